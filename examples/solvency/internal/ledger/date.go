@@ -1,0 +1,194 @@
+package ledger
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/goruin/ruin/internal/fault"
+)
+
+// The conventions for dates.
+const (
+	dmy = iota
+	mdy
+	ymd
+	serial
+)
+
+var orderNames = []string{dmy: "dmy", mdy: "mdy", ymd: "ymd", serial: "serial"}
+
+const (
+	minYear, maxYear               = 1000, 9999
+	minCompactYear, maxCompactYear = 1800, 2199 // narrower, so that 20120112 has one reading
+	minSerialYear, maxSerialYear   = 1980, 2049 // other five-digit dates, such as yyddd, fall outside
+	defaultEarliestYear            = 1950
+	halfCentury                    = 18_262 // days
+	serialOf1970                   = 25_569
+	secondsPerDay                  = 24 * 60 * 60
+)
+
+// A day counts from 1 January 1970.
+type day int32
+
+func (d day) time() time.Time { return time.Unix(int64(d)*secondsPerDay, 0).UTC() }
+
+func (d day) String() string { return d.time().Format("2 January 2006") }
+
+func readDates(dates column, given settings) ([]day, error) {
+	calendar := calendar{earliestYear: cmp.Or(given.earliestYear, defaultEarliestYear)}
+	q := question[day]{
+		column: dates, subject: "date", flag: "-date-order", names: orderNames, read: calendar.read,
+		flaw: func(string) string {
+			return "is not a day of the calendar; write it like 2024-01-31, or remove the row if it is a total or a note"
+		},
+	}
+	live, err := q.survivors(given.orders)
+	if err != nil {
+		return nil, err
+	}
+	days, err := q.values(live)
+	if err != nil {
+		return nil, err
+	}
+	return days, calendar.checkRange(dates, days, live, given)
+}
+
+// checkRange enforces MaxDays, and asks about a century or serial numbers that give unlikely dates.
+func (c calendar) checkRange(dates column, days []day, live conventions, given settings) error {
+	first, last := slices.Index(days, slices.Min(days)), slices.Index(days, slices.Max(days))
+	span := days[last] - days[first] + 1
+	if span > MaxDays {
+		return fault.TooLargef("the dates span %d days, from %s on line %d to %s on line %d, past the limit of %d; check those years",
+			span, quote(dates.cells[first]), dates.line(first), quote(dates.cells[last]), dates.line(last), MaxDays)
+	}
+	for _, row := range []int{last, first} {
+		cell := dates.cells[row]
+		if span > halfCentury && given.earliestYear == 0 && c.hasShortYear(cell, live.first()) {
+			return invalidAt(dates.line(row), "the century of %s is ambiguous, as the dates would run from %v to %v; settle it with -earliest-year",
+				quote(cell), days[first], days[last])
+		}
+		year := days[row].time().Year()
+		if live == only(serial) && live != given.orders && isAmount(cell) && (year < minSerialYear || year > maxSerialYear) {
+			return invalidAt(dates.line(row), "the date %s would be %v as a spreadsheet's serial number; confirm that with -date-order serial, or write it like 2024-01-31",
+				quote(cell), days[row])
+		}
+	}
+	return nil
+}
+
+func isDate(cell string) bool {
+	return calendar{defaultEarliestYear}.read(cell).valid != 0
+}
+
+// isWrittenDate reports whether a cell is a date that cannot be taken for a number.
+func isWrittenDate(cell string) bool { return isDate(cell) && !isAmount(cell) }
+
+// A calendar turns the parts of a date into a day.
+type calendar struct {
+	earliestYear int // of the hundred that two-digit years fall in
+}
+
+func (c calendar) hasShortYear(cell string, order int) bool {
+	return c.read(cell).values[order] != calendar{c.earliestYear + 100}.read(cell).values[order]
+}
+
+func (c calendar) read(cell string) (r readings[day]) {
+	if len(cell) > maxCellBytes {
+		return r
+	}
+	cell = narrow(cell)
+	if digits, rest := cutDigits(cell); len(digits) > 4 {
+		return c.readNumber(digits, rest)
+	}
+	parts, ok := splitDate(cell)
+	if !ok {
+		return r
+	}
+	first, second, third := parts[0], parts[1], parts[2]
+	switch {
+	case first.digits == 4:
+		return c.readPlain(first, second, third)
+	case first.isName():
+		return c.readPlain(third, first, second)
+	case second.isName() && third.digits == 4:
+		return c.readPlain(third, second, first)
+	}
+	c.try(&r, dmy, third, second, first)
+	c.try(&r, ymd, first, second, third)
+	if second.isName() { // a month by name may stand among dates that put the month first
+		c.try(&r, mdy, third, second, first)
+	} else {
+		c.try(&r, mdy, third, first, second)
+	}
+	return r
+}
+
+// readPlain reads a date that shows its own order, and so means the same under every convention.
+func (c calendar) readPlain(year, month, dayOfMonth datePart) (r readings[day]) {
+	if d, ok := c.day(year, month, dayOfMonth); ok {
+		return readings[day]{every(orderNames), [4]day{d, d, d, d}}
+	}
+	return r
+}
+
+// readNumber reads a date without separators, or a spreadsheet's serial number (1927 to 2173).
+func (c calendar) readNumber(digits, rest string) (r readings[day]) {
+	if len(digits) == len("20060102150405") {
+		digits, rest = digits[:8], "T"+digits[8:]+rest
+	}
+	number, err := strconv.Atoi(digits)
+	if err != nil || len(digits) > 8 {
+		return r
+	}
+	if len(digits) == 5 && number >= 10_000 && isFraction(rest) {
+		r.set(serial, day(number-serialOf1970))
+	}
+	if !isTimeOfDay(rest) {
+		return r
+	}
+	// An odd number of digits has lost a leading zero in a spreadsheet.
+	pair := func(scale int) datePart { return datePart{number / scale % 100, 2} }
+	if len(digits) <= 6 {
+		c.try(&r, dmy, pair(1), pair(100), pair(1e4))
+		c.try(&r, mdy, pair(1), pair(1e4), pair(100))
+		c.try(&r, ymd, pair(1e4), pair(100), pair(1))
+		return r
+	}
+	if year := number % 1e4; minCompactYear <= year && year <= maxCompactYear {
+		c.try(&r, dmy, datePart{year, 4}, pair(1e4), pair(1e6))
+		c.try(&r, mdy, datePart{year, 4}, pair(1e6), pair(1e4))
+	} else if year := number / 1e4; minCompactYear <= year && year <= maxCompactYear {
+		return c.readPlain(datePart{year, 4}, pair(100), pair(1))
+	}
+	return r
+}
+
+// isFraction reports whether text is empty, or the part of a day that follows a serial number.
+func isFraction(text string) bool {
+	if text == "" {
+		return true
+	}
+	digits, rest := cutDigits(text[1:])
+	return (text[0] == '.' || text[0] == ',') && digits != "" && rest == ""
+}
+
+func (c calendar) try(r *readings[day], order int, year, month, dayOfMonth datePart) {
+	if d, ok := c.day(year, month, dayOfMonth); ok {
+		r.set(order, d)
+	}
+}
+
+func (c calendar) day(year, month, dayOfMonth datePart) (day, bool) {
+	switch {
+	case month.digits > 2, dayOfMonth.digits > 2, dayOfMonth.isName():
+		return 0, false
+	case year.digits == 2:
+		year.value = c.earliestYear + (year.value+100-c.earliestYear%100)%100
+	case year.digits != 4, year.value < minYear:
+		return 0, false
+	}
+	date := time.Date(year.value, time.Month(month.value), dayOfMonth.value, 0, 0, 0, 0, time.UTC)
+	return day(date.Unix() / secondsPerDay), 1 <= month.value && month.value <= 12 && date.Day() == dayOfMonth.value
+}
