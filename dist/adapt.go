@@ -1,0 +1,69 @@
+package dist
+
+import (
+	"reflect"
+	"sync"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
+)
+
+// A Survivor is a law of your own on [0, ∞). Every such law in gonum's distuv is one.
+type Survivor interface {
+	// Survival returns P(X > x) for any x. It must be safe to call from many goroutines.
+	Survival(x float64) float64
+}
+
+// Adapt turns a survival function into a [Law], and derives the rest by quadrature and bisection.
+//
+// These further methods are used if s has them:
+//
+//	Mean() float64
+//	Variance() float64
+//	CDF(x float64) float64
+//	Quantile(p float64) float64 // makes sampling fast; a finite Quantile(1) marks a bounded law
+//	MGF(t float64) float64      // +Inf outside its domain
+//
+// An unbounded law without MGF counts as heavy-tailed, since no finite number of values can show otherwise.
+// Gonum's laws that have a twin in this package become that twin, with its closed forms and exact tails.
+func Adapt(s Survivor) Law {
+	if twin := twinOf(s); twin != nil {
+		return twin
+	}
+	return &prepared{sync.OnceValues(func() (*law.Law, error) {
+		if value := reflect.ValueOf(s); s == nil || value.Kind() == reflect.Pointer && value.IsNil() {
+			return nil, fault.Invalidf("Adapt was given nil; give a value with a Survival method")
+		}
+		family, err := law.NewCustom(s)
+		if err != nil {
+			return nil, fault.In(reflect.TypeOf(s).String(), err)
+		}
+		return law.Of(family, 1), nil
+	})}
+}
+
+func twinOf(s Survivor) Law {
+	switch d := s.(type) {
+	case distuv.Bernoulli:
+		return Thinned{P: d.P, Size: Constant{Value: 1}}
+	case distuv.ChiSquared:
+		return Gamma{Shape: d.K / 2, Rate: 0.5}
+	case distuv.Exponential:
+		return Exponential{Rate: d.Rate}
+	case distuv.Gamma:
+		return Gamma{Shape: d.Alpha, Rate: d.Beta}
+	case distuv.LogNormal:
+		return LogNormal{Mu: d.Mu, Sigma: d.Sigma}
+	case distuv.Pareto:
+		return Shifted{By: d.Xm, Size: Pareto{Shape: d.Alpha, Scale: d.Xm}}
+	case distuv.Poisson:
+		return CompoundPoisson{Rate: d.Lambda, Size: Constant{Value: 1}}
+	case distuv.Uniform:
+		return Uniform{Min: d.Min, Max: d.Max}
+	case distuv.Weibull:
+		return Weibull{Shape: d.K, Scale: d.Lambda}
+	}
+	return nil
+}

@@ -1,0 +1,112 @@
+package dist
+
+import (
+	"math"
+	"reflect"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
+)
+
+//go:generate go run ../internal/cmd/lawmethods
+
+// A Law is a probability distribution on [0, ∞). Only this package implements it; see [Adapt].
+type Law interface {
+	// Validate reports the first field that is out of range. The other methods return the same error.
+	Validate() error
+	// Mean returns E[X], which may be +Inf.
+	Mean() (float64, error)
+	// Variance returns Var[X], which may be +Inf.
+	Variance() (float64, error)
+	// CDF returns P(X ≤ x).
+	CDF(x float64) (float64, error)
+	// Survival returns P(X > x), with its relative accuracy kept far into the tail.
+	Survival(x float64) (float64, error)
+	// Quantile returns the least x with P(X ≤ x) ≥ p. At 0 and 1 it returns the ends of the support.
+	Quantile(p float64) (float64, error)
+	// LimitedMean returns E[min(X, limit)].
+	LimitedMean(limit float64) (float64, error)
+	// MGF returns E[exp(tX)], which is +Inf outside its domain.
+	MGF(t float64) (float64, error)
+	// MGFLimit returns the upper end of the domain of MGF: 0 for a heavy tail, +Inf if there is no end.
+	MGFLimit() (float64, error)
+	// Sample returns n independent draws. One seed always gives the same draws.
+	Sample(n int, seed uint64) ([]float64, error)
+
+	// form checks the law and flattens it.
+	form(*nesting) (*law.Law, error)
+}
+
+// Limits on one law. The last two stop a mixture that shares its components from growing exponentially.
+const (
+	maxDepth      = 64
+	maxComponents = 100_000
+	maxValues     = 50_000_000
+)
+
+// A nesting counts what has gone into a law so far.
+type nesting struct{ depth, components, values int }
+
+// enter flattens a law held in the named field.
+func (n *nesting) enter(field string, l Law) (*law.Law, error) {
+	if value := reflect.ValueOf(l); l == nil || value.Kind() == reflect.Pointer && value.IsNil() {
+		return nil, fault.Invalidf("%s is nil; give a law, such as dist.Exponential{Rate: 1}", field)
+	}
+	n.depth++
+	defer func() { n.depth-- }()
+	if n.components++; n.depth > maxDepth || n.components > maxComponents {
+		return nil, fault.TooLargef("a law is past the limit of %d levels of nesting or %d components; flatten it into one Mixture", maxDepth, maxComponents)
+	}
+	form, err := l.form(n)
+	if err != nil {
+		if n.depth > 1 && n.depth <= 8 { // a longer trail would bury the cause
+			err = fault.In(field, err)
+		}
+		return nil, err
+	}
+	if n.values += len(form.Atoms) + len(form.Parts); n.values > maxValues {
+		return nil, tooManyValues(n.values)
+	}
+	return form, representable(l, form)
+}
+
+func tooManyValues(count int) error {
+	return fault.TooLargef("a law holds %d values, past the limit of %d; round or thin the data", count, maxValues)
+}
+
+// representable refuses a law whose scale has left the range in which float64 arithmetic is sound.
+func representable(l Law, form *law.Law) error {
+	const least, most = 1e-150, 1e150
+	largest := form.Min()
+	if n := len(form.Atoms); n > 0 {
+		largest = form.Atoms[n-1].Value
+	}
+	fits := largest <= most
+	for _, p := range form.Parts {
+		fits = fits && least <= p.Factor && p.Factor <= most && math.Abs(p.Shift) <= most
+	}
+	if !fits {
+		return fault.Invalidf("%T has a scale outside %g to %g; use another unit", l, least, most)
+	}
+	return nil
+}
+
+func flatten(l Law) (*law.Law, error) { return new(nesting).enter("the law", l) }
+
+// A prepared law has been flattened once and for all.
+type prepared struct{ get func() (*law.Law, error) }
+
+func (p *prepared) form(*nesting) (*law.Law, error) { return p.get() }
+
+// Form implements law.Holder.
+func (p *prepared) Form() (*law.Law, error) { return p.get() }
+
+// Prepare checks a law once, and returns an equal law that shares no memory with it.
+// Use it before calling the methods of a large [Finite], [PhaseType] or [CompoundPoisson] many times.
+func Prepare(l Law) (Law, error) {
+	form, err := flatten(l)
+	if err != nil {
+		return nil, err
+	}
+	return &prepared{func() (*law.Law, error) { return form, nil }}, nil
+}

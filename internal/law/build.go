@@ -1,0 +1,169 @@
+package law
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// An Atom is a value taken with a positive probability.
+type Atom struct{ Value, Prob float64 }
+
+// A Law is a mixture of atoms and parts, whose probabilities and weights sum to 1.
+type Law struct {
+	Atoms []Atom // ascending and distinct
+	Parts []Part
+
+	below, above []float64 // the mass of Atoms[:i] and of Atoms[i:]
+	excess       []float64 // the mean excess of Atoms[i:] over Atoms[i].Value
+}
+
+// A Holder is what dist.Prepare returns: the way from a public law to its form.
+type Holder interface{ Form() (*Law, error) }
+
+// maxExpansion is the most atoms into which a capped lattice family is spelled out.
+const maxExpansion = 1 << 16
+
+// New returns the mixture of the given atoms and parts. It takes the slices over, and removes the rounding from their total weight.
+func New(atoms []Atom, parts []Part) *Law {
+	l := &Law{}
+	for _, p := range parts {
+		switch span := p.Family.Span(); {
+		case p.Weight == 0:
+		case !exceeds(p.Max, p.Min):
+			atoms = append(atoms, Atom{p.Min, p.Weight})
+		case span > 0 && p.standard(p.Max) <= maxExpansion*span:
+			atoms = append(atoms, p.atoms()...)
+		default:
+			l.Parts = append(l.Parts, p)
+		}
+	}
+	slices.SortStableFunc(atoms, func(a, b Atom) int { return cmp.Compare(a.Value, b.Value) })
+	for _, atom := range atoms {
+		if n := len(l.Atoms); n > 0 && !exceeds(atom.Value, l.Atoms[n-1].Value) {
+			l.Atoms[n-1].Prob += atom.Prob
+		} else if atom.Prob > 0 {
+			l.Atoms = append(l.Atoms, atom)
+		}
+	}
+	l.accumulate()
+	return l
+}
+
+func (l *Law) accumulate() {
+	total, lost := 0.0, 0.0
+	for _, atom := range l.Atoms { // a compensated sum, since a sample has up to millions of atoms
+		next := total + atom.Prob
+		lost += (max(total, atom.Prob) - next) + min(total, atom.Prob)
+		total = next
+	}
+	total += lost
+	for _, p := range l.Parts {
+		total += p.Weight
+	}
+	for i := range l.Parts {
+		l.Parts[i].Weight /= total
+	}
+	n := len(l.Atoms)
+	l.below, l.above, l.excess = make([]float64, n+1), make([]float64, n+1), make([]float64, n+1)
+	for i := range l.Atoms {
+		l.Atoms[i].Prob /= total
+		l.below[i+1] = l.below[i] + l.Atoms[i].Prob
+	}
+	for i := n - 1; i >= 0; i-- {
+		l.above[i] = l.above[i+1] + l.Atoms[i].Prob
+		if i+1 < n {
+			l.excess[i] = l.excess[i+1] + l.above[i+1]*(l.Atoms[i+1].Value-l.Atoms[i].Value)
+		}
+	}
+}
+
+// atoms spells out a bounded part of a lattice family.
+func (p Part) atoms() []Atom {
+	span := p.Family.Span()
+	var atoms []Atom
+	var tails tailPair
+	for k := 0.0; ; k++ {
+		value, middle := p.Value(k*span), (k+0.5)*span
+		if !exceeds(p.Max, value) {
+			return append(atoms, Atom{p.Max, p.Weight * tails.next(0, nil)})
+		}
+		mass := tails.next(p.Family.Survival(middle), func() float64 { return p.Family.CDF(middle) })
+		atoms = append(atoms, Atom{value, p.Weight * mass})
+	}
+}
+
+// Point returns the law of a constant.
+func Point(value float64) *Law { return New([]Atom{{value, 1}}, nil) }
+
+// Table returns the law with the given values and probabilities.
+func Table(values, probs []float64) *Law {
+	atoms := make([]Atom, len(values))
+	for i, value := range values {
+		atoms[i] = Atom{value, probs[i]}
+	}
+	return New(atoms, nil)
+}
+
+// Of returns the law of factor × a draw from the family.
+func Of(f Family, factor float64) *Law {
+	return New(nil, []Part{{Weight: 1, Family: f, Factor: factor, Max: factor * f.Max()}})
+}
+
+// Mix returns the mixture of the laws.
+func Mix(weights []float64, laws []*Law) *Law {
+	var atoms []Atom
+	var parts []Part
+	for i, l := range laws {
+		for _, atom := range l.Atoms {
+			atoms = append(atoms, Atom{atom.Value, weights[i] * atom.Prob})
+		}
+		for _, p := range l.Parts {
+			p.Weight *= weights[i]
+			parts = append(parts, p)
+		}
+	}
+	return New(atoms, parts)
+}
+
+// Scale returns the law of factor × X, for a factor of 0 or more.
+func (l *Law) Scale(factor float64) *Law {
+	if factor == 0 {
+		return Point(0)
+	}
+	return l.transform(func(x float64) float64 { return factor * x }, func(p *Part) {
+		p.Shift, p.Factor = factor*p.Shift, factor*p.Factor
+	})
+}
+
+// Shift returns the law of max(X + by, 0).
+func (l *Law) Shift(by float64) *Law {
+	return l.transform(func(x float64) float64 {
+		if !exceeds(x, -by) {
+			return 0
+		}
+		return x + by
+	}, func(p *Part) {
+		if p.Shift += by; math.Abs(p.Shift) <= Slack*math.Abs(by) {
+			p.Shift = 0
+		}
+	})
+}
+
+// Cap returns the law of min(X, limit).
+func (l *Law) Cap(limit float64) *Law {
+	return l.transform(func(x float64) float64 { return min(x, limit) }, func(*Part) {})
+}
+
+// transform applies a rising map to the atoms and the ends of the parts, and adjust to the rest of each part.
+func (l *Law) transform(move func(float64) float64, adjust func(*Part)) *Law {
+	atoms, parts := slices.Clone(l.Atoms), slices.Clone(l.Parts)
+	for i := range atoms {
+		atoms[i].Value = move(atoms[i].Value)
+	}
+	for i := range parts {
+		parts[i].Min, parts[i].Max = move(parts[i].Min), move(parts[i].Max)
+		adjust(&parts[i])
+	}
+	return New(atoms, parts)
+}

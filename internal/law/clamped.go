@@ -1,0 +1,150 @@
+package law
+
+import (
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/numeric"
+)
+
+// This file finds by quadrature the moments of a family clamped to [from, to], which have no closed form.
+
+// exactStairs is how many steps of a lattice family are integrated one by one.
+// Beyond them a smooth curve through the steps is off by under 1e-7 of what remains.
+const exactStairs = 4096
+
+// A stretch is a range of integration, with break points where an integrand may change quickly.
+type stretch struct {
+	points []float64
+	open   bool // it runs on to infinity
+}
+
+// newRange sets break points that double in distance, starting at width, from each end and from each landmark.
+func newRange(f Family, from, to, width float64, landmarks ...float64) stretch {
+	s := stretch{open: math.IsInf(to, 1)}
+	landmarks = append(landmarks, from)
+	if s.open {
+		to = 4 * (slices.Max(landmarks) + width + exactStairs*f.Span())
+	} else {
+		landmarks = append(landmarks, to)
+	}
+	s.points = []float64{from, to}
+	add := func(x float64) {
+		if from < x && x < to {
+			s.points = append(s.points, x)
+		}
+	}
+	for _, landmark := range landmarks {
+		for distance := max(width/4, to*0x1p-200); distance < to-from; distance *= 2 {
+			add(landmark - distance)
+			add(landmark + distance)
+		}
+	}
+	if span := f.Span(); span > 0 {
+		for k := range exactStairs + 1 {
+			add((math.Floor(from/span) + float64(k)) * span)
+		}
+	}
+	slices.Sort(s.points)
+	return s
+}
+
+func (s stretch) integrate(f func(float64) float64) float64 {
+	sum := numeric.Integrate(f, s.points...)
+	if s.open {
+		sum += numeric.IntegrateTail(f, s.points[len(s.points)-1])
+	}
+	return sum
+}
+
+// stairs makes a function of a lattice family fit for quadrature from the given point:
+// it remembers its last step, and joins the middles of the steps past the first exactStairs.
+func stairs(f Family, from float64, value func(float64) float64) func(float64) float64 {
+	span := f.Span()
+	if span == 0 {
+		return value
+	}
+	smoothFrom := math.Floor(from/span) + exactStairs
+	lastStep, last := -1.0, 0.0
+	return func(x float64) float64 {
+		if x/span > smoothFrom {
+			step, fraction := math.Modf(x/span - 0.5)
+			return (1-fraction)*value((step+0.5)*span) + fraction*value((step+1.5)*span)
+		}
+		if step := math.Floor(x / span); step != lastStep {
+			lastStep, last = step, value((step+0.5)*span)
+		}
+		return last
+	}
+}
+
+// bulk returns a point in the body of a family and a width over which it changes.
+func bulk(f Family) (centre, width float64) {
+	if c, ok := f.(*Custom); ok {
+		return c.typical, c.typical / 64
+	}
+	if centre = f.Mean(); centre > 1e6*(1+f.Span()) && f.CDF(centre) > 0.9 {
+		return 1, 1
+	}
+	return centre, min(centre, math.Sqrt(f.Variance())+1e-9*centre)
+}
+
+// clampedVariance is 2∫(m − x) F(x) dx below the mean m plus 2∫(x − m) S(x) dx above it.
+func clampedVariance(f Family, from, to float64) float64 {
+	mean := from + f.Layer(from, to)
+	if math.IsInf(mean, 1) {
+		return inf
+	}
+	centre, width := bulk(f)
+	cdf, survival := stairs(f, from, f.CDF), stairs(f, mean, f.Survival)
+	below := newRange(f, from, mean, width, centre).integrate(func(x float64) float64 { return (mean - x) * cdf(x) })
+	above := newRange(f, mean, to, width, centre).integrate(func(x float64) float64 { return (x - mean) * survival(x) })
+	return 2 * (below + above)
+}
+
+// clampedLogMGF returns log E e^{t(X − from)}. By parts, that mean is 1 + t ∫ e^{t(x − from)} S(x) dx.
+func clampedLogMGF(f Family, from, to, t float64) float64 {
+	if t > 0 && math.IsInf(to, 1) && t >= f.MGFLimit() {
+		return inf
+	}
+	logSurvival := func(x float64) float64 { return numeric.Log(f.Survival(x)) }
+	if deep, ok := f.(deepTail); ok {
+		logSurvival = deep.LogSurvival
+	}
+	logGain := math.Log(math.Abs(t)) + logLaplace(f, from, to, t, logSurvival)
+	if t > 0 {
+		return numeric.LogAdd(0, logGain)
+	}
+	if logGain < -math.Ln2 {
+		return math.Log1p(-math.Exp(logGain))
+	}
+	// That sum would cancel. This one has positive terms: e^{t(to − from)} + |t| ∫ e^{t(x − from)} F(x) dx.
+	logCDF := func(x float64) float64 { return numeric.Log(f.CDF(x)) }
+	return numeric.LogAdd(t*(to-from), math.Log(-t)+logLaplace(f, from, to, t, logCDF))
+}
+
+// logLaplace returns log ∫ e^{t(x − from) + logValue(x)} dx, scaled by its peak so that it cannot overflow.
+func logLaplace(f Family, from, to, t float64, logValue func(float64) float64) float64 {
+	logValue = stairs(f, from, logValue)
+	exponent := func(x float64) float64 { return t*(x-from) + logValue(x) }
+	centre, width := bulk(f)
+	width = min(width, 1/math.Abs(t))
+	peak, best := from, exponent(from)
+	for distance := width / 4; from+distance < min(to, 1e300); distance *= 2 {
+		if value := exponent(from + distance); value > best {
+			peak, best = from+distance, value
+		} else if value < best-2000 {
+			break
+		}
+	}
+	reach := 2*(peak-from) + width
+	peak = numeric.Minimize(func(x float64) float64 { return -exponent(x) }, from+(peak-from)/2, min(from+reach, to), width)
+	if best = max(best, exponent(peak)); !math.IsInf(to, 1) {
+		best = max(best, exponent(to-min(width, to-from)/4))
+	}
+	if math.IsInf(best, 0) || best > 1e15 { // the peak alone decides the logarithm
+		return best
+	}
+	scaled := func(x float64) float64 { return math.Exp(min(exponent(x)-best, 700)) }
+	return best + math.Log(newRange(f, from, to, width, centre, peak).integrate(scaled))
+}

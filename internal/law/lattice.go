@@ -1,0 +1,190 @@
+package law
+
+import (
+	"context"
+
+	"github.com/goruin/ruin/internal/numeric"
+)
+
+// A Rounding is a way to move a law onto a lattice.
+type Rounding int
+
+// Down and Up bound a law from below and above. Split shares each value between
+// its two neighbours so as to keep the mean; its error is of second order in the step.
+const (
+	Down Rounding = iota
+	Up
+	Nearest
+	Split
+)
+
+// A Lattice is the law of a whole number K of steps, held in full for K < len(Mass).
+// Masses keep their relative accuracy in both tails.
+type Lattice struct {
+	Mass []float64
+	Tail float64 // P(K ≥ len(Mass))
+	// Excess is Σ P(K > k) over k ≥ len(Mass) − 1, and may be +Inf.
+	// Where it has no closed form it errs low under Down and high under Up.
+	Excess float64
+}
+
+// Survival returns P(K > k) for each k < len(Mass).
+func (l Lattice) Survival() []float64 {
+	survival := make([]float64, len(l.Mass))
+	sum := l.Tail
+	for k := len(l.Mass) - 1; k >= 0; k-- {
+		survival[k] = min(sum, 1)
+		sum += l.Mass[k]
+	}
+	return survival
+}
+
+// Trimmed returns Mass without its trailing zeros, but never empty.
+func (l Lattice) Trimmed() []float64 {
+	n := len(l.Mass)
+	for n > 1 && l.Mass[n-1] == 0 {
+		n--
+	}
+	return l.Mass[:n]
+}
+
+// Discretize moves the law onto the first points multiples of step. A law that lies on that lattice is not changed.
+// A compound Poisson law off the lattice is rounded claim by claim, which keeps the sense of each rounding.
+func (l *Law) Discretize(ctx context.Context, step float64, points int, r Rounding) (Lattice, error) {
+	out := Lattice{Mass: make([]float64, points)}
+	for _, atom := range l.Atoms {
+		out.deposit(atom.Value/step, atom.Prob, r)
+	}
+	for _, p := range l.Parts {
+		add := out.addPart
+		if _, ok := p.Family.(*Compound); ok {
+			add = out.addCompound
+		}
+		if err := add(ctx, p, step, r); err != nil {
+			return Lattice{}, err
+		}
+	}
+	return out, nil
+}
+
+// deposit adds an atom at a position counted in steps.
+func (l *Lattice) deposit(position, prob float64, r Rounding) {
+	below, above := Floor(position), Ceil(position)
+	switch {
+	case below == above || r == Down:
+		l.add(below, prob)
+	case r == Up:
+		l.add(above, prob)
+	case r == Nearest:
+		l.add(Ceil(position-0.5), prob)
+	default:
+		l.add(below, prob*(above-position))
+		l.add(above, prob*(position-below))
+	}
+}
+
+func (l *Lattice) add(k, prob float64) {
+	if last := float64(len(l.Mass) - 1); k <= last {
+		l.Mass[int(k)] += prob
+	} else if prob > 0 {
+		l.Tail += prob
+		l.Excess += prob * (k - last)
+	}
+}
+
+func (l *Lattice) addPart(ctx context.Context, p Part, step float64, r Rounding) error {
+	exact := p.liesOn(step)
+	if exact {
+		r = Up
+	}
+	var tails tailPair
+	for k := range l.Mass {
+		if k%256 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		from, to := float64(k)*step, float64(k+1)*step
+		l.Mass[k] += p.Weight * tails.next(p.roundedAbove(from, to, r), func() float64 { return p.roundedBelow(from, to, r) })
+		if tails.below == 1 && tails.above == 0 {
+			return nil
+		}
+	}
+	l.Tail += p.Weight * tails.above
+	// With x the last point, the excess under Split is E(X − x)⁺. The other roundings move x.
+	from := float64(len(l.Mass)-1) * step
+	switch {
+	case exact || r == Split:
+		l.Excess += p.Weight * p.layer(from, inf) / step
+	case r == Down:
+		l.Excess += p.Weight * (tails.above + p.layer(from+2*step, inf)/step)
+	case r == Up:
+		l.Excess += p.Weight * (tails.above + p.layer(from, inf)/step)
+	default:
+		l.Excess += p.Weight * (tails.above + p.layer(from+step, inf)/step)
+	}
+	return nil
+}
+
+// liesOn reports whether every value of the part is a multiple of step.
+func (p Part) liesOn(step float64) bool {
+	for _, mark := range p.landmarks() {
+		if Floor(mark/step) != Ceil(mark/step) {
+			return false
+		}
+	}
+	return p.Family.Span() > 0
+}
+
+// roundedAbove returns the chance that the part is rounded to the lattice point to or beyond.
+func (p Part) roundedAbove(from, to float64, r Rounding) float64 {
+	switch r {
+	case Down:
+		return p.atLeast(to)
+	case Up:
+		return p.survival(from)
+	case Nearest:
+		return p.survival((from + to) / 2)
+	}
+	return p.layer(from, to) / (to - from)
+}
+
+// roundedBelow is the complement of roundedAbove, for where that is close to 1.
+func (p Part) roundedBelow(from, to float64, r Rounding) float64 {
+	switch {
+	case r == Down:
+		return p.below(to)
+	case r == Up:
+		return p.cdf(from)
+	case r == Nearest:
+		return p.cdf((from + to) / 2)
+	case to <= p.Min:
+		return 0
+	case p.Family.Span() > 0 || to > p.Max:
+		return 1 - p.roundedAbove(from, to, r)
+	case from-p.Min > 8*(to-from) && p.cdf(to) <= 8*p.cdf(from): // smooth enough for one rule
+		return numeric.Gauss(p.cdf, from, to) / (to - from)
+	}
+	return numeric.Integrate(p.cdf, max(from, p.Min), to) / (to - from)
+}
+
+// A tailPair walks up a lattice, and takes each mass as a difference of whichever tail is small.
+// It keeps both tails monotone, so rounding cannot make a mass negative. The zero value starts below the lattice.
+type tailPair struct {
+	below, above float64
+	started      bool
+}
+
+// next returns the mass at the next point, given the chance of a higher value and a way to get its complement.
+func (t *tailPair) next(above float64, below func() float64) float64 {
+	if !t.started {
+		t.above, t.started = 1, true
+	}
+	previous := *t
+	if above > 1-1e-3 && t.below < 2e-3 {
+		t.below = max(below(), t.below)
+		t.above = 1 - t.below
+		return t.below - previous.below
+	}
+	t.above = min(above, t.above)
+	t.below = 1 - t.above
+	return previous.above - t.above
+}

@@ -1,0 +1,38 @@
+package law
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mathext"
+)
+
+// LogNormal has median 1.
+type LogNormal struct {
+	unbounded
+	Sigma float64
+}
+
+func (l LogNormal) Mean() float64              { return math.Exp(l.Sigma * l.Sigma / 2) }
+func (l LogNormal) CDF(x float64) float64      { return normalTail(-math.Log(x) / l.Sigma) }
+func (l LogNormal) Survival(x float64) float64 { return normalTail(math.Log(x) / l.Sigma) }
+func (l LogNormal) Quantile(p float64) float64 { return math.Exp(l.Sigma * mathext.NormalQuantile(p)) }
+func (l LogNormal) Layer(a, b float64) float64 { return layerOf(l, a, b) }
+func (l LogNormal) LogMGF(t float64) float64   { return clampedLogMGF(l, 0, inf, t) }
+func (LogNormal) MGFLimit() float64            { return 0 }
+
+func (l LogNormal) Variance() float64 {
+	return math.Expm1(l.Sigma*l.Sigma) * math.Exp(l.Sigma*l.Sigma)
+}
+
+func (l LogNormal) limitedMean(x float64) float64 {
+	return l.Mean()*normalTail(l.Sigma-math.Log(x)/l.Sigma) + x*l.Survival(x)
+}
+
+func (l LogNormal) stopLoss(x float64) float64 {
+	return l.Mean()*normalTail(math.Log(x)/l.Sigma-l.Sigma) - x*l.Survival(x)
+}
+
+func (l LogNormal) Rand(random *rand.Rand) float64 { return math.Exp(l.Sigma * random.NormFloat64()) }
+
+func normalTail(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }

@@ -1,0 +1,33 @@
+package law
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// Pareto has survival function (1 + x)^−Shape.
+type Pareto struct {
+	unbounded
+	Shape float64
+}
+
+func (p Pareto) Mean() float64                  { return 1 / max(p.Shape-1, 0) }
+func (p Pareto) Variance() float64              { return p.Mean() * p.Mean() * p.Shape / max(p.Shape-2, 0) }
+func (p Pareto) CDF(x float64) float64          { return -math.Expm1(p.LogSurvival(x)) }
+func (p Pareto) Survival(x float64) float64     { return math.Exp(p.LogSurvival(x)) }
+func (p Pareto) LogSurvival(x float64) float64  { return -p.Shape * math.Log1p(x) }
+func (p Pareto) Quantile(q float64) float64     { return math.Expm1(-math.Log1p(-q) / p.Shape) }
+func (p Pareto) LogMGF(t float64) float64       { return clampedLogMGF(p, 0, inf, t) }
+func (Pareto) MGFLimit() float64                { return 0 }
+func (p Pareto) Rand(random *rand.Rand) float64 { return math.Expm1(random.ExpFloat64() / p.Shape) }
+
+func (p Pareto) Layer(a, b float64) float64 { return powerIntegral(1-p.Shape, 1+a, b-a) }
+
+// powerIntegral integrates x^{power−1} from start over the given width, without cancellation.
+func powerIntegral(power, start, width float64) float64 {
+	logRatio := math.Log1p(width / start)
+	if power == 0 {
+		return logRatio
+	}
+	return math.Pow(start, power) * math.Expm1(power*logRatio) / power
+}

@@ -1,0 +1,145 @@
+package law
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// A Part is Shift + Factor × a draw from Family, held between Min and Max, and taken with probability Weight.
+// Min < Max, and both lie within the range of the unclamped values.
+type Part struct {
+	Weight        float64
+	Family        Family
+	Shift, Factor float64
+	Min, Max      float64
+}
+
+// Floored reports whether Min cuts off lower values, and so holds an atom.
+func (p Part) Floored() bool { return p.Min > p.Shift }
+
+// Capped reports whether Max cuts off higher values, and so holds an atom.
+func (p Part) Capped() bool { return exceeds(p.Shift+p.Factor*p.Family.Max(), p.Max) }
+
+// Value turns a draw from the family into an amount.
+func (p Part) Value(draw float64) float64 { return min(max(p.Shift+p.Factor*draw, p.Min), p.Max) }
+
+// standard turns an amount into the family's scale.
+func (p Part) standard(x float64) float64 { return max(x-p.Shift, 0) / p.Factor }
+
+// onStep is standard for the step functions of a lattice family. It moves to the middle of a step,
+// and nudge says which way an amount within rounding of a lattice point falls.
+func (p Part) onStep(x, nudge float64) float64 {
+	span := p.Family.Span()
+	if span == 0 {
+		return min(p.standard(x), math.MaxFloat64)
+	}
+	moved := p.standard(x + nudge*Slack*(math.Abs(x)+math.Abs(p.Shift)))
+	return min((math.Floor(moved/span)+0.5)*span, math.MaxFloat64)
+}
+
+func (p Part) cdf(x float64) float64 {
+	switch {
+	case exceeds(p.Min, x):
+		return 0
+	case !exceeds(p.Max, x):
+		return 1
+	}
+	return p.Family.CDF(p.onStep(x, 1))
+}
+
+func (p Part) survival(x float64) float64 {
+	switch {
+	case exceeds(p.Min, x):
+		return 1
+	case !exceeds(p.Max, x):
+		return 0
+	}
+	return p.Family.Survival(p.onStep(x, 1))
+}
+
+// atLeast returns P(X ≥ x). It errs low if a user's own law has an atom at x off any lattice.
+func (p Part) atLeast(x float64) float64 {
+	switch {
+	case !exceeds(x, p.Min):
+		return 1
+	case exceeds(x, p.Max):
+		return 0
+	}
+	return p.Family.Survival(p.onStep(x, -1))
+}
+
+// below returns P(X < x).
+func (p Part) below(x float64) float64 {
+	switch {
+	case !exceeds(x, p.Min):
+		return 0
+	case exceeds(x, p.Max):
+		return 1
+	}
+	return p.Family.CDF(p.onStep(x, -1))
+}
+
+// layer integrates the survival function from a to b.
+func (p Part) layer(a, b float64) float64 {
+	sum := max(min(b, p.Min)-a, 0)
+	if from, to := p.standard(max(a, p.Min)), p.standard(min(b, p.Max)); from < to {
+		sum += p.Factor * p.Family.Layer(from, to)
+	}
+	return sum
+}
+
+func (p Part) mean() float64 {
+	if p.Floored() || p.Capped() {
+		return p.layer(0, inf)
+	}
+	return p.Shift + p.Factor*p.Family.Mean()
+}
+
+func (p Part) variance() float64 {
+	variance := p.Family.Variance()
+	if p.Capped() || p.Floored() && variance < inf {
+		variance = clampedVariance(p.Family, p.standard(p.Min), p.standard(p.Max))
+	}
+	return p.Factor * (p.Factor * variance)
+}
+
+// LogMGF returns log E e^{tX} for this part alone, without its weight.
+func (p Part) LogMGF(t float64) float64 {
+	scaled := t * p.Factor
+	switch {
+	case scaled == 0:
+		return t * p.Min
+	case math.IsInf(scaled, 0):
+		return scaled
+	case p.Floored() || p.Capped():
+		from := p.standard(p.Min)
+		return t*p.Min + clampedLogMGF(p.Family, from, p.standard(p.Max), scaled)
+	}
+	return t*p.Shift + p.Family.LogMGF(scaled)
+}
+
+func (p Part) mgfLimit() float64 {
+	if p.Max < inf {
+		return inf
+	}
+	return p.Family.MGFLimit() / p.Factor
+}
+
+// landmarks returns the amounts at which the part has a kink or an atom; a lattice family adds its step.
+func (p Part) landmarks() []float64 {
+	marks := []float64{p.Min}
+	if p.Max < inf {
+		marks = append(marks, p.Max)
+	}
+	if span := p.Family.Span(); span > 0 {
+		marks = append(marks, p.Shift, span*p.Factor)
+	}
+	if c, ok := p.Family.(*Compound); ok && c.Span() == 0 {
+		for _, mark := range c.Size.Landmarks() {
+			marks = append(marks, mark*p.Factor)
+		}
+	}
+	return marks
+}
+
+func (p Part) rand(random *rand.Rand) float64 { return p.Value(p.Family.Rand(random)) }

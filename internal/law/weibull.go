@@ -1,0 +1,48 @@
+package law
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// Weibull has scale 1. Shape is not 1: that is Exponential.
+type Weibull struct {
+	unbounded
+	Shape float64
+}
+
+func (w Weibull) Mean() float64                  { return math.Gamma(1 + 1/w.Shape) }
+func (w Weibull) CDF(x float64) float64          { return -math.Expm1(w.LogSurvival(x)) }
+func (w Weibull) Survival(x float64) float64     { return math.Exp(w.LogSurvival(x)) }
+func (w Weibull) LogSurvival(x float64) float64  { return -math.Pow(x, w.Shape) }
+func (w Weibull) Quantile(p float64) float64     { return math.Pow(-math.Log1p(-p), 1/w.Shape) }
+func (w Weibull) Layer(a, b float64) float64     { return layerOf(w, a, b) }
+func (w Weibull) LogMGF(t float64) float64       { return clampedLogMGF(w, 0, inf, t) }
+func (w Weibull) Rand(random *rand.Rand) float64 { return math.Pow(random.ExpFloat64(), 1/w.Shape) }
+
+func (w Weibull) Variance() float64 {
+	second, _ := math.Lgamma(1 + 2/w.Shape)
+	first, _ := math.Lgamma(1 + 1/w.Shape)
+	return math.Exp(2*first) * math.Expm1(max(second-2*first, 0))
+}
+
+func (w Weibull) MGFLimit() float64 {
+	if w.Shape > 1 {
+		return inf
+	}
+	return 0
+}
+
+func (w Weibull) limitedMean(x float64) float64 {
+	if power := math.Pow(x, w.Shape); power > 1e-17 {
+		return w.Mean() * lowerGamma(1/w.Shape, power)
+	}
+	return x
+}
+
+func (w Weibull) stopLoss(x float64) float64 {
+	if power := math.Pow(x, w.Shape); power > 1e-17 {
+		return w.Mean() * upperGamma(1/w.Shape, power)
+	}
+	return w.Mean() - x
+}

@@ -1,0 +1,82 @@
+package law
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mathext"
+)
+
+// Zeta has mass (k+1)^−S / ζ(S) at k = 0, 1, …, with S > 1.
+type Zeta struct {
+	counting
+	S     float64
+	total float64
+}
+
+// NewZeta returns the family with exponent s.
+func NewZeta(s float64) Zeta { return Zeta{S: s, total: hurwitz(s, 1)} }
+
+func (z Zeta) Mean() float64              { return z.Layer(0, inf) }
+func (z Zeta) CDF(x float64) float64      { return 1 - z.Survival(x) }
+func (z Zeta) Survival(x float64) float64 { return hurwitz(z.S, math.Floor(x)+2) / z.total }
+func (z Zeta) LogMGF(t float64) float64   { return clampedLogMGF(z, 0, inf, t) }
+func (Zeta) MGFLimit() float64            { return 0 }
+
+func (z Zeta) Variance() float64 {
+	if z.S <= 3 {
+		return inf
+	}
+	second := (hurwitz(z.S-2, 2) - 2*hurwitz(z.S-1, 2) + hurwitz(z.S, 2)) / z.total
+	return second - z.Mean()*z.Mean()
+}
+
+// Layer sums by parts: over from ≤ k < to, Σ P(X > k) = (to − from) P(X > to) + Σ_{from<j≤to} (j − from) P(X = j).
+func (z Zeta) Layer(a, b float64) float64 {
+	if z.S <= 2 && math.IsInf(b, 1) {
+		return inf
+	}
+	return stairLayer(z, a, b, func(from, to float64) float64 {
+		if math.IsInf(to, 1) {
+			return (hurwitz(z.S-1, from+2) - (from+1)*hurwitz(z.S, from+2)) / z.total
+		}
+		within := powerSum(z.S-1, from+2, to+2) - (from+1)*powerSum(z.S, from+2, to+2)
+		return (to-from)*z.Survival(to) + max(within, 0)/z.total
+	})
+}
+
+// Rand rejects from a rounded-down Pareto draw (Devroye, Non-Uniform Random Variate Generation, X.6).
+func (z Zeta) Rand(random *rand.Rand) float64 {
+	// The mass at n over the proposal's is proportional to 1/spread(n), which is greatest at n = 1.
+	spread := func(n float64) float64 { return -n * math.Expm1((1-z.S)*math.Log1p(1/n)) }
+	for {
+		n := min(math.Floor(math.Exp(random.ExpFloat64()/(z.S-1))), 1e300)
+		if random.Float64()*spread(n) <= spread(1) {
+			return n - 1
+		}
+	}
+}
+
+// hurwitz returns Σ n^−s over n = from, from + 1, ….
+func hurwitz(s, from float64) float64 {
+	if from <= 1e8 && math.Pow(from, -s) == 0 { // gonum would divide 0 by 0
+		return 0
+	}
+	return mathext.Zeta(s, from)
+}
+
+// powerSum returns Σ n^−s over whole from ≤ n < to, for any s > 0: the first terms one by one, the rest by Euler–Maclaurin.
+func powerSum(s, from, to float64) float64 {
+	sum := 0.0
+	for ; from < to && from < 256; from++ {
+		sum += math.Pow(from, -s)
+	}
+	if from >= to || math.Pow(from, -s) == 0 {
+		return sum
+	}
+	ends := func(n float64) float64 {
+		third := (s + 1) * (s + 2) / (n * n)
+		return math.Pow(n, -s) * (0.5 + s/n*(1.0/12-third*(1.0/720-(s+3)*(s+4)/(n*n*30240))))
+	}
+	return sum + powerIntegral(1-s, from, to-from) + ends(from) - ends(to)
+}

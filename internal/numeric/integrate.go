@@ -1,0 +1,97 @@
+// Package numeric holds the adaptive quadrature, root finding and minimising that gonum lacks.
+package numeric
+
+import (
+	"container/heap"
+	"math"
+
+	"gonum.org/v1/gonum/integrate/quad"
+)
+
+const (
+	order     = 8
+	wanted    = 2e-15
+	maxSplits = 2000 // reached only where rounding noise in the integrand exceeds wanted
+)
+
+var nodes, weights = func() (x, w [order]float64) {
+	quad.Legendre{}.FixedLocations(x[:], w[:], 0, 1)
+	return x, w
+}()
+
+// Gauss integrates f from a to b by one eight-point Gauss–Legendre rule.
+func Gauss(f func(float64) float64, a, b float64) float64 {
+	sum := 0.0
+	for i, x := range nodes {
+		sum += weights[i] * f(a+x*(b-a))
+	}
+	return sum * (b - a)
+}
+
+// A panel is an interval with the integrals over its halves.
+type panel struct{ from, to, left, right, err float64 }
+
+func newPanel(f func(float64) float64, from, to, whole float64) panel {
+	middle := from + (to-from)/2
+	left, right := Gauss(f, from, middle), Gauss(f, middle, to)
+	return panel{from, to, left, right, math.Abs(left + right - whole)}
+}
+
+// worstFirst is a heap of panels.
+type worstFirst []panel
+
+func (h worstFirst) Len() int           { return len(h) }
+func (h worstFirst) Less(i, j int) bool { return h[i].err > h[j].err }
+func (h worstFirst) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
+func (h *worstFirst) Push(p any)        { *h = append(*h, p.(panel)) }
+func (h *worstFirst) Pop() any          { panic("numeric: panels are replaced, never popped") }
+
+// Integrate integrates f from the first of the ascending, finite points to the last, to nearly full precision.
+// The points between mark where f has a jump, a kink or a narrow peak.
+func Integrate(f func(float64) float64, points ...float64) float64 {
+	var panels worstFirst
+	size, err := 0.0, 0.0
+	for i := 1; i < len(points); i++ {
+		if from, to := points[i-1], points[i]; from < to {
+			p := newPanel(f, from, to, Gauss(f, from, to))
+			panels = append(panels, p)
+			size, err = size+math.Abs(p.left+p.right), err+p.err
+		}
+	}
+	heap.Init(&panels)
+	for splits := 0; err > wanted*size && splits < maxSplits && panels[0].err > wanted*size/16; splits++ {
+		worst := panels[0]
+		middle := worst.from + (worst.to-worst.from)/2
+		left, right := newPanel(f, worst.from, middle, worst.left), newPanel(f, middle, worst.to, worst.right)
+		err += left.err + right.err - worst.err
+		size = max(size, math.Abs(left.left+left.right+right.left+right.right))
+		panels[0] = left
+		heap.Fix(&panels, 0)
+		heap.Push(&panels, right)
+	}
+	sum := 0.0
+	for _, p := range panels {
+		sum += p.left + p.right
+	}
+	return sum
+}
+
+// IntegrateTail integrates a non-negative f from a positive start to infinity, over panels that double.
+// What remains after 128 doublings is taken to fall as a power; the result is +Inf if it does not fall fast enough.
+func IntegrateTail(f func(float64) float64, start float64) float64 {
+	sum, last, ratio := 0.0, 0.0, 0.0
+	for range 128 {
+		if start > math.MaxFloat64/2 {
+			break
+		}
+		piece := Integrate(f, start, 2*start)
+		if sum += piece; piece <= 1e-18*sum {
+			return sum
+		}
+		start, last, ratio = 2*start, piece, piece/last
+	}
+	if ratio > 1-1e-9 {
+		return math.Inf(1)
+	}
+	return sum + last*ratio/(1-ratio)
+}

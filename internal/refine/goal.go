@@ -1,0 +1,44 @@
+package refine
+
+import "github.com/goruin/ruin/internal/fault"
+
+// Floor is the probability below which float64 cannot keep relative accuracy. Errors are judged against at least this.
+const Floor = 1e-300
+
+// A Goal is the relative accuracy that a deterministic method works to.
+type Goal struct {
+	Aim    float64 // refine until this is met
+	Accept float64 // report a miss only beyond this
+}
+
+// NewGoal checks a caller's tolerance. Zero aims at 1e-6 and, where that costs too much, accepts 1e-3.
+func NewGoal(tolerance float64) (Goal, error) {
+	switch {
+	case tolerance == 0:
+		return Goal{Aim: 1e-6, Accept: 1e-3}, nil
+	case !(tolerance > 0 && tolerance < 1):
+		return Goal{}, fault.Invalidf("tolerance is %v; use a relative error between 0 and 1, or 0 for the default", tolerance)
+	}
+	return Goal{Aim: tolerance, Accept: tolerance}, nil
+}
+
+// Budget is the work, in estimated nanoseconds, that one more refinement may cost, given the worst relative error so far.
+// It is an estimate from counts and not a clock, so that answers do not depend on the machine's load.
+func (g Goal) Budget(worst float64) float64 {
+	if worst <= g.Accept {
+		return 3e8
+	}
+	return 1e10
+}
+
+// Relative returns err as a share of value.
+func Relative(value, err float64) float64 { return err / max(value, Floor) }
+
+// Miss returns the error that reports a worst relative error beyond Accept, or nil.
+func (g Goal) Miss(worst float64) error {
+	if worst <= g.Accept {
+		return nil
+	}
+	return fault.Newf(fault.ErrTolerance,
+		"the relative error reached is %.2g, short of the tolerance %.2g; use the estimate returned, or raise the tolerance", worst, g.Accept)
+}

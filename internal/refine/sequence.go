@@ -1,0 +1,77 @@
+// Package refine turns the answers on ever finer lattices into a value and its error.
+package refine
+
+import "math"
+
+// MinLevels is the number of lattices that it takes to estimate an error.
+const MinLevels = 4
+
+// Extrapolate takes answers at steps h, h/2, h/4, …, whose errors are series in h², and returns
+// their limit with an estimate of its absolute error. That is +Inf with fewer than MinLevels answers.
+//
+// Positive answers are extrapolated as logarithms: the error of a small probability lies in its exponent.
+// The estimate rests on observed changes alone, so it stays honest where the series does not hold.
+func Extrapolate(levels []float64) (value, err float64) {
+	last := levels[len(levels)-1]
+	first := len(levels)
+	for first > 0 && levels[first-1] > 0 {
+		first--
+	}
+	if len(levels)-first < MinLevels {
+		return romberg(levels)
+	}
+	logs := make([]float64, 0, len(levels))
+	for _, level := range levels[first:] {
+		logs = append(logs, math.Log(level/last))
+	}
+	value, err = romberg(logs)
+	value = last * math.Exp(value)
+	return value, value * math.Expm1(err)
+}
+
+// romberg returns the most settled entry in the last row of Romberg's table.
+func romberg(column []float64) (value, err float64) {
+	value, err = column[len(column)-1], math.Inf(1)
+	if len(column) < MinLevels {
+		return value, err
+	}
+	for gain := 4.0; len(column) >= 3; gain *= 4 {
+		n := len(column)
+		change, before := math.Abs(column[n-1]-column[n-2]), math.Abs(column[n-2]-column[n-3])
+		// One change can be small by luck, so the change before it counts too, at the rate that theory expects.
+		if estimate := 2 * max(change, before/min(gain, 16)); estimate < err {
+			value, err = column[n-1], estimate
+		}
+		next := make([]float64, n-1)
+		for i := range next {
+			next[i] = column[i+1] + (column[i+1]-column[i])/(gain-1)
+		}
+		column = next
+	}
+	return value, err
+}
+
+// Interpolate evaluates at x the polynomial through (0, values[0]), (1, values[1]), ….
+// It works on logarithms when all values are positive, which suits a tail that falls steeply.
+func Interpolate(values []float64, x float64) float64 {
+	positive := true
+	for _, v := range values {
+		positive = positive && v > 0
+	}
+	sum := 0.0
+	for i, v := range values {
+		if positive {
+			v = math.Log(v / values[0])
+		}
+		for j := range values {
+			if j != i {
+				v *= (x - float64(j)) / float64(i-j)
+			}
+		}
+		sum += v
+	}
+	if positive {
+		return values[0] * math.Exp(sum)
+	}
+	return sum
+}

@@ -1,0 +1,83 @@
+package risk
+
+import (
+	"math"
+
+	"github.com/goruin/ruin/internal/law"
+)
+
+// An Outlook is what the means and supports alone say about ruin, at every capital.
+type Outlook int
+
+// The outlooks.
+const (
+	// Impossible: no claim can exceed the premium that comes before it.
+	Impossible Outlook = iota
+	// Profitable: premiums exceed claims in the long run, before interest, wherever a chain settles.
+	Profitable
+	// Certain: ultimate ruin has probability 1.
+	Certain
+	// Unclear: there is no sure profit, yet ruin need not be certain. Interest may make up the loss, a chain
+	// may settle in a profitable class, the amounts may only cycle, or both means are infinite.
+	Unclear
+)
+
+// breakEven is the relative difference of two means below which it is rounding, and the loading is 0.
+const breakEven = 2e-15
+
+// Outlook classifies the model.
+func (m Model) Outlook() Outlook {
+	if m.Periodic != nil {
+		return m.Periodic.Outlook()
+	}
+	return m.Continuous.Outlook()
+}
+
+// Outlook classifies the model.
+func (p *Periodic) Outlook() Outlook {
+	leastPremium := p.Premium.Min()
+	if p.PremiumEarnsInterest {
+		leastPremium *= 1 + p.Interest.Min()
+	}
+	if p.Claims.Max() <= leastPremium*(1+law.Slack) {
+		return Impossible
+	}
+	outlook := compare(p.Premium.meanRange(1), p.Claims.meanRange(1), p.Premium.wanders() || p.Claims.wanders())
+	if outlook == Certain && p.HasInterest() {
+		return Unclear
+	}
+	return outlook
+}
+
+// Outlook classifies the model.
+func (c *Continuous) Outlook() Outlook {
+	outlook := c.AtClaims().Outlook()
+	if c.Income == nil || outlook == Impossible {
+		return outlook
+	}
+	income := c.Income.Sizes.meanRange(c.Income.Waits.Mean())
+	income.least, income.most = income.least+c.PremiumRate, income.most+c.PremiumRate
+	return compare(income, c.Claims.Sizes.meanRange(c.Claims.Waits.Mean()), c.Claims.wanders() || c.Income.wanders())
+}
+
+func (f Flow) wanders() bool { return f.Sizes.wanders() || !f.Waits.Constant() }
+
+type meanRange struct{ least, most float64 }
+
+// meanRange returns the long-run means per unit of time, for amounts that come a mean wait apart.
+func (a Amounts) meanRange(wait float64) meanRange {
+	least, most := a.Means()
+	return meanRange{least / wait, most / wait}
+}
+
+func compare(income, outgo meanRange, wanders bool) Outlook {
+	switch {
+	case income.least > outgo.most*(1+breakEven):
+		return Profitable
+	case income.most < outgo.least*(1-breakEven):
+		return Certain
+	case wanders && income.most <= outgo.least*(1+breakEven) && income.most > 0 && !math.IsInf(income.most, 1):
+		return Certain
+	}
+	return Unclear
+}

@@ -1,0 +1,139 @@
+// Package risk is a model in the form that the methods compute with: checked, flattened, and sharing no memory with the caller's.
+package risk
+
+import (
+	"reflect"
+
+	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/markov"
+	"github.com/goruin/ruin/model"
+)
+
+// A Model has exactly one of its fields set.
+type Model struct {
+	Periodic   *Periodic
+	Continuous *Continuous
+}
+
+// Periodic is model.Periodic. Without interest, Interest is the constant 0.
+type Periodic struct {
+	Premium, Claims, Interest Amounts
+	PremiumEarnsInterest      bool
+
+	// With a positive Persistence the rate is autoregressive: I(n) = Persistence × I(n−1) + a draw
+	// from Interest.Law, where I(0) = StartRate. The rate is then never below that draw.
+	Persistence, StartRate float64
+}
+
+// Continuous is model.Continuous.
+type Continuous struct {
+	PremiumRate float64
+	Claims      Flow
+	Income      *Flow // nil if there is none, or if it is always 0
+}
+
+// Flow is model.Flow.
+type Flow struct {
+	Waits *law.Law
+	Sizes Amounts
+}
+
+// Plain returns m as a model.Periodic or model.Continuous value, not a pointer to one, having validated it.
+func Plain(m model.Model) (model.Model, error) {
+	value := reflect.Indirect(reflect.ValueOf(m))
+	if !value.IsValid() {
+		return nil, fault.Invalidf("the model is nil; give a model.Periodic or a model.Continuous")
+	}
+	switch plain := value.Interface().(type) {
+	case model.Periodic:
+		return plain, plain.Validate()
+	case model.Continuous:
+		return plain, plain.Validate()
+	}
+	return nil, fault.Invalidf("the model is a %T; give the model.Periodic or model.Continuous inside it", m)
+}
+
+// Compile validates a model and flattens it.
+func Compile(m model.Model) (Model, error) {
+	m, err := Plain(m)
+	if err != nil {
+		return Model{}, err
+	}
+	var c compiler
+	var out Model
+	switch m := m.(type) {
+	case model.Periodic:
+		out.Periodic = c.periodic(m)
+	case model.Continuous:
+		out.Continuous = c.continuous(m)
+	}
+	return out, c.err
+}
+
+// Form validates a law and flattens it.
+func Form(l dist.Law) (*law.Law, error) {
+	prepared, err := dist.Prepare(l)
+	if err != nil {
+		return nil, err
+	}
+	return prepared.(law.Holder).Form()
+}
+
+// A compiler remembers its first error. After Validate there is none, unless the caller changes the model meanwhile.
+type compiler struct{ err error }
+
+func (c *compiler) periodic(m model.Periodic) *Periodic {
+	out := &Periodic{Premium: c.amounts(m.Premium), Claims: c.amounts(m.Claims), PremiumEarnsInterest: m.PremiumEarnsInterest}
+	interest := m.Interest
+	if pointer, ok := interest.(*model.Autoregressive); ok {
+		interest = *pointer
+	}
+	if rate, ok := interest.(model.Autoregressive); ok {
+		interest, out.Persistence, out.StartRate = rate.Shock, rate.Persistence, rate.Start
+	}
+	out.Interest = c.amounts(interest)
+	return out
+}
+
+func (c *compiler) continuous(m model.Continuous) *Continuous {
+	out := &Continuous{PremiumRate: m.PremiumRate, Claims: Flow{c.amounts(m.Claims.Waits).Law, c.amounts(m.Claims.Sizes)}}
+	if sizes := c.amounts(m.Income.Sizes); sizes.Max() > 0 {
+		out.Income = &Flow{c.amounts(m.Income.Waits).Law, sizes}
+	}
+	return out
+}
+
+func (c *compiler) amounts(a model.Amounts) Amounts {
+	var out Amounts
+	var err error
+	switch a := a.(type) {
+	case dist.Law:
+		out.Law, err = Form(a)
+	case *markov.Chain:
+		return c.amounts(*a)
+	case markov.Chain:
+		a, err = a.Normalize() // a copy, with the rounding taken out of its rows
+		out.Chain = &a
+	}
+	if c.err = fault.First(c.err, err); a == nil || err != nil {
+		return Amounts{Law: law.Point(0)}
+	}
+	return out
+}
+
+// HasInterest reports whether the rate can ever be above 0.
+func (p *Periodic) HasInterest() bool { return p.Interest.Max() > 0 || p.Persistence*p.StartRate > 0 }
+
+// PoissonRate returns the rate of arrivals, and whether they form a Poisson process.
+func (f Flow) PoissonRate() (rate float64, ok bool) {
+	share, rate, ok := f.Waits.ThinnedExponential()
+	return rate, ok && share == 1
+}
+
+// AtClaims returns the model seen only just after each claim: a period is one wait, and its premium is what that earns.
+// It has the same ultimate ruin. There must be no Income.
+func (c *Continuous) AtClaims() *Periodic {
+	return &Periodic{Premium: Amounts{Law: c.Claims.Waits.Scale(c.PremiumRate)}, Claims: c.Claims.Sizes, Interest: Amounts{Law: law.Point(0)}}
+}

@@ -1,0 +1,52 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+)
+
+// A Grid holds an estimate for each capital and horizon. It never changes once made.
+type Grid struct {
+	capitals, horizons []float64
+	cells              []Estimate // row by row, one row to a capital
+}
+
+// NewGrid returns the grid whose cells the function gives, by index into capitals and horizons.
+// It copies both slices, and records a horizon of +Inf as [Forever].
+func NewGrid(capitals, horizons []float64, cell func(capital, horizon int) Estimate) *Grid {
+	g := &Grid{slices.Clone(capitals), slices.Clone(horizons), make([]Estimate, len(capitals)*len(horizons))}
+	for j, horizon := range horizons {
+		g.horizons[j] = min(horizon, Forever)
+	}
+	if cell != nil {
+		for k := range g.cells {
+			g.cells[k] = cell(k/len(horizons), k%len(horizons))
+		}
+	}
+	return g
+}
+
+// Capitals returns a copy of the capitals, in the order that the caller gave.
+func (g *Grid) Capitals() []float64 {
+	if g == nil {
+		return nil
+	}
+	return slices.Clone(g.capitals)
+}
+
+// Horizons returns a copy of the horizons, in the order that the caller gave.
+func (g *Grid) Horizons() []float64 {
+	if g == nil {
+		return nil
+	}
+	return slices.Clone(g.horizons)
+}
+
+// At returns the estimate for the given indices into Capitals and Horizons.
+// Outside the grid it returns an estimate that claims nothing: it has no Kind, spans 0 to 1, and its Method says why.
+func (g *Grid) At(capital, horizon int) Estimate {
+	if g == nil || capital < 0 || capital >= len(g.capitals) || horizon < 0 || horizon >= len(g.horizons) {
+		return Estimate{Error: 1, Upper: 1, Method: fmt.Sprintf("the grid has no cell (%d, %d)", capital, horizon)}
+	}
+	return g.cells[capital*len(g.horizons)+horizon]
+}
