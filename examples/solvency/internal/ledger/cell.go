@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"unicode"
@@ -35,7 +36,7 @@ func narrow(text string) string {
 	if isASCII(text) {
 		return text
 	}
-	return width.Fold.String(text)
+	return strings.Map(func(r rune) rune { return cmp.Or(width.LookupRune(r).Folded(), r) }, text)
 }
 
 // cutDigits splits text after its leading digits.

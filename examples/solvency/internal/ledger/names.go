@@ -58,6 +58,11 @@ func namesDate(name string) bool { return mentions(name, dateWords) }
 
 func namesLoss(name string) bool { return mentions(name, lossWords) && !mentions(name, otherWords) }
 
+func namesCurrency(name string) bool {
+	parts := words(name)
+	return len(parts) > 0 && inList(" currency ccy währung valuta devise moneda ", parts[0]) && !mentions(name, lossWords+" rate ")
+}
+
 // sameName compares a cell of the header with the value of a flag.
 func sameName(name, given string) bool {
 	name = strings.ReplaceAll(name, `""`, `"`)

@@ -98,6 +98,7 @@ var sameAsClean = []struct{ name, file, flags string }{
 	{"row numbers", fill(`"","V1","V2"`+"\n", "\"1\",D,L\n"), ""},
 	{"extra columns", fill("Claim ID,Loss cause,lossDate,Age,Claim_Amount\n", "45000,fire,D,51,L\n"), ""},
 	{"chosen columns", fill("Reported,Occurred,Gross,Net\n", "2024-05-05,D,1,L\n"), "-date-column occurred -loss-column NET"},
+	{"one currency", fill("date,loss,currency\n", "D,L,EUR\n"), ""},
 	{"number after the loss", fill("date,loss,policy\n", "D,L,123\n"), ""},
 	{"notes", fill("date,note,loss\n", "D,\"a, \"\"b\"\"\nc\",L\n"), ""},
 	{"inch marks", fill("date,note,loss\n", "D,12\" pipe,L\n"), ""},

@@ -36,6 +36,7 @@ var refused = []struct{ name, file, flags, want string }{
 	{"scaled", withLosses("1", "2 k€", "3"), "", "line 3:|not a number"},
 	{"bad groups", withLosses("1", "12 34", "3"), "", "line 3:|not a number"},
 	{"two currencies", withLosses("$1", "2", "3 €"), "", "line 4:|currency|line 2"},
+	{"column of currencies", "date,loss,Currency\n2024-01-01,5,EUR\n2024-01-02,5,USD\n", "", `line 3:|"USD"|"EUR" on line 2`},
 	{"two decimal marks", withLosses("1.5", "2", "3,5"), "", `line 4:|"3,5"|"1.5" on line 2`},
 	{"against -decimal", withLosses("1", "2.5", "3"), "-decimal comma", `line 3:|"2.5"|-decimal comma`},
 	{"point or thousands", withLosses("5", "1.234", "3"), "", `line 3:|"1.234"|-decimal point for 1.234|-decimal comma for 1234`},
@@ -73,6 +74,7 @@ var refused = []struct{ name, file, flags, want string }{
 	{"unclosed quote", "date,loss,note\n2024-01-01,5,\"a\n2024-01-02,6,b\n", "", "line 2:|not closed"},
 	{"unclosed before a quote", "date,loss,note\n2024-01-01,5,\"a\n2024-01-02,6,\"b\"\n", "", "line 2:|not closed"},
 	{"stray quotes", "date,loss,note\n2024-01-01,5,\"a\n2024-01-02,6,b\"\n", "", "line 2:|swallows|line 3"},
+	{"stray quotes around a bad row", "date,loss,note\n2024-01-01,5,\"a\n2024-01-02,n/a,b\"\n", "", "line 2:|swallows"},
 	{"stray quotes in front", "note,date,loss\n\"a,2024-01-01,5\nb\",2024-01-02,6\n", "", "line 2:|swallows"},
 	{"stray quote in the header", "date,loss,\"note\n2024-01-01,5,a\"\n" + cleanRows, "", "line 1:|swallows"},
 	{"two dates", fill("Loss date,Report date,loss\n", "D,D,L\n"), "", `line 1:|"Loss date"|"Report date"|-date-column`},
@@ -141,6 +143,15 @@ func TestLargeFileIsRefusedUnread(t *testing.T) {
 		t.Error(err)
 	}
 	wantError(t, readErr, fault.ErrTooLarge, "limit|256 MiB")
+}
+
+type endless struct{}
+
+func (endless) Read(p []byte) (int, error) { return len(p), nil }
+
+func TestEndlessStreamIsRefused(t *testing.T) {
+	_, err := Read(endless{}, Format{})
+	wantError(t, err, fault.ErrTooLarge, "limit|256 MiB")
 }
 
 func TestReaderErrorIsPassedOn(t *testing.T) {

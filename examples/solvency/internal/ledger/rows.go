@@ -1,6 +1,11 @@
 package ledger
 
-import "strings"
+import (
+	"slices"
+	"strings"
+
+	"github.com/goruin/ruin/internal/fault"
+)
 
 // A column holds one cell from every row of data.
 type column struct {
@@ -37,12 +42,13 @@ func readColumns(text string, given settings) (dates, losses column, err error) 
 	fields := alignment{layout: found, delimiter: s.delimiter, lossGiven: given.lossColumn != ""}
 	afterLoss := found.header.cell(found.loss + 1)
 	fields.oddFields = afterLoss == "" || mentions(afterLoss, textWords)
+	unit := unitColumn{column: slices.IndexFunc(found.header.cells, namesCurrency)}
 	for s.scan() {
 		row := s.record
 		if row.line < found.firstLine {
 			continue
 		}
-		if err := fields.check(row); err != nil {
+		if err := fault.First(fields.check(row), unit.check(row)); err != nil {
 			return dates, losses, err
 		}
 		dates.cells = append(dates.cells, row.cell(found.date))
@@ -51,6 +57,27 @@ func readColumns(text string, given settings) (dates, losses column, err error) 
 	}
 	dates.lines, losses.lines = lines, lines
 	return dates, losses, s.err
+}
+
+// A unitColumn watches the column of currencies, if there is one: losses in two of them cannot be added.
+type unitColumn struct {
+	column int // -1 if there is none
+	first  string
+	line   int
+}
+
+func (u *unitColumn) check(row record) error {
+	if u.column < 0 {
+		return nil
+	}
+	switch unit := row.cell(u.column); {
+	case u.first == "":
+		u.first, u.line = unit, row.line
+	case unit != "" && !strings.EqualFold(unit, u.first):
+		return invalidAt(row.line, "the currency %s differs from %s on line %d; give all losses in one currency or, if they are, remove column %d",
+			quote(unit), quote(u.first), u.line, u.column+1)
+	}
+	return nil
 }
 
 // An alignment watches for a delimiter without quotes, which splits a field and shifts those after it.

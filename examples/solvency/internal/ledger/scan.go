@@ -142,8 +142,12 @@ func closingQuote(body string) int {
 
 // checkLineBreaks tells a note of several lines from two stray quotes, which are valid CSV but hide the rows between them.
 func (s *scanner) checkLineBreaks() error {
+	// A row counts even if its amount is bad, provided that it has a date and all its fields.
+	resemblesRow := func(cells []string) bool {
+		return isRow(cells) || len(cells) == len(s.record.cells) && slices.ContainsFunc(cells, isWrittenDate)
+	}
 	room := 0
-	if isRow(s.record.cells) {
+	if resemblesRow(s.record.cells) {
 		room = 1
 	}
 	for line := range strings.Lines(s.record.text) {
@@ -151,7 +155,7 @@ func (s *scanner) checkLineBreaks() error {
 		for i, cell := range cells {
 			cells[i] = strings.Trim(trim(cell), `"`)
 		}
-		if !isRow(cells) {
+		if !resemblesRow(cells) {
 			continue
 		}
 		if room--; room < 0 {

@@ -3,6 +3,7 @@ package ledger
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 	"strings"
 )
 
@@ -88,8 +89,10 @@ func (q question[T]) values(live conventions) ([]T, error) {
 
 func (q question[T]) ambiguous(row int, r readings[T], live conventions) error {
 	var options []string
+	var shown []T
 	for convention, name := range q.names {
-		if live.has(convention) {
+		if live.has(convention) && !slices.Contains(shown, r.values[convention]) {
+			shown = append(shown, r.values[convention])
 			options = append(options, fmt.Sprintf("%s %s for %v", q.flag, name, r.values[convention]))
 		}
 	}

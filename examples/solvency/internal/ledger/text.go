@@ -49,19 +49,26 @@ func countLines(text string) int {
 
 // readLimited reads at most MaxBytes, and nothing at all from a source that says it holds more.
 func readLimited(r io.Reader) (string, error) {
-	var text strings.Builder
-	size := knownSize(r)
-	if size <= MaxBytes {
-		text.Grow(int(size))
-		var err error
-		if size, err = io.Copy(&text, io.LimitReader(r, MaxBytes+1)); err != nil {
+	tooLarge := fault.TooLargef("the file is larger than the limit of %d MiB; keep only its dates and losses", MaxBytes>>20)
+	if knownSize(r) > MaxBytes {
+		return "", tooLarge
+	}
+	// One growing buffer would hold several times the limit before an endless stream is refused.
+	var pieces []string
+	buffer := make([]byte, 64<<10)
+	for size := 0; ; {
+		n, err := r.Read(buffer)
+		if size += n; size > MaxBytes {
+			return "", tooLarge
+		}
+		pieces = append(pieces, string(buffer[:n]))
+		if err == io.EOF {
+			return strings.Join(pieces, ""), nil
+		}
+		if err != nil {
 			return "", fmt.Errorf("reading the losses: %w", err)
 		}
 	}
-	if size > MaxBytes {
-		return "", fault.TooLargef("the file is larger than the limit of %d MiB; keep only its dates and losses", MaxBytes>>20)
-	}
-	return text.String(), nil
 }
 
 // knownSize returns the size of a file or a buffer, and 0 for a stream.
