@@ -63,7 +63,7 @@ func (c *Compound) Rand(random *rand.Rand) float64 {
 }
 
 func (c *Compound) CDF(x float64) float64 {
-	if x == 0 {
+	if c.likeZero(x) {
 		return math.Exp(-c.Rate * c.Size.Survival(0))
 	}
 	if table, ok := c.table(x); ok {
@@ -79,7 +79,7 @@ func (c *Compound) CDF(x float64) float64 {
 }
 
 func (c *Compound) Survival(x float64) float64 {
-	if x == 0 {
+	if c.likeZero(x) {
 		return -math.Expm1(-c.Rate * c.Size.Survival(0))
 	}
 	if table, ok := c.table(x); ok {
@@ -94,8 +94,8 @@ func (c *Compound) Survival(x float64) float64 {
 func (c *Compound) Layer(a, b float64) float64 { return layerOf(c, a, b) }
 
 func (c *Compound) stopLoss(x float64) float64 {
-	if x == 0 || math.IsInf(c.Mean(), 1) {
-		return c.Mean()
+	if c.likeZero(x) || math.IsInf(c.Mean(), 1) {
+		return c.Mean() - x*c.Survival(0)
 	}
 	if table, ok := c.table(x); ok {
 		k, fraction := math.Modf(x / c.span)
@@ -109,8 +109,8 @@ func (c *Compound) stopLoss(x float64) float64 {
 }
 
 func (c *Compound) limitedMean(x float64) float64 {
-	if x == 0 {
-		return 0
+	if c.likeZero(x) {
+		return x * c.Survival(0)
 	}
 	if table, ok := c.table(x); ok {
 		k, fraction := math.Modf(x / c.span)
@@ -121,6 +121,9 @@ func (c *Compound) limitedMean(x float64) float64 {
 	}
 	return c.extrapolate(x, func(l Lattice, step float64) float64 { return step * floats.Sum(l.Survival()[:len(l.Mass)-1]) })
 }
+
+// likeZero reports whether claims up to x are so rare that a total up to x is almost surely 0.
+func (c *Compound) likeZero(x float64) bool { return c.Rate*(c.Size.CDF(x)-c.Size.CDF(0)) < 1e-17 }
 
 // beyondReach reports whether Chernoff's bound puts the chance of exceeding x below the range of a float64.
 func (c *Compound) beyondReach(x float64) bool {

@@ -50,7 +50,7 @@ func NewCustom(source Survivor) (*Custom, error) {
 type generating interface{ MGF(t float64) float64 }
 
 func probe(source Survivor) error {
-	if s := source.Survival(-1e-300); !(s >= 1-fault.SumSlack) {
+	if s := source.Survival(-1e-300); s < 1-fault.SumSlack { // NaN passes: many formulas are undefined there
 		return fault.Invalidf("Survival just below 0 is %v; use a law that takes no negative value, for which it is 1", s)
 	}
 	previous := 1.0

@@ -24,7 +24,10 @@ func (l *Law) overParts(f func(Part) float64) float64 {
 
 // CDF returns P(X ≤ x).
 func (l *Law) CDF(x float64) float64 {
-	if x >= l.Max() {
+	switch {
+	case x < 0:
+		return 0
+	case x >= l.Max():
 		return 1
 	}
 	return min(l.below[l.upTo(x)]+l.overParts(func(p Part) float64 { return p.cdf(x) }), 1)

@@ -1,0 +1,79 @@
+package dist_test
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/testkit"
+)
+
+func TestInvalidLawsNameTheCause(t *testing.T) {
+	for want, law := range map[string]dist.Law{
+		"Exponential.Rate is -1":              dist.Exponential{Rate: -1},
+		"Constant.Value is +Inf":              dist.Constant{Value: inf},
+		"Gamma.Shape is 0":                    dist.Gamma{Rate: 1},
+		"Thinned.Size: LogNormal.Sigma is Na": dist.Thinned{P: 0.5, Size: dist.LogNormal{Sigma: math.NaN()}},
+		"Thinned.P is 1.5":                    dist.Thinned{P: 1.5, Size: unit},
+		"Capped.Size is nil":                  dist.Capped{Limit: 1},
+		"Scaled.Size is nil":                  dist.Scaled{Factor: 1, Size: (*dist.Gamma)(nil)},
+		"Uniform.Max is 1":                    dist.Uniform{Min: 2, Max: 1},
+		"Zeta.S is 1":                         dist.Zeta{S: 1},
+		"Geometric.P is 0":                    dist.Geometric{},
+		"Finite.Values[1] is -3":              dist.Finite{Values: []float64{1, -3}, Probs: []float64{0.5, 0.5}},
+		"2 Values and 1 Probs":                dist.Finite{Values: []float64{1, 2}, Probs: []float64{1}},
+		"Mixture.Weights sums to 0.75":        dist.Mixture{Weights: []float64{0.25, 0.5}, Laws: []dist.Law{unit, unit}},
+		"Empirical sample is empty":           dist.Empirical(nil),
+		"Shifted.By is -1":                    dist.Shifted{By: -1, Size: unit},
+		"another unit":                        dist.Scaled{Factor: 1e200, Size: unit},
+		"row 0 sums to 1":                     dist.PhaseType{Start: []float64{1, 0}, Rates: [][]float64{{-1, 2}, {0, -1}}},
+		"exit from phase 0":                   dist.PhaseType{Start: []float64{1, 0}, Rates: [][]float64{{-1, 1}, {1, -1}}},
+		"row 1 has 1 entries":                 dist.PhaseType{Start: []float64{1, 0}, Rates: [][]float64{{-1, 1}, {-1}}},
+		"no negative value":                   dist.Adapt(distuv.Normal{Mu: 1, Sigma: 1}),
+		"Adapt was given nil":                 dist.Adapt(nil),
+	} {
+		t.Run(want, func(t *testing.T) {
+			_, meanErr := law.Mean()
+			_, sampleErr := law.Sample(1, 1)
+			for _, err := range []error{law.Validate(), meanErr, sampleErr} {
+				testkit.Refused(t, err, fault.ErrInvalid, want)
+			}
+		})
+	}
+}
+
+func TestInvalidArguments(t *testing.T) {
+	_, err := unit.Quantile(1.5)
+	testkit.Refused(t, err, fault.ErrInvalid, "p is 1.5")
+	_, err = unit.CDF(math.NaN())
+	testkit.Refused(t, err, fault.ErrInvalid, "x is NaN")
+	_, err = dist.ExpectedValuePremium(dist.Pareto{Shape: 1, Scale: 1}, 0.1)
+	testkit.Refused(t, err, fault.ErrInvalid, "infinite")
+	_, err = dist.Discretize(t.Context(), unit, 0, 5, dist.Up)
+	testkit.Refused(t, err, fault.ErrInvalid, "step is 0")
+}
+
+func TestLimits(t *testing.T) {
+	cyclic := dist.Mixture{Weights: []float64{1}, Laws: make([]dist.Law, 1)}
+	cyclic.Laws[0] = cyclic
+	var doubling dist.Law = unit
+	for range 40 {
+		doubling = dist.Mixture{Weights: []float64{0.5, 0.5}, Laws: []dist.Law{doubling, doubling}}
+	}
+	_, sampleErr := dist.CompoundPoisson{Rate: 1e9, Size: unit}.Sample(1000, 1)
+	_, pointsErr := dist.Discretize(t.Context(), unit, 1, 1<<30, dist.Up)
+	for _, err := range []error{cyclic.Validate(), doubling.Validate(), sampleErr, pointsErr} {
+		testkit.Refused(t, err, fault.ErrTooLarge, "limit")
+	}
+}
+
+func TestPreparedLawsShareNoMemory(t *testing.T) {
+	values := []float64{1, 3}
+	empirical, prepared := dist.Empirical(values), testkit.Must(dist.Prepare(dist.Finite{Values: values, Probs: []float64{0.5, 0.5}}))
+	values[0] = 100
+	testkit.Near(t, "empirical mean", testkit.Must(empirical.Mean()), 2, 0)
+	testkit.Near(t, "prepared mean", testkit.Must(prepared.Mean()), 2, 0)
+}
