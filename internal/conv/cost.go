@@ -9,15 +9,17 @@ import (
 // The cost model is in nanoseconds, fitted to the AVX-512 kernels on a Zen 5. The other kernels are slower in about
 // the same proportion for every method, so the same choices serve them.
 const (
-	callCost       = 60
+	callCost       = 90
 	directTermCost = 0.018
-	sparseTermCost = 0.04
-	blockCost      = 100   // for each block of an FFT
-	pointCost      = 0.15  // for each value of a block: weighing it on the way in and out
-	stageCost      = 0.035 // for each value of a block and each halving
-	tripleCost     = 0.03  // for each value of a block and each factor of three
-	spillCost      = 0.06  // for each value of a block and each halving beyond the second cache
-	cachedStages   = 15
+	directEdgeTaps = 12 // what each output of a direct sum costs beyond its taps
+	sparseTermCost = 0.05
+	streamCost     = 0.5   // for each value of a pass over memory
+	blockCost      = 150   // for each block of an FFT
+	pointCost      = 0.25  // for each value of a block: weighing it on the way in and out
+	stageCost      = 0.05  // for each value of a block and each halving
+	tripleCost     = 0.035 // for each value of a block and each factor of three
+	spillCost      = 0.3   // for each value of a block and each halving beyond the second cache
+	cachedStages   = 17
 )
 
 // Cost returns the rough nanoseconds of one Apply with a dense kernel, on one core with the AVX-512 kernels.
@@ -27,14 +29,16 @@ func Cost(outputs, taps int, direct bool) float64 {
 		return callCost
 	}
 	n, k := float64(outputs), float64(taps)
-	cost := directCost(n * k)
+	cost := directCost(n*k, outputs)
 	if !direct {
 		cost = min(cost, chooseLayout(shape{taps: k, samples: n + k - 1, from: k - 1, to: n + k - 1}).cost)
 	}
 	return callCost + cost
 }
 
-func directCost(terms float64) float64 { return directTermCost * terms }
+func directCost(terms float64, outputs int) float64 {
+	return directTermCost * (terms + directEdgeTaps*float64(outputs))
+}
 
 // leastSpectralCost is below the cost of every layout. It spares small problems the search.
 func leastSpectralCost(outputs int) float64 {
@@ -53,7 +57,7 @@ func chooseLayout(s shape) layout {
 	// One transform must hold the inputs and the outputs, and what wraps round must fall short of the first output.
 	whole := max(s.taps, s.samples, s.to, s.taps+s.samples-1-s.from)
 	outputs, best := s.to-s.from, layout{cost: math.Inf(1)}
-	for triples, odd := range [...]float64{1, 3, 9, 27} {
+	for triples, odd := range [...]float64{1, 3, 9, 27, 81} {
 		size, stages := fft.MinSize*odd, 7+float64(triples)*1.585
 		for ; size < s.taps; size *= 2 {
 			stages++

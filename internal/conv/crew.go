@@ -22,6 +22,7 @@ type scratch struct {
 	values  []float64
 	weights []float64
 	rows    [][]float64
+	block   block
 }
 
 // A crew runs batches, on several goroutines where that pays.
@@ -69,4 +70,18 @@ func (c *crew) work(ctx context.Context, b batch, tasks, turn int, s *scratch) {
 			b.run(task, s)
 		}
 	}
+}
+
+// streamPiece is the number of values in one task of a plain pass over memory.
+const streamPiece = 1 << 14
+
+type batchFunc func(task int)
+
+func (f batchFunc) run(task int, _ *scratch) { f(task) }
+
+// stream visits the indices below n, piece by piece. Such passes are worth sharing, and need to watch the context,
+// because the first touch of fresh memory is slow.
+func (c *crew) stream(ctx context.Context, n int, visit func(span)) error {
+	all := span{0, n}
+	return c.run(ctx, batchFunc(func(task int) { visit(all.piece(task, streamPiece)) }), all.pieces(streamPiece), streamCost*float64(n))
 }

@@ -6,7 +6,8 @@ package conv
 
 import (
 	"context"
-	"slices"
+
+	"github.com/goruin/ruin/internal/vec"
 )
 
 // Options tune a convolution.
@@ -48,7 +49,7 @@ func (f *Filter) Apply(ctx context.Context, dst, signal []float64, offset int) (
 	if p.outputs.empty() {
 		return 0, ctx.Err()
 	}
-	direct, sparse := directCost(p.terms()), f.sparse.cost(p)
+	direct, sparse := directCost(p.terms(), p.outputs.len()), f.sparse.cost(p)
 	if cheapest := min(direct, sparse); !f.forbidFFT && cheapest > leastSpectralCost(p.outputs.len()) {
 		widened := p
 		widened.taps = p.taps.widen().meet(f.support)
@@ -82,4 +83,9 @@ func (f *Filter) clip(dst, signal []float64, offset int) problem {
 }
 
 // resize returns a slice of n values with arbitrary contents, in the same memory if that is large enough.
-func resize(values []float64, n int) []float64 { return slices.Grow(values[:0], n)[:n] }
+func resize[T float64 | vec.Norms](values []T, n int) []T {
+	if n > cap(values) {
+		return make([]T, n, max(n, 2*cap(values)))
+	}
+	return values[:n]
+}

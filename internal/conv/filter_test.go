@@ -138,7 +138,7 @@ func TestApplyStopsMidwayAndRecovers(t *testing.T) {
 	for _, m := range methods {
 		kernel, signal := named(m.profile, m.taps), named("random", m.samples)
 		f, got, want := NewFilter(kernel, m.o), make([]float64, m.samples), make([]float64, m.samples)
-		if _, err := f.Apply(newFuse(4), got, signal, 0); !errors.Is(err, context.Canceled) || got[len(got)-1] != 0 {
+		if _, err := f.Apply(newFuse(8), got, signal, 0); !errors.Is(err, context.Canceled) || got[len(got)-1] != 0 {
 			t.Errorf("%s: error %v, last output %g", m.name, err, got[len(got)-1])
 		}
 		apply(t, f, got, signal, 0)

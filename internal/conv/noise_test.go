@@ -58,3 +58,21 @@ func TestTiltKeepsTheRelativeAccuracyOfAGeometricTail(t *testing.T) {
 		}
 	}
 }
+
+// A flat signal provokes the worst errors, and its exact outputs are running sums, which are cheap at any size.
+func TestNoiseIsSafeInLargeTransforms(t *testing.T) {
+	for taps := 3000; taps < 700_000; taps *= 6 {
+		for _, name := range []string{"power", "bell", "comb"} {
+			kernel, signal, dst := named(name, taps), named("flat", taps), make([]float64, taps)
+			noise, worst := apply(t, NewFilter(kernel, Options{}), dst, signal, 0), 0.0
+			var want exactSum
+			for i, got := range dst {
+				want.add(kernel[i], signal[0])
+				worst = max(worst, math.Abs(got-want.high-want.low))
+			}
+			if ratio := noise / worst; !(2 < ratio && ratio < 30) {
+				t.Errorf("%s, %d taps: the noise is %.2g times the error", name, taps, ratio)
+			}
+		}
+	}
+}

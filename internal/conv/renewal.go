@@ -2,8 +2,8 @@ package conv
 
 import (
 	"context"
+	"math"
 	"math/bits"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,54 +19,49 @@ const (
 // It needs kernel[0] < 1 and Σ kernel[k]·e^{Tilt·k} ≤ 1 up to rounding. Tilt·len(source) is at most 750.
 //
 // Beyond the relative rounding of a direct recursion, x[j] is off by at most noise·e^{−Tilt·j}.
+// That bound lets the errors of all renewals add up with one sign, so it is often a thousand times too large.
 // The only error is the context's.
 func Renewal(ctx context.Context, kernel, source []float64, o Options) (x []float64, noise float64, err error) {
 	kernel = kernel[:span{0, min(len(kernel), len(source))}.trimZeros(kernel).to]
-	if len(kernel) <= shortKernel {
-		o.Direct = true
+	direct, rate, c := o.Direct || len(kernel) <= shortKernel, newTilt(o.Tilt).rate, newCrew(o.Workers)
+	if direct {
+		rate = 0
 	}
-	if o.Direct || o.Tilt == 0 {
-		return solveRenewal(ctx, kernel, slices.Clone(source), o)
-	}
-	// The tilt goes on in two halves, because e^750 overflows.
-	halves := exponentials(nil, newTilt(o.Tilt).rate/2, len(source))
-	x, peak := tilted(source, halves)
-	if err := ctx.Err(); err != nil {
+	x = make([]float64, len(source))
+	if err := tiltInto(ctx, c, x, source, rate); err != nil {
 		return nil, 0, err
 	}
-	if peak > 1e130 { // a source that does not decay, whose squares would overflow
-		x, noise, err = solveRenewal(ctx, kernel, slices.Clone(source), o)
-		half := halves[len(x)-1]
+	if rate == 0 {
+		return solveRenewal(ctx, c, kernel, x, direct)
+	}
+	if floats.Max(x) > 1e130 { // a source that does not decay, whose squares would overflow
+		x, noise, err = Renewal(ctx, kernel, source, Options{Workers: o.Workers})
+		half := math.Exp(o.Tilt * float64(len(source)) / 2)
 		return x, noise * half * half, err
 	}
-	kernel, _ = tilted(kernel, halves)
-	x, noise, err = solveRenewal(ctx, kernel, x, o)
-	for j := range x {
-		x[j] = x[j] / halves[j] / halves[j]
+	tilted := make([]float64, len(kernel))
+	if err := tiltInto(ctx, c, tilted, kernel, rate); err != nil {
+		return nil, 0, err
 	}
-	return x, noise, err
-}
-
-func tilted(values, halves []float64) (result []float64, peak float64) {
-	result = make([]float64, len(values))
-	vec.Weigh(result, values, halves, 1)
-	return result, vec.Weigh(result, result, halves, 1).Peak
+	if x, noise, err = solveRenewal(ctx, c, tilted, x, false); err != nil {
+		return nil, 0, err
+	}
+	return x, noise, tiltInto(ctx, c, x, x, -rate)
 }
 
 // solveRenewal turns x from the source into the solution, with no tilt.
 //
 // It is divide and conquer, unrolled: when the solved blocks number an odd multiple of 2^level,
 // the last 2^level of them pass their terms on to the next 2^level.
-func solveRenewal(ctx context.Context, kernel, x []float64, o Options) ([]float64, float64, error) {
+func solveRenewal(ctx context.Context, c *crew, kernel, x []float64, direct bool) ([]float64, float64, error) {
 	if len(kernel) == 0 {
 		return x, 0, ctx.Err()
 	}
-	o.Tilt = 0
 	// Beyond the top level, the reach is the whole kernel and no longer grows.
 	top := bits.Len(uint((len(kernel) - 1) / renewalBlock))
-	c, filters, noises := newCrew(o.Workers), make([]*Filter, top+1), make([]float64, top+1)
+	filters, noises := make([]*Filter, top+1), make([]float64, top+1)
 	solver := newBlockSolver(kernel)
-	var passed []float64
+	passed := make([]float64, 0, min(len(kernel), len(x)/2))
 	for solved := renewalBlock; ; solved += renewalBlock {
 		solver.solve(x[solved-renewalBlock : min(solved, len(x))])
 		if solved >= len(x) {
@@ -75,9 +70,9 @@ func solveRenewal(ctx context.Context, kernel, x []float64, o Options) ([]float6
 		level := min(bits.TrailingZeros(uint(solved/renewalBlock)), top)
 		width := renewalBlock << level
 		if filters[level] == nil {
-			filters[level] = newFilter(kernel[:min(2*width, len(kernel))], o, c)
+			filters[level] = newFilter(kernel[:min(2*width, len(kernel))], Options{Direct: direct}, c)
 		}
-		passed = resize(passed, min(width, len(kernel), len(x)-solved))
+		passed = passed[:min(width, len(kernel), len(x)-solved)]
 		noise, err := filters[level].Apply(ctx, passed, x[solved-width:solved], width)
 		if err != nil {
 			return nil, 0, err
@@ -119,7 +114,7 @@ func renewalNoise(kernel, x, noises []float64) float64 {
 	if residual == 0 {
 		return 0
 	}
-	residual += 16 * roundoff * floats.Max(x) // from the tilt and the direct sums
+	residual += 32 * roundoff * floats.Max(x) // from the tilt and the direct sums
 	n, mean := float64(len(x)), 0.0
 	for k, tap := range kernel {
 		mean += float64(k) * tap

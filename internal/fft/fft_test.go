@@ -54,7 +54,7 @@ func multiplyByGonum(a, b []float64) []float64 {
 }
 
 func TestEveryLevelMatchesGonumAndThePortableTwin(t *testing.T) {
-	for _, odd := range []int{1, 3, 9, 27} {
+	for _, odd := range []int{1, 3, 9, 27, 81} {
 		for size := MinSize * odd; size < 300_000; size *= 2 {
 			a, b := random(size, 1), random(size, 2)
 			byGonum, byTwin := multiplyByGonum(a, b), multiply(cpu.Portable, a, b)

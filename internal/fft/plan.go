@@ -4,7 +4,7 @@
 // half the imaginary part. The transform splits that modulus again and again. A block of m points, taken modulo
 // x^m − ρ^m, splits into r blocks taken modulo x^{m/r} − (ρ·e^{2πi·c/m})^{m/r}, for c < r. So a whole block shares its
 // r − 1 twiddles ρ^{jm/r}, the tables are small, and nothing is ever reordered. The smallest blocks, the leaves, are
-// transformed, multiplied and transformed back within the registers.
+// squares of numbers that fit the registers. They are transposed there, so that the last stages also use whole vectors.
 package fft
 
 import (

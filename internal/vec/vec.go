@@ -48,6 +48,16 @@ func Correlate(dst, taps, src []float64) {
 		}
 		return
 	}
+	// So would a ragged end. It is quicker to do a whole tile there, and some outputs twice.
+	const tile = 128
+	if ragged := len(dst) % tile; ragged != 0 && len(dst) > tile {
+		last := len(dst) - tile
+		if ragged <= tile/2 {
+			last += tile / 2
+		}
+		correlate(cpu.Best(), dst[last:], taps, src[last:])
+		dst = dst[:len(dst)-ragged]
+	}
 	correlate(cpu.Best(), dst, taps, src)
 }
 

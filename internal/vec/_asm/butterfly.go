@@ -15,16 +15,6 @@ type factor struct{ re, im Op }
 
 func (p pair) factor() factor { return factor{p.re, p.im} }
 
-// swapped exchanges real and imaginary parts. Between two swaps, every root of unity acts as its conjugate,
-// so the inverse transform needs no butterflies of its own.
-func swapped(x []pair) []pair {
-	out := make([]pair, len(x))
-	for i, p := range x {
-		out[i] = pair{p.im, p.re}
-	}
-	return out
-}
-
 func (m *machine) times(x pair, w factor) pair {
 	re := m.fresh(VMULPD, w.re, x.re)
 	VFNMADD231PD(w.im, x.im, re)
@@ -118,35 +108,4 @@ func (m *machine) dft8(x []pair, sine vector) []pair {
 	y[1], y[5] = diagonal.plain(even[1], odd[1])
 	y[3], y[7] = diagonal.turned(even[3], odd[3])
 	return y
-}
-
-// transpose exchanges the lanes and the registers of a square of numbers.
-func (m *machine) transpose(x []pair) {
-	for distance := 1; distance < m.lanes; distance *= 2 {
-		for i := range x {
-			if i&distance == 0 {
-				a, b := &x[i], &x[i+distance]
-				a.re, b.re = m.shuffle(a.re, b.re, distance)
-				a.im, b.im = m.shuffle(a.im, b.im, distance)
-			}
-		}
-	}
-}
-
-// shuffle is one round of a transposition. It returns the even and the odd pieces of a and b.
-func (m *machine) shuffle(a, b vector, distance int) (even, odd vector) {
-	even = m.take()
-	switch {
-	case distance == 1:
-		VUNPCKLPD(b, a, even)
-		VUNPCKHPD(b, a, b)
-	case m.wide():
-		VSHUFF64X2(U8(0x88), b, a, even)
-		VSHUFF64X2(U8(0xdd), b, a, b)
-	default:
-		VPERM2F128(U8(0x20), b, a, even)
-		VPERM2F128(U8(0x31), b, a, b)
-	}
-	m.release(a)
-	return even, b
 }

@@ -12,8 +12,8 @@ const complexBytes = 16
 
 func fftKernels(m *machine) {
 	const (
-		pass = "func(re, im []float64, twiddles []complex128, stride, columns int)"
-		leaf = "func(re, im []float64, twiddles []complex128, square, spectrum []float64)"
+		pass     = "func(re, im []float64, twiddles []complex128, stride, columns int)"
+		leafPass = "func(re, im []float64, twiddles []complex128, square, spectrum []float64)"
 	)
 	for _, radix := range []int{2, 3, 4, 8} {
 		if radix <= m.lanes {
@@ -21,8 +21,15 @@ func fftKernels(m *machine) {
 			m.function(fmt.Sprint("merge", radix), pass, func() { m.pass(radix, true) })
 		}
 	}
-	m.function("transformLeaves", leaf, func() { m.leaves(false) })
-	m.function("convolveLeaves", leaf, func() { m.leaves(true) })
+	m.function("transformLeaves", leafPass, func() {
+		m.eachLeaf(leaf.splitRows, leaf.twistSquare)
+		m.eachLeaf(leaf.transposed, leaf.splitLanes, leaf.keep)
+	})
+	m.function("convolveLeaves", leafPass, func() {
+		m.eachLeaf(leaf.splitRows, leaf.twistSquare, leaf.transposed)
+		m.eachLeaf(leaf.splitLanes, leaf.multiply, leaf.swapped, leaf.mergeLanes, leaf.swapped)
+		m.eachLeaf(leaf.swapped, leaf.transposed, leaf.twistSquare, leaf.mergeRows, leaf.swapped)
+	})
 }
 
 func (m *machine) loadPair(re, im Mem) pair { return pair{m.fresh(VMOVUPD, re), m.fresh(VMOVUPD, im)} }
@@ -42,7 +49,7 @@ func (m *machine) twiddle(twiddles reg.Register, i int) pair {
 func (m *machine) pass(radix int, merge bool) {
 	re, im, twiddles := base("re"), base("im"), base("twiddles")
 	if merge {
-		re, im = im, re // see swapped
+		re, im = im, re // see leaf.swapped
 	}
 	stride := Load(Param("stride"), GP64())
 	SHLQ(U8(3), stride)
@@ -97,73 +104,4 @@ func rowAddresses(stride reg.Register, radix int) func(base reg.Register, j int)
 		scale := j & -j
 		return Mem{Base: base, Index: multiples[j/scale], Scale: uint8(scale)}
 	}
-}
-
-// A leaf is a block of lanes² points, which is transformed without leaving the registers.
-type leaf struct {
-	*machine
-	twiddles, square reg.Register
-	dft              func([]pair) []pair
-}
-
-// leaves emits the innermost stages. They either write the spectrum, or multiply by it and undo themselves.
-func (m *machine) leaves(convolve bool) {
-	re, im, spectrum := base("re"), base("im"), base("spectrum")
-	l := leaf{m, base("twiddles"), base("square"), m.dft(m.lanes)}
-	at := func(slice reg.Register, j int) Mem { return Mem{Base: slice, Disp: j * m.bytes()} }
-	m.while(length("re"), m.lanes*m.lanes, func() {
-		x := make([]pair, m.lanes)
-		for j := range x {
-			x[j] = m.loadPair(at(re, j), at(im, j))
-		}
-		for j, p := range l.forward(x) {
-			if convolve {
-				x[j] = m.times(p, factor{at(spectrum, 2*j), at(spectrum, 2*j+1)})
-			} else {
-				m.storePair(p, at(spectrum, 2*j), at(spectrum, 2*j+1))
-			}
-		}
-		if convolve {
-			for j, p := range l.inverse(x) {
-				m.storePair(p, at(re, j), at(im, j))
-			}
-		}
-		ADDQ(U32(m.lanes*m.bytes()), re)
-		ADDQ(U32(m.lanes*m.bytes()), im)
-		ADDQ(U32(2*m.lanes*m.bytes()), spectrum)
-		ADDQ(U32(2*(m.lanes-1)*complexBytes), l.twiddles)
-	})
-}
-
-func (l leaf) forward(x []pair) []pair {
-	x = l.twistSquare(l.dft(l.twist(x, 0)))
-	l.transpose(x)
-	return l.dft(l.twist(x, 1))
-}
-
-func (l leaf) inverse(x []pair) []pair {
-	x = l.twist(l.dft(swapped(x)), 1)
-	l.transpose(x)
-	return swapped(l.twist(l.dft(l.twistSquare(x)), 0))
-}
-
-// twist multiplies by the leaf's own twiddles of the first or the second round.
-func (l leaf) twist(x []pair, round int) []pair {
-	for j := 1; j < l.lanes; j++ {
-		w := l.twiddle(l.twiddles, round*(l.lanes-1)+j-1)
-		x[j] = l.times(x[j], w.factor())
-		l.release(w.re, w.im)
-	}
-	return x
-}
-
-// twistSquare multiplies by the twiddles that differ from lane to lane, which all leaves share.
-func (l leaf) twistSquare(x []pair) []pair {
-	for j := 1; j < l.lanes; j++ {
-		at := Mem{Base: l.square, Disp: 2 * (j - 1) * l.bytes()}
-		w := l.loadPair(at, at.Offset(l.bytes()))
-		x[j] = l.times(x[j], w.factor())
-		l.release(w.re, w.im)
-	}
-	return x
 }
