@@ -1,0 +1,145 @@
+package tilt
+
+import (
+	"errors"
+	"math"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/risk"
+)
+
+// ErrNoCoefficient and its reasons, each of which matches it. Package lundberg exports and documents them.
+var (
+	ErrNoCoefficient = errors.New("no adjustment coefficient")
+
+	ErrHeavyTail   = fault.Newf(ErrNoCoefficient, "heavy tail")
+	ErrNoProfit    = fault.Newf(ErrNoCoefficient, "no net profit")
+	ErrNoRuin      = fault.Newf(ErrNoCoefficient, "ruin cannot happen")
+	ErrBoundedLoss = fault.Newf(ErrNoCoefficient, "ruin can happen only from small capitals")
+	ErrNoRoot      = fault.Newf(ErrNoCoefficient, "no root inside the domain")
+)
+
+// Missing returns the error for a coefficient that does not exist, for one of the reasons above.
+func Missing(reason error, detail string) error {
+	return fault.Newf(reason, "%v: %v: %s", ErrNoCoefficient, reason, detail)
+}
+
+// Coefficient returns the adjustment coefficient of the model without its interest.
+func Coefficient(m risk.Model) (float64, error) { return NewWalk(m).Coefficient() }
+
+// A Walk is a model without its interest, seen once a step: a period, or the wait for a claim. It is for one goroutine.
+type Walk struct {
+	Claims  *Source
+	Premium *Source // in continuous time, what the premium rate earns in one wait
+	Income  *Source // the sizes of the income flow, or nil
+
+	model risk.Model
+}
+
+// NewWalk prepares the model.
+func NewWalk(m risk.Model) *Walk {
+	if p := m.Periodic; p != nil {
+		bare := &risk.Periodic{Premium: p.Premium, Claims: p.Claims, Interest: risk.Amounts{Law: law.Point(0)}}
+		return &Walk{Claims: New(p.Claims), Premium: New(p.Premium), model: risk.Model{Periodic: bare}}
+	}
+	w := &Walk{Claims: New(m.Continuous.Claims.Sizes), Premium: New(m.Continuous.AtClaims().Premium), model: m}
+	if income := m.Continuous.Income; income != nil {
+		w.Income = New(income.Sizes)
+	}
+	return w
+}
+
+// Cumulant returns the growth in one step of log E e^{t(claims − premiums)}, for t > 0.
+// With an income flow it is not that growth, but has the same sign.
+func (w *Walk) Cumulant(t float64) float64 {
+	claims := w.Claims.LogRoot(t)
+	switch {
+	case math.IsInf(claims, 1):
+		return claims
+	case w.Income == nil:
+		return claims + w.Premium.LogRoot(-t)
+	}
+	c := w.model.Continuous
+	return claims + c.Claims.Waits.LogMGF(RateOf(*c.Income, w.Income.LogRoot(-t))-c.PremiumRate*t)
+}
+
+// Coefficient returns the positive root of Cumulant, rounded down.
+// With ErrNoRoot it returns the greatest tilt at which Cumulant is negative, which still gives a bound.
+func (w *Walk) Coefficient() (float64, error) {
+	if err := w.Obstacle(); err != nil {
+		return 0, err
+	}
+	root, err := Root(w.Cumulant, w.Claims)
+	if root == 0 && w.Income != nil && w.model.Continuous.Income.Waits.MGFLimit() == 0 {
+		return 0, Missing(ErrHeavyTail, "Income.Waits has no exponential moment, and PremiumRate alone does not cover the claims; limit the waits with dist.Capped")
+	}
+	return root, err
+}
+
+// Obstacle returns the reason for there being no coefficient, if the means and supports show one.
+func (w *Walk) Obstacle() error {
+	outlook := w.model.Outlook()
+	switch {
+	case outlook == risk.Impossible:
+		return Missing(ErrNoRuin, "no claim exceeds the premium that comes before it")
+	case outlook != risk.Certain && w.lossIsBounded():
+		if w.SafeFrom(0) {
+			return Missing(ErrNoRuin, "claims never total more than the premiums so far")
+		}
+		return Missing(ErrBoundedLoss, "no run of claims can keep ahead of the premiums for long")
+	case outlook != risk.Certain && w.Claims.Limit() == 0:
+		return HeavyClaims()
+	case outlook != risk.Profitable:
+		return Missing(ErrNoProfit, "mean premiums must exceed mean claims before interest, wherever a chain settles; raise the premium")
+	}
+	return nil
+}
+
+// HeavyClaims returns the error for claims with no exponential moment.
+func HeavyClaims() error {
+	return Missing(ErrHeavyTail, "Claims has no exponential moment; limit it with dist.Capped")
+}
+
+// lossIsBounded reports whether the worst claims that can be kept up cost no more than the worst premiums bring.
+func (w *Walk) lossIsBounded() bool {
+	earned := w.Premium.sustained(-1)
+	if w.Income != nil {
+		c := w.model.Continuous
+		earned += c.Claims.Waits.Min() * w.Income.sustained(-1) / c.Income.Waits.Max()
+	}
+	return w.Claims.sustained(1) <= earned*(1+law.Slack)
+}
+
+// Root is Walk.Coefficient for any cumulant that falls from 0 and then rises through the growth of the claims.
+func Root(cumulant func(t float64) float64, claims *Source) (float64, error) {
+	_, scale := claims.Means()
+	if scale == 0 {
+		scale = claims.Max()
+	}
+	limit := claims.Limit()
+	// Dividing by t removes the root at 0, and leaves a nearly straight line when the loading is small.
+	root := rise(func(t float64) float64 {
+		if t*scale < 1e-200 { // the cumulant would soon underflow to 0
+			return 1
+		}
+		return cumulant(t) / t
+	}, min(1/scale, limit/2), limit)
+	switch {
+	case root == 0:
+		return 0, Missing(ErrNoProfit, "the loading is lost in rounding; raise the premium")
+	case math.IsInf(root, 1):
+		return 0, Missing(ErrBoundedLoss, "claims exceed premiums by no more than rounding")
+	case root > limit*(1-1e-14) && !diverges(claims.Law):
+		return root, Missing(ErrNoRoot, "E e^{t(claims − premiums)} is still below 1 where it ceases to be finite; Bound uses that tilt instead")
+	}
+	return root, nil
+}
+
+// diverges reports whether the moment generating function grows without bound at the end of its domain.
+// If so a root exists, even where it is too near that end for a float64 to tell them apart.
+func diverges(l *law.Law) bool {
+	near := func(gap float64) float64 { return l.LogMGF(l.MGFLimit() * (1 - gap)) }
+	far, middle, nearest := near(0x1p-28), near(0x1p-36), near(0x1p-44)
+	return !(nearest-middle < (middle-far)/2)
+}

@@ -1,0 +1,143 @@
+// Package tilt holds the exponential change of measure: how fast E e^{t × total} grows for a law, a chain or a flow,
+// and the adjustment coefficient, at which that growth is nil for claims less premiums.
+package tilt
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/goruin/ruin/internal/chain"
+	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/risk"
+)
+
+// Growth is the logarithm of the Perron root of [p_ij e^{t v_j}], with a positive vector h for which
+//
+//	Σ_j p_ij e^{t v_j} h_j ≤ e^LogRoot h_i
+//
+// to rounding, at the start and in every state that it leads to. Equality holds for an irreducible chain.
+// A law is a chain of one state, with h = 1.
+type Growth struct {
+	LogRoot float64
+	// Vector is h. Where its entries would differ by more than e^1400, they are clipped and only LogVector is right.
+	Vector []float64
+	// LogVector is log h, less a constant.
+	LogVector []float64
+}
+
+// Of returns the growth of the amounts under a tilt t of either sign. LogRoot is +Inf outside the domain.
+func Of(a risk.Amounts, t float64) Growth { return New(a).At(t) }
+
+// A Source answers for many tilts of the same amounts. It starts each search from the last, so it is for one goroutine.
+type Source struct {
+	risk.Amounts
+	classes []*class
+	classOf []*class // nil for a state that is never drawn
+}
+
+// New prepares the amounts.
+func New(a risk.Amounts) *Source {
+	s := &Source{Amounts: a}
+	if a.Chain == nil {
+		return s
+	}
+	s.classOf = make([]*class, a.States())
+	for _, found := range chain.Classes(a.Chain.P, a.Chain.Start) {
+		c := newClass(a.Chain, found)
+		s.classes = append(s.classes, c)
+		for _, i := range c.States {
+			s.classOf[i] = c
+		}
+	}
+	return s
+}
+
+// Drawn reports whether a draw can lead to the state.
+func (s *Source) Drawn(state int) bool { return s.Chain == nil || s.classOf[state] != nil }
+
+// Reducible reports whether a chain can draw a state that it may later leave for good.
+func (s *Source) Reducible() bool {
+	return slices.ContainsFunc(s.classes, func(c *class) bool { return !c.Closed })
+}
+
+// Limit returns the upper end of the tilts at which the growth is finite.
+func (s *Source) Limit() float64 {
+	if s.Chain == nil {
+		return s.Law.MGFLimit()
+	}
+	return math.Inf(1)
+}
+
+// LogRoot returns At(t).LogRoot. It keeps its relative accuracy as t nears 0.
+func (s *Source) LogRoot(t float64) float64 {
+	if s.Chain == nil {
+		return s.Law.LogMGF(t)
+	}
+	root := math.Inf(-1)
+	for _, c := range s.classes {
+		c.solve(t)
+		root = max(root, c.logRoot)
+	}
+	return root
+}
+
+// At returns the growth under the tilt t.
+func (s *Source) At(t float64) Growth { return s.Above(t, 0) }
+
+// Above is At with LogRoot raised by slack. Where a passing class of states sets the root, the vector
+// of At spans sixteen orders of magnitude, since only rounding pays for leaving the class; slack pays instead.
+func (s *Source) Above(t, slack float64) Growth {
+	g := Growth{LogRoot: s.LogRoot(t) + slack, LogVector: make([]float64, s.States())}
+	if s.Chain != nil && !math.IsInf(g.LogRoot, 0) {
+		placed := make(map[*class]bool)
+		for _, c := range s.classes {
+			s.place(c, t, g, placed)
+		}
+		if start := s.Start(); !s.Drawn(start) {
+			g.LogVector[start] = s.logOutflow(start, t, g.LogVector) - g.LogRoot
+		}
+	}
+	const widest = 700
+	centre := max(floats.Max(g.LogVector)-widest, 0) + min(floats.Min(g.LogVector)+widest, 0)
+	for _, logEntry := range g.LogVector {
+		g.Vector = append(g.Vector, math.Exp(min(max(logEntry-centre, -widest), widest)))
+	}
+	return g
+}
+
+// place writes the Perron vector of a class into g, after those of the classes that it leads to.
+// The scale is the least at which no entry is below 1 and the class's spare growth covers what flows out of it.
+func (s *Source) place(c *class, t float64, g Growth, placed map[*class]bool) {
+	if placed[c] {
+		return
+	}
+	placed[c] = true
+	logScale := -floats.Min(c.logVector)
+	if !c.Closed {
+		logSpare := g.LogRoot + math.Log(max(-math.Expm1(c.logRoot-g.LogRoot), 4*epsilon))
+		for k, i := range c.States {
+			for j, prob := range s.Chain.P[i] {
+				if prob > 0 {
+					s.place(s.classOf[j], t, g, placed)
+				}
+			}
+			logScale = max(logScale, s.logOutflow(i, t, g.LogVector)-logSpare-c.logVector[k])
+		}
+	}
+	for k, i := range c.States {
+		g.LogVector[i] = logScale + c.logVector[k]
+	}
+}
+
+// logOutflow returns log Σ p_ij e^{t v_j} h_j over the states j outside the class of i.
+func (s *Source) logOutflow(i int, t float64, logVector []float64) float64 {
+	sum := math.Inf(-1)
+	for j, prob := range s.Chain.P[i] {
+		if prob > 0 && s.classOf[j] != s.classOf[i] {
+			sum = numeric.LogAdd(sum, numeric.Log(prob)+t*s.Chain.Values[j]+logVector[j])
+		}
+	}
+	return sum
+}
