@@ -53,15 +53,27 @@ func NewWalk(m risk.Model) *Walk {
 // Cumulant returns the growth in one step of log E e^{t(claims − premiums)}, for t > 0.
 // With an income flow it is not that growth, but has the same sign.
 func (w *Walk) Cumulant(t float64) float64 {
-	claims := w.Claims.LogRoot(t)
+	return w.Combine(t, w.Claims.LogRoot(t), w.Inflow().LogRoot(-t))
+}
+
+// Inflow returns the amounts whose state matters on the side of premiums: Income if there is any, or else Premium.
+func (w *Walk) Inflow() *Source {
+	if w.Income != nil {
+		return w.Income
+	}
+	return w.Premium
+}
+
+// Combine is Cumulant for a caller who has the LogRoot of the claims at t and of the Inflow at −t.
+func (w *Walk) Combine(t, claims, inflow float64) float64 {
 	switch {
 	case math.IsInf(claims, 1):
 		return claims
 	case w.Income == nil:
-		return claims + w.Premium.LogRoot(-t)
+		return claims + inflow
 	}
 	c := w.model.Continuous
-	return claims + c.Claims.Waits.LogMGF(RateOf(*c.Income, w.Income.LogRoot(-t))-c.PremiumRate*t)
+	return claims + c.Claims.Waits.LogMGF(RateOf(*c.Income, inflow)-c.PremiumRate*t)
 }
 
 // Coefficient returns the positive root of Cumulant, rounded down.
@@ -113,11 +125,7 @@ func (w *Walk) lossIsBounded() bool {
 
 // Root is Walk.Coefficient for any cumulant that falls from 0 and then rises through the growth of the claims.
 func Root(cumulant func(t float64) float64, claims *Source) (float64, error) {
-	_, scale := claims.Means()
-	if scale == 0 {
-		scale = claims.Max()
-	}
-	limit := claims.Limit()
+	scale, limit := claims.Scale(), claims.Limit()
 	// Dividing by t removes the root at 0, and leaves a nearly straight line when the loading is small.
 	root := rise(func(t float64) float64 {
 		if t*scale < 1e-200 { // the cumulant would soon underflow to 0

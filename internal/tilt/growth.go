@@ -70,6 +70,14 @@ func (s *Source) Limit() float64 {
 	return math.Inf(1)
 }
 
+// Scale returns an amount of the size that is drawn, to set the unit of a search over tilts.
+func (s *Source) Scale() float64 {
+	if s.Chain == nil {
+		return s.Law.Mean()
+	}
+	return s.Max()
+}
+
 // LogRoot returns At(t).LogRoot. It keeps its relative accuracy as t nears 0.
 func (s *Source) LogRoot(t float64) float64 {
 	if s.Chain == nil {

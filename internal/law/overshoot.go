@@ -1,0 +1,89 @@
+package law
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// LogOvershoot returns a lower bound on log E[e^{t(X − z)} | X > z] over all levels z ≥ from, for t ≥ 0 inside the domain.
+// A positive step says that X and z both lie on that lattice.
+//
+// It is the infimum itself for a bounded law, for one exponential, gamma, Weibull or geometric part,
+// and for a mixture whose failure rate falls. It is +Inf if X cannot exceed from.
+func (l *Law) LogOvershoot(t, from, step float64) float64 {
+	if l.failureRateFalls(from) {
+		if gain, tail := l.Shift(-from).LogMGF(t), l.Survival(from); tail > 1e-200 && gain < 400 {
+			return math.Log1p(math.Expm1(gain) / tail)
+		}
+	}
+	// Given X > z the law is still a mixture of the same pieces, so it does no worse than the worst of them.
+	least := inf
+	if l.upTo(from) < len(l.Atoms) {
+		least = t * step
+	}
+	for _, p := range l.Parts {
+		if exceeds(p.Max, from) {
+			least = min(least, max(p.logOvershoot(t, from, step), t*step))
+		}
+	}
+	return least
+}
+
+// failureRateFalls reports whether it is known to fall beyond from, where the overshoot is then least. Mixing keeps that property.
+func (l *Law) failureRateFalls(from float64) bool {
+	return l.upTo(from) == len(l.Atoms) && !slices.ContainsFunc(l.Parts, func(p Part) bool {
+		return p.Max < inf || p.Min > from || !hasFallingRate(p.Family)
+	}) && !l.memoryless()
+}
+
+// memoryless laws have a constant rate, and need no quadrature.
+func (l *Law) memoryless() bool {
+	_, _, ok := l.ThinnedExponential()
+	return ok
+}
+
+func hasFallingRate(f Family) bool {
+	switch f := f.(type) {
+	case Exponential:
+		return true
+	case Gamma:
+		return f.Shape <= 1
+	case *PhaseType: // with no moves between phases it is a mixture of exponentials
+		for i := range f.Start {
+			if floats.Max(f.Rates.RawRowView(i)) > 0 {
+				return false
+			}
+		}
+		return true
+	}
+	return false
+}
+
+func (p Part) logOvershoot(t, from, step float64) float64 {
+	if p.Max < inf || t == 0 {
+		return 0
+	}
+	least := familyOvershoot(p.Family, t*p.Factor, step/p.Factor)
+	if p.Floored() && exceeds(p.Min, from) { // a level just under the floor's atom
+		return min(least, t*step+max(p.LogMGF(t)-t*p.Min, 0))
+	}
+	return least
+}
+
+func familyOvershoot(f Family, t, step float64) float64 {
+	switch f := f.(type) {
+	case Exponential:
+		return f.LogMGF(t)
+	case Gamma: // the overshoot rises from the law itself, or falls towards an exponential
+		return min(f.Shape, 1) * Exponential{}.LogMGF(t)
+	case Geometric:
+		return t*step + f.LogMGF(t)
+	case *PhaseType: // what remains is the time to the exit from some phase
+		return math.Log1p(t * max(floats.Min(f.resolve(t, f.ones())), 0))
+	case *Compound: // the total overshoots by at least as much as the draw that takes it past the level
+		return f.Size.LogOvershoot(t, 0, step)
+	}
+	return 0
+}

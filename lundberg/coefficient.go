@@ -1,0 +1,45 @@
+package lundberg
+
+import (
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/tilt"
+	"github.com/goruin/ruin/model"
+)
+
+// ErrNoCoefficient is matched, under [errors.Is], by every error for a valid model that has no adjustment coefficient.
+var ErrNoCoefficient = tilt.ErrNoCoefficient
+
+// The reasons for [ErrNoCoefficient]. Each such error matches exactly one of them too.
+var (
+	// ErrHeavyTail means that ruin falls more slowly than any exponential, as it does for Pareto or lognormal claims.
+	ErrHeavyTail = tilt.ErrHeavyTail
+	// ErrNoProfit means that mean premiums do not exceed mean claims.
+	ErrNoProfit = tilt.ErrNoProfit
+	// ErrNoRuin means that ruin cannot happen from any capital.
+	ErrNoRuin = tilt.ErrNoRuin
+	// ErrBoundedLoss means that claims can never get far ahead of premiums, so that only small capitals can be ruined.
+	// An example is a chain in which every large claim is followed by a small one.
+	ErrBoundedLoss = tilt.ErrBoundedLoss
+	// ErrNoRoot means that the claims' moment generating function ends before the equation has a root,
+	// as it can for inverse Gaussian claims.
+	ErrNoRoot = tilt.ErrNoRoot
+)
+
+// Coefficient returns the adjustment coefficient of the model without its interest, per unit of money.
+//
+// It is the R > 0 with E e^{R(Y − X)} = 1, where Y is a claim and X the premium of one period or one wait.
+// For chains, R makes the Perron root of the tilted matrix [p_ij q_rs e^{R(y_s − x_j)}] equal 1,
+// over the states that can be reached. With an income flow, it makes the growth rates of the two flows and the premium cancel.
+//
+// Its relative error is about 1e-15 over the loading, which is what rounding the premium would cause.
+func Coefficient(m model.Model) (float64, error) {
+	compiled, err := risk.Compile(m)
+	if err != nil {
+		return 0, err
+	}
+	root, err := tilt.Coefficient(compiled)
+	if err != nil {
+		return 0, err
+	}
+	return root, nil
+}
