@@ -1,0 +1,18 @@
+// Package continuous computes ruin probabilities of a [model.Continuous] without simulation.
+//
+// [Table] picks the best method for a model. Each can also be called by name:
+//
+//	Horizon  Arrivals  Claim sizes                          Method                Kind
+//	Forever  any       phase-type                           [PhaseType]           exact
+//	Forever  Poisson   any law                              [PollaczekKhinchine]  bracket
+//	finite   Poisson   exponential                          [Exponential]         exact
+//	finite   Poisson   on a lattice, also chains or Income  [Uniformization]      exact
+//	finite   Poisson   any law                              [Lattice]             bracket
+//
+// Every function answers for all its capitals and horizons together, in any order, and keeps the relative accuracy
+// of small probabilities. A bracket's Lower and Upper are proven, and are usually far wider than its Error.
+//
+// Errors match those of package ruin under errors.Is. A model that a method does not cover gives ErrUnsupported,
+// and a job past a limit gives ErrTooLarge. Where the tolerance is out of reach,
+// the best grid comes back together with ErrTolerance.
+package continuous

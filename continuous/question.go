@@ -1,0 +1,219 @@
+package continuous
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/model"
+)
+
+const (
+	roundoff  = 0x1p-53
+	underflow = 1e-318 // what a sum of subnormal numbers may lose
+)
+
+// A question is the part of a table that one method answers.
+type question struct {
+	*risk.Continuous
+	capitals, horizons []float64 // ascending and distinct; no horizon is 0
+	goal               refine.Goal
+	workers            int
+}
+
+// A method says at once whether it covers a question, and returns the work as a solver.
+type method func(question) (solver, error)
+
+// A solver returns the estimates row by row, one row to a capital. It may report how many it has on the way.
+type solver func(ctx context.Context, progress func(done int)) ([]model.Estimate, error)
+
+// orElse turns to the second solver if the first proves to be past its limits.
+func orElse(first, second solver) solver {
+	return func(ctx context.Context, progress func(int)) ([]model.Estimate, error) {
+		cells, err := first(ctx, progress)
+		if errors.Is(err, fault.ErrTooLarge) {
+			return second(ctx, progress)
+		}
+		return cells, err
+	}
+}
+
+// A block is a question with its solver, and then its answers.
+type block struct {
+	question
+	solve solver
+	cells []model.Estimate
+}
+
+// tabulate validates a table, answers what needs no computing, and gives the rest to the two methods.
+func tabulate(ctx context.Context, m model.Continuous, capitals, horizons []float64, o *Options, finite, ultimate method) (*model.Grid, error) {
+	if o == nil {
+		o = &Options{}
+	}
+	q, err := newQuestion(m, capitals, horizons, o)
+	if err = fault.First(err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	outlook := q.Outlook()
+	blocks, err := q.split(outlook, finite, ultimate)
+	if err != nil {
+		return nil, err
+	}
+	worst, err := solveAll(ctx, blocks, len(q.capitals)*len(q.horizons), o.Progress)
+	if err != nil {
+		return nil, err
+	}
+	return model.NewGrid(capitals, horizons, func(i, j int) model.Estimate {
+		horizon := min(horizons[j], model.Forever)
+		for _, b := range blocks {
+			if column, found := slices.BinarySearch(b.horizons, horizon); found {
+				row, _ := slices.BinarySearch(b.capitals, capitals[i])
+				return b.cells[row*len(b.horizons)+column]
+			}
+		}
+		settled, _ := outlook.Settled(horizon)
+		return settled
+	}), q.goal.Miss(worst)
+}
+
+func newQuestion(m model.Continuous, capitals, horizons []float64, o *Options) (question, error) {
+	compiled, err := risk.Compile(m)
+	if err != nil {
+		return question{}, err
+	}
+	goal, err := refine.NewGoal(o.Tolerance)
+	if err = fault.First(compiled.CheckTable(capitals, horizons), err, risk.CheckWorkers(o.Workers)); err != nil {
+		return question{}, err
+	}
+	c := compiled.Continuous
+	c.Claims.Sizes = c.Claims.Sizes.Reduced()
+	if c.Income != nil {
+		c.Income.Sizes = c.Income.Sizes.Reduced()
+	}
+	return question{Continuous: c, capitals: distinct(capitals), horizons: distinct(horizons), goal: goal, workers: o.Workers}, nil
+}
+
+// distinct returns the values in ascending order without repeats, and with +Inf as Forever.
+func distinct(values []float64) []float64 {
+	out := make([]float64, len(values))
+	for i, value := range values {
+		out[i] = min(value, model.Forever)
+	}
+	slices.Sort(out)
+	return slices.Compact(out)
+}
+
+// split returns a block for the finite horizons and one for Forever, as far as the outlook leaves them open.
+func (q question) split(outlook risk.Outlook, finite, ultimate method) ([]block, error) {
+	var blocks []block
+	for _, kind := range []struct {
+		endless bool
+		method  method
+	}{{false, finite}, {true, ultimate}} {
+		b := block{question: q}
+		b.horizons = slices.DeleteFunc(slices.Clone(q.horizons), func(horizon float64) bool {
+			_, settled := outlook.Settled(horizon)
+			return settled || risk.Endless(horizon) != kind.endless
+		})
+		if len(b.horizons) == 0 {
+			continue
+		}
+		var err error
+		if b.solve, err = kind.method(b.question); err != nil {
+			return nil, err
+		}
+		blocks = append(blocks, b)
+	}
+	return blocks, nil
+}
+
+// solveAll fills the blocks and returns the worst relative error.
+func solveAll(ctx context.Context, blocks []block, total int, progress func(done, total int)) (worst float64, err error) {
+	if progress == nil {
+		progress = func(int, int) {}
+	}
+	done := 0
+	for i := range blocks {
+		b := &blocks[i]
+		if b.cells, err = b.solve(ctx, func(cells int) { progress(done+cells, total) }); err != nil {
+			return 0, err
+		}
+		makeMonotone(b.cells, len(b.horizons))
+		for _, e := range b.cells {
+			worst = max(worst, refine.Relative(e.Value, e.Error))
+		}
+		done += len(b.cells)
+	}
+	if math.IsNaN(worst) {
+		return 0, fault.Unsupportedf("the model cannot be evaluated in float64 at these capitals and horizons; bring its amounts and rates closer in size")
+	}
+	progress(total, total)
+	return worst, nil
+}
+
+// makeMonotone moves each value that errors have put out of order with its neighbour, at a lower capital
+// or a longer horizon. It is the less accurate of the two that gives way, so no Error grows.
+func makeMonotone(cells []model.Estimate, columns int) {
+	eachHigher := func(k int, visit func(higher *model.Estimate)) {
+		if k >= columns {
+			visit(&cells[k-columns])
+		}
+		if (k+1)%columns != 0 {
+			visit(&cells[k+1])
+		}
+	}
+	// The order in which each cell follows its higher neighbours.
+	nth := func(n int) int { return n - n%columns + columns - 1 - n%columns }
+	for n := len(cells) - 1; n >= 0; n-- {
+		cell := &cells[nth(n)]
+		eachHigher(nth(n), func(higher *model.Estimate) {
+			if higher.Value < cell.Value && higher.Error > cell.Error {
+				higher.Value, higher.Upper = cell.Value, max(higher.Upper, cell.Value)
+			}
+		})
+	}
+	for n := range cells {
+		cell := &cells[nth(n)]
+		eachHigher(nth(n), func(higher *model.Estimate) {
+			if higher.Value < cell.Value {
+				cell.Value, cell.Lower = higher.Value, min(cell.Lower, higher.Value)
+			}
+		})
+	}
+}
+
+// independentClaims returns the law of the claims, if they are independent and a steady premium is the only income.
+func (q question) independentClaims() (*law.Law, error) {
+	switch {
+	case q.Income != nil:
+		return nil, fault.Unsupportedf("the model has Income, which only Uniformization covers, and only for finite horizons; use package ruin")
+	case q.Claims.Sizes.Chain != nil:
+		return nil, fault.Unsupportedf("Claims.Sizes is a chain, which only Uniformization covers, and only for finite horizons; use package ruin")
+	}
+	return q.Claims.Sizes.Law, nil
+}
+
+// A classical model has independent claims that arrive as a Poisson process, against a steady premium.
+type classical struct {
+	premium, rate float64
+	claims        *law.Law
+}
+
+func (q question) classical() (classical, error) {
+	claims, err := q.independentClaims()
+	rate, rateErr := poissonRate("Claims", q.Claims)
+	return classical{q.PremiumRate, rate, claims}, fault.First(err, rateErr)
+}
+
+func poissonRate(field string, f risk.Flow) (float64, error) {
+	rate, ok := f.PoissonRate()
+	if !ok {
+		return 0, fault.Unsupportedf("%s.Waits is not exponential, and the method needs Poisson arrivals; use model.Poisson, or simulate", field)
+	}
+	return rate, nil
+}

@@ -1,0 +1,194 @@
+package continuous
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/tilt"
+)
+
+const (
+	maxNewtonSteps = 100
+	imageNoise     = 1e-14 // the relative error of one evaluation of the fixed point's right side
+)
+
+// A fixedPoint is the equation α₊ = (α + α₀α₊) E exp((T + tα₊)cW), where α₀ is the chance of a claim of 0.
+//
+// It has a second root with Σ α₊ = 1, which a small loading brings close: iterations then stall, and the little that
+// α₊ lacks of 1 drowns in rounding. But with the adjustment coefficient R and h = (−T − RI)⁻¹t, the right root lies on the
+// plane α₊·h = 1 and the wrong one does not. On that plane the equation is well conditioned at any loading.
+type fixedPoint struct {
+	claims  phases
+	premium []node    // the law of cW
+	weights []float64 // the size of a unit in each phase: h if on the plane
+	lack    []float64 // h − 1, found without subtracting; nil if the plane is not used
+}
+
+// renewalLadder returns the ladder law under any waits.
+func renewalLadder(ctx context.Context, claims phases, c *risk.Continuous) (ladder, error) {
+	coefficient, err := tilt.Coefficient(risk.Model{Continuous: c})
+	if err != nil && !errors.Is(err, tilt.ErrNoRoot) {
+		return ladder{}, fault.Unsupportedf("the phase-type method needs an adjustment coefficient: %v", err)
+	}
+	sizes, premium := c.Claims.Sizes.Law, c.Claims.Waits.Scale(c.PremiumRate)
+	edges, err := panelEdges(premium, sizes, claims, coefficient)
+	if err != nil {
+		return ladder{}, err
+	}
+	nodes, err := quadratureRule(ctx, premium, edges)
+	if err != nil {
+		return ladder{}, err
+	}
+	loading := premium.Mean()/sizes.Mean() - 1
+	f := fixedPoint{claims: claims, premium: nodes}
+	l, err := f.solve(ctx, f.prepare(coefficient, loading))
+	if f.lack != nil {
+		l.escapeError = l.startError + 16*roundoff*(1+1/loading)*floats.Max(f.weights)
+	} else {
+		l.escapeError = l.startError / l.escape
+	}
+	return l, err
+}
+
+// prepare decides whether to work on the plane, and returns where to start.
+// A large loading puts R so near a pole of h that the plane is ill defined, but then it is not needed.
+func (f *fixedPoint) prepare(coefficient, loading float64) []float64 {
+	n := len(f.claims.start)
+	plain := f.claims.sojourns(0)
+	if tilted := f.claims.sojourns(coefficient); tilted != nil {
+		lack := tilted.times(ones(n))
+		floats.Scale(coefficient, lack)
+		if floats.Max(lack) <= max(100, 10/loading) {
+			f.lack, f.weights = lack, floats.AddTo(make([]float64, n), lack, ones(n))
+			return f.project(plain.under(f.claims.start))
+		}
+	}
+	// Slow phases weigh more, because they decide the tail.
+	f.weights = plain.times(ones(n))
+	floats.Scale(1/floats.Min(f.weights), f.weights)
+	return make([]float64, n)
+}
+
+// project scales a start vector onto the plane, if that is used.
+func (f *fixedPoint) project(start []float64) []float64 {
+	if f.lack != nil {
+		floats.Scale(1/floats.Dot(start, f.weights), start)
+	}
+	return start
+}
+
+func (f *fixedPoint) ladder(start []float64) ladder {
+	if f.lack != nil {
+		return ladder{claims: f.claims, start: start, escape: floats.Dot(start, f.lack)}
+	}
+	return ladder{claims: f.claims, start: start, escape: 1 - floats.Sum(start)}
+}
+
+// image returns the right side of the equation.
+func (f *fixedPoint) image(ctx context.Context, start []float64) ([]float64, error) {
+	d := f.ladder(start).decay()
+	from := floats.AddScaledTo(make([]float64, len(start)), f.claims.start, f.claims.zero, start)
+	sum := make([]float64, len(start))
+	for _, node := range f.premium {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		floats.AddScaled(sum, node.weight, d.after(from, node.at))
+	}
+	return f.project(sum), nil
+}
+
+// size returns the weighted 1-norm.
+func (f *fixedPoint) size(v []float64) float64 {
+	sum := 0.0
+	for i, weight := range f.weights {
+		sum += math.Abs(v[i]) * weight
+	}
+	return sum
+}
+
+// solve is Newton's method. A Jacobian costs an evaluation for each phase,
+// so the last one, at first 0, is kept for as long as each step gains a factor of four.
+func (f *fixedPoint) solve(ctx context.Context, start []float64) (ladder, error) {
+	n := len(start)
+	newton, gain, last := newMatrix(n), 1.0, math.Inf(1)
+	for i := range newton {
+		newton[i][i] = 1
+	}
+	for range maxNewtonSteps {
+		image, err := f.image(ctx, start)
+		if err != nil {
+			return ladder{}, err
+		}
+		residual, scale := floats.SubTo(make([]float64, n), image, start), max(f.size(image), 1e-305)
+		noise := imageNoise * (1 + math.Abs(math.Log(scale))/4)
+		if f.size(residual) <= noise*scale {
+			l := f.ladder(f.advance(start, newton.under(residual), image))
+			l.startError = 4 * noise * gain
+			return l, nil
+		}
+		if f.size(residual) > last/4 {
+			if newton, gain, err = f.linearize(ctx, start, image); err != nil {
+				return ladder{}, err
+			}
+		}
+		start, last = f.advance(start, newton.under(residual), image), f.size(residual)
+	}
+	return ladder{}, errNoConvergence()
+}
+
+func errNoConvergence() error {
+	return fault.Unsupportedf("the ladder heights do not converge in %d steps of Newton's method; simulate this model", maxNewtonSteps)
+}
+
+// advance takes a step, or goes to the image if the step leads out of the laws with a chance of escape.
+func (f *fixedPoint) advance(start, step, image []float64) []float64 {
+	for _, next := range [][]float64{floats.AddTo(step, step, start), image} {
+		for i := range next {
+			next[i] = max(next[i], 0)
+		}
+		if f.ladder(f.project(next)).escape > 0 {
+			return next
+		}
+	}
+	return start
+}
+
+// linearize returns (I − J)⁻¹ for the Jacobian J of the right side, and the most by which it magnifies an error.
+func (f *fixedPoint) linearize(ctx context.Context, start, image []float64) (newton matrix, gain float64, err error) {
+	n := len(start)
+	nudge := 1e-7 * f.size(image)
+	if f.lack == nil {
+		nudge = min(nudge, 1e-3*f.ladder(start).escape)
+	}
+	system := mat.NewDense(n, n, nil) // in the units of the weights
+	for i := range n {
+		moved := slices.Clone(start)
+		moved[i] += nudge / f.weights[i]
+		if moved, err = f.image(ctx, f.project(moved)); err != nil {
+			return nil, 0, err
+		}
+		for j := range n {
+			system.Set(i, j, (image[j]-moved[j])*f.weights[j]/nudge)
+		}
+		system.Set(i, i, system.At(i, i)+1)
+	}
+	var inverse mat.Dense
+	if inverse.Inverse(system) != nil {
+		return nil, 0, errNoConvergence()
+	}
+	newton = newMatrix(n)
+	for i, row := range newton {
+		for j := range row {
+			row[j] = inverse.At(i, j) * f.weights[i] / f.weights[j]
+		}
+	}
+	return newton, inverse.Norm(math.Inf(1)), nil
+}
