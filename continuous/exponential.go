@@ -137,7 +137,7 @@ func (r ruinTime) distribution(ctx context.Context, times []float64, cells []mod
 			sum, lost = next, lost+(max(sum, piece)-next)+min(sum, piece)
 		})
 		value := (sum + lost) / densityScale
-		depth := math.Abs(numeric.Log(max(value, math.SmallestNonzeroFloat64)))
+		depth := depthOf(value)
 		cells[j], from = risk.Exactly(value, value*r.rounding(to, depth)+underflow, "Bessel integral for exponential claims"), to
 	}
 	return nil

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -94,7 +93,7 @@ func (l ladder) ruin(ctx context.Context, capitals []float64) ([]model.Estimate,
 		}
 		// Errors in the rates act on the exponent, so they grow with the logarithm of the value.
 		value := survival(capital)
-		depth := math.Abs(numeric.Log(max(value, math.SmallestNonzeroFloat64)))
+		depth := depthOf(value)
 		rounding := value * (l.startError + 32*roundoff + 2*depth*(l.escapeError+l.startError+16*roundoff))
 		cells[i] = risk.Exactly(value, rounding+underflow, "phase-type ladder heights")
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
@@ -216,4 +217,9 @@ func poissonRate(field string, f risk.Flow) (float64, error) {
 		return 0, fault.Unsupportedf("%s.Waits is not exponential, and the method needs Poisson arrivals; use model.Poisson, or simulate", field)
 	}
 	return rate, nil
+}
+
+// depthOf returns how far a probability lies below 1, as a logarithm. Rounding errors in an exponent grow with it.
+func depthOf(probability float64) float64 {
+	return math.Abs(numeric.Log(max(probability, math.SmallestNonzeroFloat64)))
 }

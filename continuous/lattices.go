@@ -1,0 +1,123 @@
+package continuous
+
+import (
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/vec"
+)
+
+// This file holds what the schemes share: choosing a step, tilting, and reading between the points of a lattice.
+
+// naturalStep returns an amount on whose halvings lie the law's atoms and kinks: all of them if a lattice
+// of modest size holds them, or else the last, which is often a cap. It is 0 if the law has none.
+func naturalStep(l *law.Law) float64 {
+	marks := l.Landmarks()
+	last := slices.Max(marks)
+	if span := law.CommonSpan(marks...); last > 0 && last <= 4096*span {
+		return span
+	}
+	return last
+}
+
+// alignedStep returns the greatest step up to most that is the natural step times a power of 2.
+func alignedStep(natural, most float64) float64 {
+	if natural == 0 {
+		return most
+	}
+	fraction, _ := math.Frexp(natural)
+	_, exponent := math.Frexp(most / fraction)
+	return math.Ldexp(fraction, exponent-1)
+}
+
+// isCompound reports whether a part is known only through lattices, and so is slow and inexact at a single point.
+func isCompound(p law.Part) bool {
+	_, compound := p.Family.(*law.Compound)
+	return compound
+}
+
+// maxExponent keeps e^{tilt × index} finite.
+const maxExponent = 700
+
+// tiltedSum returns Σ values[k]·e^{tilt·k}.
+func tiltedSum(values []float64, tilt float64) float64 {
+	factors := make([]float64, 1+int(math.Sqrt(float64(len(values)))))
+	for k := range factors {
+		factors[k] = math.Exp(tilt * float64(min(k, len(values))))
+	}
+	sum := 0.0
+	for first := 0; first < len(values); first += len(factors) {
+		sum += math.Exp(tilt*float64(first)) * vec.Dot(values[first:min(first+len(factors), len(values))], factors)
+	}
+	return sum
+}
+
+// trimmed returns the values without the trailing ones that are at most floor, but never empty.
+func trimmed(values []float64, floor float64) []float64 {
+	n := len(values)
+	for n > 1 && values[n-1] <= floor {
+		n--
+	}
+	return values[:n]
+}
+
+const stencilSize = 6
+
+// A stencil is the lattice points from which a value between them is interpolated.
+type stencil struct {
+	first, size int
+	offset      float64 // of the wanted position from the first point
+}
+
+// stencilAt returns the stencil for a position counted in steps, using no point before least.
+func stencilAt(position float64, least int) stencil {
+	if point := law.Floor(position); point == law.Ceil(position) && point >= float64(least) {
+		return stencil{first: int(point), size: 1}
+	}
+	first := max(int(math.Floor(position))+1-stencilSize/2, least)
+	return stencil{first, stencilSize, position - float64(first)}
+}
+
+func (s stencil) last() int { return s.first + s.size - 1 }
+
+// weight returns the share of the i-th point in a plain polynomial interpolation.
+func (s stencil) weight(i int) float64 {
+	weight := 1.0
+	for j := range s.size {
+		if j != i {
+			weight *= (s.offset - float64(j)) / float64(i-j)
+		}
+	}
+	return weight
+}
+
+// falling interpolates a function that falls with the index. It stays between the two neighbours, whatever noise does further off.
+func (s stencil) falling(at func(index int) float64) float64 {
+	var values [stencilSize]float64
+	for i := range s.size {
+		values[i] = at(s.first + i)
+	}
+	if s.size == 1 {
+		return values[0]
+	}
+	value := refine.Interpolate(values[:], s.offset)
+	if s.offset < 0 {
+		return min(max(value, values[0]), 1)
+	}
+	return max(min(value, values[int(s.offset)]), values[int(s.offset)+1])
+}
+
+// unresolved returns the doubt in a value at a capital of a few steps, when most claims are smaller than a step.
+// There ruin changes on the scale of the claims, which no interpolation sees; its slope is at most λ/c times the
+// chance of survival from a capital of 0.
+func (m classical) unresolved(step float64) func(capital, survival float64) float64 {
+	hidden := !slices.ContainsFunc(m.claims.Parts, isCompound) && m.claims.Survival(step) < m.claims.Survival(0)/2
+	return func(capital, survival float64) float64 {
+		if !hidden || capital > stencilSize*step {
+			return 0
+		}
+		return survival * capital * m.rate / m.premium
+	}
+}

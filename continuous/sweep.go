@@ -1,0 +1,98 @@
+package continuous
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/goruin/ruin/internal/conv"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/vec"
+)
+
+// A sweep works backwards in time on a lattice, by periods that each earn one step of premium. With x steps of surplus,
+// a period's claims S cause ruin just if S > x, whenever within it they come. So the chance of ruin within k periods obeys
+//
+//	V_{k+1}(x) = P(S > x) + Σ_{j ≤ x} P(S = j) V_k(x + 1 − j)
+type sweep struct {
+	claims       []float64 // the survival function of one claim
+	period       total
+	options      conv.Options
+	top, periods int // the highest capital and the most periods asked for
+
+	ruin          []float64 // V_k(x)·e^{tilt·x − k·growth}, which is at most 1; taken as 0 past its end
+	done          int       // k
+	tilt, growth  float64
+	noise         float64 // bounds the error of each entry of ruin
+	lost          float64 // bounds what the end of ruin takes from V
+	relativeError float64 // from rounding
+}
+
+// newSweep prepares for probabilities down to about least, where 0 means unknown.
+func (s *stepping) newSweep(ctx context.Context, g grid, rounding law.Rounding, top, periods int, least float64) (*sweep, error) {
+	points := top + periods + 1
+	claims, err := s.claims.Discretize(ctx, g.step, points, rounding)
+	if err != nil {
+		return nil, err
+	}
+	w := &sweep{claims: claims.Survival(), options: g.options(s.workers), top: top, periods: periods}
+	arrivals := newStream(claims, s.rate*(g.step/s.premium))
+	growth := func(tilt float64) float64 { return float64(periods) * (arrivals.count*arrivals.gain(tilt) - tilt) }
+	if lost := 1e-3 * s.aim * least; lost > 0 {
+		// Surpluses can be cut off if they are too high to be reached, or too high to be ruined from.
+		depth := -numeric.Log(lost)
+		if ceiling := min(float64(top)+reach(growth, -1, depth), reach(growth, arrivals.maxTilt(), depth)) + 2; ceiling < float64(points) {
+			points, w.lost = max(int(ceiling), top+1), lost
+			arrivals = arrivals.capped(points)
+		}
+	}
+	w.tilt = chernoffTilt(func(tilt float64) float64 { return max(growth(tilt), 0) - tilt*float64(top) }, arrivals.maxTilt())
+	w.period, err = arrivals.total(ctx, points, w.tilt, w.options)
+	w.ruin, w.growth = make([]float64, points), max(w.period.logMGF-w.tilt, 0)
+	w.relativeError = roundoff * (256 + 8*float64(periods) + 16*min(float64(periods)*arrivals.count, float64(top+periods)))
+	return w, err
+}
+
+// reach returns a distance that a process moves up (or down, if extreme is negative) with a chance of at most e^{−depth}.
+// growth gives log E e^{tilt × its last value}, for tilts from 0 to extreme. It is Doob's inequality at the best of those.
+func reach(growth func(tilt float64) float64, extreme, depth float64) float64 {
+	distance := func(logShare float64) float64 {
+		tilt := extreme * math.Exp(logShare)
+		return (max(growth(tilt), 0) + depth) / math.Abs(tilt)
+	}
+	return distance(numeric.Minimize(distance, -20, 0, 0.05))
+}
+
+// run calls visit after each number of periods, from 0 on.
+func (w *sweep) run(ctx context.Context, visit func(period int)) error {
+	dropped := negligible(w.options) * floats.Max(w.period.mass)
+	kernel := trimmed(w.period.mass, dropped)
+	floats.Scale(math.Exp(w.period.logMGF-w.tilt-w.growth), kernel)
+	filter, next := conv.NewFilter(kernel, w.options), make([]float64, len(w.ruin))
+	for visit(0); w.done < w.periods; visit(w.done) {
+		next = next[:min(len(w.ruin), w.top+w.periods-w.done)]
+		noise, err := filter.Apply(ctx, next, w.ruin[1:], 0)
+		if err != nil {
+			return err
+		}
+		w.done++
+		weight := math.Exp(w.period.logMGF - float64(w.done)*w.growth)
+		vec.AddScaled(next, weight, w.period.tail)
+		w.noise += noise + weight*w.period.tailNoise + (w.period.massNoise+dropped)*floats.Sum(w.ruin) + underflow
+		w.ruin, next = next, w.ruin
+	}
+	return ctx.Err()
+}
+
+func (w *sweep) exponent(point int) float64 { return float64(w.done)*w.growth - w.tilt*float64(point) }
+
+// at returns the chance of ruin from a point within the periods done.
+func (w *sweep) at(point int) float64 { return min(untilt(w.ruin[point], w.exponent(point)), 1) }
+
+func (w *sweep) noiseAt(point int) float64 { return untilt(w.noise, w.exponent(point)) }
+
+func (w *sweep) rounding(value float64) float64 {
+	return value*(w.relativeError+16*roundoff*depthOf(value)) + underflow
+}
