@@ -1,0 +1,119 @@
+// Package interval holds the confidence intervals of the simulator.
+package interval
+
+import (
+	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/goruin/ruin/model"
+)
+
+// A Level is a confidence level, strictly between 0 and 1. Its intervals leave equal tails.
+type Level float64
+
+func (l Level) tail() float64 { return (1 - float64(l)) / 2 }
+
+// Z returns the half-width of a normal interval, in standard errors.
+func (l Level) Z() float64 { return -mathext.NormalQuantile(l.tail()) }
+
+// Estimate returns a confidence interval at this level, finite and widened if need be to hold the value.
+func (l Level) Estimate(value, standardError, lower, upper float64, method string) model.Estimate {
+	value = min(value, math.MaxFloat64)
+	return model.Estimate{
+		Value: value, Error: min(standardError, math.MaxFloat64),
+		Lower: max(min(lower, value), 0), Upper: min(max(upper, value), math.MaxFloat64),
+		Kind: model.ConfidenceInterval, Method: method, Confidence: float64(l),
+	}
+}
+
+// Proportion returns the share of hits among the trials, with Clopper and Pearson's interval.
+func (l Level) Proportion(hits, trials int, method string) model.Estimate {
+	k, n := float64(hits), float64(trials)
+	return l.Estimate(k/n, StandardError(hits, trials), l.lower(k, n), l.upper(k, n), method)
+}
+
+// StandardError is that of a proportion. Where all trials agree it counts half a trial against them, so it is never 0.
+func StandardError(hits, trials int) float64 {
+	n := float64(trials)
+	k := min(max(float64(hits), 0.5), n-0.5)
+	return math.Sqrt(k*(n-k)/n) / n
+}
+
+func (l Level) lower(hits, trials float64) float64 {
+	if hits == 0 {
+		return 0
+	}
+	return betaQuantile(hits, trials-hits+1, l.tail())
+}
+
+func (l Level) upper(hits, trials float64) float64 {
+	if hits == trials {
+		return 1
+	}
+	return betaQuantile(hits+1, trials-hits, 1-l.tail())
+}
+
+// largeShape is where a Cornish–Fisher expansion is within a thousandth of a standard deviation.
+// Beyond it gonum's continued fractions are slow, and in the end inaccurate.
+const largeShape = 2000
+
+func betaQuantile(a, b, p float64) float64 {
+	n := a + b
+	switch {
+	case min(a, b) > largeShape:
+		skew := 2 * (b - a) * math.Sqrt((n+1)/(a*b)) / (n + 2)
+		kurtosis := 6 * ((a-b)*(a-b)*(n+1)/(a*b) - (n + 2)) / ((n + 2) * (n + 3))
+		return a/n + math.Sqrt(a*b/(n+1))/n*cornishFisher(p, skew, kurtosis)
+	case n < 1000*largeShape:
+		return mathext.InvRegIncBeta(a, b, p)
+	case a > b:
+		return 1 - betaQuantile(b, a, 1-p)
+	}
+	// −log(1 − X) is then gamma, but for terms in (a/b)².
+	return -math.Expm1(-gammaQuantile(a, p) / (b + (a-1)/2))
+}
+
+func gammaQuantile(shape, p float64) float64 {
+	switch {
+	case shape > largeShape:
+		return shape + math.Sqrt(shape)*cornishFisher(p, 2/math.Sqrt(shape), 6/shape)
+	case p > 0.5:
+		return mathext.GammaIncRegCompInv(shape, max(1-p, 0x1p-54))
+	}
+	return mathext.GammaIncRegInv(shape, p)
+}
+
+// cornishFisher returns a quantile of a standardised law with the given skewness and excess kurtosis.
+func cornishFisher(p, skew, kurtosis float64) float64 {
+	z := mathext.NormalQuantile(min(p, 1-0x1p-53))
+	return z + skew*(z*z-1)/6 + kurtosis*z*(z*z-3)/24 - skew*skew*z*(2*z*z-5)/36
+}
+
+// Weighted returns Fay and Feuer's interval for a mean of skewed, non-negative terms: quantiles of the gamma law with
+// that mean and variance. The upper end allows for one more term than was seen, which would add unseen to the mean.
+func (l Level) Weighted(mean, variance, unseen float64) (lower, upper float64) {
+	quantile := func(mean, variance, p float64) float64 {
+		if variance <= 1e-30*mean*mean {
+			return mean
+		}
+		return variance / mean * gammaQuantile(mean*mean/variance, p)
+	}
+	return quantile(mean, variance, l.tail()), quantile(mean+unseen, variance+unseen*unseen, 1-l.tail())
+}
+
+// Ranks returns the places, counted from 1 at the largest of n draws, of the point that is exceeded with the given chance,
+// and of a distribution-free interval for it. An end that the draws cannot give has the place 0 or n + 1.
+func (l Level) Ranks(n int, chance float64) (upper, middle, lower int) {
+	trials := float64(n)
+	middle = min(int(chance*trials*(1+1e-15)), n-1) + 1
+	upper = sort.Search(n, func(k int) bool { return l.upper(float64(k), trials) > chance })
+	lower = 1 + sort.Search(n, func(k int) bool { return l.lower(float64(k+1), trials) >= chance })
+	return min(upper, middle), middle, max(lower, middle)
+}
+
+// LeastDraws returns the fewest draws for which Ranks has an upper end.
+func (l Level) LeastDraws(chance float64) float64 {
+	return math.Floor(math.Log(l.tail())/math.Log1p(-chance)) + 1
+}

@@ -1,0 +1,99 @@
+package paths
+
+import (
+	"context"
+	"math"
+
+	"github.com/goruin/ruin/internal/lanes"
+	"github.com/goruin/ruin/internal/sample"
+)
+
+// Count returns how many of the paths in a range are ruined, with a row for each capital and a column for each horizon.
+func (p *Process) Count(ctx context.Context, team *Team, from, to int, capitals, horizons Axis) ([]int, error) {
+	levels, deadlines := capitals.Allowing(), horizons.Allowing()
+	var counters []*counter
+	err := team.Run(ctx, from, to, p.Cost(p.Steps(horizons.Last())), func(watch *sample.Watch) Worker {
+		c := &counter{Walker: p.NewWalker(watch), levels: levels, deadlines: deadlines, moves: make([]int, (len(levels)+1)*len(deadlines))}
+		counters = append(counters, c)
+		return Worker{Run: c.run}
+	})
+	if err != nil {
+		return nil, err
+	}
+	columns := len(deadlines)
+	ruined := make([]int, len(levels)*columns)
+	for i := len(levels) - 1; i >= 0; i-- {
+		exactly := 0 // the paths that have by now passed this capital and no greater one
+		for j := range columns {
+			for _, c := range counters {
+				exactly += c.moves[(i+1)*columns+j]
+			}
+			if ruined[i*columns+j] = exactly; i+1 < len(levels) {
+				ruined[i*columns+j] += ruined[(i+1)*columns+j]
+			}
+		}
+	}
+	return ruined, nil
+}
+
+// A counter follows each path's staircase through the table, and records only its corners.
+type counter struct {
+	*Walker
+	levels, deadlines Axis
+	// moves holds, for each number of capitals passed and each horizon, how many more paths have that number than at the horizon before.
+	moves []int
+
+	passed, column [lanes.Width]int
+	due            lanes.Row // the deadline of each lane's column, or +Inf in the last column
+	earlierPeak    lanes.Row // before the steps just taken
+}
+
+func (c *counter) run(cohort Cohort) {
+	c.passed, c.column = [lanes.Width]int{}, [lanes.Width]int{}
+	var visit func()
+	if len(c.deadlines) > 1 {
+		visit, c.due, c.earlierPeak = c.visit, lanes.Repeat(c.deadlines[0]), lanes.Row{}
+	}
+	c.Walk(cohort, c.deadlines.Last(), c.levels.Last(), visit)
+	for lane, peak := range c.Peak[:cohort.Size] {
+		c.settle(lane, peak)
+	}
+}
+
+// visit closes the columns whose deadlines the last steps have passed.
+func (c *counter) visit() {
+	for lane, time := range &c.Time {
+		if time > c.due[lane] {
+			c.closeColumns(lane)
+		}
+	}
+	c.earlierPeak = c.Peak
+}
+
+func (c *counter) closeColumns(lane int) {
+	peak, last := c.earlierPeak[lane], len(c.deadlines)-1
+	for r := range c.Times {
+		if time := c.Times[r][lane]; time > c.due[lane] {
+			c.settle(lane, peak)
+			column := c.column[lane] + 1
+			if time > c.deadlines[column] {
+				column = min(c.deadlines.Below(time), last)
+			}
+			if c.column[lane], c.due[lane] = column, c.deadlines[column]; column == last {
+				c.due[lane] = math.Inf(1)
+				return
+			}
+		}
+		if loss := c.Losses[r][lane]; loss > peak {
+			peak = loss
+		}
+	}
+}
+
+// settle records that a lane has reached the given peak by the horizon of its column.
+func (c *counter) settle(lane int, peak float64) {
+	passed, columns := c.levels.Below(peak), len(c.deadlines)
+	c.moves[c.passed[lane]*columns+c.column[lane]]--
+	c.moves[passed*columns+c.column[lane]]++
+	c.passed[lane] = passed
+}

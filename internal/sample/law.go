@@ -1,0 +1,115 @@
+package sample
+
+import (
+	"context"
+	"math"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/risk"
+)
+
+// Law returns the recipe of the law whose density is that of l times e^{tilt·x}, rescaled.
+// The moment generating function must be finite there. A tilt of 0 gives l itself.
+func Law(ctx context.Context, l *law.Law, tilt float64) (Recipe, error) {
+	return builder{ctx}.law(l, tilt)
+}
+
+// Of returns the recipe of a model's amounts.
+func Of(ctx context.Context, a risk.Amounts) (Amounts, error) {
+	if c := a.Chain; c != nil {
+		return Chain(c.Values, c.P, c.Start), nil
+	}
+	r, err := Law(ctx, a.Law, 0)
+	return Independent(r), err
+}
+
+// A builder makes recipes, and gives up on a long table when its context is done.
+type builder struct{ ctx context.Context }
+
+func (b builder) law(l *law.Law, tilt float64) (Recipe, error) {
+	logTotal := l.LogMGF(tilt)
+	var atoms []law.Atom
+	for _, atom := range l.Atoms {
+		atoms = append(atoms, law.Atom{Value: atom.Value, Prob: reweigh(atom.Prob, tilt*atom.Value-logTotal)})
+	}
+	var components []component
+	for _, p := range l.Parts {
+		r, err := b.part(p, tilt)
+		if err != nil {
+			return Recipe{}, err
+		}
+		components = append(components, component{reweigh(p.Weight, p.LogMGF(tilt)-logTotal), r})
+	}
+	return mixture(atoms, components), nil
+}
+
+// reweigh returns weight × e^exponent, which is at most about 1, though the power alone may overflow.
+func reweigh(weight, exponent float64) float64 {
+	half := math.Exp(exponent / 2)
+	return weight * half * half
+}
+
+func (b builder) part(p law.Part, tilt float64) (Recipe, error) {
+	scaled, clamped := tilt*p.Factor, p.Floored() || p.Capped()
+	if _, ok := p.Family.(law.Exponential); ok && p.Shift == 0 && !clamped {
+		return exponential(p.Factor / (1 - scaled)), nil
+	}
+	var r Recipe
+	var err error
+	if scaled != 0 && clamped {
+		r, err = b.tabulate(p, scaled)
+	} else {
+		r, err = b.family(p, scaled)
+	}
+	return r.affine(p.Shift, p.Factor, p.Min, p.Max), err
+}
+
+// family returns the recipe of the part's family, at its standard scale.
+func (b builder) family(p law.Part, tilt float64) (Recipe, error) {
+	switch f := p.Family.(type) {
+	case law.Exponential:
+		return exponential(1 / (1 - tilt)), nil
+	case law.Gamma:
+		if tilt == 0 {
+			return gamma(f.Shape), nil
+		}
+		return gamma(f.Shape).affine(0, 1/(1-tilt), 0, math.Inf(1)), nil
+	case law.Geometric:
+		return geometric(f.MGFLimit() - tilt), nil
+	case *law.PhaseType:
+		return phaseType(f, tilt), nil
+	case *law.Compound:
+		return b.compound(f, tilt)
+	}
+	if tilt != 0 {
+		return b.tabulate(p, tilt)
+	}
+	switch f := p.Family.(type) {
+	case law.Uniform:
+		return uniform(), nil
+	case law.LogNormal:
+		return normal().exp(f.Sigma, 0), nil
+	case law.Pareto:
+		return exponential(1).exp(1/f.Shape, 1), nil
+	case law.Weibull:
+		return exponential(1).log().exp(1/f.Shape, 0), nil
+	case law.Zeta:
+		return zeta(f), nil
+	case *law.Custom:
+		return b.custom(p, f)
+	}
+	return Recipe{}, fault.Unsupportedf("there is no sampler for a %T", p.Family)
+}
+
+// custom prefers the user's quantile function, then a table, and bisects for each draw only if the law defeats the table.
+func (b builder) custom(p law.Part, c *law.Custom) (Recipe, error) {
+	const callCost, bisections = 100, 64
+	if c.HasQuantile() {
+		return custom(c, callCost), nil
+	}
+	if r, err := b.tabulate(p, 0); err == nil {
+		return r, nil
+	}
+	return custom(c, bisections*callCost), b.ctx.Err()
+}

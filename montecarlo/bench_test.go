@@ -1,0 +1,65 @@
+package montecarlo_test
+
+import (
+	"context"
+	"math"
+	"testing"
+
+	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/markov"
+	"github.com/goruin/ruin/model"
+	"github.com/goruin/ruin/montecarlo"
+)
+
+var fourStates = markov.Chain{
+	Values: []float64{0, 1, 2, 3},
+	P:      [][]float64{{.1, .2, .3, .4}, {.1, .15, .35, .4}, {.1, .4, .35, .15}, {.1, .15, .3, .45}},
+}
+
+func poisson(premiumRate float64, claims model.Amounts) model.Continuous {
+	return model.Continuous{PremiumRate: premiumRate, Claims: model.Poisson(1, claims)}
+}
+
+func steps(count int, by float64) []float64 {
+	values := make([]float64, count)
+	for i := range values {
+		values[i] = float64(i+1) * by
+	}
+	return values
+}
+
+const benchPaths, benchEvents = 200_000, 100
+
+// BenchmarkTable reports events a second on all cores. An event is a claim, an income or a period, within the horizon.
+func BenchmarkTable(b *testing.B) {
+	unit, losses := dist.Exponential{Rate: 1}, steps(2000, 1/2001.0)
+	for i, u := range losses {
+		losses[i] = -math.Log(u)
+	}
+	for _, c := range []struct {
+		name  string
+		model model.Model
+	}{
+		{"exponential", poisson(1.1, unit)},
+		{"markov", poisson(2, fourStates)},
+		{"lognormal", poisson(1.8, dist.LogNormal{Sigma: 1})},
+		{"pareto", poisson(1.1, dist.Pareto{Shape: 3, Scale: 2})},
+		{"empirical", poisson(1.1, dist.Empirical(losses))},
+		{"interest", model.Periodic{Premium: dist.Constant{Value: 1.1}, Claims: unit, Interest: dist.Uniform{Max: 0.02}}},
+		{"gamma", poisson(1.1, dist.Gamma{Shape: 2.5, Rate: 2.5})},
+		{"income", model.Continuous{Claims: model.Poisson(0.4, fourStates), Income: model.Poisson(0.6, fourStates)}},
+	} {
+		b.Run(c.name, func(b *testing.B) { benchmarkTable(b, c.model, []float64{25}, []float64{benchEvents}) })
+	}
+	b.Run("5000 capitals", func(b *testing.B) { benchmarkTable(b, poisson(1.1, unit), steps(5000, 0.01), []float64{benchEvents}) })
+	b.Run("100 by 10", func(b *testing.B) { benchmarkTable(b, poisson(1.1, unit), steps(100, 0.5), steps(10, benchEvents/10)) })
+}
+
+func benchmarkTable(b *testing.B, m model.Model, capitals, horizons []float64) {
+	for b.Loop() {
+		if _, err := montecarlo.Table(context.Background(), m, capitals, horizons, &montecarlo.Options{Paths: benchPaths}); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(b.N)*benchPaths*benchEvents/b.Elapsed().Seconds(), "events/s")
+}

@@ -1,0 +1,15 @@
+// Package montecarlo estimates ruin by simulation, for any model.
+//
+//   - [Table] runs plain paths, for any finite horizons. It needs some 100/p paths to see a probability p.
+//   - [RareTable] reaches probabilities of 1e-60 and below, and ultimate ruin, by changing the law of the paths.
+//   - [Capital] finds the least capital that meets a target probability.
+//   - [Ruin] describes the time of ruin and the deficit, and [SamplePaths] returns paths to plot.
+//   - A [Job] cuts a table into blocks that can run on many machines. Each gives a [Tally], and [Merge] adds those up.
+//
+// A seed gives the same answer on any number of workers, with or without vector instructions. A path keeps its
+// random numbers when the capital, the horizon or the premium changes, so plain estimates are monotone in them.
+//
+// Memory does not grow with the number of paths. A cancelled context stops the work within milliseconds, and the
+// call returns the context's error. A panic in a law from dist.Adapt, or in Progress, reaches the caller's goroutine.
+// Errors match ruin.ErrInvalid, ruin.ErrUnsupported, ruin.ErrTooLarge or ruin.ErrTolerance.
+package montecarlo

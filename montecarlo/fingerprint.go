@@ -1,0 +1,103 @@
+package montecarlo
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+	"hash"
+	"math"
+
+	"github.com/goruin/ruin/internal/lanes"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/risk"
+)
+
+// fingerprint names a model by its flattened form, so that it can be recognised in another process.
+func fingerprint(m risk.Model) string {
+	d := digest{sha256.New()}
+	if p := m.Periodic; p != nil {
+		d.write("periodic", float64(lanes.Indicator(p.PremiumEarnsInterest)), p.Persistence, p.StartRate)
+		d.amounts(p.Premium)
+		d.amounts(p.Claims)
+		d.amounts(p.Interest)
+	} else {
+		d.write("continuous", m.Continuous.PremiumRate)
+		d.flow(&m.Continuous.Claims)
+		d.flow(m.Continuous.Income)
+	}
+	return hex.EncodeToString(d.Sum(nil)[:16])
+}
+
+type digest struct{ hash.Hash }
+
+// write rounds to 13 digits or so, since processors differ in the last bit of a number such as e^Mu.
+func (d digest) write(label string, numbers ...float64) {
+	const dropped = 10
+	bytes := fmt.Appendf(nil, "%s %d:", label, len(numbers))
+	for _, x := range numbers {
+		bytes = binary.LittleEndian.AppendUint64(bytes, (math.Float64bits(x+0)+1<<(dropped-1))>>dropped)
+	}
+	d.Write(bytes)
+}
+
+func (d digest) flow(f *risk.Flow) {
+	if f != nil {
+		d.law(f.Waits)
+		d.amounts(f.Sizes)
+	}
+}
+
+func (d digest) amounts(a risk.Amounts) {
+	if a.Chain == nil {
+		d.law(a.Law)
+		return
+	}
+	d.write("chain", float64(a.Chain.Start))
+	d.write("values", a.Chain.Values...)
+	for _, row := range a.Chain.P {
+		d.write("row", row...)
+	}
+}
+
+func (d digest) law(l *law.Law) {
+	d.write("law", float64(len(l.Atoms)), float64(len(l.Parts)))
+	for _, atom := range l.Atoms {
+		d.write("atom", atom.Value, atom.Prob)
+	}
+	for _, p := range l.Parts {
+		d.write("part", p.Weight, p.Shift, p.Factor, p.Min, p.Max)
+		d.family(p.Family)
+	}
+}
+
+func (d digest) family(family law.Family) {
+	switch f := family.(type) {
+	case law.Exponential:
+		d.write("exponential")
+	case law.Uniform:
+		d.write("uniform")
+	case law.Gamma:
+		d.write("gamma", f.Shape)
+	case law.Weibull:
+		d.write("weibull", f.Shape)
+	case law.Pareto:
+		d.write("pareto", f.Shape)
+	case law.LogNormal:
+		d.write("lognormal", f.Sigma)
+	case law.Geometric:
+		d.write("geometric", f.P)
+	case law.Zeta:
+		d.write("zeta", f.S)
+	case *law.PhaseType:
+		d.write("phases", f.Start...)
+		d.write("rates", f.Rates.RawMatrix().Data...)
+	case *law.Compound:
+		d.write("compound", f.Rate)
+		d.law(f.Size)
+	case *law.Custom: // code cannot be hashed, so some quantiles stand for it, to the 7 digits that any processor agrees on
+		for tail := 0.99; tail > 1e-6; tail *= 0.7 {
+			d.write("quantile", float64(float32(math.Log(f.Above(tail)))))
+		}
+	}
+}

@@ -1,0 +1,199 @@
+package montecarlo
+
+import (
+	"cmp"
+	"encoding/json"
+	"slices"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/interval"
+	"github.com/goruin/ruin/internal/paths"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/model"
+)
+
+// tallyVersion changes with the format, and with any change to the paths that a seed gives.
+const tallyVersion = 1
+
+// A Tally counts the ruined paths in some blocks of a [Job]. It never changes, and survives encoding/json.
+// The zero Tally holds no blocks and merges with any other, so it can start a running total.
+type Tally struct{ record *record }
+
+// A record is a tally as it is stored.
+type record struct {
+	Version int `json:"version"`
+	identity
+	Capitals []float64 `json:"capitals"`
+	Horizons []float64 `json:"horizons"`
+	// Blocks holds ascending ranges that neither overlap nor touch, each from its first block up to its end.
+	Blocks [][2]int `json:"blocks"`
+	// Ruined is laid out as in counts.
+	Ruined []int `json:"ruined"`
+}
+
+// An identity, with the capitals and horizons, is what makes a job the same job.
+type identity struct {
+	Model      string  `json:"model"`
+	Seed       uint64  `json:"seed,string"` // many readers of JSON would round a large number
+	Paths      int     `json:"paths"`
+	Confidence float64 `json:"confidence"`
+	Impossible bool    `json:"impossible,omitempty"`
+}
+
+func (id identity) blocks() int {
+	return id.Paths/blockPaths + min(id.Paths%blockPaths, 1)
+}
+
+func (id identity) firstPath(block int) int {
+	if block == id.blocks() {
+		return id.Paths
+	}
+	return block * blockPaths
+}
+
+// Paths returns the number of paths in the tally's blocks.
+func (t Tally) Paths() int {
+	if t.record == nil {
+		return 0
+	}
+	count := 0
+	for _, r := range t.record.Blocks {
+		count += t.record.firstPath(r[1]) - t.record.firstPath(r[0])
+	}
+	return count
+}
+
+// Complete reports whether the tally holds every block of its job.
+func (t Tally) Complete() bool { return t.record != nil && t.Paths() == t.record.Paths }
+
+// Grid returns the estimates from the tally's paths. Those of a complete tally are exactly what [Table] returns.
+func (t Tally) Grid() (*model.Grid, error) {
+	r := t.record
+	if r == nil {
+		return nil, fault.Invalidf("the tally is empty; run at least one block")
+	}
+	c := counts{r.Ruined, paths.NewAxis(r.Horizons), r.Impossible, interval.Level(r.Confidence)}
+	return c.grid(r.Capitals, r.Horizons, t.Paths()), nil
+}
+
+// Merge returns the tally of all the given blocks, which is the same in any order and grouping.
+// Tallies of different jobs, or with a block in common, are an error.
+func Merge(tallies ...Tally) (Tally, error) {
+	var sum *record
+	for _, t := range tallies {
+		r := t.record
+		if r == nil {
+			continue
+		}
+		if sum == nil {
+			sum = &record{tallyVersion, r.identity, r.Capitals, r.Horizons, nil, make([]int, len(r.Ruined))}
+		}
+		if differing := sum.difference(r); differing != "" {
+			return Tally{}, fault.Invalidf("the tallies are of different jobs, since they differ in %s; make every job from the same arguments", differing)
+		}
+		sum.Blocks = append(sum.Blocks, r.Blocks...)
+		addTo(sum.Ruined, r.Ruined)
+	}
+	if sum == nil {
+		return Tally{}, nil
+	}
+	var err error
+	if sum.Blocks, err = join(sum.Blocks); err != nil {
+		return Tally{}, err
+	}
+	return Tally{sum}, nil
+}
+
+func (r *record) difference(other *record) string {
+	switch {
+	case r.Model != other.Model || r.Impossible != other.Impossible:
+		return "the model"
+	case r.Seed != other.Seed:
+		return "Seed"
+	case r.Paths != other.Paths:
+		return "Paths"
+	case r.Confidence != other.Confidence:
+		return "Confidence"
+	case !slices.Equal(r.Capitals, other.Capitals):
+		return "the capitals"
+	case !slices.Equal(r.Horizons, other.Horizons):
+		return "the horizons"
+	}
+	return ""
+}
+
+// join sorts ranges of blocks and joins those that touch.
+func join(ranges [][2]int) ([][2]int, error) {
+	slices.SortFunc(ranges, func(a, b [2]int) int { return cmp.Compare(a[0], b[0]) })
+	joined := [][2]int{ranges[0]}
+	for _, r := range ranges[1:] {
+		switch end := &joined[len(joined)-1][1]; {
+		case r[0] < *end:
+			return nil, fault.Invalidf("the tallies overlap at block %d; merge each block once", r[0])
+		case r[0] == *end:
+			*end = r[1]
+		default:
+			joined = append(joined, r)
+		}
+	}
+	return joined, nil
+}
+
+// MarshalJSON writes the tally with a version number, or null for the zero Tally.
+func (t Tally) MarshalJSON() ([]byte, error) { return json.Marshal(t.record) }
+
+// UnmarshalJSON reads what MarshalJSON wrote. It refuses another version, and counts that no run could have given.
+func (t *Tally) UnmarshalJSON(data []byte) error {
+	var r *record
+	err := json.Unmarshal(data, &r)
+	switch {
+	case r != nil && r.Version > 0 && r.Version != tallyVersion: // its fields may well have other types
+		return fault.Unsupportedf("the tally's version is %d; this library reads version %d", r.Version, tallyVersion)
+	case err != nil:
+		return fault.Invalidf("the tally is not as MarshalJSON writes it: %v", err)
+	case r != nil:
+		if err := r.check(); err != nil {
+			return fault.In("tally", err)
+		}
+	}
+	t.record = r
+	return nil
+}
+
+func (r *record) check() error {
+	if r.Version != tallyVersion || r.Model == "" || r.Paths < 1 || len(r.Blocks) == 0 {
+		return fault.Invalidf("version, model, paths or blocks is missing; store all that MarshalJSON writes")
+	}
+	err := fault.First(checkChance("confidence", r.Confidence), risk.Model{}.CheckTable(r.Capitals, r.Horizons))
+	if err != nil {
+		return err
+	}
+	end := -1
+	for _, blocks := range r.Blocks {
+		if blocks[0] <= end || blocks[0] >= blocks[1] || blocks[1] > r.blocks() {
+			return fault.Invalidf("blocks holds %v; use separate, ascending ranges within 0 up to %d", blocks, r.blocks())
+		}
+		end = blocks[1]
+	}
+	return r.checkCounts()
+}
+
+func (r *record) checkCounts() error {
+	rows, columns, count := len(paths.NewAxis(r.Capitals)), len(paths.NewAxis(r.Horizons)), Tally{r}.Paths()
+	if len(r.Ruined) != rows*columns {
+		return fault.Invalidf("ruined has %d counts; it needs %d", len(r.Ruined), rows*columns)
+	}
+	for k, ruined := range r.Ruined {
+		least, most := 0, count
+		if k%columns > 0 {
+			least = r.Ruined[k-1]
+		}
+		if k >= columns {
+			most = r.Ruined[k-columns]
+		}
+		if ruined < least || ruined > most {
+			return fault.Invalidf("ruined[%d] is %d; its neighbours and the number of paths put it from %d to %d", k, ruined, least, most)
+		}
+	}
+	return nil
+}
