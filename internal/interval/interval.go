@@ -91,16 +91,17 @@ func cornishFisher(p, skew, kurtosis float64) float64 {
 	return z + skew*(z*z-1)/6 + kurtosis*z*(z*z-3)/24 - skew*skew*z*(2*z*z-5)/36
 }
 
-// Weighted returns Fay and Feuer's interval for a mean of skewed, non-negative terms: quantiles of the gamma law with
-// that mean and variance. The upper end allows for one more term than was seen, which would add unseen to the mean.
-func (l Level) Weighted(mean, variance, unseen float64) (lower, upper float64) {
+// Weighted returns Fay and Feuer's interval for the mean of n skewed, non-negative terms: quantiles of the gamma law with
+// that mean and its variance. The upper end allows for one more term, of the size unseen, and the lower for unseen zeros.
+func (l Level) Weighted(mean, variance, unseen, n float64) (lower, upper float64) {
 	quantile := func(mean, variance, p float64) float64 {
 		if variance <= 1e-30*mean*mean {
 			return mean
 		}
 		return variance / mean * gammaQuantile(mean*mean/variance, p)
 	}
-	return quantile(mean, variance, l.tail()), quantile(mean+unseen, variance+unseen*unseen, 1-l.tail())
+	lower, unseen = min(quantile(mean, variance, l.tail()), mean*math.Pow(l.tail(), 1/n)), unseen/n
+	return lower, quantile(mean+unseen, variance+unseen*unseen, 1-l.tail())
 }
 
 // Ranks returns the places, counted from 1 at the largest of n draws, of the point that is exceeded with the given chance,

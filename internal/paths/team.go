@@ -7,7 +7,9 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/lanes"
+	"github.com/goruin/ruin/internal/parallel"
 	"github.com/goruin/ruin/internal/sample"
 )
 
@@ -43,10 +45,7 @@ type run struct {
 	turn   *sync.Cond
 	folded int
 	over   bool
-	relay  func() // repeats, on the caller's goroutine, whatever ended a worker abruptly
 }
-
-var errAbrupt = errors.New("paths: a worker ended abruptly")
 
 // Run covers the paths from one number up to another, each of the given cost. The first is a multiple of lanes.Width.
 // It calls hire once for each goroutine, before any starts. If a worker panics, so does Run, once all have stopped.
@@ -64,87 +63,62 @@ func (t *Team) Run(parent context.Context, from, to int, cost float64, hire func
 	if t.Workers > 0 {
 		count = min(count, t.Workers)
 	}
-	shifts := make([]func(), count)
-	var group sync.WaitGroup
-	for i := range shifts {
-		watch := sample.NewWatch(ctx, stop)
-		worker := hire(watch)
-		shifts[i] = func() {
-			defer group.Done()
-			r.work(worker, watch)
-		}
+	watches, workers := make([]*sample.Watch, count), make([]Worker, count)
+	for i := range count {
+		watches[i] = sample.NewWatch(ctx, stop)
+		workers[i] = hire(watches[i])
 	}
-	group.Add(count)
-	for _, shift := range shifts {
-		go shift()
-	}
-	group.Wait()
-
-	if r.relay != nil {
-		r.relay()
-	}
-	if err := parent.Err(); err != nil {
-		return err
-	}
-	return context.Cause(ctx)
+	err := parallel.For(count, count, func(i int) error { return r.work(workers[i], watches[i]) })
+	return fault.First(parent.Err(), context.Cause(ctx), err)
 }
 
-func (r *run) work(worker Worker, watch *sample.Watch) {
-	returned := false
+var errStopped = errors.New("paths: the run was stopped")
+
+// work does tasks while there are any. If it ends sooner, even by a panic, so does the whole run.
+func (r *run) work(worker Worker, watch *sample.Watch) error {
+	finished := false
 	defer func() {
-		switch value := recover(); {
-		case value != nil:
-			r.abandon(func() { panic(value) })
-		case !returned:
-			r.abandon(runtime.Goexit)
+		if !finished {
+			r.abandon()
 		}
 	}()
-	for r.nextTask(worker, watch) {
+	for task := r.taken.Add(1) - 1; task < int64(r.tasks); task = r.taken.Add(1) - 1 {
+		first := r.from + int(task)*r.taskPaths
+		size := min(r.taskPaths, r.to-first)
+		for offset := 0; offset < size; offset += lanes.Width {
+			worker.Run(Cohort{r.Seed, (first + offset) / lanes.Width, min(lanes.Width, size-offset)})
+			if watch.Stopped(0) {
+				return errStopped
+			}
+		}
+		r.report(int(task), size, worker.Fold)
 	}
-	returned = true
+	finished = true
+	return nil
 }
 
-// nextTask does one task, and reports whether there may be more.
-func (r *run) nextTask(worker Worker, watch *sample.Watch) bool {
-	task := int(r.taken.Add(1) - 1)
-	if task >= r.tasks {
-		return false
-	}
-	first := r.from + task*r.taskPaths
-	size := min(r.taskPaths, r.to-first)
-	for offset := 0; offset < size; offset += lanes.Width {
-		worker.Run(Cohort{r.Seed, (first + offset) / lanes.Width, min(lanes.Width, size-offset)})
-		if watch.Stopped(0) {
-			r.abandon(nil)
-			return false
-		}
-	}
+// report folds a finished task in its turn, and counts its paths.
+func (r *run) report(task, size int, fold func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for worker.Fold != nil && r.folded != task && !r.over {
-		r.turn.Wait()
-	}
-	if r.over {
-		return false
-	}
-	if worker.Fold != nil {
-		worker.Fold()
+	if fold != nil {
+		for r.folded != task && !r.over {
+			r.turn.Wait()
+		}
+		fold()
 		r.folded++
 		r.turn.Broadcast()
 	}
-	if r.done += size; r.Progress != nil {
+	if r.done += size; r.Progress != nil && !r.over {
 		r.Progress(r.done, r.total)
 	}
-	return true
 }
 
 // abandon ends the run, and frees the workers that wait for their turn.
-func (r *run) abandon(relay func()) {
-	r.stop(errAbrupt)
+func (r *run) abandon() {
+	r.stop(errStopped)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.over = true; r.relay == nil {
-		r.relay = relay
-	}
+	r.over = true
 	r.turn.Broadcast()
 }

@@ -66,6 +66,9 @@ func (s *Source) feed(r Recipe) *feed {
 	})
 }
 
+// Draws returns a sampler that gives one draw at a time.
+func (s *Source) Draws(r Recipe) func() float64 { return s.feed(r).next }
+
 func (f *feed) restock() {
 	for f.used == len(f.batch) {
 		f.batch, f.used = f.refill(), 0

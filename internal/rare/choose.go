@@ -1,0 +1,155 @@
+package rare
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/tilt"
+)
+
+// This file chooses the tilts. With κ(θ) the growth of log E e^{θ × loss} per unit of time, a path that is tilted by θ
+// and ruined by time T from capital u has a weight of at most about e^{Tκ(θ) − θu}, for κ(θ) ≥ 0. The best θ makes that least:
+// it is the adjustment coefficient, where κ is 0, or for a short horizon the saddlepoint beyond it.
+
+const (
+	// sharingLoss is how much a cell's exponent may exceed its least for the sake of sharing another cell's paths.
+	sharingLoss = 0.4
+	// logUnderflow is the logarithm of a probability that rounds to 0.
+	logUnderflow = -746
+)
+
+// A tilter holds a light-tailed model and what is known of its cumulant.
+type tilter struct {
+	risk.Model
+	claims, premiums *tilt.Source // the premiums are those of a period or of the income flow, or nil
+
+	least  float64 // the adjustment coefficient, or 0 if there is none
+	size   float64 // of a claim, which sets the scale of the search
+	growth map[float64]float64
+}
+
+func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error {
+	walk := tilt.NewWalk(m)
+	t := &tilter{Model: m, claims: walk.Claims, premiums: walk.Income, size: sizeOf(walk.Claims.Amounts), growth: map[float64]float64{}}
+	if m.Periodic != nil {
+		t.premiums = walk.Premium
+	}
+	coefficient, missing := walk.Coefficient()
+	bounded := errors.Is(missing, tilt.ErrBoundedLoss) || errors.Is(missing, tilt.ErrNoRuin)
+	if missing != nil && !bounded && !errors.Is(missing, tilt.ErrNoProfit) {
+		return fault.Unsupportedf("tilting is not valid here: %v", missing)
+	}
+	t.least = coefficient
+	t.growth[t.least] = 0
+
+	best := map[*cell]float64{}
+	for _, c := range cells {
+		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case bounded && walk.SafeFrom(c.capital):
+			c.settle(risk.Exactly(0, 0, "the capital covers every run of claims"))
+		case missing != nil && c.endless():
+			return fault.Unsupportedf("tilting cannot reach a horizon of Forever here, so use a finite one: %v", missing)
+		case bounded:
+			best[c] = 0
+		default:
+			best[c] = t.saddlepoint(c)
+			t.checkUnderflow(c, best[c])
+		}
+	}
+	cells = slices.DeleteFunc(cells, func(c *cell) bool { return c.known != nil })
+	slices.SortStableFunc(cells, func(a, b *cell) int { return cmp.Compare(best[a], best[b]) })
+	for len(cells) > 0 {
+		theta, sharers := best[cells[0]], 1
+		for sharers < len(cells) && t.exponent(cells[sharers], theta) <= t.exponent(cells[sharers], best[cells[sharers]])+sharingLoss {
+			sharers++
+		}
+		if err := p.addTilt(ctx, t, theta, cells[:sharers]); err != nil {
+			return err
+		}
+		cells = cells[sharers:]
+	}
+	return nil
+}
+
+// cumulant returns κ(θ). It remembers its values, since the searches of a table's cells ask for the same ones.
+func (t *tilter) cumulant(theta float64) float64 {
+	growth, ok := t.growth[theta]
+	if ok {
+		return growth
+	}
+	growth = t.claims.LogRoot(theta)
+	switch c := t.Continuous; {
+	case math.IsInf(growth, 1):
+	case c == nil:
+		growth += t.premiums.LogRoot(-theta)
+	case c.Income == nil:
+		growth = tilt.RateOf(c.Claims, growth) - c.PremiumRate*theta
+	default:
+		growth = tilt.RateOf(c.Claims, growth) - c.PremiumRate*theta + tilt.RateOf(*c.Income, t.premiums.LogRoot(-theta))
+	}
+	if math.IsNaN(growth) {
+		growth = math.Inf(1)
+	}
+	t.growth[theta] = growth
+	return growth
+}
+
+func (t *tilter) exponent(c *cell, theta float64) float64 {
+	return c.horizon*max(t.cumulant(theta), 0) - theta*c.capital
+}
+
+// saddlepoint searches on a logarithmic scale, which near the end of the domain becomes that of the distance to the end.
+func (t *tilter) saddlepoint(c *cell) float64 {
+	if c.endless() {
+		return t.least
+	}
+	room := t.claims.Limit()-t.least
+	at := func(y float64) float64 { return t.least + 1/(t.size*math.Exp(-y)+1/room) }
+	theta := at(numeric.Minimize(func(y float64) float64 { return t.exponent(c, at(y)) }, -20, 14, 0.01))
+	if t.exponent(c, t.least) <= t.exponent(c, theta)+sharingLoss/8 {
+		return t.least
+	}
+	return theta
+}
+
+// sizeOf returns the size of the claims that matter: for a law, their mean when weighted by size.
+func sizeOf(claims risk.Amounts) float64 {
+	if l := claims.Law; l != nil {
+		return l.Mean() * (1 + l.Scale(1/l.Mean()).Variance())
+	}
+	return claims.Max()
+}
+
+// checkUnderflow settles a cell whose bound is below the range of a float64.
+func (t *tilter) checkUnderflow(c *cell, theta float64) {
+	logBound := t.exponent(c, theta)
+	if logBound > logUnderflow {
+		return
+	}
+	logBound += logSpread(t.claims, t.claims.At(theta))
+	if t.premiums != nil {
+		growth := t.premiums.At(-theta)
+		logBound += logSpread(t.premiums, growth)
+		if t.Continuous != nil {
+			logBound -= growth.LogRoot
+		}
+	}
+	if logBound < logUnderflow {
+		c.settleUnderflow()
+	}
+}
+
+// logSpread returns the most that a chain's states can add to the logarithm of a weight.
+func logSpread(s *tilt.Source, g tilt.Growth) float64 {
+	return g.LogVector[s.Start()] - floats.Min(g.LogVector)
+}

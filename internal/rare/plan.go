@@ -1,0 +1,187 @@
+// Package rare estimates small probabilities of ruin without bias, from paths that are drawn so as to meet ruin often.
+package rare
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/interval"
+	"github.com/goruin/ruin/internal/paths"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/sample"
+	"github.com/goruin/ruin/model"
+)
+
+// A Plan holds an estimator for each cell of a table, and its results so far. Cells share paths where they can.
+type Plan struct {
+	// Steps is about the length of the longest kind of path, and Cost the work of one path of every kind.
+	Steps, Cost float64
+
+	cells      []cell // row by row, one row to a capital
+	sums       []sum
+	estimators []estimator
+}
+
+// An estimator makes, for one worker, the function that adds a cohort's terms to the sums of its cells.
+type estimator func(watch *sample.Watch) func(c paths.Cohort, sums []sum)
+
+type cell struct {
+	index            int
+	capital, horizon float64
+	known            *model.Estimate // an answer that needs no paths
+
+	method string
+	// Terms are summed in units of e^logScale, in which they are near 1. None exceeds e^logBound of those units.
+	logScale, logBound float64
+	// earlier is the cell of a shorter horizon whose terms count here too, or nil.
+	earlier *cell
+}
+
+// A sum is that of some terms and of their squares.
+type sum struct{ terms, squares float64 }
+
+func (s *sum) add(term float64) { s.terms, s.squares = s.terms+term, s.squares+term*term }
+
+func (s sum) plus(other sum, factor float64) sum {
+	return sum{s.terms + factor*other.terms, s.squares + factor*factor*other.squares}
+}
+
+// New plans a table. It fails with fault.ErrUnsupported, saying why, if some cell has no valid estimator.
+func New(ctx context.Context, m risk.Model, capitals, horizons paths.Axis) (*Plan, error) {
+	p := &Plan{cells: make([]cell, len(capitals)*len(horizons))}
+	p.sums, p.Cost = make([]sum, len(p.cells)), float64(len(p.cells))
+	var open []*cell
+	outlook := m.Outlook()
+	for i := range p.cells {
+		c := &p.cells[i]
+		*c = cell{index: i, capital: capitals[i/len(horizons)], horizon: horizons[i%len(horizons)]}
+		if e, ok := outlook.Settled(c.horizon); ok {
+			c.settle(e)
+		} else {
+			open = append(open, c)
+		}
+	}
+	var err error
+	switch claims := claimsOf(m); {
+	case len(open) == 0:
+	case m.Periodic != nil && m.Periodic.HasInterest():
+		err = fault.Unsupportedf("there is no rare-event estimator under Interest, where the best tilt changes from period to period; use plain simulation or a recursion")
+	case claims.Law != nil && claims.Law.MGFLimit() == 0:
+		err = p.addLadders(ctx, m, open)
+	default:
+		err = p.addTilts(ctx, m, open)
+	}
+	return p, fault.First(ctx.Err(), err)
+}
+
+func claimsOf(m risk.Model) risk.Amounts {
+	if m.Periodic != nil {
+		return m.Periodic.Claims
+	}
+	return m.Continuous.Claims.Sizes
+}
+
+func (c *cell) settle(e model.Estimate) { c.known = &e }
+
+func (c *cell) settleUnderflow() {
+	c.settle(risk.Bracketed(0, 0, 0, math.SmallestNonzeroFloat64, "below the range of a float64"))
+}
+
+func (c *cell) endless() bool { return risk.Endless(c.horizon) }
+
+func (p *Plan) add(e estimator, steps, cost float64) {
+	p.estimators, p.Steps, p.Cost = append(p.estimators, e), max(p.Steps, steps), p.Cost+cost
+}
+
+// Run adds a range of paths to every estimator.
+func (p *Plan) Run(ctx context.Context, team *paths.Team, from, to int) error {
+	if len(p.estimators) == 0 {
+		return nil
+	}
+	return team.Run(ctx, from, to, p.Cost, func(watch *sample.Watch) paths.Worker {
+		sums := make([]sum, len(p.sums))
+		var runs []func(paths.Cohort, []sum)
+		for _, e := range p.estimators {
+			runs = append(runs, e(watch))
+		}
+		return paths.Worker{
+			Run: func(c paths.Cohort) {
+				for _, run := range runs {
+					run(c, sums)
+				}
+			},
+			Fold: func() {
+				for i, s := range sums {
+					p.sums[i] = p.sums[i].plus(s, 1)
+				}
+				clear(sums)
+			},
+		}
+	})
+}
+
+// A Result is the state of a plan after some number of paths.
+type Result struct {
+	cells []cell
+	sums  []sum
+	paths float64
+}
+
+// Result returns the state after the given number of paths.
+func (p *Plan) Result(paths int) Result {
+	sums := slices.Clone(p.sums)
+	for i, c := range p.cells {
+		if c.earlier != nil {
+			sums[i] = sums[i].plus(sums[c.earlier.index], math.Exp(c.earlier.logScale-c.logScale))
+		}
+	}
+	return Result{p.cells, sums, float64(paths)}
+}
+
+// moments returns a cell's mean and its variance, in the cell's units. The variance allows for rounding in the weights.
+func (r Result) moments(index int) (mean, variance float64) {
+	s := r.sums[index]
+	mean = s.terms / r.paths
+	rounding := paths.Resolution * mean
+	return mean, max(s.squares/r.paths-mean*mean, 0)/max(r.paths-1, 1) + rounding*rounding
+}
+
+// trustedHits is the effective number of terms from which their own sizes are taken to show how large another could be.
+const trustedHits = 30
+
+// Estimate returns the answer for a cell, by its index.
+func (r Result) Estimate(index int, level interval.Level) model.Estimate {
+	c, s := r.cells[index], r.sums[index]
+	if c.known != nil {
+		return *c.known
+	}
+	mean, variance := r.moments(index)
+	unseen := math.Exp(min(c.logBound, 300))
+	if s.terms*s.terms > trustedHits*s.squares {
+		unseen = s.squares / s.terms
+	}
+	lower, upper := level.Weighted(mean, variance, unseen, r.paths)
+	standardError := math.Sqrt(variance)
+	if mean == 0 {
+		standardError = unseen / r.paths
+	}
+	unscale := func(x float64) float64 { return min(math.Exp(math.Log(x)+c.logScale), 1) }
+	return level.Estimate(unscale(mean), unscale(standardError), unscale(lower), max(unscale(upper), math.SmallestNonzeroFloat64), c.method)
+}
+
+// Worst returns the greatest relative standard error.
+func (r Result) Worst() float64 {
+	worst := 0.0
+	for i, c := range r.cells {
+		switch mean, variance := r.moments(i); {
+		case c.known != nil:
+		case mean == 0:
+			return math.Inf(1)
+		default:
+			worst = max(worst, math.Sqrt(variance)/mean)
+		}
+	}
+	return worst
+}
