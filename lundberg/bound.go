@@ -38,6 +38,9 @@ func (in *insurer) bound(capital float64) (float64, error) {
 	}
 	if credited, ok := in.credited(capital); ok && in.walk.Claims.Limit() > 0 {
 		root, err := tilt.Root(credited.cumulant, in.walk.Claims)
+		if err == nil && root > in.steepest() { // such a root may be only rounding, but every smaller tilt is sound
+			err = ErrBoundedLoss
+		}
 		least = min(least, leastFor([]envelope{credited}, root, err, capital))
 	}
 	if in.walk.Income != nil { // large, rare income can cost more in the weight than it gains in the exponent
@@ -83,7 +86,7 @@ func (in *insurer) credited(capital float64) (envelope, bool) {
 	if p := in.Periodic; p == nil || !p.PremiumEarnsInterest || !p.HasInterest() {
 		return envelope{}, false
 	}
-	c, err := newCredit(in, capital)
+	c, err := newCredit(in.Periodic, capital)
 	return envelope{insurer: in, overshoot: true, credit: c}, err == nil
 }
 

@@ -22,6 +22,7 @@ func TestBoundWhereItIsExact(t *testing.T) {
 		capital, want float64
 	}{
 		"thinned exponential":  {periodic(1.1, dist.Thinned{P: 0.5, Size: exponential}), 5, 0.0092262764987962},
+		"paper C":              {paperC(nil, false), 3, 0.002809458166460488},
 		"classical":            {classical(1.25, exponential), 10, 0.8 * math.Exp(-2)},
 		"loading 100":          {periodic(101, exponential), 2, math.Exp(-103)},
 		"Poisson income":       {model.Continuous{Claims: model.Poisson(1, exponential), Income: model.Poisson(3, exponential)}, 4, 0.5 * math.Exp(-2)},
@@ -107,10 +108,14 @@ func TestMartingaleBoundOfATwoStateChain(t *testing.T) {
 	testkit.Refused(t, err, fault.ErrUnsupported, "chain")
 }
 
-func TestBoundOfPaperCWithoutInterest(t *testing.T) {
-	if got := must(lundberg.Bound(paperC(nil, false), 3)); got < 0.002809458166460488 || got > 0.0029 {
-		t.Errorf("got %g, want a little over the true 0.002809", got)
+// With its interest the premium just pays for the worst cycle of claims, so the equation has no root but by rounding.
+func TestBoundWhenInterestJustBoundsTheLoss(t *testing.T) {
+	m := model.Periodic{
+		Premium:  markov.Chain{Values: []float64{3, 2}, P: [][]float64{{0.2, 0.8}, {0.5, 0.5}}},
+		Claims:   markov.Chain{Values: []float64{4, 1}, P: [][]float64{{0, 1}, {0.05, 0.95}}, Start: 1},
+		Interest: constant(0.25), PremiumEarnsInterest: true,
 	}
+	checkBounds(t, m, 0.75, 0.8*0.05)
 }
 
 // A vector for the root itself would span sixteen orders of magnitude here, and the bound would be 1.

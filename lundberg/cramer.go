@@ -76,13 +76,26 @@ func poissonConstant(claims *law.Law, premium, root float64) float64 {
 		return math.Expm1(claims.LogMGF(x/mean)) / x
 	}
 	at := root * mean
-	step := min(claims.MGFLimit()*mean-at, 1) / 8
-	for !(f(at+step)-f(at) <= 1.02*(f(at)-f(at-step))) && step > 1e-12*at { // until f is nearly straight
+	return (premium - mean) / mean / (at * slope(f, at, min(claims.MGFLimit()*mean-at, 1)/8))
+}
+
+// slope differentiates a convex, rising f, halving the step until two results agree or rounding sets in.
+func slope(f func(float64) float64, at, step float64) float64 {
+	for !(f(at+3*step)-f(at) <= 1.1*(f(at)-f(at-3*step))) && step > 1e-12*at { // until f is nearly straight
 		step /= 2
 	}
 	sixthOrder := fd.Formula{Derivative: 1, Step: step, Stencil: []fd.Point{
 		{Loc: -3, Coeff: -1.0 / 60}, {Loc: -2, Coeff: 3.0 / 20}, {Loc: -1, Coeff: -3.0 / 4},
 		{Loc: 1, Coeff: 3.0 / 4}, {Loc: 2, Coeff: -3.0 / 20}, {Loc: 3, Coeff: 1.0 / 60},
 	}}
-	return (premium - mean) / mean / (at * fd.Derivative(f, at, &fd.Settings{Formula: sixthOrder}))
+	best := fd.Derivative(f, at, &fd.Settings{Formula: sixthOrder})
+	for change := math.Inf(1); change > 1e-11*best; {
+		step /= 2
+		next := fd.Derivative(f, at, &fd.Settings{Formula: sixthOrder, Step: step})
+		if !(math.Abs(next-best) < change) {
+			break
+		}
+		best, change = next, math.Abs(next-best)
+	}
+	return best
 }

@@ -44,6 +44,18 @@ func TestCramerConstantForErlangClaimsAndConstantPremium(t *testing.T) {
 	testkit.Near(t, "C", approximate(m, 0), (1-root)*(1-root)*second/(second-root), 1e-6)
 }
 
+// A rare, huge claim makes the moment generating function turn sharply just past the root.
+func TestCramerConstantWithARareHugeClaim(t *testing.T) {
+	const huge, chance = 1e4, 1e-18
+	for _, loading := range []float64{1e-8, 1e-4, 1e-3, 0.2} {
+		mean := 1 + chance*huge
+		m := classical(mean*(1+loading), coin(1, huge, chance))
+		root := must(lundberg.Coefficient(m))
+		want := mean * loading / (math.Expm1(root) + chance*huge*math.Expm1(root*huge) - mean*loading)
+		testkit.Near(t, fmt.Sprint(loading), approximate(m, 0), want, 1e-9+1e-14/loading)
+	}
+}
+
 func TestCramerLundbergOnALattice(t *testing.T) {
 	for _, c := range []struct{ premium, claims dist.Finite }{
 		{coin(2, 2, 1), coin(0, 5, 0.2)},
@@ -88,7 +100,7 @@ func TestCramerLundbergRefuses(t *testing.T) {
 		"chain":    paperC(nil, false),
 		"Interest": model.Periodic{Premium: constant(2), Claims: exponential, Interest: constant(0.01)},
 		"Income":   model.Continuous{Claims: model.Poisson(1, constant(1)), Income: model.Poisson(3, exponential)},
-		"widely":   periodic(60, dist.Gamma{Shape: 2, Rate: 1}),
+		"widely":   periodic(202, dist.Gamma{Shape: 2, Rate: 1}),
 	} {
 		_, err := lundberg.CramerLundberg(m, 1)
 		testkit.Refused(t, err, fault.ErrUnsupported, word)

@@ -16,21 +16,21 @@ type credit struct {
 	first, later []deposit // the first period's include the capital
 }
 
-func newCredit(in *insurer, capital float64) (*credit, error) {
-	c := &credit{premium: in.Periodic.Premium}
-	terms := 0
+func newCredit(p *risk.Periodic, capital float64) (*credit, error) {
+	c := &credit{premium: p.Premium}
+	interest, terms := onPremium(p), 0.0
 	for state := range c.premium.States() {
 		amount := c.premium.Law
 		if amount == nil {
 			amount = law.Point(c.premium.Chain.Values[state])
 		}
-		first, err := newDeposit(capital, amount, in.rates.first)
+		first, err := newDeposit(capital, amount, interest.first)
 		if err != nil {
 			return nil, err
 		}
-		later, err := newDeposit(0, amount, in.rates.later...)
-		if terms += later.terms; err == nil && state > 0 {
-			err = checkTerms("Premium with its Interest", terms)
+		later, err := newDeposit(0, amount, interest.later...)
+		if terms += later.terms; err == nil {
+			err = checkTerms(earningPremium, terms)
 		}
 		if err != nil {
 			return nil, err

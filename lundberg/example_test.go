@@ -56,7 +56,7 @@ func ExampleInductiveBound() {
 	// Output: 0.10718
 }
 
-// The true probability here is 0.00281.
+// For the chains of paper C without interest, the bound is the probability itself.
 func ExampleBound() {
 	insurer := model.Periodic{
 		Premium: markov.Chain{Values: []float64{2, 4}, P: [][]float64{{0.4, 0.6}, {0.35, 0.65}}},

@@ -1,6 +1,8 @@
 package lundberg
 
 import (
+	"math"
+
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/tilt"
 	"github.com/goruin/ruin/model"
@@ -39,10 +41,19 @@ func HorizonBound(m model.Model, capital, horizon float64) (float64, error) {
 	return least, nil
 }
 
-// search returns the least bound over all tilts. Beyond its range the bound is 1, or rounding would decide it.
+// search returns the least bound over all tilts. Below its range the bound is all but 1.
 func (e envelope) search(capital, horizon float64) float64 {
-	scale := e.walk.Claims.Scale()
-	hi := min(e.walk.Claims.Limit(), 1e4/scale)
-	lo := max(min(1e-3/(capital+scale), hi/1e6), hi/1e30)
+	hi := e.steepest()
+	lo := max(min(1e-3/(capital+e.walk.Claims.Scale()), hi/1e6), hi/1e30)
 	return probability(leastOver(func(t float64) float64 { return e.logBound(t, capital, horizon) }, lo, hi))
+}
+
+// steepest returns the greatest tilt worth trying. Far beyond it, the rounding of t × claim would decide the bound.
+func (in *insurer) steepest() float64 {
+	claims := in.walk.Claims
+	t := min(claims.Limit(), 1e4/claims.Scale())
+	if most := claims.Max(); most <= math.MaxFloat64 {
+		return min(t, 1e9/most)
+	}
+	return t
 }

@@ -46,7 +46,11 @@ func (in *insurer) independent() bool {
 func (in *insurer) safeFrom(capital float64) bool {
 	if p := in.Periodic; p != nil {
 		// Interest and premium that cover the greatest claim now will cover it ever after.
-		if covered := capital*in.rates.least + p.Premium.Min()*(1+onPremium(p).least); p.Claims.Max() <= min(covered*(1+law.Slack), math.MaxFloat64) {
+		earning := capital
+		if p.PremiumEarnsInterest {
+			earning += p.Premium.Min()
+		}
+		if covered := earning*in.rates.least + p.Premium.Min(); p.Claims.Max() <= min(covered*(1+law.Slack), math.MaxFloat64) {
 			return true
 		}
 	}

@@ -9,8 +9,12 @@ import (
 	"github.com/goruin/ruin/internal/tilt"
 )
 
-// maxTerms limits the exponentials in one evaluation of an equation, of which a root takes some dozens.
-const maxTerms = 5_000_000
+const (
+	// maxTerms limits the exponentials in one evaluation of an equation, of which a root takes some dozens.
+	maxTerms = 20_000_000
+	// quadratureTerms is what a moment generating function with no closed form counts as.
+	quadratureTerms = 100_000
+)
 
 // rates is what the bounds need to know of a model's interest.
 type rates struct {
@@ -29,10 +33,30 @@ func newRates(p *risk.Periodic) rates {
 
 // onPremium returns the rates that a premium earns in its own period.
 func onPremium(p *risk.Periodic) rates {
-	if p.PremiumEarnsInterest {
-		return newRates(p)
+	if !p.PremiumEarnsInterest {
+		return rates{first: law.Point(0), later: []*law.Law{law.Point(0)}}
 	}
-	return rates{first: law.Point(0), later: []*law.Law{law.Point(0)}}
+	r := newRates(p)
+	r.first, r.later[0] = cheapened(r.first), cheapened(r.later[0]) // a second state implies a chain, which has only atoms
+	return r
+}
+
+// cheapened replaces a law by its quadrature nodes, if that makes its moment generating function quicker.
+func cheapened(l *law.Law) *law.Law {
+	if l.NeedsQuadrature() {
+		if nodes, ok := l.Nodes(); ok {
+			return nodes
+		}
+	}
+	return l
+}
+
+// termsOf returns the cost of a law's moment generating function.
+func termsOf(l *law.Law) float64 {
+	if l.NeedsQuadrature() {
+		return float64(len(l.Atoms)) + quadratureTerms*float64(len(l.Parts))
+	}
+	return float64(len(l.Atoms) + len(l.Parts))
 }
 
 // visited returns the start and the states that it leads to.
@@ -58,7 +82,7 @@ func nextLaws(a risk.Amounts, states []int) []*law.Law {
 // A deposit is an amount X that earns a period's interest I, drawn from the least favourable of several laws.
 type deposit struct {
 	products []product
-	terms    int // the cost of logLaplace
+	terms    float64 // the cost of logLaplace
 }
 
 // A product is of two independent factors, outer + outerShift and inner + innerShift. The outer one has only atoms.
@@ -76,17 +100,16 @@ func newDeposit(capital float64, amount *law.Law, interest ...*law.Law) (deposit
 			return d, fault.Unsupportedf("Premium earns Interest, and both have a counting, compound or adapted law; give one of them as a dist.Finite")
 		}
 		d.products = append(d.products, p)
-		d.terms += len(p.outer.Atoms) * (len(p.inner.Atoms) + len(p.inner.Parts))
+		d.terms += termsOf(p.outer) * termsOf(p.inner)
 	}
-	if len(interest[0].Atoms) > 1 || len(interest[0].Parts) > 0 || len(interest) > 1 {
-		return d, checkTerms("Premium with its Interest", d.terms)
-	}
-	return d, nil
+	return d, checkTerms(earningPremium, d.terms)
 }
 
-func checkTerms(what string, terms int) error {
-	if terms > maxTerms || terms < 0 {
-		return fault.TooLargef("%s needs %d terms, past the limit of %d; use fewer states or values", what, terms, maxTerms)
+const earningPremium = "Premium with its Interest"
+
+func checkTerms(what string, terms float64) error {
+	if terms > maxTerms {
+		return fault.TooLargef("%s needs %.0f terms, past the limit of %d; use fewer states or values", what, terms, maxTerms)
 	}
 	return nil
 }
@@ -97,6 +120,9 @@ func (p *product) arrange() bool {
 	if len(p.outer.Parts) > 0 && (len(p.inner.Parts) == 0 || p.inner.NeedsQuadrature()) {
 		swap()
 	}
+	if len(p.inner.Parts) == 0 && len(p.inner.Atoms) < len(p.outer.Atoms) { // the inner sum is the quicker
+		swap()
+	}
 	nodes, ok := p.outer.Nodes()
 	if !ok {
 		swap()
@@ -104,10 +130,8 @@ func (p *product) arrange() bool {
 			return false
 		}
 	}
-	if p.outer = nodes; len(nodes.Atoms) > 64 && p.inner.NeedsQuadrature() {
-		if nodes, ok := p.inner.Nodes(); ok {
-			p.inner = nodes
-		}
+	if p.outer = nodes; !nodes.Constant() {
+		p.inner = cheapened(p.inner)
 	}
 	return true
 }

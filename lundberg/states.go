@@ -36,10 +36,9 @@ func StateCoefficients(m model.Model) ([][]float64, error) {
 		return nil, err
 	}
 	claims := claimRows(p, everyState(p.Claims))
-	if pairs := len(premiums) * len(claims); pairs > 1 {
-		if err := checkTerms(fmt.Sprintf("a table of %d pairs of states", pairs), premiums.terms()*len(claims)+claims.terms()*len(premiums)); err != nil {
-			return nil, err
-		}
+	terms := premiums.terms()*float64(len(claims)) + claims.terms()*float64(len(premiums))
+	if err := checkTerms(fmt.Sprintf("a table of %d by %d states", len(premiums), len(claims)), terms); err != nil {
+		return nil, err
 	}
 	table := make([][]float64, len(premiums))
 	for i := range table {
@@ -118,7 +117,7 @@ type row struct {
 	amount     *law.Law
 	mean, most float64
 	logMGF     func(t float64) float64
-	terms      int
+	terms      float64
 }
 
 type rows []row
@@ -126,7 +125,7 @@ type rows []row
 func claimRows(p *risk.Periodic, states []int) rows {
 	var out rows
 	for k, claim := range nextLaws(p.Claims, states) {
-		out = append(out, row{states[k], claim, claim.Mean(), claim.Max(), claim.LogMGF, len(claim.Atoms) + len(claim.Parts)})
+		out = append(out, row{states[k], claim, claim.Mean(), claim.Max(), claim.LogMGF, termsOf(claim)})
 	}
 	return out
 }
@@ -139,8 +138,8 @@ func premiumRows(p *risk.Periodic, states []int) (rows, error) {
 	var out rows
 	for k, premium := range nextLaws(p.Premium, states) {
 		d, err := newDeposit(0, premium, interest.later...)
-		if err == nil && k > 0 {
-			err = checkTerms("Premium with its Interest", out.terms()+d.terms)
+		if err == nil {
+			err = checkTerms(earningPremium, out.terms()+d.terms)
 		}
 		if err != nil {
 			return nil, err
@@ -150,8 +149,8 @@ func premiumRows(p *risk.Periodic, states []int) (rows, error) {
 	return out, nil
 }
 
-func (rs rows) terms() int {
-	sum := 0
+func (rs rows) terms() float64 {
+	sum := 0.0
 	for _, r := range rs {
 		sum += r.terms
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric"
@@ -100,7 +102,13 @@ func TestStateCoefficientsHaveALimit(t *testing.T) {
 
 // Lemma 4.2 and Theorem 4.2 for a premium and a rate that both have densities, against direct integration over the rate.
 func TestContinuousPremiumThatEarnsContinuousInterest(t *testing.T) {
-	for _, premium := range []dist.Law{dist.Gamma{Shape: 3, Rate: 2}, dist.Weibull{Shape: 2, Scale: 1.5}, dist.Geometric{P: 0.4}} {
+	for _, premium := range []dist.Law{
+		dist.Gamma{Shape: 3, Rate: 2},
+		dist.Weibull{Shape: 2, Scale: 1.5},
+		dist.Geometric{P: 0.4},
+		dist.Capped{Limit: 3, Size: dist.Excess{Deductible: 0.5, Size: dist.Gamma{Shape: 4, Rate: 2}}},
+		dist.Scaled{Factor: 3, Size: dist.Adapt(distuv.Beta{Alpha: 2, Beta: 3})},
+	} {
 		m := model.Periodic{Premium: premium, Claims: exponential, Interest: dist.Uniform{Min: 0.1, Max: 0.6}, PremiumEarnsInterest: true}
 		root := testkit.Must(lundberg.StateCoefficients(m))[0][0]
 		direct := func(u float64) float64 {

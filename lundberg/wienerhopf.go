@@ -36,6 +36,9 @@ func walkConstant(claims, premium *law.Law, root, span float64) (constant, step 
 		}
 		return math.Exp(w.logFactorRatio() - w.root), w.step, nil
 	}
+	if root*width > roundedPoints/2 { // ruin would fall steeply within one step
+		return 0, 0, errUnresolved()
+	}
 	var levels [2]float64
 	for level := range levels {
 		w, err := newLatticeWalk(claims, premium, math.Ldexp(width/roundedPoints, -level), law.Split)

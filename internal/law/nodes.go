@@ -9,18 +9,34 @@ import (
 
 // Nodes returns a law of atoms under which a smooth function has the same mean, to about ten digits.
 // It is a Gauss rule over the quantiles, on panels that halve towards both ends.
-// It fails for a law that has a counting, compound or user's part, whose quantiles may jump.
+// It fails for a law with a counting or compound part, or a user's own whose quantiles turn out not to be smooth.
 func (l *Law) Nodes() (*Law, bool) {
 	atoms := slices.Clone(l.Atoms)
 	for _, p := range l.Parts {
 		switch p.Family.(type) {
 		case Exponential, Gamma, LogNormal, Pareto, Uniform, Weibull, *PhaseType:
 			atoms = append(atoms, p.nodes()...)
+		case *Custom:
+			nodes := p.nodes()
+			if !p.sameTransform(nodes) {
+				return nil, false
+			}
+			atoms = append(atoms, nodes...)
 		default:
 			return nil, false
 		}
 	}
 	return New(atoms, nil), true
+}
+
+// sameTransform tests the nodes of a part on e^{−sX}, at rates s around its own scale.
+func (p Part) sameTransform(nodes []Atom) bool {
+	centre, _ := bulk(p.Family)
+	table := New(slices.Clone(nodes), nil)
+	return !slices.ContainsFunc([]float64{0.1, 1, 10}, func(rate float64) bool {
+		t := -rate / (centre * p.Factor)
+		return !(math.Abs(table.LogMGF(t)/p.LogMGF(t)-1) < 1e-9)
+	})
 }
 
 func (p Part) nodes() []Atom {

@@ -3,6 +3,7 @@ package tilt
 import (
 	"errors"
 	"math"
+	"sync"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
@@ -34,16 +35,20 @@ type Walk struct {
 	Premium *Source // in continuous time, what the premium rate earns in one wait
 	Income  *Source // the sizes of the income flow, or nil
 
-	model risk.Model
+	model    risk.Model
+	obstacle func() error
 }
 
 // NewWalk prepares the model.
 func NewWalk(m risk.Model) *Walk {
+	w := &Walk{model: m}
+	w.obstacle = sync.OnceValue(w.findObstacle)
 	if p := m.Periodic; p != nil {
-		bare := &risk.Periodic{Premium: p.Premium, Claims: p.Claims, Interest: risk.Amounts{Law: law.Point(0)}}
-		return &Walk{Claims: New(p.Claims), Premium: New(p.Premium), model: risk.Model{Periodic: bare}}
+		w.Claims, w.Premium = New(p.Claims), New(p.Premium)
+		w.model.Periodic = &risk.Periodic{Premium: p.Premium, Claims: p.Claims, Interest: risk.Amounts{Law: law.Point(0)}}
+		return w
 	}
-	w := &Walk{Claims: New(m.Continuous.Claims.Sizes), Premium: New(m.Continuous.AtClaims().Premium), model: m}
+	w.Claims, w.Premium = New(m.Continuous.Claims.Sizes), New(m.Continuous.AtClaims().Premium)
 	if income := m.Continuous.Income; income != nil {
 		w.Income = New(income.Sizes)
 	}
@@ -90,7 +95,9 @@ func (w *Walk) Coefficient() (float64, error) {
 }
 
 // Obstacle returns the reason for there being no coefficient, if the means and supports show one.
-func (w *Walk) Obstacle() error {
+func (w *Walk) Obstacle() error { return w.obstacle() }
+
+func (w *Walk) findObstacle() error {
 	outlook := w.model.Outlook()
 	switch {
 	case outlook == risk.Impossible:

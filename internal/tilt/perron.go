@@ -133,9 +133,10 @@ func (c *class) newton() {
 			return
 		}
 		noise := 8 * epsilon * (max(-least, most) + size + floats.Norm(c.logVector, math.Inf(1)))
+		floats.AddConst(-least, equation.reward) // what all states share would only add rounding to the step
 		mean, step := equation.solve(2*widest, noise)
 		if most-least <= noise {
-			c.logRoot = mean // the rounding of the vector cancels from this mean
+			c.logRoot = least + mean // the rounding of the vector cancels from this mean
 			return
 		}
 		floats.Add(c.logVector, step)
