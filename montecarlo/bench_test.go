@@ -47,6 +47,8 @@ func BenchmarkTable(b *testing.B) {
 		{"empirical", poisson(1.1, dist.Empirical(losses))},
 		{"interest", model.Periodic{Premium: dist.Constant{Value: 1.1}, Claims: unit, Interest: dist.Uniform{Max: 0.02}}},
 		{"gamma", poisson(1.1, dist.Gamma{Shape: 2.5, Rate: 2.5})},
+		{"compound", perPeriod(1.1, dist.CompoundPoisson{Rate: 1, Size: unit})},
+		{"phase-type", poisson(1.1, dist.PhaseType{Start: []float64{0.6, 0.4}, Rates: [][]float64{{-3, 2}, {0.5, -1.5}}})},
 		{"income", model.Continuous{Claims: model.Poisson(0.4, fourStates), Income: model.Poisson(0.6, fourStates)}},
 	} {
 		b.Run(c.name, func(b *testing.B) { benchmarkTable(b, c.model, []float64{25}, []float64{benchEvents}) })

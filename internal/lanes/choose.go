@@ -37,6 +37,14 @@ func replace(dst, src, keys []Row, key, factor float64) {
 	}
 }
 
+// above returns a bit for each lane in which a is greater than b.
+func above(a, b *Row) (set uint64) {
+	for lane := range Width {
+		set |= uint64(Indicator(a[lane] > b[lane])) << lane
+	}
+	return set
+}
+
 // Indicator is 1 if the condition holds and otherwise 0. It compiles to code without a branch.
 func Indicator(condition bool) int64 {
 	if condition {

@@ -43,6 +43,11 @@ func horner(series []float64, x float64) float64 {
 	return sum
 }
 
+// sixth is horner written out for degree 6, which is twice as fast.
+func sixth(c *[7]float64, x float64) float64 {
+	return math.FMA(math.FMA(math.FMA(math.FMA(math.FMA(math.FMA(c[0], x, c[1]), x, c[2]), x, c[3]), x, c[4]), x, c[5]), x, c[6])
+}
+
 // larger and smaller return b if either argument is NaN, as the vector instructions do.
 func larger(a, b float64) float64 {
 	if a > b {
@@ -63,7 +68,7 @@ func log(x float64) float64 {
 	moved := math.Float64bits(x) + (oneBits - rootHalfBits)
 	k, m := float64(int64(moved>>52)-1023), math.Float64frombits(moved&fractionBits+rootHalfBits)
 	s := (m - 1) / (m + 1)
-	return math.FMA(k, math.Ln2, horner(logSeries[:], s*s)*s)
+	return math.FMA(k, math.Ln2, sixth(&logSeries, s*s)*s)
 }
 
 // logs takes logarithms. Those of 0 and of subnormal numbers come out near −709, and those of negative numbers are finite.
@@ -94,5 +99,16 @@ func affine(dst []Row, shift, factor, least, most float64) {
 		for lane, x := range &dst[r] {
 			dst[r][lane] = smaller(larger(math.FMA(x, factor, shift), least), most)
 		}
+	}
+}
+
+// addProducts adds to each lane of sum the products of a and b down that lane.
+func addProducts(a, b []Row, sum *Row) {
+	for lane := range Width {
+		products := 0.0
+		for r := range a {
+			products = math.FMA(a[r][lane], b[r][lane], products)
+		}
+		sum[lane] += products
 	}
 }

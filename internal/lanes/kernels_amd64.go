@@ -14,6 +14,9 @@ func exponentialAVX2(dst []Row, s *Stream, mean float64)
 func projectAVX2(dst []Row, s *Stream)
 
 //go:noescape
+func cubeAVX2(dst []Row, allowances []Row, d float64, c float64)
+
+//go:noescape
 func logsAVX2(dst []Row)
 
 //go:noescape
@@ -21,6 +24,9 @@ func expsAVX2(dst []Row, scale float64, less float64)
 
 //go:noescape
 func affineAVX2(dst []Row, shift float64, factor float64, least float64, most float64)
+
+//go:noescape
+func addProductsAVX2(a []Row, b []Row, sum *Row)
 
 //go:noescape
 func chooseAVX2(dst []Row, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
@@ -38,6 +44,12 @@ func discountAVX2(claims []Row, premiums []Row, rates []Row, a *Account, persist
 func walkAVX2(times []Row, losses []Row, waits []Row, earned []Row, claims []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
 
 //go:noescape
+func untilAVX2(times []Row, losses []Row, due *Row, peaks *Row, next *Row)
+
+//go:noescape
+func aboveAVX2(a *Row, b *Row) uint64
+
+//go:noescape
 func uniformAVX512(dst []Row, s *Stream)
 
 //go:noescape
@@ -47,6 +59,9 @@ func exponentialAVX512(dst []Row, s *Stream, mean float64)
 func projectAVX512(dst []Row, s *Stream)
 
 //go:noescape
+func cubeAVX512(dst []Row, allowances []Row, d float64, c float64)
+
+//go:noescape
 func logsAVX512(dst []Row)
 
 //go:noescape
@@ -54,6 +69,9 @@ func expsAVX512(dst []Row, scale float64, less float64)
 
 //go:noescape
 func affineAVX512(dst []Row, shift float64, factor float64, least float64, most float64)
+
+//go:noescape
+func addProductsAVX512(a []Row, b []Row, sum *Row)
 
 //go:noescape
 func chooseAVX512(dst []Row, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
@@ -69,3 +87,9 @@ func discountAVX512(claims []Row, premiums []Row, rates []Row, a *Account, persi
 
 //go:noescape
 func walkAVX512(times []Row, losses []Row, waits []Row, earned []Row, claims []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
+
+//go:noescape
+func untilAVX512(times []Row, losses []Row, due *Row, peaks *Row, next *Row)
+
+//go:noescape
+func aboveAVX512(a *Row, b *Row) uint64

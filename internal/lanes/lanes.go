@@ -4,7 +4,11 @@
 // rounded operations in the same order, so they give the same bits on every processor.
 package lanes
 
-import "github.com/goruin/ruin/internal/cpu"
+import (
+	"math/bits"
+
+	"github.com/goruin/ruin/internal/cpu"
+)
 
 //go:generate go run -C _asm . -pkg lanes -out ../kernels_amd64.s -stubs ../kernels_amd64.go
 
@@ -23,28 +27,44 @@ type Row [Width]float64
 // An IndexRow holds one state of a chain for each lane.
 type IndexRow [Width]int64
 
+// A Set holds one bit for each lane.
+type Set uint64
+
+// All yields the lanes of the set in rising order.
+func (s Set) All(yield func(lane int) bool) {
+	for ; s != 0 && yield(bits.TrailingZeros64(uint64(s))%Width); s &= s - 1 {
+	}
+}
+
 // Kernels is one family of kernels. Each is documented at its portable twin.
 // A kernel covers every row of its first slice, which is not empty. Its other slices are at least as long.
 type Kernels struct {
 	Uniform     func(dst []Row, s *Stream)
 	Exponential func(dst []Row, s *Stream, mean float64)
 	Project     func(dst []Row, s *Stream)
+	Cube        func(dst, allowances []Row, d, c float64)
 	Log         func(dst []Row)
 	Exp         func(dst []Row, scale, less float64)
 	Affine      func(dst []Row, shift, factor, least, most float64)
+	AddProducts func(a, b []Row, sum *Row)
 	Replace     func(dst, src, keys []Row, key, factor float64)
 	Choose      func(dst []Row, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
 	Merge       func(waits, incomeWaits, leads []Row, c *Clocks, slack float64)
 	Discount    func(claims, premiums, rates []Row, a *Account, persistence, early, slack float64)
 	Walk        func(times, losses, waits, earned, claims []Row, p *Position, rate, horizon, ceiling float64) bool
+	Until       func(times, losses []Row, due, peaks, next *Row)
+	above       func(a, b *Row) uint64
 }
+
+// Above returns the lanes in which a is greater than b.
+func (k *Kernels) Above(a, b *Row) Set { return Set(k.above(a, b)) }
 
 // For returns the kernels of a level that the processor has.
 func For(level cpu.Level) *Kernels {
 	if k := assembly(level); k != nil {
 		return k
 	}
-	return &Kernels{uniform, exponential, project, logs, exps, affine, replace, choose, merge, discount, walk}
+	return &Kernels{uniform, exponential, project, cube, logs, exps, affine, addProducts, replace, choose, merge, discount, walk, until, above}
 }
 
 // Buffer returns Depth rows.

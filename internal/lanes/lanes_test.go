@@ -25,6 +25,7 @@ type bench struct {
 	clocks   Clocks
 	account  Account
 	open     bool
+	set      Set
 }
 
 // newBench mixes ordinary numbers with the given awkward ones.
@@ -65,6 +66,10 @@ var exercises = map[string]func(k *Kernels, b *bench){
 	"merge":        func(k *Kernels, b *bench) { k.Merge(b.rows[0], b.rows[1], b.rows[2], &b.clocks, 1e-3) },
 	"discount":     func(k *Kernels, b *bench) { k.Discount(b.rows[0], b.rows[1], b.rows[2], &b.account, 0.5, 1, 1e-3) },
 	"late premium": func(k *Kernels, b *bench) { k.Discount(b.rows[0], b.rows[1], b.rows[2], &b.account, 0, 0, 1e-3) },
+	"cube":         func(k *Kernels, b *bench) { k.Affine(b.rows[0], 2, -2, -9, 9); k.Cube(b.rows[0], b.rows[1], 1, 1.0/3) },
+	"above":        func(k *Kernels, b *bench) { b.set = k.Above(&b.rows[0][0], &b.rows[1][0]) },
+	"until":        func(k *Kernels, b *bench) { k.Until(b.rows[0], b.rows[1], &b.rows[2][0], &b.rows[3][0], &b.rows[4][0]) },
+	"products":     func(k *Kernels, b *bench) { k.AddProducts(b.rows[0], b.rows[1], &b.rows[2][0]) },
 	"walk": func(k *Kernels, b *bench) {
 		b.open = k.Walk(b.rows[0], b.rows[1], b.rows[2], b.rows[3], b.rows[4], &b.position, 1.1, 5, 0.5)
 	},
@@ -97,7 +102,7 @@ func TestStreamIsXoshiro(t *testing.T) {
 	rows := Buffer()
 	For(cpu.Best()).Uniform(rows, &s)
 	for k := g; k < Depth*Width; k += generators {
-		want := bits.RotateLeft64(state[0]+state[3], 23) + state[0]
+		want := state[0] + state[3]
 		shifted := state[1] << 17
 		state[2] ^= state[0]
 		state[3] ^= state[1]
@@ -107,6 +112,19 @@ func TestStreamIsXoshiro(t *testing.T) {
 		state[3] = bits.RotateLeft64(state[3], 45)
 		if got := rows[k/Width][k%Width]; got != (float64(want>>12)+0.5)/(1<<52) {
 			t.Fatalf("draw %d is %v, which is not the top 52 bits of %#x", k, got, want)
+		}
+	}
+}
+
+func TestExponentialInvertsItsBits(t *testing.T) {
+	for _, level := range cpu.Levels() {
+		for _, random := range []uint64{0, 1, 1 << 20, 1<<63 - 1, 1 << 63, 0xb504f333f9de6484, math.MaxUint64 - 1<<12, math.MaxUint64} {
+			s, rows := Stream{{random}}, make([]Row, 1)
+			For(level).Exponential(rows, &s, 3)
+			want := -3 * math.Log((float64(random)+0.5)/(1<<64))
+			if got := rows[0][0]; !(got > 0 && math.Abs(got-want) < 4e-15+5e-16*want) {
+				t.Errorf("%v turns %#x into %v, want %v", level, random, got, want)
+			}
 		}
 	}
 }

@@ -8,7 +8,7 @@ import (
 // generators is how many generators take turns in a stream: one for each lane of the widest register.
 const generators = 8
 
-// A Stream is a sequence of random numbers from Blackman and Vigna's xoshiro256++.
+// A Stream is a sequence of random numbers from Blackman and Vigna's xoshiro256+, their generator for floating point.
 // It holds the four words of state of each of its generators.
 type Stream [4][generators]uint64
 
@@ -33,27 +33,48 @@ func (s *Stream) Seed(key uint64) {
 	}
 }
 
-// uniform draws from the middles of 2⁵² equal cells of (0, 1), so it never gives 0 or 1.
-func uniform(dst []Row, s *Stream) {
+// draw takes a random integer for each lane.
+func (s *Stream) draw(random *[Width]uint64) {
 	for g := range generators {
 		a, b, c, d := s[0][g], s[1][g], s[2][g], s[3][g]
-		for r := range dst {
-			for lane := g; lane < Width; lane += generators {
-				random := bits.RotateLeft64(a+d, 23) + a
-				a, b, c, d = a^b^d, a^b^c, a^c^b<<17, bits.RotateLeft64(b^d, 45)
-				dst[r][lane] = math.Float64frombits(random>>12|oneBits) - (1 - 0x1p-53)
-			}
+		for lane := g; lane < Width; lane += generators {
+			random[lane] = a + d
+			a, b, c, d = a^b^d, a^b^c, a^c^b<<17, bits.RotateLeft64(b^d, 45)
 		}
 		s[0][g], s[1][g], s[2][g], s[3][g] = a, b, c, d
 	}
 }
 
-// exponential draws exponentials of the given mean, by inversion.
-func exponential(dst []Row, s *Stream, mean float64) {
-	uniform(dst, s)
+// uniform draws from the middles of 2⁵² equal cells of (0, 1), so it never gives 0 or 1.
+func uniform(dst []Row, s *Stream) {
+	var random [Width]uint64
 	for r := range dst {
-		for lane, u := range &dst[r] {
-			dst[r][lane] = log(u) * -mean
+		s.draw(&random)
+		for lane, x := range &random {
+			dst[r][lane] = math.Float64frombits(x>>12|oneBits) - (1 - 0x1p-53)
+		}
+	}
+}
+
+// almostHalf stands for 1/2 in exponential, where it keeps rounding from making the least draws negative.
+const almostHalf = 0.5 - 0x1p-50
+
+// exponential draws −mean × log u, where u comes from all 64 bits, so that the tail runs out to 45 means.
+// With u = 2ᵏm and m from 1 to 2, log u is (k + 1/2) log 2 + 2 atanh((m − √2)/(m + √2)).
+func exponential(dst []Row, s *Stream, mean float64) {
+	var random [Width]uint64
+	c, perDoubling := logSeries, mean*-math.Ln2
+	for i := range c {
+		c[i] *= mean
+	}
+	for r := range dst {
+		s.draw(&random)
+		for lane, x := range &random {
+			rounded := float64(float64(int64(x>>32))*0x1p32) + float64(int64(uint32(x))) // float64(x), without its branch
+			u := math.Float64bits(float64(rounded*0x1p-64) + 0x1p-65)
+			k, m := float64(int64(u>>52)-1023), math.Float64frombits(u&fractionBits|oneBits)
+			ratio := (math.Sqrt2 - m) / (m + math.Sqrt2)
+			dst[r][lane] = math.FMA(sixth(&c, ratio*ratio), ratio, math.FMA(k, perDoubling, perDoubling*almostHalf))
 		}
 	}
 }
@@ -69,3 +90,21 @@ func project(dst []Row, s *Stream) {
 		}
 	}
 }
+
+// cube is a trial of Marsaglia and Tsang's gamma sampler, for d = shape − 1/3 and c = 1/√(9d). It replaces each normal z
+// by d·v, where v = (1 + cz)³, if z²/2 + d(1 − v + log v) plus the exponential allowance is positive, and else by Rejected.
+func cube(dst, allowances []Row, d, c float64) {
+	for r := range dst {
+		for lane, z := range &dst[r] {
+			root := larger(math.FMA(z, c, 1), 0)
+			v := float64(root * root * root)
+			margin := math.FMA(1-v+log(v), d, math.FMA(z*0.5, z, allowances[r][lane]))
+			if dst[r][lane] = Rejected; margin > 0 {
+				dst[r][lane] = v * d
+			}
+		}
+	}
+}
+
+// Rejected marks a candidate that a rejection sampler has turned down.
+const Rejected = -1

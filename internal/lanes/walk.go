@@ -36,6 +36,20 @@ func walk(times, losses, waits, earned, claims []Row, p *Position, rate, horizon
 	return open
 }
 
+// until raises peaks to the losses that come no later than the lane's due time, and finds the first of the times after it, or +Inf.
+func until(times, losses []Row, due, peaks, next *Row) {
+	for lane := range Width {
+		next[lane] = math.Inf(1)
+		for r := range times {
+			if times[r][lane] <= due[lane] {
+				peaks[lane] = larger(losses[r][lane], peaks[lane])
+			} else {
+				next[lane] = smaller(times[r][lane], next[lane])
+			}
+		}
+	}
+}
+
 // Clocks holds the time so far, and the times left until the next claim and the next income.
 type Clocks struct{ Now, Claim, Income Row }
 

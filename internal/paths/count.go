@@ -14,6 +14,7 @@ func (p *Process) Count(ctx context.Context, team *Team, from, to int, capitals,
 	var counters []*counter
 	err := team.Run(ctx, from, to, p.Cost(p.Steps(horizons.Last())), func(watch *sample.Watch) Worker {
 		c := &counter{Walker: p.NewWalker(watch), levels: levels, deadlines: deadlines, moves: make([]int, (len(levels)+1)*len(deadlines))}
+		c.level, c.due, c.next, c.peakWhenDue = new(lanes.Row), new(lanes.Row), new(lanes.Row), new(lanes.Row)
 		counters = append(counters, c)
 		return Worker{Run: c.run}
 	})
@@ -44,50 +45,43 @@ type counter struct {
 	moves []int
 
 	passed, column [lanes.Width]int
-	due            lanes.Row // the deadline of each lane's column, or +Inf in the last column
-	earlierPeak    lanes.Row // before the steps just taken
+	// level holds the lowest level that each lane has not passed, or +Inf.
+	level *lanes.Row
+	// due holds the deadline of each lane's column, or +Inf in the last column, and next the time of the first step after it.
+	due, next, peakWhenDue *lanes.Row
 }
 
 func (c *counter) run(cohort Cohort) {
-	c.passed, c.column = [lanes.Width]int{}, [lanes.Width]int{}
+	c.passed, c.column, *c.level = [lanes.Width]int{}, [lanes.Width]int{}, lanes.Repeat(c.levels[0])
 	var visit func()
 	if len(c.deadlines) > 1 {
-		visit, c.due, c.earlierPeak = c.visit, lanes.Repeat(c.deadlines[0]), lanes.Row{}
+		visit, *c.due, *c.peakWhenDue = c.visit, lanes.Repeat(c.deadlines[0]), lanes.Row{}
 	}
 	c.Walk(cohort, c.deadlines.Last(), c.levels.Last(), visit)
-	for lane, peak := range c.Peak[:cohort.Size] {
-		c.settle(lane, peak)
+	for lane := range c.Beyond(c.level).All {
+		c.settle(lane, c.Peak[lane])
 	}
 }
 
 // visit closes the columns whose deadlines the last steps have passed.
 func (c *counter) visit() {
-	for lane, time := range &c.Time {
-		if time > c.due[lane] {
-			c.closeColumns(lane)
+	last := len(c.deadlines) - 1
+	for late := c.kernels.Above(&c.Time, c.due); late != 0; late = c.kernels.Above(&c.Time, c.due) {
+		c.kernels.Until(c.Times, c.Losses, c.due, c.peakWhenDue, c.next)
+		for lane := range (late & c.kernels.Above(c.peakWhenDue, c.level)).All {
+			c.settle(lane, c.peakWhenDue[lane])
 		}
-	}
-	c.earlierPeak = c.Peak
-}
-
-func (c *counter) closeColumns(lane int) {
-	peak, last := c.earlierPeak[lane], len(c.deadlines)-1
-	for r := range c.Times {
-		if time := c.Times[r][lane]; time > c.due[lane] {
-			c.settle(lane, peak)
+		for lane := range late.All {
 			column := c.column[lane] + 1
-			if time > c.deadlines[column] {
-				column = min(c.deadlines.Below(time), last)
+			if c.next[lane] > c.deadlines[column] {
+				column = min(c.deadlines.Below(c.next[lane]), last)
 			}
 			if c.column[lane], c.due[lane] = column, c.deadlines[column]; column == last {
 				c.due[lane] = math.Inf(1)
-				return
 			}
 		}
-		if loss := c.Losses[r][lane]; loss > peak {
-			peak = loss
-		}
 	}
+	*c.peakWhenDue = c.Peak
 }
 
 // settle records that a lane has reached the given peak by the horizon of its column.
@@ -95,5 +89,7 @@ func (c *counter) settle(lane int, peak float64) {
 	passed, columns := c.levels.Below(peak), len(c.deadlines)
 	c.moves[c.passed[lane]*columns+c.column[lane]]--
 	c.moves[passed*columns+c.column[lane]]++
-	c.passed[lane] = passed
+	if c.passed[lane], c.level[lane] = passed, math.Inf(1); passed < len(c.levels) {
+		c.level[lane] = c.levels[passed]
+	}
 }

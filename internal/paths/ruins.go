@@ -34,13 +34,11 @@ func (p *Process) Ruins(ctx context.Context, team *Team, from, to int, capital, 
 	return p.sketch(ctx, team, from, to, horizon, []*Sketch{times, deficits}, func(w *Walker, own []*Sketch) func(Cohort) {
 		var levels lanes.Row
 		visit := func() {
-			for lane, peak := range &w.Peak {
-				if peak > levels[lane] {
-					row := w.Passage(lane, level)
-					own[0].Add(min(w.Times[row][lane], horizon))
-					own[1].Add(-w.Surplus(row, lane, capital))
-					levels[lane] = math.Inf(1)
-				}
+			for lane := range w.Beyond(&levels).All {
+				row := w.Passage(lane, level)
+				own[0].Add(min(w.Times[row][lane], horizon))
+				own[1].Add(-w.Surplus(row, lane, capital))
+				levels[lane] = math.Inf(1)
 			}
 		}
 		return func(c Cohort) {

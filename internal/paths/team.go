@@ -48,7 +48,7 @@ type run struct {
 }
 
 // Run covers the paths from one number up to another, each of the given cost. The first is a multiple of lanes.Width.
-// It calls hire once for each goroutine, before any starts. If a worker panics, so does Run, once all have stopped.
+// It calls hire once for each goroutine, one call at a time. If a worker panics, so does Run, once all have stopped.
 func (t *Team) Run(parent context.Context, from, to int, cost float64, hire func(*sample.Watch) Worker) error {
 	if err := parent.Err(); err != nil || from == to {
 		return err
@@ -63,25 +63,21 @@ func (t *Team) Run(parent context.Context, from, to int, cost float64, hire func
 	if t.Workers > 0 {
 		count = min(count, t.Workers)
 	}
-	watches, workers := make([]*sample.Watch, count), make([]Worker, count)
-	for i := range count {
-		watches[i] = sample.NewWatch(ctx, stop)
-		workers[i] = hire(watches[i])
-	}
-	err := parallel.For(count, count, func(i int) error { return r.work(workers[i], watches[i]) })
+	err := parallel.For(count, count, func(int) error { return r.work(sample.NewWatch(ctx, stop), hire) })
 	return fault.First(parent.Err(), context.Cause(ctx), err)
 }
 
 var errStopped = errors.New("paths: the run was stopped")
 
 // work does tasks while there are any. If it ends sooner, even by a panic, so does the whole run.
-func (r *run) work(worker Worker, watch *sample.Watch) error {
+func (r *run) work(watch *sample.Watch, hire func(*sample.Watch) Worker) error {
 	finished := false
 	defer func() {
 		if !finished {
 			r.abandon()
 		}
 	}()
+	worker := r.hire(watch, hire)
 	for task := r.taken.Add(1) - 1; task < int64(r.tasks); task = r.taken.Add(1) - 1 {
 		first := r.from + int(task)*r.taskPaths
 		size := min(r.taskPaths, r.to-first)
@@ -95,6 +91,13 @@ func (r *run) work(worker Worker, watch *sample.Watch) error {
 	}
 	finished = true
 	return nil
+}
+
+// hire runs on the worker's own goroutine. Its memory then comes from that core's pages, and shares no cache line with another's.
+func (r *run) hire(watch *sample.Watch, hire func(*sample.Watch) Worker) Worker {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return hire(watch)
 }
 
 // report folds a finished task in its turn, and counts its paths.

@@ -168,6 +168,9 @@ func (w *Walker) Walk(c Cohort, horizon, ceiling float64, visit func()) {
 	}
 }
 
+// Beyond returns the lanes whose peaks are above their levels.
+func (w *Walker) Beyond(levels *lanes.Row) lanes.Set { return w.kernels.Above(&w.Peak, levels) }
+
 // Passage returns the first of the steps just taken at which a lane's loss exceeds a level.
 // The lane's peak must have risen above that level during them.
 func (w *Walker) Passage(lane int, level float64) (row int) {

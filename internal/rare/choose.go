@@ -113,7 +113,7 @@ func (t *tilter) saddlepoint(c *cell) float64 {
 	if c.endless() {
 		return t.least
 	}
-	room := t.claims.Limit()-t.least
+	room := t.claims.Limit() - t.least
 	at := func(y float64) float64 { return t.least + 1/(t.size*math.Exp(-y)+1/room) }
 	theta := at(numeric.Minimize(func(y float64) float64 { return t.exponent(c, at(y)) }, -20, 14, 0.01))
 	if t.exponent(c, t.least) <= t.exponent(c, theta)+sharingLoss/8 {

@@ -76,8 +76,8 @@ func (e *passages) start(watch *sample.Watch) func(paths.Cohort, []sum) {
 	return func(c paths.Cohort, sums []sum) {
 		passed, levels = [lanes.Width]int{}, lanes.Repeat(e.rungs[0].level)
 		w.Walk(c, e.deadline, e.ceiling(), func() {
-			for lane, peak := range &w.Peak {
-				for peak > levels[lane] {
+			for lane := range w.Beyond(&levels).All {
+				for w.Peak[lane] > levels[lane] {
 					e.record(w, lane, &e.rungs[passed[lane]], sums)
 					passed[lane]++
 					if levels[lane] = math.Inf(1); passed[lane] < len(e.rungs) {

@@ -17,23 +17,22 @@ type Sequence struct {
 	// States holds the state after each draw of the last Fill.
 	States []lanes.IndexRow
 
-	start int64
+	start lanes.IndexRow
 	last  *lanes.IndexRow
 }
 
 // Start makes a sequence for one worker.
 func (a Amounts) Start(s *Source) *Sequence {
-	q := &Sequence{States: make([]lanes.IndexRow, lanes.Depth), start: a.start, last: new(lanes.IndexRow)}
+	q := &Sequence{States: make([]lanes.IndexRow, lanes.Depth), last: new(lanes.IndexRow)}
+	for lane := range q.start {
+		q.start[lane] = a.start
+	}
 	q.Fill = a.stepper(s, q)
 	return q
 }
 
 // Rewind puts every lane in the state before the first draw.
-func (q *Sequence) Rewind() {
-	for lane := range q.last {
-		q.last[lane] = q.start
-	}
-}
+func (q *Sequence) Rewind() { *q.last = q.start }
 
 // Independent returns the amounts that are independent draws.
 func Independent(r Recipe) Amounts {

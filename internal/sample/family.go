@@ -58,7 +58,7 @@ func (r Recipe) plus(other Recipe) Recipe {
 
 // geometric has mass proportional to e^{−decay·k} at k = 0, 1, ….
 func geometric(decay float64) Recipe {
-	return exponential(1/decay).then(1, func(_ *lanes.Kernels, dst []lanes.Row) {
+	return exponential(min(1/decay, 1e300)).then(1, func(_ *lanes.Kernels, dst []lanes.Row) {
 		for r := range dst {
 			for lane, x := range &dst[r] {
 				dst[r][lane] = math.Floor(x)
@@ -68,48 +68,26 @@ func geometric(decay float64) Recipe {
 }
 
 // maxSummedShape is the greatest whole shape at which adding exponentials beats rejection.
-const maxSummedShape = 6
+const maxSummedShape = 4
 
 func gamma(shape float64) Recipe {
 	switch {
 	case shape == 1:
 		return exponential(1)
 	case shape < 1: // a draw of the next shape up, times a uniform draw to the power 1/shape
-		return gamma(shape+1).log().plus(exponential(-1/shape)).exp(1, 0)
+		return gamma(shape+1).log().plus(exponential(-min(1/shape, 1e300))).exp(1, 0)
 	case shape <= maxSummedShape && shape == math.Floor(shape):
 		return gamma(shape - 1).plus(exponential(1))
 	}
-	return marsagliaTsang(shape)
-}
-
-// marsagliaTsang takes d·v, where v = (1 + z/√(9d))³ for a normal z, with chance exp(z²/2 + d(1 − v + log v)).
-func marsagliaTsang(shape float64) Recipe {
 	d := shape - 1.0/3
 	c := 1 / math.Sqrt(9*d)
-	return Recipe{9, func(s *Source) Fill {
-		normals, exponentials := s.trials(normal()), s.trials(exponential(1))
-		cubes, logs, kept := make([]lanes.Row, trialRows), make([]lanes.Row, trialRows), make([]float64, trialRows*lanes.Width)
-		return s.batches(func() []float64 {
-			z, allowance, n := normals(), exponentials(), int64(0)
-			for r := range z {
-				for lane, x := range &z[r] {
-					root := 1 + float64(c*x)
-					cubes[r][lane] = root * root * root
-				}
-			}
-			copy(logs, cubes)
-			s.Log(logs)
-			for r := range z {
-				for lane, v := range &cubes[r] {
-					x := z[r][lane]
-					logChance := float64(x*x*0.5) + float64(d*(1-v+logs[r][lane]))
-					kept[n] = d * v
-					n += lanes.Indicator(v > 0) & lanes.Indicator(logChance > -allowance[r][lane])
-				}
-			}
-			return kept[:n]
-		}).fill
-	}}
+	return normal().with(exponential(1), func(k *lanes.Kernels, dst, allowances []lanes.Row) { k.Cube(dst, allowances, d, c) }).retried()
+}
+
+// tiltedUniform inverts the distribution function from its heavy end. It loses digits as the tilt nears 0.
+func tiltedUniform(tilt float64) Recipe {
+	fall := -math.Expm1(-math.Abs(tilt))
+	return uniform().affine(1, -fall, 0, 1).log().affine(float64(lanes.Indicator(tilt > 0)), 1/tilt, 0, 1)
 }
 
 // zetaHead is how many values of a zeta law come from a table.
@@ -131,26 +109,17 @@ func zeta(z law.Zeta) Recipe {
 // and accepts n with a chance proportional to (x/n)^s, which makes the density of x flat from n to n + 1.
 func zetaTail(exponent float64) Recipe {
 	const least = zetaHead + 1
-	return Recipe{10, func(s *Source) Fill {
-		paretos, exponentials := s.trials(exponential(1).exp(1/(exponent-1), 0).affine(0, least, least, 1e300)), s.trials(exponential(1))
-		logs, kept := make([]lanes.Row, trialRows), make([]float64, trialRows*lanes.Width)
-		return s.batches(func() []float64 {
-			x, allowance, n := paretos(), exponentials(), int64(0)
-			for r := range x {
-				for lane, value := range &x[r] {
-					logs[r][lane] = math.Floor(value) / value * (1 + 1.0/least)
+	paretos := exponential(1).exp(1/(exponent-1), 0).affine(0, least, least, 1e300)
+	// For an exponential E, e^{E/s} exceeds a ratio with chance ratio^−s.
+	return paretos.with(exponential(1).exp(1/exponent, 0), func(_ *lanes.Kernels, dst, allowances []lanes.Row) {
+		for r := range dst {
+			for lane, x := range &dst[r] {
+				if dst[r][lane] = lanes.Rejected; math.Floor(x)/x*(1+1.0/least) < allowances[r][lane] {
+					dst[r][lane] = math.Floor(x) - 1
 				}
 			}
-			s.Log(logs)
-			for r := range x {
-				for lane, value := range &x[r] {
-					kept[n] = math.Floor(value) - 1
-					n += lanes.Indicator(exponent*logs[r][lane] < allowance[r][lane])
-				}
-			}
-			return kept[:n]
-		}).fill
-	}}
+		}
+	}).retried()
 }
 
 // custom inverts a user's own law, draw by draw. Its code may be slow, so the watch is asked every time.

@@ -83,12 +83,23 @@ func finite(values, weights []float64) Recipe {
 			return func(dst []lanes.Row) { sequence.Fill(dst, nil) }
 		}}
 	}
-	table := newAlias(weights)
+	// The values sit in the columns themselves, which saves a trip to the cache.
+	type valued struct {
+		cut    float64
+		values [2]float64
+	}
+	table := make([]valued, len(values))
+	for i, c := range newAlias(weights) {
+		table[i] = valued{c.cut, [2]float64{values[c.outcomes[0]], values[c.outcomes[1]]}}
+	}
 	return uniform().then(3, func(_ *lanes.Kernels, dst []lanes.Row) {
+		table, columns := table, float64(len(table))
 		for r := range dst {
 			row := &dst[r]
 			for lane, u := range row {
-				row[lane] = values[table.pick(u)]
+				x := u * columns
+				c := &table[int(x)]
+				row[lane] = c.values[lanes.Indicator(x >= c.cut)]
 			}
 		}
 	})
@@ -127,25 +138,16 @@ func mark(component int) float64 { return float64(-1 - component) }
 
 // sparseMixture draws from a component only when it is picked. That beats drawing from all of them if they are many or dear.
 func sparseMixture(table Recipe, components []component, totalWeight float64) Recipe {
-	const scan, mispredict = 1, 12
+	const scan, patch = 0.5, 12
 	cost := table.Cost + scan
 	for _, c := range components {
-		cost += c.weight / totalWeight * (c.Cost + mispredict)
+		cost += c.weight / totalWeight * (c.Cost + patch)
 	}
 	return Recipe{cost, func(s *Source) Fill {
-		fill, feeds := table.Start(s), make([]*feed, len(components))
+		feeds := make([]*feed, len(components))
 		for i, c := range components {
 			feeds[i] = s.feed(c.Recipe)
 		}
-		return func(dst []lanes.Row) {
-			fill(dst)
-			for r := range dst {
-				for lane, x := range &dst[r] {
-					if x < 0 {
-						dst[r][lane] = feeds[int(-1-x)].next()
-					}
-				}
-			}
-		}
+		return s.patched(table.Start(s), func(mark float64) float64 { return feeds[int(-1-mark)].next() })
 	}}
 }

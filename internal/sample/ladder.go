@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/lanes"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
 )
@@ -29,9 +30,13 @@ func Ladder(ctx context.Context, claims *law.Law, top, tilt, beyond float64) (Re
 		stairs, weights = append(stairs, s), append(weights, s.width*math.Exp(s.logHigh))
 	}
 	cover(0, top)
-	return rejection(weights, 20, func(i int32, u, allowance float64) (float64, bool) {
-		s := &stairs[i]
-		x, bar := s.from+float64(u*s.width), s.logHigh-allowance
-		return x, s.logLow > bar || logSurvival(x)+float64(tilt*x) > bar
+	return rejection(weights, func(dst, allowances *lanes.Row, picks *[lanes.Width]int32) {
+		for lane, u := range dst {
+			s := &stairs[picks[lane]]
+			x, bar := s.from+float64(u*s.width), s.logHigh-allowances[lane]
+			if dst[lane] = x; s.logLow <= bar && logSurvival(x)+float64(tilt*x) <= bar {
+				dst[lane] = lanes.Rejected
+			}
+		}
 	}), ctx.Err()
 }

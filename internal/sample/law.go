@@ -75,6 +75,10 @@ func (b builder) family(p law.Part, tilt float64) (Recipe, error) {
 			return gamma(f.Shape), nil
 		}
 		return gamma(f.Shape).affine(0, 1/(1-tilt), 0, math.Inf(1)), nil
+	case law.Uniform:
+		if math.Abs(tilt) > 1e-4 {
+			return tiltedUniform(tilt), nil
+		}
 	case law.Geometric:
 		return geometric(f.MGFLimit() - tilt), nil
 	case *law.PhaseType:

@@ -36,7 +36,7 @@ func (s *Source) Seed(key uint64) {
 		stream.Seed(lanes.Branch(key, uint64(i)))
 	}
 	for _, f := range s.feeds {
-		f.used = len(f.batch)
+		f.used = lanes.Width
 	}
 }
 
@@ -45,70 +45,57 @@ func (s *Source) stream() *lanes.Stream {
 	return s.streams[len(s.streams)-1]
 }
 
-// A feed hands out draws in any number, from batches of its own size.
+// A feed hands out draws one at a time.
 type feed struct {
-	batch  []float64
-	used   int
-	refill func() []float64
-}
-
-// batches returns a feed of whatever refill returns, which may at times be nothing.
-func (s *Source) batches(refill func() []float64) *feed {
-	s.feeds = append(s.feeds, &feed{refill: refill})
-	return s.feeds[len(s.feeds)-1]
+	fill Fill
+	row  []lanes.Row
+	used int
 }
 
 func (s *Source) feed(r Recipe) *feed {
-	fill, row := r.Start(s), make([]lanes.Row, 1)
-	return s.batches(func() []float64 {
-		fill(row)
-		return row[0][:]
-	})
+	f := &feed{fill: r.Start(s), row: make([]lanes.Row, 1)}
+	s.feeds = append(s.feeds, f)
+	return f
 }
 
 // Draws returns a sampler that gives one draw at a time.
 func (s *Source) Draws(r Recipe) func() float64 { return s.feed(r).next }
 
-func (f *feed) restock() {
-	for f.used == len(f.batch) {
-		f.batch, f.used = f.refill(), 0
-	}
-}
+func (f *feed) empty() bool { return f.used == lanes.Width }
 
 func (f *feed) next() float64 {
-	if f.used == len(f.batch) {
-		f.restock()
+	if f.empty() {
+		f.fill(f.row)
+		f.used = 0
 	}
 	f.used++
-	return f.batch[f.used-1]
+	return f.row[0][f.used-1]
 }
 
-// take returns at least one draw and at most the given number.
-func (f *feed) take(most int) []float64 {
-	f.restock()
-	from := f.used
-	f.used = min(from+most, len(f.batch))
-	return f.batch[from:f.used]
-}
-
-func (f *feed) fill(dst []lanes.Row) {
-	for r := range dst {
-		for rest := dst[r][:]; len(rest) > 0; {
-			rest = rest[copy(rest, f.take(len(rest))):]
+// patched returns a sampler that replaces each negative draw of fill by what patch makes of it.
+func (s *Source) patched(fill Fill, patch func(mark float64) float64) Fill {
+	zeros := new(lanes.Row)
+	return func(dst []lanes.Row) {
+		fill(dst)
+		for r := range dst {
+			for lane := range s.Above(zeros, &dst[r]).All {
+				dst[r][lane] = patch(dst[r][lane])
+			}
 		}
 	}
 }
 
-// trialRows is how many rows of candidates a rejection sampler tries at a time.
-const trialRows = 2
-
-// trials returns a function that draws the next rows of candidates.
-func (s *Source) trials(r Recipe) func() []lanes.Row {
-	fill, rows := r.Start(s), make([]lanes.Row, trialRows)
-	return func() []lanes.Row {
-		fill(rows)
-		return rows
-	}
+// retried returns the recipe that replaces the candidates marked lanes.Rejected by later ones.
+func (r Recipe) retried() Recipe {
+	return Recipe{1.1*r.Cost + 1, func(s *Source) Fill {
+		spares := s.feed(r)
+		return s.patched(r.Start(s), func(x float64) float64 {
+			for x < 0 && !(spares.empty() && s.watch.Stopped(r.Cost*lanes.Width)) {
+				x = spares.next()
+			}
+			return x
+		})
+	}}
 }
 
 // then returns the recipe that passes each batch of draws through a further step.

@@ -9,7 +9,8 @@ import (
 	"github.com/goruin/ruin/internal/law"
 )
 
-// This file draws the families that are sums of a random number of terms.
+// This file draws the families that are sums of a random number of terms. A row goes on until its last lane is done,
+// and the terms of lanes that are done count for nothing.
 
 // maxCompoundRate limits the table of Poisson counts to some 600,000 entries.
 const maxCompoundRate = 1e9
@@ -38,62 +39,71 @@ func (b builder) compound(c *law.Compound, tilt float64) (Recipe, error) {
 		return counts.affine(0, c.Size.Min(), 0, math.Inf(1)), nil
 	}
 	size, err := b.law(c.Size, tilt)
-	return Recipe{counts.Cost + 20 + rate*(size.Cost+1), func(s *Source) Fill {
-		fill, sizes := counts.Start(s), s.feed(size)
+	terms := rate + 2.5*math.Sqrt(rate) + 1 // about the most in a row
+	return Recipe{counts.Cost + 2 + terms*(size.Cost+0.5), func(s *Source) Fill {
+		fill, sizes := counts.Start(s), size.Start(s)
+		drawn, shares := lanes.Buffer(), lanes.Buffer()
 		return func(dst []lanes.Row) {
 			fill(dst)
 			for r := range dst {
-				for lane, count := range &dst[r] {
-					dst[r][lane] = sizes.sum(int(count), s.watch, size.Cost)
+				wanted := dst[r]
+				least, most := extremes(&wanted)
+				dst[r] = lanes.Row{}
+				for taken := 0; taken < most && !s.watch.Stopped(size.Cost*lanes.Depth*lanes.Width); taken += lanes.Depth {
+					rows := min(most-taken, lanes.Depth)
+					for k := 0; k < rows && (taken == 0 || taken+rows > least); k++ { // in between, every share stays 1
+						shares[k] = wanted
+						s.Affine(shares[k:k+1], -float64(taken+k), 1, 0, 1)
+					}
+					sizes(drawn[:rows])
+					s.AddProducts(drawn[:rows], shares, &dst[r])
 				}
 			}
 		}
 	}}, err
 }
 
-// sum adds up the next count draws, each of the given cost. It adds batch by batch, which keeps rounding small.
-func (f *feed) sum(count int, watch *Watch, cost float64) float64 {
-	sum := 0.0
-	for count > 0 {
-		if f.used == len(f.batch) && watch.Stopped(cost*lanes.Width) {
-			break
-		}
-		terms := f.take(count)
-		sum, count = sum+total(terms), count-len(terms)
+func extremes(counts *lanes.Row) (least, most int) {
+	least = math.MaxInt
+	for _, count := range counts {
+		least, most = min(least, int(count)), max(most, int(count))
 	}
-	return sum
+	return least, most
 }
 
 // phaseType follows the chain of phases. Under a tilt t it is another such chain: each phase is left at a rate
 // lower by t, and each jump is weighted by h, the mean of e^{t × the time that then remains}.
 func phaseType(p *law.PhaseType, tilt float64) Recipe {
-	n := len(p.Start)
-	h := remainingMGF(p, tilt)
-	weigh := func(weights []float64, exit float64) alias {
-		row := make([]float64, n, n+1)
+	// The chain's value is the mean stay in a phase. Two more states stand for the exit and for the moment before the start.
+	n, h := len(p.Start), remainingMGF(p, tilt)
+	exit, start := n, n+1
+	weigh := func(weights []float64, leaving float64) []float64 {
+		row := make([]float64, n+2)
 		for j, w := range weights {
 			row[j] = max(w, 0) * h[j]
 		}
-		return newAlias(append(row, exit))
+		row[exit] = leaving
+		return row
 	}
-	first, jumps, stays := weigh(p.Start, 0), make([]alias, n), make([]float64, n)
+	rows, meanStays := make([][]float64, n+2), make([]float64, n+2)
 	for i := range n {
-		jumps[i], stays[i] = weigh(p.Rates.RawRowView(i), p.Exit[i]), 1/(-p.Rates.At(i, i)-tilt)
+		rows[i], meanStays[i] = weigh(p.Rates.RawRowView(i), p.Exit[i]), 1/(-p.Rates.At(i, i)-tilt)
 	}
-	const jumpCost = 25
-	return Recipe{jumpCost * law.Of(p, 1).DrawCost(), func(s *Source) Fill {
-		uniforms, exponentials := s.feed(uniform()), s.feed(exponential(1))
+	rows[exit], rows[start] = weigh(nil, 1), weigh(p.Start, 0)
+	chain := Chain(meanStays, rows, start)
+	const batch, longestOverMean = 4, 4
+	jumpCost := chain.Cost + 1.5
+	return Recipe{jumpCost * longestOverMean * law.Of(p, 1).DrawCost(), func(s *Source) Fill {
+		phases, exponentials := chain.Start(s), exponential(1).Start(s)
+		means, stays, zeros := make([]lanes.Row, batch), make([]lanes.Row, batch), new(lanes.Row)
 		return func(dst []lanes.Row) {
+			clear(dst)
 			for r := range dst {
-				for lane := range dst[r] {
-					time := 0.0
-					for phase := first.pick(uniforms.next()); int(phase) < n; phase = jumps[phase].pick(uniforms.next()) {
-						if exponentials.used == lanes.Width && s.watch.Stopped(jumpCost*lanes.Width) {
-							return
-						}
-						time += float64(exponentials.next() * stays[phase])
-					}
-					dst[r][lane] = time
+				phases.Rewind()
+				for inside := true; inside && !s.watch.Stopped(jumpCost*batch*lanes.Width); inside = s.Above(&means[batch-1], zeros) != 0 {
+					phases.Fill(means, nil)
+					exponentials(stays)
+					s.AddProducts(means, stays, &dst[r])
 				}
 			}
 		}

@@ -27,14 +27,16 @@ const (
 // A cell is a range, with the inverse of its distribution function in Newton's form.
 type cell struct {
 	from, to     float64
+	highest      float64 // of tilt × x
 	nodes, terms [degree + 1]float64
 }
 
 func (c *cell) invert(u float64) float64 {
-	x := c.terms[degree]
-	for k := degree - 1; k >= 0; k-- {
-		x = c.terms[k] + float64(x*(u-c.nodes[k]))
-	}
+	x := c.terms[4] + float64(c.terms[5]*(u-c.nodes[4]))
+	x = c.terms[3] + float64(x*(u-c.nodes[3]))
+	x = c.terms[2] + float64(x*(u-c.nodes[2]))
+	x = c.terms[1] + float64(x*(u-c.nodes[1]))
+	x = c.from + float64(x*u)
 	switch {
 	case x > c.to:
 		return c.to
@@ -74,10 +76,12 @@ func (b builder) tabulate(p law.Part, tilt float64) (Recipe, error) {
 	if sum := total(t.bounds); !(sum > 1-1e-6 && sum < 1+2*maxCellTilt) {
 		return Recipe{}, fault.Unsupportedf("a law's survival function is not accurate far enough into its tail to tilt it; limit it with dist.Capped")
 	}
-	return rejection(t.bounds, 20, func(i int32, u, allowance float64) (float64, bool) {
-		c := &t.cells[i]
-		x := c.invert(u)
-		return x, t.highest(c.from, c.to)-float64(tilt*x) < allowance
+	return rejection(t.bounds, func(dst, allowances *lanes.Row, picks *[lanes.Width]int32) {
+		for lane, u := range dst {
+			c := &t.cells[picks[lane]]
+			x := c.invert(u)
+			dst[lane] = [2]float64{lanes.Rejected, x}[lanes.Indicator(c.highest-float64(tilt*x) < allowances[lane])]
+		}
 	}), nil
 }
 
@@ -138,7 +142,8 @@ func (t *table) logMassFrom(a float64) func(x float64) float64 {
 }
 
 func (t *table) add(c cell, logMass float64) {
-	t.cells, t.bounds = append(t.cells, c), append(t.bounds, math.Exp(logMass+t.highest(c.from, c.to)-t.logTotal))
+	c.highest = t.highest(c.from, c.to)
+	t.cells, t.bounds = append(t.cells, c), append(t.bounds, math.Exp(logMass+c.highest-t.logTotal))
 }
 
 func (t *table) addAtom(x, logMass float64) { t.add(cell{from: x, to: x}, logMass) }
@@ -197,26 +202,23 @@ func fit(a, b float64, cdf func(float64) float64) (c cell, slip float64) {
 	return c, slip
 }
 
-// rejection picks a cell by its weight and has propose turn a uniform draw into a candidate from it.
-// To accept with chance e^−y, propose compares y with the allowance, which is an exponential draw.
-func rejection(weights []float64, cost float64, propose func(cell int32, u, allowance float64) (x float64, accept bool)) Recipe {
+// rejection picks a cell for each lane by its weight. Then propose turns the uniform draws in dst into candidates from
+// those cells, or lanes.Rejected. To accept with chance e^−y, it compares y with the allowance, an exponential draw.
+func rejection(weights []float64, propose func(dst, allowances *lanes.Row, picks *[lanes.Width]int32)) Recipe {
 	cells := newAlias(weights)
-	return Recipe{cost, func(s *Source) Fill {
-		pickers, uniforms, exponentials := s.trials(uniform()), s.trials(uniform()), s.trials(exponential(1))
-		kept := make([]float64, trialRows*lanes.Width)
-		return s.batches(func() []float64 {
-			if s.watch.Stopped(cost) {
-				return kept
-			}
-			picks, u, allowance, n := pickers(), uniforms(), exponentials(), int64(0)
-			for r := range picks {
-				for lane, pick := range &picks[r] {
-					x, accept := propose(cells.pick(pick), u[r][lane], allowance[r][lane])
-					kept[n] = x
-					n += lanes.Indicator(accept)
+	return Recipe{15, func(s *Source) Fill {
+		uniforms, pickers, exponentials := uniform().Start(s), uniform().Start(s), exponential(1).Start(s)
+		choices, allowances, picks := lanes.Buffer(), lanes.Buffer(), new([lanes.Width]int32)
+		return func(dst []lanes.Row) {
+			uniforms(dst)
+			pickers(choices[:len(dst)])
+			exponentials(allowances[:len(dst)])
+			for r := range dst {
+				for lane, u := range &choices[r] {
+					picks[lane] = cells.pick(u)
 				}
+				propose(&dst[r], &allowances[r], picks)
 			}
-			return kept[:n]
-		}).fill
-	}}
+		}
+	}}.retried()
 }

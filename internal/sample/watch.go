@@ -13,6 +13,7 @@ type Watch struct {
 	done <-chan struct{}
 	fail context.CancelCauseFunc
 	work float64
+	_    [104]byte // fills two cache lines, since work is written often
 }
 
 // NewWatch returns a watch on a context, which fail cancels.

@@ -15,10 +15,18 @@ const (
 )
 
 func (m *machine) elementaryKernels() {
-	m.mapping("logs", "", func(x bundle) bundle { return m.log(x, 1) })
+	m.mapping("logs", "", m.log)
 	m.mapping("exps", ", scale, less float64", m.exp)
 	m.mapping("affine", ", shift, factor, least, most float64", func(x bundle) bundle {
 		return m.smaller(m.larger(m.mulAdd(x, m.scalar("factor"), m.scalar("shift")), m.scalar("least")), m.scalar("most"))
+	})
+	m.function("addProducts", "func(a, b []Row, sum *Row)", func() {
+		a, b, sum, end := m.slice("a"), m.slice("b"), m.pointer("sum"), size("a")
+		m.columns(func(column reg.Register) {
+			products := m.load(m.number(0))
+			m.down(column, end, func(offset reg.Register) { m.addProduct(products, m.load(a.in(offset)), b.in(offset)) })
+			m.store(m.add(products, sum.in(column)), sum.in(column))
+		})
 	})
 }
 
@@ -30,29 +38,34 @@ func (m *machine) mapping(name, parameters string, f func(bundle) bundle) {
 	})
 }
 
-// horner evaluates the series that package lanes holds under the given name.
-func (m *machine) horner(series string, terms int, x bundle) bundle {
-	term := func(i int) Mem { return NewDataAddr(Symbol{Name: "·" + series}, 8*i) }
-	sum := m.each(func(int) Op { return m.broadcast(term(0))[0] })
-	for i := 1; i < terms; i++ {
-		m.mulAdd(sum, x, m.broadcast(term(i)))
+// series returns the terms that package lanes holds under the given name.
+func series(name string, count int) []Mem {
+	terms := make([]Mem, count)
+	for i := range terms {
+		terms[i] = NewDataAddr(Symbol{Name: "·" + name}, 8*i)
+	}
+	return terms
+}
+
+func (m *machine) horner(terms []Mem, x bundle) bundle {
+	sum := m.each(func(int) Op { return m.broadcast(terms[0])[0] })
+	for _, term := range terms[1:] {
+		m.mulAdd(sum, x, m.broadcast(term))
 	}
 	return sum
 }
 
-// log returns the logarithm times a sign, which costs nothing.
-func (m *machine) log(x bundle, sign float64) bundle {
+// exponent reads the exponent field, with the sign as its top bit, and takes off the bias.
+func (m *machine) exponent(x bundle) bundle {
+	return m.sub(m.fresh(VORPD, m.number(0x1p52), m.fresh(VPSRLQ, m.same(U8(52)), x)), m.number(rounder))
+}
+
+func (m *machine) log(x bundle) bundle {
 	rootHalf := math.Float64bits(math.Sqrt2 / 2)
 	moved := m.fresh(VPADDQ, m.bits(math.Float64bits(1)-rootHalf), x)
-	k := m.sub(m.fresh(VORPD, m.number(0x1p52), m.fresh(VPSRLQ, m.same(U8(52)), moved)), m.number(rounder))
-	mantissa := m.fresh(VPADDQ, m.bits(rootHalf), m.fresh(VANDPD, m.bits(1<<52-1), moved))
-	one := m.number(1)
-	first, second := mantissa, one
-	if sign < 0 {
-		first, second = one, mantissa
-	}
-	s := m.div(m.sub(first, second), m.add(mantissa, one))
-	return m.addProduct(m.mul(m.horner("logSeries", 7, m.mul(s, s)), s), k, m.number(sign*math.Ln2))
+	k, mantissa, one := m.exponent(moved), m.fresh(VPADDQ, m.bits(rootHalf), m.fresh(VANDPD, m.bits(1<<52-1), moved)), m.number(1)
+	s := m.div(m.sub(mantissa, one), m.add(mantissa, one))
+	return m.addProduct(m.mul(m.horner(series("logSeries", 7), m.mul(s, s)), s), k, m.number(math.Ln2))
 }
 
 func (m *machine) exp(x bundle) bundle {
@@ -60,5 +73,5 @@ func (m *machine) exp(x bundle) bundle {
 	rounded := m.mulAdd(m.load(x), m.number(math.Log2E), m.number(rounder))
 	k, power := m.sub(rounded, m.number(rounder)), m.fresh(VPSLLQ, m.same(U8(52)), rounded)
 	rest := m.addProduct(m.addProduct(x, k, m.number(-ln2High)), k, m.number(-ln2Low))
-	return m.mulAdd(m.mul(m.horner("expSeries", 11, rest), rest), power, m.sub(power, m.scalar("less")))
+	return m.mulAdd(m.mul(m.horner(series("expSeries", 11), rest), rest), power, m.sub(power, m.scalar("less")))
 }

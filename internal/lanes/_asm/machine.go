@@ -99,14 +99,15 @@ func (m *machine) broadcast(address Mem) bundle {
 	return m.same(v)
 }
 
-func (m *machine) bits(pattern uint64) bundle {
+func (m *machine) constant(pattern uint64) Mem {
 	if _, ok := m.constants[pattern]; !ok {
 		m.constants[pattern] = ConstData(fmt.Sprintf("bits%016x", pattern), U64(pattern))
 	}
-	return m.broadcast(m.constants[pattern])
+	return m.constants[pattern]
 }
 
-func (m *machine) number(x float64) bundle { return m.bits(math.Float64bits(x)) }
+func (m *machine) bits(pattern uint64) bundle { return m.broadcast(m.constant(pattern)) }
+func (m *machine) number(x float64) bundle    { return m.bits(math.Float64bits(x)) }
 
 // scalar broadcasts a float64 parameter.
 func (m *machine) scalar(name string) bundle { return m.broadcast(slot(Param(name))) }

@@ -12,7 +12,7 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
-// These stand in for the types of package lanes, which the signatures reach only through pointers.
+// These stand in for the types of package lanes in the signatures.
 type (
 	Row      struct{}
 	IndexRow struct{}
@@ -38,6 +38,8 @@ func main() {
 		m.mergeKernel()
 		m.discountKernel()
 		m.walkKernel()
+		m.untilKernel()
+		m.aboveKernel()
 	}
 	Generate()
 

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"math"
+
 	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
@@ -51,16 +54,53 @@ func (m *machine) raise(peak, x, mask bundle) {
 // gatherBoth sets a bit of flags for each lane where both masks hold.
 func (m *machine) gatherBoth(flags reg.Register, first, second bundle) {
 	for i := range first {
-		both := GP32()
-		if m.wide() {
-			KANDB(first[i], second[i], second[i])
-			KMOVB(second[i], both)
-		} else {
-			VANDPD(first[i], second[i], second[i])
-			VMOVMSKPD(second[i], both)
-		}
+		both := m.maskBits(first[i]).As32()
+		ANDL(m.maskBits(second[i]).As32(), both)
 		ORL(both, flags)
 	}
+}
+
+func (m *machine) maskBits(mask Op) reg.GPVirtual {
+	bits := GP64()
+	if m.wide() {
+		KMOVB(mask, bits.As32())
+	} else {
+		VMOVMSKPD(mask, bits.As32())
+	}
+	return bits
+}
+
+func (m *machine) aboveKernel() {
+	m.function("above", "func(a, b *Row) uint64", func() {
+		a, b, set := m.pointer("a"), m.pointer("b"), GP64()
+		XORQ(set, set)
+		for offset := 0; offset < rowBytes; offset += m.unroll * m.bytes {
+			for i, mask := range m.compare(m.load(m.at(Mem{Base: b.base, Disp: offset})), less, m.at(Mem{Base: a.base, Disp: offset})) {
+				bits := m.maskBits(mask)
+				SHLQ(U8((offset+i*m.bytes)/8), bits)
+				ORQ(bits, set)
+			}
+		}
+		MOVQ(set, slot(ReturnIndex(0)))
+	})
+}
+
+func (m *machine) untilKernel() {
+	m.function("until", "func(times, losses []Row, due, peaks, next *Row)", func() {
+		times, losses, end := m.slice("times"), m.slice("losses"), size("times")
+		dues, peaks, nexts := m.pointer("due"), m.pointer("peaks"), m.pointer("next")
+		m.columns(func(column reg.Register) {
+			due, peak, next := m.load(dues.in(column)), m.load(peaks.in(column)), m.load(m.number(math.Inf(1)))
+			m.down(column, end, func(offset reg.Register) {
+				time := m.load(times.in(offset))
+				inTime := m.compare(time, atMost, due)
+				m.raise(peak, m.load(losses.in(offset)), inTime)
+				m.emit(VMINPD, next, m.pick(inTime, m.number(math.Inf(1)), time), next)
+			})
+			m.store(peak, peaks.in(column))
+			m.store(next, nexts.in(column))
+		})
+	})
 }
 
 func (m *machine) mergeKernel() {
