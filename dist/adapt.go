@@ -1,7 +1,7 @@
 package dist
 
 import (
-	"reflect"
+	"fmt"
 	"sync"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -33,12 +33,12 @@ func Adapt(s Survivor) Law {
 		return twin
 	}
 	return &prepared{sync.OnceValues(func() (*law.Law, error) {
-		if value := reflect.ValueOf(s); s == nil || value.Kind() == reflect.Pointer && value.IsNil() {
-			return nil, fault.Invalidf("Adapt was given nil; give a value with a Survival method")
+		if err := fault.Missing("the argument of Adapt", s, "a value with a Survival method"); err != nil {
+			return nil, err
 		}
 		family, err := law.NewCustom(s)
 		if err != nil {
-			return nil, fault.In(reflect.TypeOf(s).String(), err)
+			return nil, fault.In(fmt.Sprintf("%T", s), err)
 		}
 		return law.Of(family, 1), nil
 	})}

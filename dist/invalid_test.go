@@ -33,7 +33,7 @@ func TestInvalidLawsNameTheCause(t *testing.T) {
 		"exit from phase 0":                   dist.PhaseType{Start: []float64{1, 0}, Rates: [][]float64{{-1, 1}, {1, -1}}},
 		"row 1 has 1 entries":                 dist.PhaseType{Start: []float64{1, 0}, Rates: [][]float64{{-1, 1}, {-1}}},
 		"no negative value":                   dist.Adapt(distuv.Normal{Mu: 1, Sigma: 1}),
-		"Adapt was given nil":                 dist.Adapt(nil),
+		"argument of Adapt is nil":            dist.Adapt(nil),
 	} {
 		t.Run(want, func(t *testing.T) {
 			_, meanErr := law.Mean()

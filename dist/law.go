@@ -2,7 +2,6 @@ package dist
 
 import (
 	"math"
-	"reflect"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
@@ -49,8 +48,8 @@ type nesting struct{ depth, components, values int }
 
 // enter flattens a law held in the named field.
 func (n *nesting) enter(field string, l Law) (*law.Law, error) {
-	if value := reflect.ValueOf(l); l == nil || value.Kind() == reflect.Pointer && value.IsNil() {
-		return nil, fault.Invalidf("%s is nil; give a law, such as dist.Exponential{Rate: 1}", field)
+	if err := fault.Missing(field, l, "a law, such as dist.Exponential{Rate: 1}"); err != nil {
+		return nil, err
 	}
 	n.depth++
 	defer func() { n.depth-- }()

@@ -1,8 +1,6 @@
 package model
 
 import (
-	"reflect"
-
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/markov"
@@ -41,8 +39,8 @@ func (a Autoregressive) Mean() (float64, error) {
 }
 
 func checkAmounts(field string, a Amounts) error {
-	if value := reflect.ValueOf(a); a == nil || value.Kind() == reflect.Pointer && value.IsNil() {
-		return fault.Invalidf("%s is nil; give a law, such as dist.Exponential{Rate: 1}", field)
+	if err := fault.Missing(field, a, "a law, such as dist.Exponential{Rate: 1}"); err != nil {
+		return err
 	}
 	switch a.(type) {
 	case dist.Law, markov.Chain, *markov.Chain, Autoregressive, *Autoregressive:

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// A Grid holds an estimate for each capital and horizon. It never changes once made.
+// A Grid holds an estimate for each capital and horizon. It prints as a table, and can be stored as CSV or JSON.
 type Grid struct {
 	capitals, horizons []float64
 	cells              []Estimate // row by row, one row to a capital

@@ -18,7 +18,9 @@ type Model interface {
 	// It is +Inf if there are no claims, and -1 if their mean is infinite.
 	Loading() (float64, error)
 
-	isModel()
+	claims() Amounts
+	// reinsured returns the model with other claims, and with the given share of its premiums.
+	reinsured(claims Amounts, premiumShare float64) Model
 }
 
 // Periodic is an insurer whose surplus is looked at once a period. With surplus U,
@@ -31,8 +33,6 @@ type Periodic struct {
 	// PremiumEarnsInterest makes the next surplus (U+X)(1+I) − Y: the premium is paid in advance.
 	PremiumEarnsInterest bool
 }
-
-func (Periodic) isModel() {}
 
 // Validate reports the first field that is out of range.
 func (m Periodic) Validate() error {
@@ -60,8 +60,6 @@ type Continuous struct {
 	// Income is premiums or capital that arrive at random, independently of the claims. The zero value means none.
 	Income Flow
 }
-
-func (Continuous) isModel() {}
 
 // Validate reports the first field that is out of range.
 func (m Continuous) Validate() error {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 )
 
 // The kinds of error. Package ruin exports and documents them.
@@ -56,6 +57,14 @@ func First(errs ...error) error {
 		}
 	}
 	return nil
+}
+
+// Missing reports an interface that is nil, or holds a nil pointer, and says what to give instead.
+func Missing[T any](field string, value T, want string) error {
+	if v := reflect.ValueOf(value); v.IsValid() && (v.Kind() != reflect.Pointer || !v.IsNil()) {
+		return nil
+	}
+	return Invalidf("%s is nil; give %s", field, want)
 }
 
 // Finite requires a number that is neither NaN nor infinite.
@@ -111,4 +120,15 @@ func require(holds bool, field string, value float64, want string) error {
 		return nil
 	}
 	return Invalidf("%s is %v; use %s", field, value, want)
+}
+
+// Declined reports whether a method turned a valid question down, so that another method may try.
+func Declined(err error) bool { return errors.Is(err, ErrUnsupported) || errors.Is(err, ErrTooLarge) }
+
+// Also adds one more method's reason for declining to those so far, which may be nil.
+func Also(reasons, next error) error {
+	if reasons == nil {
+		return next
+	}
+	return fmt.Errorf("%w. Also, %w", reasons, next)
 }

@@ -202,12 +202,18 @@ func (c *Compound) innerStep(reach, step float64, r Rounding) float64 {
 	return inner
 }
 
+// reach returns the largest total that matters to the part's amounts up to the given one.
+func (c *Compound) reach(p Part, amount float64) float64 {
+	reach := p.standard(min(amount, p.Max))
+	if most := c.Mean() + 64*math.Sqrt(c.Variance()); most < reach && c.beyondReach(most) {
+		return most
+	}
+	return reach
+}
+
 func (l *Lattice) addCompound(ctx context.Context, p Part, step float64, r Rounding) error {
 	c := p.Family.(*Compound)
-	reach := p.standard(min(float64(len(l.Mass))*step, p.Max))
-	if most := c.Mean() + 64*math.Sqrt(c.Variance()); c.beyondReach(most) {
-		reach = min(reach, most)
-	}
+	reach := c.reach(p, float64(len(l.Mass))*step)
 	inner, each := c.innerStep(reach, step/p.Factor, r), r
 	if r == Nearest {
 		each = Split

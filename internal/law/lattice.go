@@ -67,19 +67,35 @@ func (l *Law) Discretize(ctx context.Context, step float64, points int, r Roundi
 	return out, nil
 }
 
-// deposit adds an atom at a position counted in steps.
-func (l *Lattice) deposit(position, prob float64, r Rounding) {
+// Round returns the one or two lattice points that a position, counted in steps, is rounded to.
+func Round(position float64, r Rounding) []Atom {
+	point, share := round(position, r)
+	if share == 1 {
+		return []Atom{{point, 1}}
+	}
+	return []Atom{{point, share}, {point + 1, position - point}}
+}
+
+// round returns a point and its share. The rest goes to the next point.
+func round(position float64, r Rounding) (point, share float64) {
 	below, above := Floor(position), Ceil(position)
 	switch {
 	case below == above || r == Down:
-		l.add(below, prob)
+		return below, 1
 	case r == Up:
-		l.add(above, prob)
+		return above, 1
 	case r == Nearest:
-		l.add(Ceil(position-0.5), prob)
-	default:
-		l.add(below, prob*(above-position))
-		l.add(above, prob*(position-below))
+		return Ceil(position - 0.5), 1
+	}
+	return below, above - position
+}
+
+// deposit adds an atom at a position counted in steps.
+func (l *Lattice) deposit(position, prob float64, r Rounding) {
+	point, share := round(position, r)
+	l.add(point, prob*share)
+	if share < 1 {
+		l.add(point+1, prob*(position-point))
 	}
 }
 
@@ -187,4 +203,23 @@ func (t *tailPair) next(above float64, below func() float64) float64 {
 	t.above = min(above, t.above)
 	t.below = 1 - t.above
 	return previous.above - t.above
+}
+
+// DiscretizeCost returns the rough nanoseconds that Discretize takes.
+func (l *Law) DiscretizeCost(step, points float64) float64 {
+	cost := points + 20*float64(len(l.Atoms))
+	for _, p := range l.Parts {
+		reach := min(points*step, p.Max)
+		switch f := p.Family.(type) {
+		case *Compound:
+			reach = f.reach(p, reach)
+			inner := f.innerStep(reach, step/p.Factor, Split)
+			cost += f.work(reach, inner)/5 + f.Size.DiscretizeCost(inner, reach/inner)
+		case *PhaseType:
+			cost += reach / step * float64(2000+80*len(f.Start)*len(f.Start)/4)
+		default:
+			cost += reach / step * 300
+		}
+	}
+	return cost
 }

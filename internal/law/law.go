@@ -261,3 +261,40 @@ func (l *Law) ThinnedExponential() (share, rate float64, ok bool) {
 	}
 	return share, 1 / scale, share > 0
 }
+
+// HasAtoms reports whether some single value, or with positive some value above 0, may have a positive probability.
+func (l *Law) HasAtoms(positive bool) bool {
+	for _, p := range l.Parts {
+		atMin := p.Floored()
+		switch f := p.Family.(type) {
+		case *Custom:
+			return true
+		case *Compound:
+			if atMin = true; f.Size.HasAtoms(true) {
+				return true
+			}
+		}
+		if p.Family.Span() > 0 || p.Capped() || atMin && (p.Min > 0 || !positive) {
+			return true
+		}
+	}
+	n := len(l.Atoms)
+	return n > 0 && (l.Atoms[n-1].Value > 0 || !positive)
+}
+
+// TypicalSize returns the scale of the positive values: their mean, or their median if the variance is infinite. It is 0 if there are none.
+func (l *Law) TypicalSize() float64 {
+	positive := l.Survival(0)
+	switch {
+	case positive == 0:
+		return 0
+	case l.Variance() < inf:
+		return l.Mean() / positive
+	}
+	for _, p := range l.Parts {
+		if c, ok := p.Family.(*Compound); ok { // whose quantiles are slow
+			return p.Min + p.Factor*max(c.Rate, 1)*c.Size.TypicalSize()
+		}
+	}
+	return min(l.Above(positive/2), 1e150)
+}

@@ -1,6 +1,9 @@
 package numeric
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Least returns the least number in [lo, hi] at which holds is true, or hi if there is none.
 // The ends must not be negative, and holds must stay true once it is.
@@ -77,4 +80,31 @@ func Minimize(f func(float64) float64, lo, hi, tolerance float64) float64 {
 		return b
 	}
 	return a
+}
+
+// Lowest returns where f is least in [lo, hi], with 0 ≤ lo ≤ hi, to within a relative tolerance.
+// It scans first, on an even and a geometric scale, so that a flat stretch or a second dip cannot mislead the golden sections.
+// Of equal values it prefers the largest argument.
+func Lowest(f func(float64) float64, lo, hi, tolerance float64) float64 {
+	const steps = 8
+	points := []float64{lo, hi}
+	floor := max(lo, hi*1e-6)
+	for k := 1.0; k < steps && lo < hi; k++ {
+		points = append(points, lo+(hi-lo)*k/steps, floor*math.Pow(hi/floor, k/steps))
+	}
+	slices.Sort(points)
+	best, least := 0, math.Inf(1)
+	for i, x := range points {
+		if value := f(x); value <= least {
+			best, least = i, value
+		}
+	}
+	from, to := points[max(best-1, 0)], points[min(best+1, len(points)-1)]
+	if from == to {
+		return points[best]
+	}
+	if x := Minimize(f, from, to, tolerance*max(points[best], to/16)); f(x) < least {
+		return x
+	}
+	return points[best]
 }

@@ -25,6 +25,9 @@ func Extrapolate(levels []float64) (value, err float64) {
 		logs = append(logs, math.Log(level/last))
 	}
 	value, err = romberg(logs)
+	if !(math.Abs(value) < 50 && err < 50) { // the levels differ by many orders of magnitude
+		return last, math.Inf(1)
+	}
 	value = last * math.Exp(value)
 	return value, value * math.Expm1(err)
 }
@@ -70,8 +73,11 @@ func Interpolate(values []float64, x float64) float64 {
 		}
 		sum += v
 	}
-	if positive {
-		return values[0] * math.Exp(sum)
+	switch {
+	case !positive:
+		return sum
+	case math.IsNaN(sum): // the values span more than the range of a float64
+		return values[min(max(int(math.Round(x)), 0), len(values)-1)]
 	}
-	return sum
+	return values[0] * math.Exp(sum)
 }

@@ -40,34 +40,32 @@ type Flow struct {
 	Sizes Amounts
 }
 
-// Plain returns m as a model.Periodic or model.Continuous value, not a pointer to one, having validated it.
-func Plain(m model.Model) (model.Model, error) {
-	value := reflect.Indirect(reflect.ValueOf(m))
-	if !value.IsValid() {
-		return nil, fault.Invalidf("the model is nil; give a model.Periodic or a model.Continuous")
+// Plain returns what a model that is not nil points to, if it is a pointer.
+func Plain(m model.Model) model.Model {
+	if plain, ok := reflect.Indirect(reflect.ValueOf(m)).Interface().(model.Model); ok {
+		return plain
 	}
-	switch plain := value.Interface().(type) {
-	case model.Periodic:
-		return plain, plain.Validate()
-	case model.Continuous:
-		return plain, plain.Validate()
-	}
-	return nil, fault.Invalidf("the model is a %T; give the model.Periodic or model.Continuous inside it", m)
+	return m
 }
 
 // Compile validates a model and flattens it.
 func Compile(m model.Model) (Model, error) {
-	m, err := Plain(m)
-	if err != nil {
+	if err := fault.Missing("the model", m, "a model.Periodic or a model.Continuous"); err != nil {
 		return Model{}, err
 	}
 	var c compiler
 	var out Model
-	switch m := m.(type) {
+	switch m := Plain(m).(type) {
 	case model.Periodic:
-		out.Periodic = c.periodic(m)
+		if c.err = m.Validate(); c.err == nil {
+			out.Periodic = c.periodic(m)
+		}
 	case model.Continuous:
-		out.Continuous = c.continuous(m)
+		if c.err = m.Validate(); c.err == nil {
+			out.Continuous = c.continuous(m)
+		}
+	default:
+		c.err = fault.Invalidf("the model is a %T; give the model.Periodic or model.Continuous inside it", m)
 	}
 	return out, c.err
 }

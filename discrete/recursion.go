@@ -1,0 +1,232 @@
+package discrete
+
+import (
+	"context"
+	"math"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/parallel"
+	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/model"
+)
+
+// A solver answers a question on one lattice.
+type solver interface {
+	// cost returns the rough nanoseconds of one pass, or +Inf if it would be past a limit on size.
+	cost(step float64) float64
+	// solve reads every cell, and adapts to what it finds until what it leaves out is negligible.
+	solve(ctx context.Context, l lattice) ([][]reading, error)
+	name() string
+}
+
+// A refiner is a solver for lattices on which the amounts do not lie.
+type refiner interface {
+	solver
+	// bound reads every cell on the side below or above, as the last solve left things. Both may run at once.
+	bound(ctx context.Context, l lattice) ([][]reading, error)
+}
+
+// recursion answers exactly where the amounts share a lattice that is not too fine, and otherwise by refinement.
+func recursion(ctx context.Context, q *question) ([][]model.Estimate, error) {
+	if err := q.checkRecursion(); err != nil {
+		return nil, err
+	}
+	layout := newLayout(q.Periodic)
+	bounds, err := newEnvelope(ctx, q.Periodic, layout.scale)
+	if err != nil {
+		return nil, err
+	}
+	direct, step := q.exactSolver(bounds, layout)
+	exactCost := math.Inf(1)
+	if direct != nil {
+		exactCost = direct.cost(step)
+	}
+	exactly := func() ([][]model.Estimate, error) { return q.exactly(ctx, direct, step) }
+	refined := func() ([][]model.Estimate, error) {
+		return q.refined(ctx, q.newSolver(bounds, layout, q.goal.Aim/100), layout)
+	}
+	switch {
+	case exactCost <= affordable || exactCost <= maxWork && step >= layout.scale/32:
+		return q.better(exactly, refined)
+	case exactCost <= maxWork/4:
+		return q.better(refined, exactly)
+	}
+	return refined()
+}
+
+func (q *question) checkRecursion() error {
+	switch states := float64(q.Claims.States()*q.Premium.States()) * float64(q.Interest.States()); {
+	case q.Persistence > 0:
+		return fault.Unsupportedf("no recursion covers Autoregressive interest; simulate the model, or describe the rate as a markov.Chain")
+	case risk.Endless(q.last()) && q.breaksEven():
+		return fault.Unsupportedf("premiums and claims only cycle, or both have an infinite mean, so nothing says when the recursion for ultimate ruin may stop; use a finite horizon")
+	case states > maxJointStates:
+		return fault.TooLargef("the chains have %.0f joint states, past the limit of %d; merge states, or simulate", states, maxJointStates)
+	}
+	if q.Interest.Law != nil {
+		for _, p := range q.Interest.Law.Parts {
+			if _, ok := p.Family.(*law.Compound); ok {
+				return fault.Unsupportedf("no recursion covers CompoundPoisson interest; simulate the model")
+			}
+		}
+	}
+	return nil
+}
+
+// breaksEven reports whether the surplus has no known trend, although ruin is not certain.
+func (q *question) breaksEven() bool {
+	leastPremium, mostPremium := q.Premium.Means()
+	leastClaim, mostClaim := q.Claims.Means()
+	return q.Outlook() == risk.Unclear && !q.HasInterest() && leastPremium == mostPremium && leastClaim == mostClaim
+}
+
+// better runs first and, only if that misses the tolerance, second. It returns the more accurate.
+func (q *question) better(first, second func() ([][]model.Estimate, error)) ([][]model.Estimate, error) {
+	columns, err := first()
+	if err == nil && q.worst(columns) <= q.goal.Accept || err != nil && !fault.Declined(err) {
+		return columns, err
+	}
+	others, otherErr := second()
+	switch {
+	case otherErr != nil && !fault.Declined(otherErr):
+		return nil, otherErr
+	case otherErr == nil && (err != nil || q.worst(others) < q.worst(columns)):
+		return others, nil
+	}
+	return columns, err
+}
+
+// newSolver returns the solver for the question, which may leave out the given share of each answer.
+func (q *question) newSolver(bounds *envelope, l layout, share float64) refiner {
+	if risk.Endless(q.last()) && ladderApplies(q.Periodic) {
+		return newLadder(q, bounds, l.scale, share)
+	}
+	return newSweep(q, bounds, l.scale, share)
+}
+
+// exactSolver returns the cheapest solver that needs no rounding, with its step, or nil.
+func (q *question) exactSolver(bounds *envelope, l layout) (solver, float64) {
+	const share = 1e-15
+	claims := q.Claims.Span()
+	if q.HasInterest() || claims == 0 {
+		return nil, 0
+	}
+	var best solver
+	step := law.JoinSpans(claims, q.Premium.Span())
+	if step > 0 {
+		best = q.newSolver(bounds, l, share)
+	}
+	if q.Premium.Min() == q.Premium.Max() && step < claims/2 {
+		if uneven := newStaircase(q, bounds, l.scale, share, claims); best == nil || uneven.cost(claims) < best.cost(step) {
+			return uneven, claims
+		}
+	}
+	return best, step
+}
+
+func (q *question) exactly(ctx context.Context, s solver, step float64) ([][]model.Estimate, error) {
+	readings, err := s.solve(ctx, lattice{step: step, side: exact})
+	if err != nil {
+		return nil, err
+	}
+	method := s.name() + ", exact on a lattice"
+	return table(q, func(i, j int) model.Estimate {
+		r := readings[j][i]
+		e := risk.Bracketed(r.value, r.err(), r.least(), r.most(), method)
+		if q.relative(r.value, r.loss) <= 1e-12 && q.relative(r.value, r.err()) <= 1e-6 {
+			e.Kind = model.Exact
+		}
+		return e
+	}), nil
+}
+
+// refined halves the step until the extrapolated values meet the tolerance, or the next lattice costs too much.
+func (q *question) refined(ctx context.Context, s refiner, layout layout) ([][]model.Estimate, error) {
+	step, err := q.firstStep(s, layout)
+	if err != nil {
+		return nil, err
+	}
+	levels := table(q, func(_, _ int) []float64 { return nil })
+	method := s.name() + ", extrapolated from lattices"
+	// Where ruin can be impossible or jump, the bracket may close when the values do not settle.
+	bracketsHelp := layout.jumps || q.Claims.Max() < math.Inf(1)
+	for level := 1; ; level, step = level+1, step/2 {
+		l := layout.at(step)
+		readings, err := s.solve(ctx, l)
+		if err != nil {
+			return nil, err
+		}
+		columns := table(q, func(i, j int) model.Estimate {
+			levels[j][i] = append(levels[j][i], readings[j][i].value)
+			value, err := refine.Extrapolate(levels[j][i])
+			return risk.Bracketed(value, err+readings[j][i].err(), 0, 1, method)
+		})
+		done := func() bool {
+			worst := q.worst(columns)
+			return worst <= q.goal.Aim || s.cost(step/2) > q.goal.Budget(worst) || level >= 40 || q.stuck(readings, worst)
+		}
+		if level < refine.MinLevels && s.cost(step/2) <= maxWork || !done() && !bracketsHelp {
+			continue
+		}
+		if err := q.bracket(ctx, s, l, columns); err != nil || done() {
+			return columns, err
+		}
+	}
+}
+
+// stuck reports whether most of the worst error is of a kind that a finer lattice does not reduce.
+func (q *question) stuck(readings [][]reading, worst float64) bool {
+	for _, column := range readings {
+		for _, r := range column {
+			if q.relative(r.value, r.rounding+r.noise+r.loss) > worst/2 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// firstStep returns the coarsest useful step, or a coarser one if the lattices after it would cost too much.
+func (q *question) firstStep(s solver, l layout) (float64, error) {
+	const finest = 1 << (refine.MinLevels - 1)
+	budget, step := q.goal.Budget(math.Inf(1)), l.coarsest()
+	// Cells wider than the claims blur the walk, which only a heavy tail at a far capital can bear.
+	coarsest := l.scale
+	if heavy(q.Claims) {
+		coarsest = max(coarsest, q.mostCapital()/256)
+	}
+	for s.cost(step/finest) > affordable/10 && 2*step <= coarsest {
+		step *= 2
+	}
+	if s.cost(step/finest) > budget {
+		return 0, q.tooLarge()
+	}
+	return step, nil
+}
+
+func (q *question) tooLarge() error {
+	return fault.TooLargef("the recursion to a capital of %g is past the limit of %g periods, %d lattice points, or about %g seconds of work; "+
+		"use a shorter horizon or a smaller capital, or simulate", q.mostCapital(), maxPeriods, maxPoints, maxWork/1e9)
+}
+
+// bracket gives the estimates their proven bounds.
+func (q *question) bracket(ctx context.Context, s refiner, l lattice, columns [][]model.Estimate) error {
+	var bounds [2][][]reading
+	err := parallel.For(q.workers, 2, func(i int) (err error) {
+		bounds[i], err = s.bound(ctx, l.on([]side{below, above}[i]))
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	for j, column := range columns {
+		for i, e := range column {
+			column[i] = risk.Bracketed(e.Value, e.Error, bounds[0][j][i].least(), bounds[1][j][i].most(), e.Method)
+		}
+	}
+	return nil
+}
+
+func heavy(a risk.Amounts) bool { return a.Law != nil && a.Law.MGFLimit() == 0 }

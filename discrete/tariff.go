@@ -1,0 +1,95 @@
+package discrete
+
+import (
+	"math"
+
+	"github.com/goruin/ruin/internal/conv"
+	"github.com/goruin/ruin/internal/risk"
+)
+
+// Limits on one solve. Work is in nanoseconds estimated from counts, so that no answer depends on a clock.
+const (
+	affordable     = 1e9  // work that is done without looking for a cheaper way
+	maxWork        = 1e11 // work for one pass
+	maxPeriods     = 1e7
+	maxPoints      = 1 << 23 // on the lattice of the surplus
+	maxValues      = 1 << 25 // points × joint states of the chains
+	maxBandEntries = 1 << 25
+	maxJointStates = 1 << 16
+)
+
+// A tariff estimates the work of a period from the length of its fields.
+type tariff struct {
+	*risk.Periodic
+	claims, premiums float64 // the largest that matter
+	rates            float64 // the share of a band's square that is filled
+	bands            float64 // narrow bands, one for each of a few rates
+}
+
+func newTariff(p *risk.Periodic) tariff {
+	t := tariff{Periodic: p, claims: farthest(p.Claims), premiums: farthest(p.Premium)}
+	if p.Interest.Chain != nil || hasFewRates(p.Interest.Law) {
+		t.bands = 4 * float64(len(p.Interest.Landmarks()))
+	} else {
+		t.rates = (1/(1+p.Interest.Min()) - 1/(1+p.Interest.Law.Above(negligibleRate))) / 2
+	}
+	return t
+}
+
+// farthest returns roughly the amount beyond which masses underflow.
+func farthest(a risk.Amounts) float64 {
+	most := a.Max()
+	if a.Law != nil && math.IsInf(most, 1) && a.Law.MGFLimit() > 0 {
+		theta := min(a.Law.MGFLimit()/1.1, 16/a.Law.TypicalSize())
+		most = min(most, (a.Law.LogMGF(theta)+745)/theta)
+	}
+	return most
+}
+
+// fits reports whether fields of the given length are within the limits on memory.
+func (t tariff) fits(length float64) bool {
+	return length <= maxPoints && length*float64(jointStates(t.Periodic)) <= maxValues && t.bandEntries(length) <= maxBandEntries
+}
+
+// bandEntries returns the size of the table for interest.
+func (t tariff) bandEntries(length float64) float64 { return length * (t.rates*length + t.bands) }
+
+// period returns rough nanoseconds.
+func (t tariff) period(length, step float64, directTaps float64) float64 {
+	money := func(a risk.Amounts, most float64) float64 {
+		if a.Chain != nil || a.Law.Constant() {
+			return 30 + length*(0.1+0.06*float64(a.States())) + 4*float64(a.States())
+		}
+		taps := min(length, (most-a.Min())/step+2)
+		cost := conv.Cost(int(length), int(min(taps, directTaps)), true)
+		if taps > directTaps {
+			cost += conv.Cost(int(length), int(taps), false)
+		}
+		if len(a.Law.Parts) == 0 {
+			cost = min(cost, 0.15*length*float64(len(a.Law.Atoms)))
+		}
+		return 60 + cost + 0.1*length
+	}
+	cost := money(t.Claims, t.claims) + money(t.Premium, t.premiums)
+	switch {
+	case !t.HasInterest():
+	case t.Interest.Chain != nil:
+		cost += 3*length + money(t.Interest, 0)
+	case t.bands > 0:
+		cost += 3 * length * float64(len(t.Interest.Law.Atoms))
+	default:
+		cost += 8*length + 0.15*t.bandEntries(length)
+	}
+	return cost * float64(jointStates(t.Periodic))
+}
+
+// setup returns the rough nanoseconds of building a period.
+func (t tariff) setup(length, step float64) float64 {
+	cost := 12 * t.bandEntries(length)
+	for _, a := range []risk.Amounts{t.Claims, t.Premium} {
+		if a.Law != nil {
+			cost += a.Law.DiscretizeCost(step, length)
+		}
+	}
+	return cost
+}

@@ -1,0 +1,93 @@
+// Package search answers the questions that take many ruin probabilities: capital, premium, retention and sampling error.
+package search
+
+import (
+	"errors"
+	"math"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/model"
+)
+
+// A point is the probability of ruin at some capital or premium.
+type point struct {
+	x    float64
+	ruin model.Estimate
+}
+
+// evidence gathers what is known of the least x at which a falling probability is at most the target.
+type evidence struct {
+	target       float64
+	lower, upper float64 // the bounds of some estimate rule out lower, and vouch for upper
+	kind         model.Kind
+	confidence   float64
+}
+
+func newEvidence(target float64) (*evidence, error) {
+	if !(target > 0 && target < 1) {
+		return nil, fault.Invalidf("target is %v; use a probability of ruin above 0 and below 1, such as 0.005", target)
+	}
+	return &evidence{target: target, upper: math.MaxFloat64, kind: model.Exact}, nil
+}
+
+func (e *evidence) meets(p point) bool { return p.ruin.Value <= e.target }
+
+func (e *evidence) add(p point) {
+	switch {
+	case p.ruin.Lower > e.target && p.x > e.lower:
+		e.lower = p.x
+	case p.ruin.Upper <= e.target && p.x < e.upper:
+		e.upper = p.x
+	default:
+		return
+	}
+	if p.ruin.Kind != model.Exact && e.kind != model.ConfidenceInterval {
+		e.kind, e.confidence = p.ruin.Kind, p.ruin.Confidence
+	}
+}
+
+func (e *evidence) estimate(value, err float64, method string) model.Estimate {
+	out := model.Estimate{
+		Value: value, Lower: min(e.lower, value), Upper: max(e.upper, value),
+		Kind: e.kind, Method: method, Confidence: e.confidence,
+	}
+	if out.Kind == model.Exact && out.Upper-out.Lower > 1e-12*value {
+		out.Kind = model.Bracket
+	}
+	out.Error = min(err, max(value-out.Lower, out.Upper-value))
+	return out
+}
+
+// fall returns how fast the logarithm of the probability falls between two points.
+func fall(a, b point) float64 {
+	return (numeric.Log(a.ruin.Value) - numeric.Log(b.ruin.Value)) / (b.x - a.x)
+}
+
+// crossing interpolates the logarithm between a point that misses the target and one that meets it.
+func (e *evidence) crossing(miss, meet point) float64 {
+	if meet.ruin.Value == 0 {
+		return (miss.x + meet.x) / 2
+	}
+	return min(miss.x+math.Log(miss.ruin.Value/e.target)/fall(miss, meet), meet.x)
+}
+
+// blur returns how far the errors of two estimates could move a crossing, where the logarithm falls at the given rate.
+func (e *evidence) blur(miss, meet point, rate float64) float64 {
+	if miss.ruin.Value-miss.ruin.Error > e.target && meet.ruin.Value+meet.ruin.Error <= e.target && miss.ruin.Kind == model.Exact {
+		return 0
+	}
+	return min(miss.ruin.Error/miss.ruin.Value, meet.ruin.Error/max(meet.ruin.Value, e.target/2)) / max(rate, math.SmallestNonzeroFloat64)
+}
+
+// usable lets a missed tolerance pass: a search judges its own error, and most of its probes need little accuracy.
+func usable(err error) error {
+	if errors.Is(err, fault.ErrTolerance) {
+		return nil
+	}
+	return err
+}
+
+func unreachablef(format string, args ...any) error {
+	return fault.Newf(fault.ErrUnreachable, format, args...)
+}

@@ -1,0 +1,186 @@
+package model
+
+import (
+	"encoding/csv"
+	"fmt"
+	"html"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+)
+
+// String shows the value to the digits that its error supports, then the interval, its kind and the method.
+func (e Estimate) String() string {
+	if e.Kind == Exact {
+		return fmt.Sprintf("%s (exact; %s)", e.value(mostDigits), e.Method)
+	}
+	return fmt.Sprintf("%s ± %.2g in %s (%s; %s)", e.value(mostDigits), e.Error, e.interval(), e.kind(), e.Method)
+}
+
+// HTML is String for a notebook.
+func (e Estimate) HTML() string {
+	value, rest, _ := strings.Cut(e.String(), " ")
+	return "<span><strong>" + html.EscapeString(value) + "</strong> " + html.EscapeString(rest) + "</span>"
+}
+
+const (
+	mostDigits = 10
+	cellDigits = 6
+)
+
+// value shows as many digits as are right but for a unit or two in the last, and at least two.
+func (e Estimate) value(most int) string {
+	digits := most
+	if e.Error > 0 && e.Value != 0 {
+		place := func(x float64) float64 { return math.Floor(math.Log10(math.Abs(x))) }
+		digits = int(min(max(place(e.Value)-place(5*e.Error)+1, 2), float64(most)))
+	}
+	return strconv.FormatFloat(e.Value, 'g', digits, 64)
+}
+
+// interval rounds outwards, so that what is shown still holds the truth, to enough digits to tell the ends apart.
+func (e Estimate) interval() string {
+	digits := cellDigits
+	if width := (e.Upper - e.Lower) / e.Upper; width > 0 {
+		digits = int(min(max(2-math.Floor(math.Log10(width)), 3), mostDigits))
+	}
+	return "[" + outwards(e.Lower, digits, -1) + ", " + outwards(e.Upper, digits, 1) + "]"
+}
+
+func outwards(x float64, digits int, direction float64) string {
+	text := strconv.FormatFloat(x, 'g', digits, 64)
+	shown, err := strconv.ParseFloat(text, 64)
+	switch {
+	case err != nil || x >= Forever:
+		return "∞"
+	case (shown-x)*direction < 0:
+		unit := math.Pow(10, math.Floor(math.Log10(math.Abs(x)))-float64(digits-1))
+		return strconv.FormatFloat(shown+direction*unit, 'g', digits, 64)
+	}
+	return text
+}
+
+func (e Estimate) kind() string {
+	switch {
+	case e.Kind == "":
+		return "no estimate"
+	case e.Confidence > 0:
+		return fmt.Sprintf("%.10g%% %s", 100*e.Confidence, e.Kind)
+	}
+	return string(e.Kind)
+}
+
+func (e Estimate) cell() string {
+	if e.Kind == Exact {
+		return e.value(cellDigits)
+	}
+	return e.value(cellDigits) + " " + e.interval()
+}
+
+// String lays the grid out as text, with a row for each capital, and then names the methods.
+// A value that is not exact is followed by its interval. A large grid shows its first and last rows and columns.
+func (g *Grid) String() string {
+	var out strings.Builder
+	rows, notes := g.layOut()
+	columns := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		fmt.Fprintln(columns, strings.Join(row, "\t"))
+	}
+	_ = columns.Flush() // a strings.Builder cannot fail
+	return out.String() + strings.Join(notes, "\n")
+}
+
+// HTML is String as a table, for a notebook.
+func (g *Grid) HTML() string {
+	var out strings.Builder
+	rows, notes := g.layOut()
+	out.WriteString("<table>\n")
+	fmt.Fprintf(&out, "<caption style=\"caption-side: bottom\">%s</caption>\n", html.EscapeString(strings.Join(notes, ". ")))
+	for i, row := range rows {
+		out.WriteString("<tr>")
+		for j, text := range row {
+			tag := "td"
+			if i == 0 || j == 0 {
+				tag = "th"
+			}
+			fmt.Fprintf(&out, "<%s>%s</%s>", tag, html.EscapeString(text), tag)
+		}
+		out.WriteString("</tr>\n")
+	}
+	return out.String() + "</table>"
+}
+
+// layOut returns the text of the header and of each row shown, and a note for each kind and method in the grid.
+func (g *Grid) layOut() (rows [][]string, notes []string) {
+	const mostRows, mostColumns = 60, 12
+	capitals, horizons := g.Capitals(), g.Horizons()
+	for _, i := range append([]int{header}, shown(len(capitals), mostRows)...) {
+		var row []string
+		for _, j := range append([]int{header}, shown(len(horizons), mostColumns)...) {
+			switch {
+			case i == gap || j == gap:
+				row = append(row, "…")
+			case i == header && j == header:
+				row = append(row, `capital \ horizon`)
+			case i == header:
+				row = append(row, horizonText(horizons[j], mostDigits))
+			case j == header:
+				row = append(row, strconv.FormatFloat(capitals[i], 'g', mostDigits, 64))
+			default:
+				e := g.At(i, j)
+				if row = append(row, e.cell()); !slices.Contains(notes, e.kind()+": "+e.Method) {
+					notes = append(notes, e.kind()+": "+e.Method)
+				}
+			}
+		}
+		rows = append(rows, row)
+	}
+	return rows, notes
+}
+
+// Stand-ins for an index.
+const (
+	header = -1
+	gap    = -2
+)
+
+// shown returns the indices below n, with a gap in the middle if there are too many.
+func shown(n, most int) []int {
+	var indices []int
+	for i := 0; i < n; i++ {
+		if n > most && i == most/2 {
+			indices, i = append(indices, gap), n-most/2
+		}
+		indices = append(indices, i)
+	}
+	return indices
+}
+
+func horizonText(horizon float64, digits int) string {
+	if horizon >= Forever {
+		return "forever"
+	}
+	return strconv.FormatFloat(horizon, 'g', digits, 64)
+}
+
+// WriteCSV writes a header and a row for each cell, with every digit. The columns are
+// capital, horizon, value, error, lower, upper, kind, confidence and method. Ultimate ruin has the horizon "forever".
+func (g *Grid) WriteCSV(w io.Writer) error {
+	number := func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+	out, horizons := csv.NewWriter(w), g.Horizons()
+	err := out.Write([]string{"capital", "horizon", "value", "error", "lower", "upper", "kind", "confidence", "method"})
+	for i, capital := range g.Capitals() {
+		for j := 0; j < len(horizons) && err == nil; j++ {
+			e := g.At(i, j)
+			err = out.Write([]string{
+				number(capital), horizonText(horizons[j], -1), number(e.Value), number(e.Error),
+				number(e.Lower), number(e.Upper), string(e.Kind), number(e.Confidence), e.Method,
+			})
+		}
+	}
+	out.Flush()
+	return out.Error()
+}

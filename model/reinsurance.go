@@ -1,0 +1,162 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/markov"
+)
+
+// A Treaty is a form of reinsurance with its price: [QuotaShare] or [ExcessOfLoss].
+//
+// The reinsurer charges (1 + Loading) times the mean of what it pays. That price is taken as the same share
+// of every premium, and of any Income, so a constant premium simply falls by it.
+type Treaty interface {
+	// Net returns the model of what the insurer keeps at the given retention.
+	// If the price is more than the premiums, the error matches ruin.ErrUnreachable.
+	Net(m Model, retention float64) (Model, error)
+	// Retentions returns the least retention that the premiums can pay for, and one at which next to nothing is ceded.
+	Retentions(m Model) (least, most float64, err error)
+
+	kept(claims dist.Law, retention float64) dist.Law
+}
+
+// QuotaShare keeps the same share of every claim. Its retention is that share, from 0 to 1.
+type QuotaShare struct{ Loading float64 }
+
+// Net returns the model of what the insurer keeps.
+func (q QuotaShare) Net(m Model, retention float64) (Model, error) {
+	return net(q, q.Loading, m, retention, fault.Probability("retention", retention))
+}
+
+// Retentions returns the least share that the premiums can pay for, and 1.
+func (q QuotaShare) Retentions(m Model) (least, most float64, err error) {
+	return retentions(q, q.Loading, m, func(cover) float64 { return 1 })
+}
+
+func (QuotaShare) kept(claims dist.Law, retention float64) dist.Law {
+	return dist.Scaled{Factor: retention, Size: claims}
+}
+
+// ExcessOfLoss keeps each claim up to its retention, an amount of money.
+// Where the claims of a period are a [dist.CompoundPoisson], it applies to each claim within the total.
+type ExcessOfLoss struct{ Loading float64 }
+
+// Net returns the model of what the insurer keeps.
+func (e ExcessOfLoss) Net(m Model, retention float64) (Model, error) {
+	return net(e, e.Loading, m, retention, fault.NonNegative("retention", retention))
+}
+
+// Retentions returns the least retention that the premiums can pay for, and the least that cedes under a billionth of the mean claim.
+func (e ExcessOfLoss) Retentions(m Model) (least, most float64, err error) {
+	return retentions(e, e.Loading, m, func(c cover) float64 {
+		return numeric.Least(func(retention float64) bool { return c.ceded(retention) <= 1e-9 }, 0, 1e150)
+	})
+}
+
+func (e ExcessOfLoss) kept(claims dist.Law, retention float64) dist.Law {
+	if total, ok := claims.(dist.CompoundPoisson); ok {
+		return dist.CompoundPoisson{Rate: total.Rate, Size: e.kept(total.Size, retention)}
+	}
+	return dist.Capped{Limit: retention, Size: claims}
+}
+
+// A cover is a treaty applied to a valid model.
+type cover struct {
+	treaty Treaty
+	claims Amounts
+	mean   float64 // of the claims
+	price  float64 // of ceding all of them, as a share of the premiums
+}
+
+func newCover(t Treaty, loading float64, m Model) (cover, error) {
+	if err := fault.Missing("the model", m, "a model.Periodic or a model.Continuous"); err != nil {
+		return cover{}, err
+	}
+	own, err := m.Loading()
+	if err := fault.First(err, fault.NonNegative("the treaty's Loading", loading)); err != nil {
+		return cover{}, err
+	}
+	c := cover{treaty: t, claims: m.claims()}
+	if c.mean, err = c.claims.Mean(); math.IsInf(c.mean, 1) {
+		return cover{}, fault.Newf(fault.ErrUnreachable, "the mean claim is infinite, and so is the price of reinsurance; limit the claims with dist.Capped")
+	}
+	c.price = min((1+loading)/(1+own), math.MaxFloat64)
+	return c, err
+}
+
+func (c cover) kept(retention float64) Amounts {
+	return mapAmounts(c.claims, func(l dist.Law) dist.Law { return c.treaty.kept(l, retention) })
+}
+
+// ceded returns the share of the mean claim that the reinsurer pays.
+func (c cover) ceded(retention float64) float64 {
+	if c.mean == 0 {
+		return 0
+	}
+	kept, _ := c.kept(retention).Mean() // only a retention too small to represent fails, and that keeps 0
+	return max(1-kept/c.mean, 0)
+}
+
+func net(t Treaty, loading float64, m Model, retention float64, badRetention error) (Model, error) {
+	c, err := newCover(t, loading, m)
+	if err := fault.First(err, badRetention); err != nil {
+		return nil, err
+	}
+	paid := c.price * c.ceded(retention)
+	if paid > 1+1e-12 {
+		return nil, fault.Newf(fault.ErrUnreachable, "at a retention of %v the reinsurance costs %.4g times the premiums; retain more", retention, paid)
+	}
+	kept := m.reinsured(c.kept(retention), max(1-paid, 0))
+	return kept, kept.Validate()
+}
+
+func retentions(t Treaty, loading float64, m Model, highest func(cover) float64) (least, most float64, err error) {
+	c, err := newCover(t, loading, m)
+	if err != nil {
+		return 0, 0, err
+	}
+	most = highest(c)
+	return numeric.Least(func(retention float64) bool { return c.price*c.ceded(retention) <= 1 }, 0, most), most, nil
+}
+
+func (m Periodic) claims() Amounts   { return m.Claims }
+func (m Continuous) claims() Amounts { return m.Claims.Sizes }
+
+func (m Periodic) reinsured(claims Amounts, premiumShare float64) Model {
+	m.Claims, m.Premium = claims, scaled(m.Premium, premiumShare)
+	return m
+}
+
+func (m Continuous) reinsured(claims Amounts, premiumShare float64) Model {
+	m.Claims.Sizes, m.PremiumRate = claims, premiumShare*m.PremiumRate
+	if !m.Income.absent() {
+		m.Income.Sizes = scaled(m.Income.Sizes, premiumShare)
+	}
+	return m
+}
+
+func scaled(a Amounts, factor float64) Amounts {
+	if constant, ok := a.(dist.Constant); ok {
+		return dist.Constant{Value: factor * constant.Value}
+	}
+	return mapAmounts(a, func(l dist.Law) dist.Law { return dist.Scaled{Factor: factor, Size: l} })
+}
+
+// mapAmounts transforms a valid law, or each amount of a valid chain.
+func mapAmounts(a Amounts, transform func(dist.Law) dist.Law) Amounts {
+	switch a := a.(type) {
+	case *markov.Chain:
+		return mapAmounts(*a, transform)
+	case markov.Chain:
+		a.Values = slices.Clone(a.Values)
+		for i, value := range a.Values {
+			a.Values[i], _ = transform(dist.Constant{Value: value}).Mean() // a transformed constant is a constant
+		}
+		return a
+	}
+	return transform(a.(dist.Law))
+}

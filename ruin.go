@@ -1,0 +1,161 @@
+package ruin
+
+import (
+	"context"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/search"
+	"github.com/goruin/ruin/internal/solve"
+	"github.com/goruin/ruin/lundberg"
+	"github.com/goruin/ruin/model"
+)
+
+// Forever is the horizon of ultimate ruin. +Inf means the same.
+const Forever = model.Forever
+
+// The kinds of error, for errors.Is. Every package of the library returns these.
+var (
+	// ErrInvalid is bad input. The message names the field, the value and the remedy.
+	ErrInvalid = fault.ErrInvalid
+	// ErrUnsupported is a valid question that the method cannot answer.
+	ErrUnsupported = fault.ErrUnsupported
+	// ErrTooLarge is a job past one of the library's limits.
+	ErrTooLarge = fault.ErrTooLarge
+	// ErrTolerance comes together with the best result found, whose Error says how good it is.
+	ErrTolerance = fault.ErrTolerance
+	// ErrUnreachable is a target that no capital, premium or retention can meet. The message says why.
+	ErrUnreachable = fault.ErrUnreachable
+)
+
+// A Method is a way of finding a probability.
+type Method int
+
+// The methods.
+const (
+	// Auto takes a closed form, else a recursion, else simulation, with the rare-event estimator where plain paths see too little.
+	Auto = Method(solve.Auto)
+	// Simulation counts plain paths. It works for every model, but only to a finite horizon.
+	Simulation = Method(solve.Simulation)
+	// RareEvent tilts paths towards ruin under light tails, and conditions on the largest loss under heavy ones.
+	RareEvent = Method(solve.RareEvent)
+)
+
+// Options tune a question. Nil and zero fields mean the defaults.
+type Options struct {
+	Method Method
+	// Tolerance is the relative error wanted: Error ≤ Tolerance × Value. A miss is reported as [ErrTolerance].
+	// With zero, computed answers aim at 1e-6 and report a miss only beyond 1e-3, and simulations run Paths paths.
+	Tolerance float64
+	// Paths is how many paths a simulation runs or, with a Tolerance, the most that it may. The default is 100,000.
+	Paths int
+	// Seed fixes the random numbers. One seed gives one answer, on any number of workers.
+	Seed uint64
+	// Workers limits the goroutines. The default is one for each core.
+	Workers int
+	// Confidence is the level of confidence intervals. The default is 0.95.
+	Confidence float64
+	// Progress is told of work done, from one goroutine at a time. The total may grow,
+	// and the count starts again with each solve of a question that takes several.
+	Progress func(done, total int)
+}
+
+func (o *Options) internal() solve.Options {
+	if o == nil {
+		return solve.Options{}
+	}
+	return solve.Options{
+		Method: solve.Method(o.Method), Tolerance: o.Tolerance, Paths: o.Paths, Seed: o.Seed,
+		Workers: o.Workers, Confidence: o.Confidence, Progress: o.Progress,
+	}
+}
+
+// Probability returns the probability of ruin by the horizon, starting from the capital.
+// The horizon is a time, a whole number of periods for a [model.Periodic], or [Forever].
+func Probability(ctx context.Context, m model.Model, capital, horizon float64, o *Options) (model.Estimate, error) {
+	p, err := solve.New(m, o.internal())
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	return p.Probability(ctx, capital, horizon)
+}
+
+// Table returns [Probability] for every capital and horizon, given in any order, at about the cost of one.
+func Table(ctx context.Context, m model.Model, capitals, horizons []float64, o *Options) (*model.Grid, error) {
+	p, err := solve.New(m, o.internal())
+	if err != nil {
+		return nil, err
+	}
+	return p.Table(ctx, capitals, horizons)
+}
+
+// Bound returns the tightest proven upper bound on ultimate ruin that package lundberg has.
+// Heavy-tailed claims have none, and the error then matches [lundberg.ErrNoCoefficient].
+func Bound(m model.Model, capital float64) (float64, error) { return lundberg.Bound(m, capital) }
+
+// Capital returns the least capital whose probability of ruin by the horizon is at most the target.
+// For 99.5% survival the target is 0.005. Tolerance applies to the capital.
+// If no capital is enough, the error matches [ErrUnreachable].
+func Capital(ctx context.Context, m model.Model, target, horizon float64, o *Options) (model.Estimate, error) {
+	p, err := solve.New(m, o.internal())
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	return search.Capital(ctx, p, target, horizon)
+}
+
+// Premium returns the least premium at which the probability of ruin by the horizon, from the capital, is at most the target.
+//
+// For a [model.Continuous] it is the PremiumRate, on top of any Income. For a [model.Periodic] it is the premium
+// for one period; a random premium keeps its shape and is scaled, and the answer is its long-run mean.
+// If no premium is enough, the error matches [ErrUnreachable].
+func Premium(ctx context.Context, m model.Model, target, capital, horizon float64, o *Options) (model.Estimate, error) {
+	p, err := solve.New(m, o.internal())
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	return search.Premium(ctx, p, target, capital, horizon)
+}
+
+// A Retention is the outcome of keeping claims up to some level and reinsuring the rest.
+type Retention struct {
+	Level float64        `json:"level"` // a share for a quota share, an amount for excess of loss
+	Ruin  model.Estimate `json:"ruin"`
+	// Coefficient is the adjustment coefficient of the net model, or 0 where it has none.
+	Coefficient float64 `json:"coefficient"`
+}
+
+// Retentions returns the probability of ruin and the adjustment coefficient, net of the treaty, at each level of retention.
+func Retentions(ctx context.Context, m model.Model, treaty model.Treaty, levels []float64, capital, horizon float64, o *Options) ([]Retention, error) {
+	p, err := solve.New(m, o.internal())
+	if err != nil {
+		return nil, err
+	}
+	found, err := search.Retentions(ctx, p, treaty, levels, capital, horizon)
+	var out []Retention
+	for _, r := range found {
+		out = append(out, Retention(r))
+	}
+	return out, err
+}
+
+// BestRetention returns the retention with the least probability of ruin, its level found to about 0.1%.
+// Of equally safe levels it takes the highest. For the retention with the greatest adjustment coefficient,
+// which needs no capital or horizon, see [lundberg.BestRetention].
+func BestRetention(ctx context.Context, m model.Model, treaty model.Treaty, capital, horizon float64, o *Options) (Retention, error) {
+	p, err := solve.New(m, o.internal())
+	if err != nil {
+		return Retention{}, err
+	}
+	best, err := search.BestRetention(ctx, p, treaty, capital, horizon)
+	return Retention(best), err
+}
+
+// Bootstrap returns the probability of ruin for the model that fit builds from the sample, with an interval for
+// the uncertainty that comes from having only that sample. Fit is called, one call at a time, on the sample and on each resample.
+//
+// Lower and Upper are percentiles of the resampled probabilities, and Error is their standard deviation.
+// A 95% interval needs at least 39 resamples; 999 is usual. No resample holds a claim larger than any seen,
+// so the interval is too narrow where ruin hangs on the unseen tail.
+func Bootstrap(ctx context.Context, sample []float64, fit func(sample []float64) model.Model, resamples int, capital, horizon float64, o *Options) (model.Estimate, error) {
+	return search.Bootstrap{Sample: sample, Fit: fit, Resamples: resamples}.Probability(ctx, capital, horizon, o.internal())
+}
