@@ -28,7 +28,7 @@ func (s *sweep) findCeiling(ctx context.Context, l lattice) error {
 	}
 	var lower [][]reading
 	for {
-		dropped, periods, err := s.cumulative(s.horizons).pass(ctx, l, false, nil)
+		dropped, seen, err := s.cumulative(s.horizons).pass(ctx, l, false, nil)
 		if err != nil {
 			return err
 		}
@@ -44,7 +44,7 @@ func (s *sweep) findCeiling(ctx context.Context, l lattice) error {
 		if worst <= max(s.share, s.goal.Aim/10) {
 			return nil
 		}
-		lower, s.watched = dropped, periods
+		lower, s.lastWatch.periods = dropped, seen.periods // with no remainders, the next pass watches anew
 		if s.ceiling *= 2; s.cost(finest) > s.goal.Budget(worst)/2 {
 			s.ceiling /= 2
 			return nil

@@ -61,7 +61,7 @@ func (q *question) seriesCost(form closedForm) float64 {
 	case q.inPeriod:
 		return float64(len(q.capitals)*len(q.horizons)) * form.cost(periods) / periods
 	case perPeriod < 0:
-		periods = min(periods, (math.Abs(theta)*q.mostCapital()+50)/-perPeriod)
+		periods = min(periods, (math.Abs(theta)*q.mostCapital+50)/-perPeriod)
 	}
 	return float64(len(q.capitals)) * form.cost(periods)
 }

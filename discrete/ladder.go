@@ -32,7 +32,7 @@ func ladderApplies(p *risk.Periodic) bool {
 }
 
 func newLadder(q *question, bounds *envelope, scale, share float64) *ladder {
-	l := &ladder{question: q, bounds: bounds, share: share, top: min(q.mostCapital(), bounds.safeAbove(math.Inf(1), leastLogSlack))}
+	l := &ladder{question: q, bounds: bounds, share: share, top: min(q.mostCapital, bounds.safeAbove(math.Inf(1), leastLogSlack))}
 	l.mostPremium = quantileBound(q.Premium.Law, -48, scale)
 	l.mostClaim = quantileBound(q.Claims.Law, -bounds.coefficient*(l.top+l.mostPremium)-60, scale)
 	if bounds.coefficient == 0 {

@@ -69,13 +69,15 @@ func (l lattice) read(row []float64, capital float64) float64 {
 	return min(max(refine.Interpolate(row[first:first+stencil], centre-float64(first)), 0), 1)
 }
 
-// jump estimates the size of any jump near point j from fourth differences.
-// Refinement cannot see a jump that lies closer to the capital than one cell: every lattice gives its midpoint.
+// jump estimates the size of any jump near point j from fourth differences, over as many cells as the lattice may have smeared it.
+// Refinement cannot see a jump that lies closer to the capital than that: every lattice gives its midpoint.
 func (l lattice) jump(row []float64, j int) float64 {
 	size := 0.0
-	for first := max(j-3, 0); l.rough && l.side == middle && first < j && first+5 <= len(row); first++ {
-		v := row[first:]
-		size = max(size, math.Abs(v[0]-4*v[1]+6*v[2]-4*v[3]+v[4]))
+	for stride := 1; stride <= 4 && l.rough && l.side == middle; stride *= 2 {
+		for first := max(j-3*stride, 0); first < j && first+4*stride < len(row); first += stride {
+			v := row[first:]
+			size = max(size, math.Abs(v[0]-4*v[stride]+6*v[2*stride]-4*v[3*stride]+v[4*stride]))
+		}
 	}
 	return size
 }

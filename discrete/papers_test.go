@@ -7,6 +7,8 @@ import (
 	"math/big"
 	"testing"
 
+	"gonum.org/v1/gonum/integrate/quad"
+
 	"github.com/goruin/ruin/discrete"
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/testkit"
@@ -119,6 +121,7 @@ func TestThinnedAgainstPaperARecursion(t *testing.T) {
 
 // The references come from an independent quadrature, extrapolated; slack is its own error.
 func TestPaperCExample(t *testing.T) {
+	t.Parallel()
 	capitals, horizons := []float64{0.5, 1, 2}, []float64{1, 5, model.Forever}
 	cells := [][2]int{{0, 0}, {0, 1}, {1, 1}, {2, 1}, {1, 2}, {2, 2}}
 	for _, c := range []struct {
@@ -136,6 +139,20 @@ func TestPaperCExample(t *testing.T) {
 			holds(t, grid.At(cell[0], cell[1]), c.want[k], 1e-5, 6e-7)
 		}
 	}
+}
+
+// From a capital of 0 the first period earns no interest, so the second begins at a whole surplus.
+func TestPaperCFromNoCapital(t *testing.T) {
+	m, o := paperC(dist.Exponential{Rate: 0.25}, false), &discrete.Options{Tolerance: 1e-5}
+	premiums, claims := m.Premium.(markov.Chain), m.Claims.(markov.Chain)
+	// In the second period only a premium of 2 against a claim of 3 can ruin, and only from a surplus below 1.
+	want := premiums.P[0][0] * claims.P[0][1]
+	holds(t, testkit.Must(discrete.Table(t.Context(), m, []float64{0}, []float64{2}, o)).At(0, 0), want, 1e-5, 0)
+	// In the third, a surplus of 1 has become I, which ruins unless I(1 + I') ≥ 1.
+	short := quad.Fixed(func(x float64) float64 { return 0.25 * math.Exp(-x/4) * -math.Expm1(-(1/x-1)/4) }, 0, 1, 400, nil, 0)
+	toOne := premiums.P[0][0]*claims.P[0][0]*premiums.P[0][0]*claims.P[0][1] + premiums.P[0][1]*claims.P[0][1]*premiums.P[1][0]*claims.P[1][1]
+	want += toOne * premiums.P[0][0] * claims.P[1][1] * short
+	holds(t, testkit.Must(discrete.Table(t.Context(), m, []float64{0}, []float64{3}, o)).At(0, 0), want, 1e-5, 1e-12)
 }
 
 // holds requires an estimate to meet the tolerance, and to be honest about a reference with the given relative slack.

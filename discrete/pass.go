@@ -8,6 +8,7 @@ import (
 	"github.com/goruin/ruin/internal/conv"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/risk"
 )
 
 // A pass is one run of a sweep on one lattice.
@@ -21,26 +22,45 @@ type pass struct {
 	ruin, spare *field
 	later       *field  // under watch, a bound on the ruin still to come
 	done        float64 // periods
-	zeroJump    float64 // any jump at a capital of zero, where the field itself has no left neighbours to show it
 	readings    [][]reading
+
+	// At zero a field has no left neighbours to show a jump, but the field before the premium stage has them around each premium.
+	firstPremiums []law.Atom
+	zeroJump      float64
+	// Just above zero, random interest bends the field too sharply to interpolate. At zero it has no effect, and can be skipped.
+	zeroEarnsNothing bool
+	atZero           float64
 }
 
-// pass returns the readings, and how many periods they took. With hold, the surplus is held at the ceiling instead of dropped.
-func (s *sweep) pass(ctx context.Context, l lattice, hold bool, report *progress) ([][]reading, float64, error) {
+// A watch is how many periods a pass under watch took, and the bound that it left on later ruin from each capital.
+type watch struct {
+	periods   float64
+	remaining []float64
+}
+
+// pass returns the readings, and the newest watch. With hold, the surplus is held at the ceiling instead of dropped.
+func (s *sweep) pass(ctx context.Context, l lattice, hold bool, report *progress) ([][]reading, watch, error) {
 	p := &pass{sweep: s, lattice: l, plan: s.schedule(l.step)}
 	if len(p.plan.blocks) == 0 || !s.tariff.fits(p.plan.longest) {
-		return nil, 0, s.tooLarge()
+		return nil, watch{}, s.tooLarge()
 	}
 	if err := p.setUp(ctx, hold); err != nil {
-		return nil, 0, err
+		return nil, watch{}, err
 	}
 	if err := p.run(ctx, report); err != nil {
-		return nil, 0, err
+		return nil, watch{}, err
 	}
 	for len(p.readings) < len(s.horizons) {
 		p.read()
 	}
-	return p.readings, p.done, nil
+	if p.later == nil {
+		return p.readings, s.lastWatch, nil
+	}
+	seen := watch{periods: p.done}
+	for i := range s.capitals {
+		seen.remaining = append(seen.remaining, p.remaining(i))
+	}
+	return p.readings, seen, nil
 }
 
 func (p *pass) setUp(ctx context.Context, hold bool) (err error) {
@@ -52,27 +72,40 @@ func (p *pass) setUp(ctx context.Context, hold bool) (err error) {
 		return err
 	}
 	p.ruin, p.spare = newField(p.period.states, p.period.margin, hold), newField(p.period.states, p.period.margin, hold)
-	p.ruin.ruined = 1
+	if p.ruin.ruined = 1; p.lattice.rough && p.lattice.side == middle {
+		p.firstPremiums = firstAtoms(p.Premium)
+	}
+	p.zeroEarnsNothing = p.lattice.side == middle && p.HasInterest() && p.Interest.Law != nil && !p.PremiumEarnsInterest
 	if p.plan.watch {
-		p.later = newField(p.period.states, p.period.margin, false)
-		p.later.resize(length)
-		for j := range length {
-			p.later.row(0)[j] = math.Exp(p.bounds.logBound(float64(j)*p.lattice.step, math.Inf(1)))
-		}
-		for state := range p.period.states {
-			copy(p.later.row(state), p.later.row(0))
-		}
-		// Nothing says in advance how long this takes, so the budget ends it if the bound does not.
-		periods := math.Ceil(maxWork / 16 / p.tariff.period(p.plan.longest, p.lattice.step, p.directTaps))
-		p.plan.blocks = []block{{min(p.plan.periods, periods, maxPeriods), p.plan.longest}}
+		p.startWatch()
 	}
 	return nil
+}
+
+// startWatch sets up the bound on later ruin, unless this pass can do without it.
+func (p *pass) startWatch() {
+	length, each := int(p.plan.longest), p.tariff.period(p.plan.longest, p.lattice.step, p.directTaps)
+	// A lower bound holds after any number of periods. A value on a costly lattice takes what a coarser one found.
+	if p.lattice.side == below || p.lattice.side == middle && p.lastWatch.remaining != nil && each*p.lastWatch.periods > 5e6 {
+		p.plan.blocks = []block{{min(p.plan.periods, p.lastWatch.periods), p.plan.longest}}
+		return
+	}
+	// Nothing says in advance how long this takes, so the budget ends it if the bound does not.
+	p.plan.blocks = []block{{min(p.plan.periods, math.Ceil(maxWork/16/each), maxPeriods), p.plan.longest}}
+	p.later = newField(p.period.states, p.period.margin, false)
+	p.later.resize(length)
+	for j := range length {
+		p.later.row(0)[j] = math.Exp(p.bounds.logBound(float64(j)*p.lattice.step, math.Inf(1)))
+	}
+	for state := range p.period.states {
+		copy(p.later.row(state), p.later.row(0))
+	}
 }
 
 func (p *pass) run(ctx context.Context, report *progress) error {
 	expected := p.plan.periods
 	if p.plan.watch {
-		expected = min(expected, p.watched)
+		expected = min(expected, p.lastWatch.periods)
 	}
 	report.plan(int(expected))
 	for _, b := range p.plan.blocks {
@@ -83,7 +116,7 @@ func (p *pass) run(ctx context.Context, report *progress) error {
 			if p.done == p.horizons[len(p.readings)] {
 				p.read()
 			}
-			if p.plan.watch && int(p.done)%4 == 0 && p.settled() {
+			if p.later != nil && int(p.done)%2 == 0 && p.settled() {
 				report.advance(int(expected))
 				return nil
 			}
@@ -100,11 +133,7 @@ func (p *pass) step(ctx context.Context, length int) error {
 	if p.premiumShift != nil {
 		p.period.premium.(*chainStage).moves[0].shift = min(p.premiumShift(p.plan.periods-p.done), length)
 	}
-	var probe func(*field)
-	if p.lattice.rough {
-		probe = p.probeZero
-	}
-	if err := p.period.back(ctx, p.ruin, p.spare, length, probe); err != nil {
+	if err := p.period.back(ctx, p.ruin, p.spare, length, p.probe); err != nil {
 		return err
 	}
 	if p.done++; p.inPeriod {
@@ -116,32 +145,56 @@ func (p *pass) step(ctx context.Context, length int) error {
 	return p.period.back(ctx, p.later, p.spare, length, nil)
 }
 
-// probeZero looks for a jump where a capital of zero meets its first claim, after its likeliest premium.
-func (p *pass) probeZero(afterClaims *field) {
-	premium := p.Premium.Min()
-	if atoms := p.Premium.Next(p.Premium.Start()).Atoms; len(atoms) > 0 {
-		premium = slices.MaxFunc(atoms, func(a, b law.Atom) int { return int(math.Copysign(1, a.Prob-b.Prob)) }).Value
+// probe notes what only the middle of a period shows about a capital of zero.
+func (p *pass) probe(beforePremium, afterPremium *field) {
+	if p.zeroEarnsNothing {
+		p.atZero = p.lattice.read(afterPremium.row(p.period.start), 0)
 	}
-	row := afterClaims.row(p.period.start)
-	p.zeroJump = p.lattice.jump(row, p.lattice.index(premium, len(row)))
+	p.zeroJump = 0
+	for state, premium := range p.firstPremiums {
+		row := beforePremium.row(p.period.premiumAxis.with(p.period.start, state%p.Premium.States()))
+		p.zeroJump += premium.Prob * p.lattice.jump(row, p.lattice.index(premium.Value, len(row)))
+	}
 }
 
-// remaining returns the watched bound on ruin after the periods done.
-func (p *pass) remaining(capital float64) float64 {
+// firstAtoms returns the amounts of a chain by state, or a law's likelier atoms, with the chance of each being drawn first.
+func firstAtoms(a risk.Amounts) []law.Atom {
+	if a.Chain == nil {
+		return slices.DeleteFunc(slices.Clone(a.Law.Atoms), func(atom law.Atom) bool { return atom.Prob < 1e-3 })
+	}
+	atoms := make([]law.Atom, a.States())
+	for state, value := range a.Chain.Values {
+		atoms[state] = law.Atom{Value: value, Prob: a.Chain.P[a.Start()][state]}
+	}
+	return atoms
+}
+
+// remaining returns the watched bound on ruin after the periods done, from the capital with the given index.
+func (p *pass) remaining(i int) float64 {
+	switch {
+	case p.lattice.side == below:
+		return 0
+	case p.later == nil:
+		return 2 * p.lastWatch.remaining[i]
+	}
 	row := p.later.row(p.period.start)
-	j := p.lattice.index(capital, len(row))
+	j := p.lattice.index(p.capitals[i], len(row))
 	if j >= len(row) {
 		return 0 // the slack covers it
 	}
-	return row[max(j-1, 0)]
+	return row[max(j-1, 0)] + p.later.noise[p.period.start]*math.Exp(-p.tilt*float64(j))
 }
 
 func (p *pass) settled() bool {
 	row := p.ruin.row(p.period.start)
-	return !slices.ContainsFunc(p.capitals, func(capital float64) bool {
-		remaining := p.remaining(capital)
-		return remaining > math.Exp(p.logSlack[0]) && p.relative(p.lattice.on(exact).read(row, capital), remaining) > p.share
-	})
+	noise := p.later.noise[p.period.start] // which no more periods would reduce
+	for i, capital := range p.capitals {
+		remaining := p.remaining(i) - 2*noise*math.Exp(-p.tilt*capital/p.lattice.step)
+		if remaining > math.Exp(p.logSlack[0]) && p.relative(p.lattice.on(exact).read(row, capital), remaining) > p.share {
+			return false
+		}
+	}
+	return true
 }
 
 // read adds the readings for the next horizon, which the pass has reached or will never need to.
@@ -155,15 +208,18 @@ func (p *pass) read() {
 	for i, capital := range p.capitals {
 		j := p.lattice.index(capital, len(row))
 		r := reading{value: p.lattice.read(row, capital), loss: loss, jump: p.lattice.jump(row, j)}
-		if j < 3 {
+		if j < 2*stencil {
 			r.jump = max(r.jump, p.zeroJump)
+		}
+		if capital == 0 && p.zeroEarnsNothing {
+			r.value = p.atZero
 		}
 		noise := p.ruin.noise[p.period.start]
 		switch {
 		case horizon > p.done && p.inPeriod:
 			r, noise = reading{loss: loss}, 0
 		case horizon > p.done && p.plan.watch:
-			r.loss, noise = r.loss+p.remaining(capital), noise+p.later.noise[p.period.start]
+			r.loss += p.remaining(i)
 		}
 		if j < len(row) {
 			r.noise = noise * math.Exp(-p.tilt*float64(j))

@@ -15,11 +15,12 @@ const fewRates = 32
 
 // A period is the model on one lattice: the stages that take a field back by one period.
 type period struct {
-	stages  []stage // claims first, since time runs backwards
-	premium stage
-	states  int
-	start   int // the joint state before the first period
-	margin  int
+	stages      []stage // claims first, since time runs backwards
+	premium     stage
+	premiumAxis axis
+	states      int
+	start       int // the joint state before the first period
+	margin      int
 }
 
 // A periodBuilder holds what every stage is built from.
@@ -38,7 +39,7 @@ func (b periodBuilder) build(ctx context.Context, p *risk.Periodic) (*period, er
 	claimsAxis := axis{1, p.Claims.States()}
 	premiumAxis := axis{claimsAxis.states, p.Premium.States()}
 	interestAxis := axis{premiumAxis.stride * premiumAxis.states, p.Interest.States()}
-	out := &period{states: jointStates(p)}
+	out := &period{states: jointStates(p), premiumAxis: premiumAxis}
 	out.start = interestAxis.with(premiumAxis.with(p.Claims.Start(), p.Premium.Start()), p.Interest.Start())
 
 	claims, err := b.money(ctx, p.Claims, claimsAxis, false)
@@ -127,7 +128,7 @@ func (b periodBuilder) interest(ctx context.Context, a risk.Amounts, on axis) ([
 		reaches, growth.shares = []reach{r}, []float64{1}
 	}
 	for _, r := range reaches {
-		rows, err := newBand(ctx, r, b.length)
+		rows, err := newBand(ctx, r, b.length, b.conv.Workers)
 		if err != nil {
 			return nil, err
 		}
@@ -138,19 +139,19 @@ func (b periodBuilder) interest(ctx context.Context, a risk.Amounts, on axis) ([
 
 func hasFewRates(rates *law.Law) bool { return len(rates.Parts) == 0 && len(rates.Atoms) <= fewRates }
 
-// back takes the field back by one period, to the given length. It uses spare as scratch, and shows probe the field after claims.
-func (p *period) back(ctx context.Context, f, spare *field, length int, probe func(*field)) error {
-	for i, s := range p.stages {
+// back takes the field back by one period, to the given length. It uses spare as scratch, and shows probe the field on each side of the premium.
+func (p *period) back(ctx context.Context, f, spare *field, length int, probe func(before, after *field)) error {
+	for _, s := range p.stages {
 		spare.resize(length)
 		if err := s.apply(ctx, spare, f); err != nil {
 			return err
 		}
+		if probe != nil && s == p.premium {
+			probe(f, spare)
+		}
 		f.rows, spare.rows = spare.rows, f.rows
 		f.noise, spare.noise = spare.noise, f.noise
 		f.length = length
-		if i == 0 && probe != nil {
-			probe(f)
-		}
 	}
 	return nil
 }

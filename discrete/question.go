@@ -18,6 +18,8 @@ type question struct {
 	horizons []float64 // ascending and distinct; a method sees either finite ones or Forever alone
 	inPeriod bool      // ruin in the last period only, and not by it
 
+	leastCapital, mostCapital float64
+
 	goal     refine.Goal
 	floor    float64 // errors are judged against values of at least this
 	workers  int
@@ -45,9 +47,10 @@ func ask(p *risk.Periodic, capitals, horizons []float64, o *Options) (*question,
 	}
 	p.Premium, p.Claims, p.Interest = p.Premium.Reduced(), p.Claims.Reduced(), p.Interest.Reduced()
 	q := &question{
-		Periodic: p, capitals: capitals, asked: horizons,
+		Periodic: p, asked: horizons,
 		goal: goal, floor: refine.Floor, workers: o.Workers, progress: &progress{report: o.Progress},
 	}
+	q.setCapitals(capitals)
 	for _, horizon := range horizons {
 		q.horizons = append(q.horizons, min(horizon, model.Forever))
 	}
@@ -56,8 +59,11 @@ func ask(p *risk.Periodic, capitals, horizons []float64, o *Options) (*question,
 	return q, nil
 }
 
-func (q *question) last() float64        { return q.horizons[len(q.horizons)-1] }
-func (q *question) mostCapital() float64 { return slices.Max(q.capitals) }
+func (q *question) last() float64 { return q.horizons[len(q.horizons)-1] }
+
+func (q *question) setCapitals(capitals []float64) {
+	q.capitals, q.leastCapital, q.mostCapital = capitals, slices.Min(capitals), slices.Max(capitals)
+}
 
 // over returns the same question for other horizons.
 func (q *question) over(horizons []float64) *question {

@@ -150,8 +150,6 @@ func (q *question) refined(ctx context.Context, s refiner, layout layout) ([][]m
 	}
 	levels := table(q, func(_, _ int) []float64 { return nil })
 	method := s.name() + ", extrapolated from lattices"
-	// Where ruin can be impossible or jump, the bracket may close when the values do not settle.
-	bracketsHelp := layout.jumps || q.Claims.Max() < math.Inf(1)
 	for level := 1; ; level, step = level+1, step/2 {
 		l := layout.at(step)
 		readings, err := s.solve(ctx, l)
@@ -167,8 +165,13 @@ func (q *question) refined(ctx context.Context, s refiner, layout layout) ([][]m
 			worst := q.worst(columns)
 			return worst <= q.goal.Aim || s.cost(step/2) > q.goal.Budget(worst) || level >= 40 || q.stuck(readings, worst)
 		}
+		// Where the probability jumps or is 0, the bracket may close although the values do not settle.
+		bracketsHelp := l.rough || q.worst(columns) > 0.1
 		if level < refine.MinLevels && s.cost(step/2) <= maxWork || !done() && !bracketsHelp {
 			continue
+		}
+		if !bracketsHelp && s.cost(step) > affordable/20 { // two more passes this fine would triple the time
+			l = layout.at(2 * step)
 		}
 		if err := q.bracket(ctx, s, l, columns); err != nil || done() {
 			return columns, err
@@ -195,7 +198,7 @@ func (q *question) firstStep(s solver, l layout) (float64, error) {
 	// Cells wider than the claims blur the walk, which only a heavy tail at a far capital can bear.
 	coarsest := l.scale
 	if heavy(q.Claims) {
-		coarsest = max(coarsest, q.mostCapital()/256)
+		coarsest = max(coarsest, q.mostCapital/256)
 	}
 	for s.cost(step/finest) > affordable/10 && 2*step <= coarsest {
 		step *= 2
@@ -208,7 +211,7 @@ func (q *question) firstStep(s solver, l layout) (float64, error) {
 
 func (q *question) tooLarge() error {
 	return fault.TooLargef("the recursion to a capital of %g is past the limit of %g periods, %d lattice points, or about %g seconds of work; "+
-		"use a shorter horizon or a smaller capital, or simulate", q.mostCapital(), maxPeriods, maxPoints, maxWork/1e9)
+		"use a shorter horizon or a smaller capital, or simulate", q.mostCapital, maxPeriods, maxPoints, maxWork/1e9)
 }
 
 // bracket gives the estimates their proven bounds.

@@ -134,7 +134,7 @@ func TestMeanTime(t *testing.T) {
 func TestAJumpBesideTheCapitalIsNotMissed(t *testing.T) {
 	claims := dist.Finite{Values: []float64{0, math.Pi, 10 + 1e-9*math.E}, Probs: []float64{0.8, 0.1, 0.1}}
 	for _, premium := range []float64{1, 10} {
-		grid, _ := discrete.Table(t.Context(), insurer(premium, claims), []float64{10 - premium}, []float64{1}, &discrete.Options{Tolerance: 1e-3})
+		grid, _ := discrete.Table(t.Context(), insurer(premium, claims), []float64{10 - premium}, []float64{1}, &discrete.Options{Tolerance: 0.9})
 		if e := grid.At(0, 0); math.Abs(e.Value-0.1) > e.Error+1e-15 || e.Upper < 0.1 {
 			t.Errorf("premium %v: %+v is not honest about 0.1", premium, e)
 		}

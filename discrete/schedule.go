@@ -2,7 +2,6 @@ package discrete
 
 import (
 	"math"
-	"slices"
 	"sort"
 
 	"github.com/goruin/ruin/internal/risk"
@@ -38,7 +37,7 @@ func (s *sweep) slackFrom(period float64) float64 {
 // periodsNeeded returns the last horizon, or an earlier period after which next to no ruin is left.
 func (s *sweep) periodsNeeded() float64 {
 	settle := func(logSlack float64) float64 {
-		period, _ := s.bounds.settledBy(slices.Min(s.capitals), s.mostCapital(), logSlack-math.Ln2)
+		period, _ := s.bounds.settledBy(s.leastCapital, s.mostCapital, logSlack-math.Ln2)
 		return period
 	}
 	periods := min(s.last(), settle(s.slackFrom(settle(s.slackFrom(s.last())))))
@@ -80,7 +79,7 @@ func (s *sweep) fixedSchedule(step float64) schedule {
 		until, before := min(done+size, plan.periods), plan.periods-done-1
 		// A point may go if ruin from it, or reaching it from any capital, is unlikely enough.
 		logChance := s.slackFrom(done+1) - math.Log(2*plan.periods)
-		likely := min(s.bounds.safeAbove(until, logChance), s.mostCapital()+least(before, logChance, s.bounds.rises))
+		likely := min(s.bounds.safeAbove(until, logChance), s.mostCapital+least(before, logChance, s.bounds.rises))
 		possible := s.reach(before, step)
 		if likely < possible {
 			plan.cutFrom = min(plan.cutFrom, done+1)
@@ -98,10 +97,10 @@ func (s *sweep) reach(before, step float64) float64 {
 	case math.IsInf(income+s.mostRate, 1):
 		return math.Inf(1)
 	case s.mostRate == 0:
-		return s.mostCapital() + income + before*max(income-max(s.leastClaim-step, 0), 0)
+		return s.mostCapital + income + before*max(income-max(s.leastClaim-step, 0), 0)
 	}
 	gain := math.Expm1((before + 1) * math.Log1p(s.mostRate))
-	return (s.mostCapital()+stencil*step)*(1+gain) + (income+step)*(1+s.mostRate)*gain/s.mostRate
+	return (s.mostCapital+stencil*step)*(1+gain) + (income+step)*(1+s.mostRate)*gain/s.mostRate
 }
 
 func (s *sweep) cost(step float64) float64 { return s.costWith(step, s.directTaps) }
@@ -114,7 +113,7 @@ func (s *sweep) costWith(step, directTaps float64) float64 {
 	cost := s.tariff.setup(plan.longest, step)
 	for _, b := range plan.blocks {
 		if plan.watch {
-			b.periods = 2 * min(b.periods, s.watched)
+			b.periods = 1.5 * min(b.periods, s.lastWatch.periods)
 		}
 		cost += b.periods * s.tariff.period(b.length, step, directTaps)
 	}

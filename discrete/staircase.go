@@ -48,10 +48,11 @@ func (s *staircase) solve(ctx context.Context, l lattice) ([][]reading, error) {
 	for j := range s.horizons {
 		for _, group := range s.groups {
 			q := s.over(s.horizons[j : j+1])
-			q.capitals = nil
+			var capitals []float64
 			for _, i := range group {
-				q.capitals = append(q.capitals, s.capitals[i])
+				capitals = append(capitals, s.capitals[i])
 			}
+			q.setCapitals(capitals)
 			points := func(period float64) float64 { return law.Floor((q.capitals[0] + period*premium) / l.step) }
 			sweep := newSweep(q, s.bounds, s.scale, s.share)
 			sweep.premiumShift = func(period float64) int { return int(min(points(period)-points(period-1), maxPoints)) }

@@ -24,7 +24,7 @@ type sweep struct {
 
 	logSlack   []float64 // by horizon, the logarithm of the chance that is left out; ascending
 	directTaps float64   // see newLawStage
-	watched    float64   // how many periods the last pass under watch took
+	lastWatch  watch
 
 	// Where no bound limits the surplus, it is cut at a ceiling that is found by trial. The gaps are what that can cost.
 	ceiling float64
@@ -39,10 +39,10 @@ func newSweep(q *question, bounds *envelope, scale, share float64) *sweep {
 	s := &sweep{
 		question: q, bounds: bounds, tariff: newTariff(q.Periodic), scale: scale, share: share,
 		mostPremium: q.Premium.Max(), mostRate: q.Interest.Max(), leastClaim: q.Claims.Min(),
-		watched: 4 * watchFrom, ceiling: math.Inf(1),
+		lastWatch: watch{periods: 4 * watchFrom}, ceiling: math.Inf(1),
 	}
 	if s.needsCeiling() {
-		s.ceiling = 2*(q.mostCapital()+q.Premium.Min()) + 32*scale
+		s.ceiling = 2*(q.mostCapital+q.Premium.Min()) + 32*scale
 	}
 	s.guessSlack()
 	return s
@@ -52,7 +52,7 @@ func (s *sweep) name() string { return "recursion" }
 
 // guessSlack sets the slack from a guess at the smallest answer for each horizon.
 func (s *sweep) guessSlack() {
-	surplus, guess := s.mostCapital()+s.Premium.Min(), 0.0
+	surplus, guess := s.mostCapital+s.Premium.Min(), 0.0
 	if heavy(s.Claims) {
 		guess = -4 * math.Log1p(surplus/s.scale)
 	}
@@ -69,11 +69,11 @@ func (s *sweep) solve(ctx context.Context, l lattice) ([][]reading, error) {
 		}
 	}
 	for {
-		readings, periods, err := s.pass(ctx, l, false, s.progress)
+		readings, seen, err := s.pass(ctx, l, false, s.progress)
 		if err != nil {
 			return nil, err
 		}
-		s.watched = periods
+		s.lastWatch = seen
 		if !s.tighten(readings, l.step) && !s.quieten(readings, l) {
 			s.addGaps(readings)
 			if l.side == exact {
