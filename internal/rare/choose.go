@@ -12,6 +12,7 @@ import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/sample"
 	"github.com/goruin/ruin/internal/tilt"
 )
 
@@ -37,6 +38,9 @@ type tilter struct {
 }
 
 func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error {
+	if err := checkLaws(m); err != nil {
+		return err
+	}
 	walk := tilt.NewWalk(m)
 	t := &tilter{Model: m, claims: walk.Claims, premiums: walk.Income, size: sizeOf(walk.Claims.Amounts), growth: map[float64]float64{}}
 	if m.Periodic != nil {
@@ -49,6 +53,14 @@ func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error 
 	}
 	t.least = coefficient
 	t.growth[t.least] = 0
+
+	if missing == nil && t.overshootsFar() {
+		endless := slices.DeleteFunc(slices.Clone(cells), func(c *cell) bool { return !c.endless() })
+		cells = slices.DeleteFunc(cells, (*cell).endless)
+		if err := p.addLadders(ctx, m, endless); err != nil {
+			return err
+		}
+	}
 
 	best := map[*cell]float64{}
 	for _, c := range cells {
@@ -79,6 +91,42 @@ func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error 
 		cells = cells[sharers:]
 	}
 	return nil
+}
+
+// overshootsFar reports whether ladder heights can serve ultimate ruin, and serve it better. They do when tilted claims are
+// so large that few paths stop near the capital, as under a high limit on a heavy tail. Cramér's constant is then small.
+func (t *tilter) overshootsFar() bool {
+	l, lacks := newLadder(t.Model, nil)
+	if lacks != "" || t.logOvershoot(t.least) != 0 {
+		return false
+	}
+	const leastConstant = 0.25
+	return t.Continuous.PremiumRate*(1-l.rho) < leastConstant*slope(t.cumulant, t.least)
+}
+
+// checkLaws refuses the laws whose tilts would take minutes to find.
+func checkLaws(m risk.Model) error {
+	if p := m.Periodic; p != nil {
+		return fault.First(checkAmounts("Claims", p.Claims), checkAmounts("Premium", p.Premium))
+	}
+	return fault.First(checkFlow("Claims", &m.Continuous.Claims), checkFlow("Income", m.Continuous.Income))
+}
+
+func checkFlow(field string, f *risk.Flow) error {
+	switch {
+	case f == nil:
+		return nil
+	case f.Waits.HasCompound() && f.Waits.Span() == 0:
+		return fault.Unsupportedf("%s.Waits is compound Poisson, which cannot be tilted in time; use plain simulation", field)
+	}
+	return checkAmounts(field+".Sizes", f.Sizes)
+}
+
+func checkAmounts(field string, a risk.Amounts) error {
+	if a.Law == nil {
+		return nil
+	}
+	return fault.In(field, sample.CheckTilt(a.Law))
 }
 
 // cumulant returns κ(θ). It remembers its values, since the searches of a table's cells ask for the same ones.

@@ -26,9 +26,9 @@ type ladder struct {
 const tailCost = 250
 
 func (p *Plan) addLadders(ctx context.Context, m risk.Model, cells []*cell) error {
-	l, err := newLadder(m, cells)
-	if err != nil {
-		return err
+	l, lacks := newLadder(m, cells)
+	if lacks != "" {
+		return fault.Unsupportedf("Claims has a heavy tail, which rules out tilting, and the Asmussen–Kroese estimator needs %s; use plain simulation, or limit the claims with dist.Capped", lacks)
 	}
 	var oneJump []*cell
 	for _, c := range cells {
@@ -51,27 +51,25 @@ func (p *Plan) addLadders(ctx context.Context, m risk.Model, cells []*cell) erro
 	return p.addAsmussenKroese(ctx, l, oneJump)
 }
 
-func newLadder(m risk.Model, cells []*cell) (ladder, error) {
-	refuse := func(need string) (ladder, error) {
-		return ladder{}, fault.Unsupportedf("Claims has a heavy tail, which rules out tilting, and the Asmussen–Kroese estimator needs %s; use plain simulation, or limit the claims with dist.Capped", need)
-	}
+// newLadder returns the ladder of a model, or what it lacks to answer the cells.
+func newLadder(m risk.Model, cells []*cell) (l ladder, lacks string) {
 	c := m.Continuous
 	if c == nil {
-		return refuse("a Continuous model")
+		return l, "a Continuous model"
 	}
 	rate, poisson := c.Claims.PoissonRate()
-	claims := c.Claims.Sizes.Law
-	switch {
+	switch claims := c.Claims.Sizes.Law; {
 	case !poisson:
-		return refuse("Poisson arrivals")
+		return l, "Poisson arrivals"
 	case c.Income != nil:
-		return refuse("a model without Income")
+		return l, "a model without Income"
 	case slices.ContainsFunc(cells, func(c *cell) bool { return !c.endless() }):
-		return refuse("a horizon of Forever")
-	case claims.HasCompound():
-		return refuse("claims that are not compound Poisson")
+		return l, "a horizon of Forever"
+	case claims == nil || claims.HasCompound():
+		return l, "independent claims that are not compound Poisson"
+	default:
+		return ladder{claims, claims.Mean(), rate * claims.Mean() / c.PremiumRate}, ""
 	}
-	return ladder{claims, claims.Mean(), rate * claims.Mean() / c.PremiumRate}, nil
 }
 
 // tail returns the chance that a height exceeds x.
@@ -116,7 +114,7 @@ func (p *Plan) addAsmussenKroese(ctx context.Context, l ladder, cells []*cell) e
 	for i, c := range cells {
 		tail := l.tail(c.capital)
 		c.method, c.logScale = "Asmussen–Kroese", math.Log(l.rho*tail)
-		c.logBound, logClear[i], units[i] = -c.logScale, math.Log1p(-min(tail, 1)), tail
+		logClear[i], units[i] = math.Log1p(-min(tail, 1)), tail
 	}
 	steps := 1 / (1 - l.rho)
 	p.add(func(watch *sample.Watch) func(paths.Cohort, []sum) {
@@ -154,7 +152,7 @@ func (p *Plan) addTiltedLadder(ctx context.Context, l ladder, c *cell) error {
 	}
 	theta, tail := numeric.Root(cumulant, low, high), l.tail(u)
 	c.method, c.logScale = "tilted ladder heights", max(numeric.Log(l.rho*tail), -theta*u)
-	if c.logBound = -c.logScale; c.logScale < logUnderflow+math.Log(1-l.rho) {
+	if c.logScale < logUnderflow+math.Log(1-l.rho) {
 		c.settleUnderflow()
 		return nil
 	}

@@ -113,7 +113,7 @@ func tiltChain(s *tilt.Source, theta float64, g tilt.Growth) tiltedAmounts {
 	for i := range n {
 		rows[i], logRatios[i] = make([]float64, n, n+1), g.LogVector[s.Start()]-g.LogVector[i]
 		if !s.Drawn(i) && i != s.Start() {
-			rows[i][i], logRatios[i] = 1, 0
+			rows[i][i], logRatios[i] = 1, math.Inf(-1)
 			continue
 		}
 		for j, prob := range s.Chain.P[i] {
@@ -144,9 +144,15 @@ func (m *measure) logRest(w *paths.Walker, row, lane int) float64 {
 	return sum
 }
 
-// logBound returns the most that logRest can be at time 0.
+// logBound returns the most that logRest can be at ruin, but for its term in the time.
 func (m *measure) logBound() float64 {
-	bound := slices.Max(m.claims.logRatios) + slices.Max(m.premiums.logRatios)
+	bound := math.Inf(-1)
+	for state, logRatio := range m.claims.logRatios {
+		if c := claimsOf(m.Model).Chain; c == nil || state < len(c.Values) && c.Values[state] > 0 { // a claim of 0 ruins nobody
+			bound = max(bound, logRatio)
+		}
+	}
+	bound += slices.Max(m.premiums.logRatios)
 	if m.incomeRate != 0 {
 		bound -= m.premiums.logRoot
 	}

@@ -7,7 +7,9 @@ import (
 	"slices"
 
 	"github.com/goruin/ruin/internal/lanes"
+	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/paths"
+	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/sample"
 )
 
@@ -34,9 +36,11 @@ func (p *Plan) addTilt(ctx context.Context, t *tilter, theta float64, cells []*c
 		return err
 	}
 	e := &passages{measure: m, logOvershoot: t.logOvershoot(theta)}
+	logBound, span := m.logBound()+e.logOvershoot, lossSpan(t.Model)
 	slices.SortFunc(cells, func(a, b *cell) int { return cmp.Compare(a.index, b.index) })
 	for i, c := range cells {
-		c.method, c.logScale, c.logBound = "exponential tilting", t.exponent(c, theta), m.logBound()
+		c.method, c.logScale = "exponential tilting", t.exponent(c, theta)
+		c.bound = max(math.Exp(logBound-theta*leastOvershoot(span, c.capital)), 1e-150)
 		if i > 0 && cells[i-1].capital == c.capital {
 			c.earlier = cells[i-1]
 		} else {
@@ -54,6 +58,26 @@ func (p *Plan) addTilt(ctx context.Context, t *tilter, theta float64, cells []*c
 	const rungCost = 40
 	p.add(e.start, steps, m.Cost(steps)+rungCost*float64(len(e.rungs)))
 	return nil
+}
+
+// lossSpan returns the step of the lattice on which the loss lies, or 0 if there is none.
+func lossSpan(m risk.Model) float64 {
+	switch c := m.Continuous; {
+	case c == nil:
+		return law.JoinSpans(m.Periodic.Claims.Span(), m.Periodic.Premium.Span())
+	case c.Income == nil:
+		return lossSpan(risk.Model{Periodic: c.AtClaims()})
+	case c.PremiumRate == 0:
+		return law.JoinSpans(c.Claims.Sizes.Span(), c.Income.Sizes.Span())
+	}
+	return 0
+}
+
+func leastOvershoot(span, capital float64) float64 {
+	if span == 0 {
+		return 0
+	}
+	return (law.Floor(capital/span)+1)*span - capital
 }
 
 // logOvershoot is for exponential claims, whose overshoot is exponential whatever came before. When the tilt nears

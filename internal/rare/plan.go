@@ -33,8 +33,10 @@ type cell struct {
 	known            *model.Estimate // an answer that needs no paths
 
 	method string
-	// Terms are summed in units of e^logScale, in which they are near 1. None exceeds e^logBound of those units.
-	logScale, logBound float64
+	// Terms are summed in units of e^logScale, in which they are near 1.
+	logScale float64
+	// bound is the greatest that a term can be in those units, or 0 if no bound is known.
+	bound float64
 	// earlier is the cell of a shorter horizon whose terms count here too, or nil.
 	earlier *cell
 }
@@ -71,7 +73,7 @@ func New(ctx context.Context, m risk.Model, capitals, horizons paths.Axis) (*Pla
 	case claims.Law != nil && claims.Law.MGFLimit() == 0:
 		err = p.addLadders(ctx, m, open)
 	default:
-		err = p.addTilts(ctx, m, open)
+		err = p.addTilts(ctx, withoutIdleTail(m, capitals.Last(), horizons.Last()), open)
 	}
 	return p, fault.First(ctx.Err(), err)
 }
@@ -81,6 +83,29 @@ func claimsOf(m risk.Model) risk.Amounts {
 		return m.Periodic.Claims
 	}
 	return m.Continuous.Claims.Sizes
+}
+
+// withoutIdleTail lowers a limit on claims to what ruins for certain within the horizon. That changes no answer,
+// and keeps the tilt from being spent on claims far larger than they need be.
+func withoutIdleTail(m risk.Model, capital, horizon float64) risk.Model {
+	claims, earned := claimsOf(m).Law, math.Inf(1)
+	if m.Periodic != nil {
+		earned = horizon * m.Periodic.Premium.Max()
+	} else if m.Continuous.Income == nil {
+		earned = horizon * m.Continuous.PremiumRate
+	}
+	fatal := 1.001 * (capital + earned)
+	if claims == nil || !(0 < fatal && fatal < claims.Max()) || math.IsInf(claims.Max(), 1) || risk.Endless(horizon) {
+		return m
+	}
+	if m.Periodic != nil {
+		p := *m.Periodic
+		p.Claims.Law = claims.Cap(fatal)
+		return risk.Model{Periodic: &p}
+	}
+	c := *m.Continuous
+	c.Claims.Sizes.Law = claims.Cap(fatal)
+	return risk.Model{Continuous: &c}
 }
 
 func (c *cell) settle(e model.Estimate) { c.known = &e }
@@ -140,47 +165,50 @@ func (p *Plan) Result(paths int) Result {
 	return Result{p.cells, sums, float64(paths)}
 }
 
-// moments returns a cell's mean and its variance, in the cell's units. The variance allows for rounding in the weights.
-func (r Result) moments(index int) (mean, variance float64) {
-	s := r.sums[index]
-	mean = s.terms / r.paths
-	rounding := paths.Resolution * mean
-	return mean, max(s.squares/r.paths-mean*mean, 0)/max(r.paths-1, 1) + rounding*rounding
-}
-
 // trustedHits is the effective number of terms from which their own sizes are taken to show how large another could be.
 const trustedHits = 30
 
+// moments returns, in a cell's units, its mean, the variance of that mean, and the size of a term that the paths
+// may have missed. The variance allows for rounding in the weights.
+func (r Result) moments(index int) (mean, variance, unseen float64) {
+	c, s := r.cells[index], r.sums[index]
+	switch {
+	case c.bound > 0:
+		unseen = c.bound
+	case s.terms*s.terms > trustedHits*s.squares:
+		unseen = s.squares / s.terms
+	default:
+		unseen = math.Exp(-c.logScale)
+	}
+	mean = s.terms / r.paths
+	rounding := paths.Resolution * mean
+	return mean, max(s.squares/r.paths-mean*mean, 0)/max(r.paths-1, 1) + rounding*rounding, min(unseen, 1e150)
+}
+
+// standardError counts the missed term too. Else a tilt that suits the model badly could look precise.
+func (r Result) standardError(variance, unseen float64) float64 {
+	return math.Hypot(math.Sqrt(variance), unseen/r.paths)
+}
+
 // Estimate returns the answer for a cell, by its index.
 func (r Result) Estimate(index int, level interval.Level) model.Estimate {
-	c, s := r.cells[index], r.sums[index]
+	c := r.cells[index]
 	if c.known != nil {
 		return *c.known
 	}
-	mean, variance := r.moments(index)
-	unseen := math.Exp(min(c.logBound, 300))
-	if s.terms*s.terms > trustedHits*s.squares {
-		unseen = s.squares / s.terms
-	}
+	mean, variance, unseen := r.moments(index)
 	lower, upper := level.Weighted(mean, variance, unseen, r.paths)
-	standardError := math.Sqrt(variance)
-	if mean == 0 {
-		standardError = unseen / r.paths
-	}
 	unscale := func(x float64) float64 { return min(math.Exp(math.Log(x)+c.logScale), 1) }
-	return level.Estimate(unscale(mean), unscale(standardError), unscale(lower), max(unscale(upper), math.SmallestNonzeroFloat64), c.method)
+	upper = max(unscale(upper), math.SmallestNonzeroFloat64)
+	return level.Estimate(unscale(mean), unscale(r.standardError(variance, unseen)), unscale(lower), upper, c.method)
 }
 
 // Worst returns the greatest relative standard error.
 func (r Result) Worst() float64 {
 	worst := 0.0
 	for i, c := range r.cells {
-		switch mean, variance := r.moments(i); {
-		case c.known != nil:
-		case mean == 0:
-			return math.Inf(1)
-		default:
-			worst = max(worst, math.Sqrt(variance)/mean)
+		if mean, variance, unseen := r.moments(i); c.known == nil {
+			worst = max(worst, r.standardError(variance, unseen)/mean)
 		}
 	}
 	return worst

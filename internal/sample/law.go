@@ -10,9 +10,26 @@ import (
 )
 
 // Law returns the recipe of the law whose density is that of l times e^{tilt·x}, rescaled.
-// The moment generating function must be finite there. A tilt of 0 gives l itself.
+// The moment generating function must be finite there, and l must pass CheckTilt. A tilt of 0 gives l itself.
 func Law(ctx context.Context, l *law.Law, tilt float64) (Recipe, error) {
 	return builder{ctx}.law(l, tilt)
+}
+
+// CheckTilt refuses a law that Law cannot tilt, and whose moment generating function takes seconds to find.
+func CheckTilt(l *law.Law) error {
+	for _, p := range l.Parts {
+		c, ok := p.Family.(*law.Compound)
+		if !ok {
+			continue
+		}
+		if c.Span() == 0 && (p.Floored() || p.Capped()) {
+			return fault.Unsupportedf("a compound Poisson law under a limit or a deductible cannot be tilted; apply those to its sizes, or use plain simulation")
+		}
+		if err := CheckTilt(c.Size); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Of returns the recipe of a model's amounts.

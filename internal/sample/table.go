@@ -58,9 +58,6 @@ type table struct {
 
 // tabulate returns the recipe of the part's family, clamped as the part is and then tilted.
 func (b builder) tabulate(p law.Part, tilt float64) (Recipe, error) {
-	if c, ok := p.Family.(*law.Compound); ok && c.Span() == 0 {
-		return Recipe{}, fault.Unsupportedf("a compound Poisson law under a limit or a deductible cannot be tilted; apply those to its sizes, or use plain simulation")
-	}
 	from, to := p.Standard()
 	standard := law.Part{Family: p.Family, Factor: 1, Min: from, Max: to}
 	t := &table{builder: b, family: p.Family, tilt: tilt, logTotal: standard.LogMGF(tilt)}
