@@ -1,0 +1,36 @@
+package numeric_test
+
+import (
+	"math"
+	"math/big"
+	"testing"
+
+	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/testkit"
+)
+
+func TestIntegrals(t *testing.T) {
+	testkit.Near(t, "singular", numeric.Integrate(math.Sqrt, 0, 1), 2.0/3, 1e-14)
+	testkit.Near(t, "kink", numeric.Integrate(func(x float64) float64 { return math.Abs(x - 0.3) }, 0, 1), 0.29, 1e-14)
+	testkit.Near(t, "slow tail", numeric.IntegrateTail(func(x float64) float64 { return math.Pow(x, -1.01) }, 1), 100, 1e-11)
+	testkit.Near(t, "divergent", numeric.IntegrateTail(func(x float64) float64 { return 1 / x }, 1), math.Inf(1), 0)
+}
+
+func TestSearchesAtAnyScale(t *testing.T) {
+	for _, want := range []float64{1e-200, 0.3, 1e150} {
+		testkit.Near(t, "least", numeric.Least(func(x float64) bool { return x >= want }, 0, math.Inf(1)), want, 0)
+		testkit.Near(t, "root", numeric.Root(func(x float64) float64 { return math.Expm1(x/want - 1) }, 1e-300, 1e300), want, 1e-15)
+	}
+	twoDips := func(x float64) float64 { return min((x-80)*(x-80), 1e4*(x-0.5)*(x-0.5)/(x*x+1)-1e4) }
+	testkit.Near(t, "lowest", numeric.Lowest(twoDips, 0, 100, 1e-6), 0.5, 1e-5)
+}
+
+func TestLogBinomialAgainstBigIntegers(t *testing.T) {
+	for _, c := range [][2]int64{{0, 5}, {5, 5}, {3, 40}, {17, 40}, {4990, 10_000}, {100, 10_000}} {
+		mantissa := new(big.Float)
+		exponent := new(big.Float).SetInt(new(big.Int).Binomial(c[1], c[0])).MantExp(mantissa)
+		fraction, _ := mantissa.Float64()
+		want := math.Log(fraction) + float64(int64(exponent)-c[1])*math.Ln2
+		testkit.Near(t, "log binomial", numeric.LogBinomial(float64(c[0]), float64(c[1]), 0.5), want, 4e-15)
+	}
+}
