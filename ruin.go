@@ -2,6 +2,7 @@ package ruin
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/search"
@@ -40,13 +41,22 @@ const (
 	RareEvent = Method(solve.RareEvent)
 )
 
+// String returns the name of the constant.
+func (m Method) String() string {
+	if m < Auto || m > RareEvent {
+		return fmt.Sprintf("Method(%d)", int(m))
+	}
+	return [...]string{Auto: "Auto", Simulation: "Simulation", RareEvent: "RareEvent"}[m]
+}
+
 // Options tune a question. Nil and zero fields mean the defaults.
 type Options struct {
 	Method Method
 	// Tolerance is the relative error wanted: Error ≤ Tolerance × Value. A miss is reported as [ErrTolerance].
 	// With zero, computed answers aim at 1e-6 and report a miss only beyond 1e-3, and simulations run Paths paths.
 	Tolerance float64
-	// Paths is how many paths a simulation runs or, with a Tolerance, the most that it may. The default is 100,000.
+	// Paths is how many paths a simulation runs or, with a Tolerance, the most that it may.
+	// The default is 100,000, or a billion with a Tolerance; either shrinks to about ten seconds of work.
 	Paths int
 	// Seed fixes the random numbers. One seed gives one answer, on any number of workers.
 	Seed uint64

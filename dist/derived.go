@@ -105,7 +105,7 @@ func (e Excess) form(n *nesting) (*law.Law, error) {
 // CompoundPoisson is the total of Poisson(Rate) many independent draws from Size: the claims of a whole period.
 //
 // Its CDF, Survival, Quantile and LimitedMean are exact if Size lies on a lattice of moderate size.
-// Otherwise they are extrapolated towards a relative error of 1e-10, and fail with ruin.ErrTolerance short of 1e-4.
+// Otherwise they are extrapolated towards a relative error of 1e-10, and come with ruin.ErrTolerance if it exceeds 1e-4.
 type CompoundPoisson struct {
 	Rate float64
 	Size Law

@@ -13,6 +13,7 @@ import (
 const (
 	maxSample = 100_000_000
 	maxDraws  = 1e9 // counting each claim of a compound law
+	mostDoubt = 1e-4
 )
 
 func validate(l Law) error {
@@ -44,30 +45,41 @@ func mean(l Law) (float64, error)     { return evaluate(l, nil, (*law.Law).Mean)
 func variance(l Law) (float64, error) { return evaluate(l, nil, (*law.Law).Variance) }
 func mgfLimit(l Law) (float64, error) { return evaluate(l, nil, (*law.Law).MGFLimit) }
 
+// evaluateAt is evaluate for a quantity that is as accurate as the distribution function at the point that f also returns.
+func evaluateAt(l Law, argument error, f func(*law.Law) (value, at float64)) (float64, error) {
+	doubt := 0.0
+	value, err := evaluate(l, argument, func(form *law.Law) float64 {
+		value, at := f(form)
+		doubt = form.Doubt(at)
+		return value
+	})
+	if err == nil && !(doubt <= mostDoubt) {
+		err = fault.Newf(fault.ErrTolerance, "a CompoundPoisson law is known only to a relative error of %.2g there; use Discretize to bracket it", doubt)
+	}
+	return value, err
+}
+
 func cdf(l Law, x float64) (float64, error) {
-	return evaluate(l, number("x", x), func(form *law.Law) float64 { return form.CDF(x) })
+	return evaluateAt(l, number("x", x), func(form *law.Law) (float64, float64) { return form.CDF(x), x })
 }
 
 func survival(l Law, x float64) (float64, error) {
-	return evaluate(l, number("x", x), func(form *law.Law) float64 { return form.Survival(x) })
+	return evaluateAt(l, number("x", x), func(form *law.Law) (float64, float64) { return form.Survival(x), x })
 }
 
 func quantile(l Law, p float64) (float64, error) {
-	return evaluate(l, fault.Probability("p", p), func(form *law.Law) float64 {
+	return evaluateAt(l, fault.Probability("p", p), func(form *law.Law) (float64, float64) {
 		x := form.Quantile(p)
-		if math.IsNaN(form.CDF(x)) || math.IsNaN(form.CDF(x*(1-1e-9))) { // the search was blind there
-			return math.NaN()
-		}
-		return x
+		return x, x
 	})
 }
 
 func limitedMean(l Law, limit float64) (float64, error) {
-	return evaluate(l, number("limit", limit), func(form *law.Law) float64 {
+	return evaluateAt(l, number("limit", limit), func(form *law.Law) (float64, float64) {
 		if limit <= 0 {
-			return limit
+			return limit, limit
 		}
-		return form.LimitedMean(limit)
+		return form.LimitedMean(limit), limit
 	})
 }
 

@@ -13,7 +13,7 @@ type Grid struct {
 
 // NewGrid returns the grid whose cells the function gives, by index into capitals and horizons.
 // It copies both slices, and records a horizon of +Inf as [Forever].
-func NewGrid(capitals, horizons []float64, cell func(capital, horizon int) Estimate) *Grid {
+func NewGrid(capitals, horizons []float64, cell func(capitalIndex, horizonIndex int) Estimate) *Grid {
 	g := &Grid{slices.Clone(capitals), slices.Clone(horizons), make([]Estimate, len(capitals)*len(horizons))}
 	for j, horizon := range horizons {
 		g.horizons[j] = min(horizon, Forever)
@@ -42,11 +42,11 @@ func (g *Grid) Horizons() []float64 {
 	return slices.Clone(g.horizons)
 }
 
-// At returns the estimate for the given indices into Capitals and Horizons.
+// At returns the estimate for the given indices into Capitals and Horizons: At(0, 0) is the first of each.
 // Outside the grid it returns an estimate that claims nothing: it has no Kind, spans 0 to 1, and its Method says why.
-func (g *Grid) At(capital, horizon int) Estimate {
-	if g == nil || capital < 0 || capital >= len(g.capitals) || horizon < 0 || horizon >= len(g.horizons) {
-		return Estimate{Error: 1, Upper: 1, Method: fmt.Sprintf("the grid has no cell (%d, %d)", capital, horizon)}
+func (g *Grid) At(capitalIndex, horizonIndex int) Estimate {
+	if g == nil || capitalIndex < 0 || capitalIndex >= len(g.capitals) || horizonIndex < 0 || horizonIndex >= len(g.horizons) {
+		return Estimate{Error: 1, Upper: 1, Method: fmt.Sprintf("the grid has no cell (%d, %d)", capitalIndex, horizonIndex)}
 	}
-	return g.cells[capital*len(g.horizons)+horizon]
+	return g.cells[capitalIndex*len(g.horizons)+horizonIndex]
 }

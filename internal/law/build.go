@@ -28,6 +28,10 @@ const maxExpansion = 1 << 16
 func New(atoms []Atom, parts []Part) *Law {
 	l := &Law{}
 	for _, p := range parts {
+		if f, ok := p.Family.(forgetful); ok && p.Floored() && exceeds(p.Max, p.Min) {
+			atoms = append(atoms, Atom{p.Min, p.Weight * p.cdf(p.Min)})
+			p = p.pastFloor(f)
+		}
 		switch span := p.Family.Span(); {
 		case p.Weight == 0:
 		case !exceeds(p.Max, p.Min):
@@ -76,6 +80,26 @@ func (l *Law) accumulate() {
 			l.excess[i] = l.excess[i+1] + l.above[i+1]*(l.Atoms[i+1].Value-l.Atoms[i].Value)
 		}
 	}
+}
+
+// A forgetful family has a like family as its excess over any point.
+type forgetful interface {
+	// beyond returns the law of X given X > x, as start + factor × a draw from a family.
+	beyond(x float64) (f Family, start, factor float64)
+}
+
+// pastFloor returns the part without the atom at its floor, and so with closed forms again.
+func (p Part) pastFloor(f forgetful) Part {
+	if p.Weight *= p.survival(p.Min); p.Weight == 0 {
+		return p
+	}
+	point := p.onStep(p.Min, 1)
+	family, start, factor := f.beyond(point)
+	if start != point {
+		p.Min = p.Value(start)
+	}
+	p.Family, p.Shift, p.Factor = family, p.Min, p.Factor*factor
+	return p
 }
 
 // atoms spells out a bounded part of a lattice family.

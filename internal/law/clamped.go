@@ -52,7 +52,7 @@ func newRange(f Family, from, to, width float64, landmarks ...float64) stretch {
 func (s stretch) integrate(f func(float64) float64) float64 {
 	sum := numeric.Integrate(f, s.points...)
 	if s.open {
-		sum += numeric.IntegrateTail(f, s.points[len(s.points)-1])
+		return numeric.IntegrateTail(f, s.points[len(s.points)-1], sum)
 	}
 	return sum
 }
@@ -107,6 +107,9 @@ func clampedLogMGF(f Family, from, to, t float64) float64 {
 	if t > 0 && math.IsInf(to, 1) && t >= f.MGFLimit() {
 		return inf
 	}
+	if g, ok := f.(Gamma); ok && math.IsInf(to, 1) && t >= 0.5 {
+		return g.flooredLogMGF(from, t)
+	}
 	logSurvival := func(x float64) float64 { return numeric.Log(f.Survival(x)) }
 	if deep, ok := f.(deepTail); ok {
 		logSurvival = deep.LogSurvival
@@ -133,6 +136,8 @@ func logLaplace(f Family, from, to, t float64, logValue func(float64) float64) f
 	for distance := width / 4; from+distance < min(to, 1e300); distance *= 2 {
 		if value := exponent(from + distance); value > best {
 			peak, best = from+distance, value
+		} else if t < 0 && t*distance < best-60 { // logValue is at most 0, so nothing further on counts
+			to = from + distance
 		} else if value < best-2000 {
 			break
 		}

@@ -18,3 +18,5 @@ func (Exponential) Layer(a, b float64) float64     { return -math.Exp(-a) * math
 func (Exponential) LogMGF(t float64) float64       { return -math.Log1p(-min(t, 1)) }
 func (Exponential) MGFLimit() float64              { return 1 }
 func (Exponential) Rand(random *rand.Rand) float64 { return random.ExpFloat64() }
+
+func (e Exponential) beyond(x float64) (Family, float64, float64) { return e, x, 1 }

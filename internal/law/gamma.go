@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // Gamma has rate 1.
@@ -34,6 +36,12 @@ func (g Gamma) LogSurvival(x float64) float64 {
 	}
 	logGamma, _ := math.Lgamma(g.Shape)
 	return (g.Shape-1)*math.Log(x) - x - logGamma + math.Log(sum)
+}
+
+// flooredLogMGF returns log E e^{t(X − floor)⁺} near the end of the domain, where quadrature is slow. Tilting a gamma law gives another.
+func (g Gamma) flooredLogMGF(floor, t float64) float64 {
+	tilted := g.LogMGF(t) - t*floor + g.LogSurvival((1-t)*floor)
+	return numeric.LogAdd(0, tilted+math.Log(-math.Expm1(min(g.LogSurvival(floor)-tilted, 0))))
 }
 
 func (g Gamma) limitedMean(x float64) float64 {

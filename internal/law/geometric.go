@@ -34,6 +34,8 @@ func (g Geometric) Layer(a, b float64) float64 {
 	})
 }
 
+func (g Geometric) beyond(x float64) (Family, float64, float64) { return g, math.Floor(x) + 1, 1 }
+
 // stairLayer integrates a survival function that steps at whole numbers, given its sum over whole from ≤ k < to.
 func stairLayer(f Family, a, b float64, sum func(from, to float64) float64) float64 {
 	from, to := math.Ceil(a), math.Floor(b)

@@ -248,18 +248,17 @@ func (l *Law) ThinnedExponential() (share, rate float64, ok bool) {
 	if len(l.Parts) == 0 || len(l.Atoms) > 1 || len(l.Atoms) == 1 && l.Atoms[0].Value != 0 {
 		return 0, 0, false
 	}
-	scale, whole := l.Parts[0].Factor, len(l.Atoms) == 0
+	scale := l.Parts[0].Factor
 	for _, p := range l.Parts {
 		if _, ok := p.Family.(Exponential); !ok || p.Factor != scale || p.Min != 0 || p.Max < inf {
 			return 0, 0, false
 		}
-		// What exceeds a deductible is exponential again.
-		share, whole = share+p.Weight*math.Exp(p.Shift/scale), whole && p.Shift == 0
+		share += p.Weight
 	}
-	if whole {
+	if len(l.Atoms) == 0 {
 		share = 1
 	}
-	return share, 1 / scale, share > 0
+	return share, 1 / scale, true
 }
 
 // HasAtoms reports whether some single value, or with positive some value above 0, may have a positive probability.

@@ -22,6 +22,9 @@ func (l *Law) LogOvershoot(t, from, step float64) float64 {
 	least := inf
 	if l.upTo(from) < len(l.Atoms) {
 		least = t * step
+		if last := l.Atoms[len(l.Atoms)-1]; last.Value == l.Min() { // just under it, the whole law lies above the level
+			least += max(l.LogMGF(t)-t*last.Value, 0)
+		}
 	}
 	for _, p := range l.Parts {
 		if exceeds(p.Max, from) {

@@ -23,6 +23,8 @@ func (p Pareto) Rand(random *rand.Rand) float64 { return math.Expm1(random.ExpFl
 
 func (p Pareto) Layer(a, b float64) float64 { return powerIntegral(1-p.Shape, 1+a, b-a) }
 
+func (p Pareto) beyond(x float64) (Family, float64, float64) { return p, x, 1 + x }
+
 // powerIntegral integrates x^{power−1} from start over the given width, without cancellation.
 func powerIntegral(power, start, width float64) float64 {
 	logRatio := math.Log1p(width / start)

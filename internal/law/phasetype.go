@@ -89,6 +89,17 @@ func (p *PhaseType) Rand(random *rand.Rand) float64 {
 	return time
 }
 
+// beyond starts again from the phases at time x.
+func (p *PhaseType) beyond(x float64) (Family, float64, float64) {
+	later := *p
+	later.Start = p.state(x)[:len(p.Start)]
+	total := floats.Sum(later.Start)
+	for i := range later.Start {
+		later.Start[i] /= total
+	}
+	return &later, x, 1
+}
+
 // pick returns the index at which the positive weights sum past target, or their number if they never do.
 func pick(weights []float64, target float64) int {
 	for i, w := range weights {

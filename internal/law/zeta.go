@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // Zeta has mass (k+1)^−S / ζ(S) at k = 0, 1, …, with S > 1.
@@ -20,7 +22,6 @@ func NewZeta(s float64) Zeta { return Zeta{S: s, total: hurwitz(s, 1)} }
 func (z Zeta) Mean() float64              { return z.Layer(0, inf) }
 func (z Zeta) CDF(x float64) float64      { return 1 - z.Survival(x) }
 func (z Zeta) Survival(x float64) float64 { return hurwitz(z.S, math.Floor(x)+2) / z.total }
-func (z Zeta) LogMGF(t float64) float64   { return clampedLogMGF(z, 0, inf, t) }
 func (Zeta) MGFLimit() float64            { return 0 }
 
 func (z Zeta) Variance() float64 {
@@ -29,6 +30,29 @@ func (z Zeta) Variance() float64 {
 	}
 	second := (hurwitz(z.S-2, 2) - 2*hurwitz(z.S-1, 2) + hurwitz(z.S, 2)) / z.total
 	return second - z.Mean()*z.Mean()
+}
+
+// LogMGF sums the first terms of E[e^{tX} − 1], and takes the rest by the midpoint form of Euler–Maclaurin.
+func (z Zeta) LogMGF(t float64) float64 {
+	const terms = 512
+	if t > 0 {
+		return inf
+	}
+	loss := func(k float64) float64 { return -math.Expm1(t*k) * math.Exp(-z.S*math.Log1p(k)) }
+	sum, kept := 0.0, 1.0
+	for k := 1.0; k < terms; k++ {
+		sum, kept = sum+loss(k), kept+math.Exp(t*k-z.S*math.Log1p(k))
+	}
+	if t < -0.08 && kept < z.total/2 { // that sum would cancel, and the one for E[e^{tX}] itself is complete
+		return math.Log(kept / z.total)
+	}
+	// Beyond far the exponential has died out, and a power is left.
+	points, far := []float64{terms - 0.5}, min(max(-40/t, terms), 1e300)
+	for x := float64(terms); x < far; x *= 4 {
+		points = append(points, x)
+	}
+	sum += numeric.Integrate(loss, append(points, far)...) + math.Pow(far+1, 1-z.S)/(z.S-1) + (loss(terms)-loss(terms-1))/24
+	return math.Log1p(-sum / z.total)
 }
 
 // Layer sums by parts: over from ≤ k < to, Σ P(X > k) = (to − from) P(X > to) + Σ_{from<j≤to} (j − from) P(X = j).

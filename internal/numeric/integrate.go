@@ -11,7 +11,8 @@ import (
 const (
 	order     = 8
 	wanted    = 2e-15
-	maxSplits = 2000 // reached only where rounding noise in the integrand exceeds wanted
+	maxSplits = 1000
+	maxStalls = 12 // splits that gain nothing, which shows that the error left is noise in the integrand
 )
 
 var nodes, weights = func() (x, w [order]float64) {
@@ -48,9 +49,12 @@ func (h *worstFirst) Pop() any          { panic("numeric: panels are replaced, n
 
 // Integrate integrates f from the first of the ascending, finite points to the last, to nearly full precision.
 // The points between mark where f has a jump, a kink or a narrow peak.
-func Integrate(f func(float64) float64, points ...float64) float64 {
+func Integrate(f func(float64) float64, points ...float64) float64 { return integrate(f, 0, points) }
+
+// integrate works to the precision of a sum that has the given size without this integral.
+func integrate(f func(float64) float64, size float64, points []float64) float64 {
 	var panels worstFirst
-	size, err := 0.0, 0.0
+	err, stalls := 0.0, 0
 	for i := 1; i < len(points); i++ {
 		if from, to := points[i-1], points[i]; from < to {
 			p := newPanel(f, from, to, Gauss(f, from, to))
@@ -59,11 +63,14 @@ func Integrate(f func(float64) float64, points ...float64) float64 {
 		}
 	}
 	heap.Init(&panels)
-	for splits := 0; err > wanted*size && splits < maxSplits && panels[0].err > wanted*size/16; splits++ {
+	for splits := 0; err > wanted*size && splits < maxSplits && stalls < maxStalls && panels[0].err > wanted*size/16; splits++ {
 		worst := panels[0]
 		middle := worst.from + (worst.to-worst.from)/2
 		left, right := newPanel(f, worst.from, middle, worst.left), newPanel(f, middle, worst.to, worst.right)
 		err += left.err + right.err - worst.err
+		if left.err+right.err > 0.7*worst.err && min(left.err, right.err) > worst.err/16 && worst.err < 1e-9*size {
+			stalls++
+		}
 		size = max(size, math.Abs(left.left+left.right+right.left+right.right))
 		panels[0] = left
 		heap.Fix(&panels, 0)
@@ -76,15 +83,15 @@ func Integrate(f func(float64) float64, points ...float64) float64 {
 	return sum
 }
 
-// IntegrateTail integrates a non-negative f from a positive start to infinity, over panels that double.
+// IntegrateTail adds to sum the integral of a non-negative f from a positive start to infinity, over panels that double.
 // What remains after 128 doublings is taken to fall as a power; the result is +Inf if it does not fall fast enough.
-func IntegrateTail(f func(float64) float64, start float64) float64 {
-	sum, last, ratio := 0.0, 0.0, 0.0
+func IntegrateTail(f func(float64) float64, start, sum float64) float64 {
+	last, ratio := 0.0, 0.0
 	for range 128 {
 		if start > math.MaxFloat64/2 {
 			break
 		}
-		piece := Integrate(f, start, 2*start)
+		piece := integrate(f, sum, []float64{start, 2 * start})
 		if sum += piece; piece <= 1e-18*sum {
 			return sum
 		}

@@ -12,8 +12,8 @@ import (
 func TestIntegrals(t *testing.T) {
 	testkit.Near(t, "singular", numeric.Integrate(math.Sqrt, 0, 1), 2.0/3, 1e-14)
 	testkit.Near(t, "kink", numeric.Integrate(func(x float64) float64 { return math.Abs(x - 0.3) }, 0, 1), 0.29, 1e-14)
-	testkit.Near(t, "slow tail", numeric.IntegrateTail(func(x float64) float64 { return math.Pow(x, -1.01) }, 1), 100, 1e-11)
-	testkit.Near(t, "divergent", numeric.IntegrateTail(func(x float64) float64 { return 1 / x }, 1), math.Inf(1), 0)
+	testkit.Near(t, "slow tail", numeric.IntegrateTail(func(x float64) float64 { return math.Pow(x, -1.01) }, 1, 0), 100, 1e-11)
+	testkit.Near(t, "divergent", numeric.IntegrateTail(func(x float64) float64 { return 1 / x }, 1, 0), math.Inf(1), 0)
 }
 
 func TestSearchesAtAnyScale(t *testing.T) {
