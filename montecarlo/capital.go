@@ -69,9 +69,11 @@ func (s *capitalSearch) extend(ctx context.Context, from, to int) error {
 
 // tidy takes the allowance for rounding back out of a loss that falls just short of a round number.
 func tidy(loss float64) float64 {
-	round, err := strconv.ParseFloat(strconv.FormatFloat(loss, 'g', 7, 64), 64)
-	if err == nil && loss <= paths.Allowing(round) && round <= loss*(1+paths.Resolution) {
-		return round
+	for decimals := range 12 {
+		round, err := strconv.ParseFloat(strconv.FormatFloat(loss, 'e', decimals, 64), 64)
+		if err == nil && loss <= paths.Allowing(round) && round <= loss*(1+paths.Resolution) {
+			return round
+		}
 	}
 	return loss
 }

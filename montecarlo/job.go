@@ -3,6 +3,7 @@ package montecarlo
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/model"
@@ -14,7 +15,7 @@ const blockPaths = 4096
 // A Job is the work of one call of [Table], cut into numbered blocks that can run anywhere and in any order.
 //
 // Jobs made from the same arguments are the same job, in any process. Workers and Progress may differ.
-// A job is safe to share between goroutines.
+// A job is safe to share between goroutines. Progress counts the paths of each call of Run apart.
 type Job struct {
 	simulation simulation
 	blank      record
@@ -32,6 +33,14 @@ func NewJob(m model.Model, capitals, horizons []float64, o *Options) (*Job, erro
 	count, err := s.budget(defaultPaths, s.cost)
 	if err != nil {
 		return nil, err
+	}
+	if progress := s.Progress; progress != nil {
+		var oneAtATime sync.Mutex
+		s.Progress = func(done, total int) {
+			oneAtATime.Lock()
+			defer oneAtATime.Unlock()
+			progress(done, total)
+		}
 	}
 	return &Job{s, record{Version: tallyVersion, identity: identity{
 		Model: fingerprint(s.model), Seed: s.Seed, Paths: count, Confidence: float64(s.level), Impossible: s.newCounts().impossible,
