@@ -23,6 +23,11 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+  exclusions:
+    rules:
+      # The Family interface documents these methods once for all families.
+      - path: internal/law/
+        text: "exported: exported method"
 formatters:
   enable:
     - gofmt

@@ -131,7 +131,7 @@ func (q *question) exactly(ctx context.Context, s solver, step float64) ([][]mod
 	if err != nil {
 		return nil, err
 	}
-	method := s.name() + ", exact on a lattice"
+	method := s.name() + " on a lattice"
 	return table(q, func(i, j int) model.Estimate {
 		r := readings[j][i]
 		e := risk.Bracketed(r.value, r.err(), r.least(), r.most(), method)

@@ -16,6 +16,17 @@ type Survivor interface {
 	Survival(x float64) float64
 }
 
+// A SurvivalFunc is a [Survivor] made from a plain function, which is only called for x ≥ 0.
+type SurvivalFunc func(x float64) float64
+
+// Survival returns f(x), and 1 for a negative x.
+func (f SurvivalFunc) Survival(x float64) float64 {
+	if x < 0 {
+		return 1
+	}
+	return f(x)
+}
+
 // Adapt turns a survival function into a [Law], and derives the rest by quadrature and bisection.
 //
 // These further methods are used if s has them:

@@ -48,6 +48,8 @@ func everyLaw() map[string]dist.Law {
 		"excess geometric":  dist.Excess{Deductible: 1.5, Size: dist.Geometric{P: 0.4}},
 		"excess phase-type": dist.Excess{Deductible: 0.7, Size: erlang},
 		"excess Pareto":     dist.Excess{Deductible: 0.7, Size: dist.Pareto{Shape: 9, Scale: 8}},
+		"excess zeta":       dist.Excess{Deductible: 0.5, Size: dist.Zeta{S: 6}},
+		"excess compound":   dist.Excess{Deductible: 1.5, Size: dist.CompoundPoisson{Rate: 2, Size: dice}},
 		"compound":          dist.CompoundPoisson{Rate: 2, Size: dice},
 		"adapted":           dist.Adapt(distuv.Beta{Alpha: 2, Beta: 3}),
 		"adapted binomial":  dist.Adapt(distuv.Binomial{N: 6, P: 0.3}),

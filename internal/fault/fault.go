@@ -59,9 +59,9 @@ func First(errs ...error) error {
 	return nil
 }
 
-// Missing reports an interface that is nil, or holds a nil pointer, and says what to give instead.
+// Missing reports an interface that is nil, or holds a nil pointer or function, and says what to give instead.
 func Missing[T any](field string, value T, want string) error {
-	if v := reflect.ValueOf(value); v.IsValid() && (v.Kind() != reflect.Pointer || !v.IsNil()) {
+	if v := reflect.ValueOf(value); v.IsValid() && (v.Kind() != reflect.Pointer && v.Kind() != reflect.Func || !v.IsNil()) {
 		return nil
 	}
 	return Invalidf("%s is nil; give %s", field, want)

@@ -89,6 +89,16 @@ func bulk(f Family) (centre, width float64) {
 	return centre, min(centre, math.Sqrt(f.Variance())+1e-9*centre)
 }
 
+// bySubtraction reports whether a moment above a floor is better found as the whole moment less the part below the floor.
+// It is where the tail is slow to evaluate, and the floor leaves enough of the mean that few digits cancel.
+func bySubtraction(f Family, from, to float64) bool {
+	switch f.(type) {
+	case *Compound, Zeta:
+		return math.IsInf(to, 1) && from > 0 && f.Layer(from, inf) >= 1e-4*f.Mean()
+	}
+	return false
+}
+
 // clampedVariance is 2∫(m − x) F(x) dx below the mean m plus 2∫(x − m) S(x) dx above it.
 func clampedVariance(f Family, from, to float64) float64 {
 	mean := from + f.Layer(from, to)
@@ -96,6 +106,11 @@ func clampedVariance(f Family, from, to float64) float64 {
 		return inf
 	}
 	centre, width := bulk(f)
+	if bySubtraction(f, from, to) { // E(X − from)⁺² = E(X − from)² − E(from − X)⁺²
+		cdf := stairs(f, 0, f.CDF)
+		short := 2 * newRange(f, 0, from, width, centre).integrate(func(x float64) float64 { return (from - x) * cdf(x) })
+		return max(f.Variance()+(f.Mean()-from)*(f.Mean()-from)-short-(mean-from)*(mean-from), 0)
+	}
 	cdf, survival := stairs(f, from, f.CDF), stairs(f, mean, f.Survival)
 	below := newRange(f, from, mean, width, centre).integrate(func(x float64) float64 { return (mean - x) * cdf(x) })
 	above := newRange(f, mean, to, width, centre).integrate(func(x float64) float64 { return (x - mean) * survival(x) })
@@ -109,6 +124,11 @@ func clampedLogMGF(f Family, from, to, t float64) float64 {
 	}
 	if g, ok := f.(Gamma); ok && math.IsInf(to, 1) && t >= 0.5 {
 		return g.flooredLogMGF(from, t)
+	}
+	if math.Abs(t)*from < 2 && bySubtraction(f, from, to) {
+		if whole := f.LogMGF(t); math.Abs(whole) < 2 {
+			return math.Log1p(math.Exp(-t*from) * (math.Expm1(whole) - math.Expm1(clampedLogMGF(f, 0, from, t))))
+		}
 	}
 	logSurvival := func(x float64) float64 { return numeric.Log(f.Survival(x)) }
 	if deep, ok := f.(deepTail); ok {
