@@ -84,18 +84,19 @@ func (q *question) breaksEven() bool {
 
 // better runs first and, only if that misses the tolerance, second. It returns the more accurate.
 func (q *question) better(first, second func() ([][]model.Estimate, error)) ([][]model.Estimate, error) {
-	columns, err := first()
-	if err == nil && q.worst(columns) <= q.goal.Accept || err != nil && !fault.Declined(err) {
-		return columns, err
+	columns, firstErr := first()
+	worst := math.Inf(1)
+	if firstErr == nil {
+		worst = q.worst(columns)
 	}
-	others, otherErr := second()
-	switch {
-	case otherErr != nil && !fault.Declined(otherErr):
-		return nil, otherErr
-	case otherErr == nil && (err != nil || q.worst(others) < q.worst(columns)):
-		return others, nil
+	if worst <= q.goal.Accept || firstErr != nil && !fault.Declined(firstErr) {
+		return columns, firstErr
 	}
-	return columns, err
+	others, err := second()
+	if fault.Declined(err) || err == nil && q.worst(others) >= worst {
+		return columns, firstErr
+	}
+	return others, err
 }
 
 // newSolver returns the solver for the question, which may leave out the given share of each answer.

@@ -22,8 +22,8 @@ func Reachable(p [][]float64, from []float64) []int {
 		}
 	}
 	visit(from)
-	for i := 0; i < len(states); i++ {
-		visit(p[states[i]])
+	for done := 0; len(states) > done; done++ { // visits add to the states
+		visit(p[states[done]])
 	}
 	slices.Sort(states)
 	return states
