@@ -20,7 +20,7 @@ func (m classical) heights(ctx context.Context, step, capital float64, rounding 
 	// Claims that are split keep the integral of their survival function over each step. A compound law,
 	// whose every term is split, can only gain by it, and so must be rounded down for a lower bound.
 	claimRounding := law.Split
-	if rounding == law.Down && slices.ContainsFunc(m.claims.Parts, isCompound) {
+	if rounding == law.Down && m.compound() {
 		claimRounding = law.Down
 	}
 	claims, err := m.claims.Discretize(ctx, step, points+1, claimRounding)
@@ -87,12 +87,13 @@ func addPartLean(ctx context.Context, lean []float64, part law.Part, step float6
 		}
 		leaning := func(x float64) float64 { return (x - k - 0.5) * alone.Survival(x*step) }
 		if k > start+steepSteps && k+1 <= end {
-			const gauss = 0.28867513459481287 // the two-point rule's distance from the middle, 1/√12
+			// The three-point Gauss rule, whose middle point counts for nothing here.
+			const gauss, weight = 0.3872983346207417, 5.0 / 18
 			left := leaning(k + 0.5 - gauss)
 			if left == 0 {
 				break
 			}
-			lean[int(k)] += part.Weight * (left + leaning(k+0.5+gauss)) / 2
+			lean[int(k)] += part.Weight * weight * (left + leaning(k+0.5+gauss))
 			continue
 		}
 		wanted := accuracy{absolute: 1e-11 * alone.Layer(k*step, (k+1)*step) / step}

@@ -3,7 +3,6 @@ package continuous
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/goruin/ruin/internal/law"
 )
@@ -33,9 +32,9 @@ func (s outgo) cost(g grid, lead *cell) float64 {
 	case points > maxPoints:
 		return math.Inf(1)
 	case g.direct:
-		return points * (pointCost(s.claims) + 2*convolutions*points/20)
+		return s.claims.DiscretizeCost(g.step, points) + convolutions*points*points/10
 	}
-	return points*pointCost(s.claims) + 2*sweepCost(convolutions, points)
+	return s.claims.DiscretizeCost(g.step, points) + 2*sweepCost(convolutions, points)
 }
 
 // An excess is the chance that the total claims up to one horizon exceed each point of a lattice.
@@ -100,7 +99,7 @@ func (s outgo) jump(e excess, position float64) float64 {
 	if position < 1 {
 		return math.Inf(1)
 	}
-	if s.natural == 0 && !slices.ContainsFunc(s.claims.Parts, isCompound) {
+	if !s.claims.HasAtoms(true) {
 		return 0
 	}
 	largest := 0.0

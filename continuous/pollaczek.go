@@ -30,7 +30,7 @@ func pollaczekMethod(q question) (solver, error) {
 	}
 	return func(ctx context.Context, progress func(int)) ([]model.Estimate, error) {
 		load := m.rate / m.premium * m.claims.Mean()
-		s := pollaczek{m, naturalStep(m.claims), max(1-load, roundoff), q.workers}
+		s := pollaczek{m, m.naturalStep(), max(1-load, roundoff), q.workers}
 		cells, answers := cellsOf(q)
 		if cells[0].capital == 0 {
 			cells, answers[0] = cells[1:], risk.Exactly(load, 1e-14*load, s.name())
@@ -58,17 +58,15 @@ func (s pollaczek) coarsest(lead *cell) float64 { return alignedStep(s.natural, 
 
 func (s pollaczek) cost(g grid, lead *cell) float64 {
 	points := s.extent(lead) / g.step
+	rounding := 2 * s.claims.DiscretizeCost(g.step, points) // the masses, and then their lean
 	switch {
 	case points > maxPoints:
 		return math.Inf(1)
 	case g.direct:
-		return points * (pointCost(s.claims) + points/20)
+		return rounding + points*points/20
 	}
-	return points * (pointCost(s.claims) + 300)
+	return rounding + 300*points
 }
-
-// pointCost is the nanoseconds that it takes to round a law, for each point of the lattice.
-func pointCost(l *law.Law) float64 { return 20 + 500*float64(len(l.Parts)) }
 
 func (s pollaczek) read(ctx context.Context, g grid, cells []*cell) error {
 	heights, err := s.heights(ctx, g.step, cells[len(cells)-1].capital, law.Split)
@@ -81,7 +79,7 @@ func (s pollaczek) read(ctx context.Context, g grid, cells []*cell) error {
 	}
 	// The term of a single ladder height has all the kinks, and is known exactly. So only the rest is interpolated.
 	single, unresolved := s.escape, s.unresolved(g.step)
-	if slices.ContainsFunc(s.claims.Parts, isCompound) {
+	if s.compound() {
 		single = 0
 	}
 	for i, c := range cells {

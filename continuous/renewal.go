@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	maxNewtonSteps = 100
+	maxNewtonSteps = 60
 	imageNoise     = 1e-14 // the relative error of one evaluation of the fixed point's right side
 )
 
@@ -46,34 +46,37 @@ func renewalLadder(ctx context.Context, claims phases, c *risk.Continuous) (ladd
 	if err != nil {
 		return ladder{}, err
 	}
+	free := fixedPoint{claims: claims, premium: nodes, weights: claims.sojourns(0).times(ones(len(claims.start)))}
+	floats.Scale(1/floats.Min(free.weights), free.weights) // slow phases weigh more, because they decide the tail
 	loading := premium.Mean()/sizes.Mean() - 1
-	f := fixedPoint{claims: claims, premium: nodes}
-	l, err := f.solve(ctx, f.prepare(coefficient, loading))
-	if f.lack != nil {
-		l.escapeError = l.startError + 16*roundoff*(1+1/loading)*floats.Max(f.weights)
-	} else {
+	plane, ok := free.onPlane(coefficient, loading)
+	if !ok {
+		l, err := free.solve(ctx, make([]float64, len(claims.start)), imageNoise)
 		l.escapeError = l.startError / l.escape
+		return l, err
 	}
+	l, err := plane.solve(ctx, plane.project(claims.sojourns(0).under(claims.start)), imageNoise)
+	if errors.Is(err, fault.ErrUnsupported) {
+		// The answer for Poisson arrivals was too poor a guess. Off the plane, Newton's method rises surely from 0, if slowly.
+		if l, err = free.solve(ctx, make([]float64, len(claims.start)), 1e-10); err == nil {
+			l, err = plane.solve(ctx, plane.project(l.start), imageNoise)
+		}
+	}
+	l.escapeError = l.startError + 16*roundoff*(1+1/loading)*floats.Max(plane.weights)
 	return l, err
 }
 
-// prepare decides whether to work on the plane, and returns where to start.
-// A large loading puts R so near a pole of h that the plane is ill defined, but then it is not needed.
-func (f *fixedPoint) prepare(coefficient, loading float64) []float64 {
-	n := len(f.claims.start)
-	plain := f.claims.sojourns(0)
-	if tilted := f.claims.sojourns(coefficient); tilted != nil {
-		lack := tilted.times(ones(n))
-		floats.Scale(coefficient, lack)
-		if floats.Max(lack) <= max(100, 10/loading) {
-			f.lack, f.weights = lack, floats.AddTo(make([]float64, n), lack, ones(n))
-			return f.project(plain.under(f.claims.start))
-		}
+// onPlane returns the equation on the plane. A large loading puts R so near a pole of h
+// that the plane is ill defined, but then it is not needed.
+func (f *fixedPoint) onPlane(coefficient, loading float64) (plane fixedPoint, ok bool) {
+	tilted := f.claims.sojourns(coefficient)
+	if tilted == nil {
+		return plane, false
 	}
-	// Slow phases weigh more, because they decide the tail.
-	f.weights = plain.times(ones(n))
-	floats.Scale(1/floats.Min(f.weights), f.weights)
-	return make([]float64, n)
+	plane = fixedPoint{claims: f.claims, premium: f.premium, weights: ones(len(tilted)), lack: tilted.times(ones(len(tilted)))}
+	floats.Scale(coefficient, plane.lack)
+	floats.Add(plane.weights, plane.lack)
+	return plane, floats.Max(plane.lack) <= max(100, 10/loading)
 }
 
 // project scales a start vector onto the plane, if that is used.
@@ -114,11 +117,11 @@ func (f *fixedPoint) size(v []float64) float64 {
 	return sum
 }
 
-// solve is Newton's method. A Jacobian costs an evaluation for each phase,
+// solve is Newton's method, down to a relative residual. A Jacobian costs an evaluation for each phase,
 // so the last one, at first 0, is kept for as long as each step gains a factor of four.
-func (f *fixedPoint) solve(ctx context.Context, start []float64) (ladder, error) {
+func (f *fixedPoint) solve(ctx context.Context, start []float64, wanted float64) (ladder, error) {
 	n := len(start)
-	newton, gain, last := newMatrix(n), 1.0, math.Inf(1)
+	newton, last := newMatrix(n), math.Inf(1)
 	for i := range newton {
 		newton[i][i] = 1
 	}
@@ -128,41 +131,53 @@ func (f *fixedPoint) solve(ctx context.Context, start []float64) (ladder, error)
 			return ladder{}, err
 		}
 		residual, scale := floats.SubTo(make([]float64, n), image, start), max(f.size(image), 1e-305)
-		noise := imageNoise * (1 + math.Abs(math.Log(scale))/4)
-		if f.size(residual) <= noise*scale {
-			l := f.ladder(f.advance(start, newton.under(residual), image))
-			l.startError = 4 * noise * gain
-			return l, nil
-		}
-		if f.size(residual) > last/4 {
-			if newton, gain, err = f.linearize(ctx, start, image); err != nil {
+		noise := wanted * (1 + depthOf(scale)/4)
+		settled := f.size(residual) <= noise*scale && floats.Norm(residual, 1) <= 4*noise*max(floats.Sum(image), 1e-305)
+		if !settled && f.size(residual) > last/4 {
+			if newton, err = f.linearize(ctx, start, image); err != nil {
 				return ladder{}, err
 			}
 		}
-		start, last = f.advance(start, newton.under(residual), image), f.size(residual)
+		next, ok := f.advance(start, newton.under(residual), image)
+		if !ok {
+			break
+		}
+		if settled {
+			l := f.ladder(next)
+			for i, row := range newton { // what the noise in each phase of the image grows to
+				l.startError += 4 * noise * math.Abs(image[i]) / scale * f.size(row)
+			}
+			return l, nil
+		}
+		start, last = next, f.size(residual)
 	}
 	return ladder{}, errNoConvergence()
 }
 
 func errNoConvergence() error {
-	return fault.Unsupportedf("the ladder heights do not converge in %d steps of Newton's method; simulate this model", maxNewtonSteps)
+	return fault.Unsupportedf("the ladder heights do not converge under Newton's method; simulate this model")
 }
 
-// advance takes a step, or goes to the image if the step leads out of the laws with a chance of escape.
-func (f *fixedPoint) advance(start, step, image []float64) []float64 {
+// advance takes a step, or goes to the image if the step leaves no chance of escape.
+// It fails if the step heads for one of the roots that have negative entries.
+func (f *fixedPoint) advance(start, step, image []float64) (next []float64, ok bool) {
 	for _, next := range [][]float64{floats.AddTo(step, step, start), image} {
-		for i := range next {
-			next[i] = max(next[i], 0)
+		clipped := make([]float64, len(next))
+		for i, chance := range next {
+			next[i], clipped[i] = max(chance, 0), min(chance, 0)
+		}
+		if f.lack != nil && f.size(clipped) > 1e-3 {
+			break
 		}
 		if f.ladder(f.project(next)).escape > 0 {
-			return next
+			return next, true
 		}
 	}
-	return start
+	return nil, false
 }
 
-// linearize returns (I − J)⁻¹ for the Jacobian J of the right side, and the most by which it magnifies an error.
-func (f *fixedPoint) linearize(ctx context.Context, start, image []float64) (newton matrix, gain float64, err error) {
+// linearize returns (I − J)⁻¹ for the Jacobian J of the right side.
+func (f *fixedPoint) linearize(ctx context.Context, start, image []float64) (newton matrix, err error) {
 	n := len(start)
 	nudge := 1e-7 * f.size(image)
 	if f.lack == nil {
@@ -173,7 +188,7 @@ func (f *fixedPoint) linearize(ctx context.Context, start, image []float64) (new
 		moved := slices.Clone(start)
 		moved[i] += nudge / f.weights[i]
 		if moved, err = f.image(ctx, f.project(moved)); err != nil {
-			return nil, 0, err
+			return nil, err
 		}
 		for j := range n {
 			system.Set(i, j, (image[j]-moved[j])*f.weights[j]/nudge)
@@ -182,7 +197,7 @@ func (f *fixedPoint) linearize(ctx context.Context, start, image []float64) (new
 	}
 	var inverse mat.Dense
 	if inverse.Inverse(system) != nil {
-		return nil, 0, errNoConvergence()
+		return nil, errNoConvergence()
 	}
 	newton = newMatrix(n)
 	for i, row := range newton {
@@ -190,5 +205,5 @@ func (f *fixedPoint) linearize(ctx context.Context, start, image []float64) (new
 			row[j] = inverse.At(i, j) * f.weights[i] / f.weights[j]
 		}
 	}
-	return newton, inverse.Norm(math.Inf(1)), nil
+	return newton, nil
 }

@@ -30,8 +30,14 @@ type sweep struct {
 	relativeError float64 // from rounding
 }
 
-// newSweep prepares for probabilities down to about least, where 0 means unknown.
-func (s *stepping) newSweep(ctx context.Context, g grid, rounding law.Rounding, top, periods int, least float64) (*sweep, error) {
+// newSweep prepares a sweep for the cells. Their values so far, if any, tell it what is small enough to leave out.
+func (s *stepping) newSweep(ctx context.Context, g grid, rounding law.Rounding, cells []*cell) (*sweep, error) {
+	lead, least := cells[len(cells)-1], 1.0
+	for _, c := range cells {
+		least = min(least, c.limit)
+	}
+	capital := lead.capital / g.step
+	top, periods := stencilAround(law.Ceil(capital), 0).last(), stencilAround(law.Ceil(s.premium*lead.horizon/g.step), 1).last()
 	points := top + periods + 1
 	claims, err := s.claims.Discretize(ctx, g.step, points, rounding)
 	if err != nil {
@@ -48,7 +54,7 @@ func (s *stepping) newSweep(ctx context.Context, g grid, rounding law.Rounding, 
 			arrivals = arrivals.capped(points)
 		}
 	}
-	w.tilt = chernoffTilt(func(tilt float64) float64 { return max(growth(tilt), 0) - tilt*float64(top) }, arrivals.maxTilt())
+	w.tilt = chernoffTilt(func(tilt float64) float64 { return max(growth(tilt), 0) - tilt*capital }, arrivals.maxTilt())
 	w.period, err = arrivals.total(ctx, points, w.tilt, w.options)
 	w.ruin, w.growth = make([]float64, points), max(w.period.logMGF-w.tilt, 0)
 	w.relativeError = roundoff * (256 + 8*float64(periods) + 16*min(float64(periods)*arrivals.count, float64(top+periods)))

@@ -46,13 +46,13 @@ func (s stream) maxTilt() float64 { return min(maxExponent/float64(len(s.surviva
 // chernoffTilt returns a tilt up to most at which the exponent of a Chernoff bound is near its least.
 // It takes the smallest that comes close, since a small tilt serves the larger probabilities too.
 func chernoffTilt(exponent func(tilt float64) float64, most float64) float64 {
-	const close = 4
+	const margin = 4
 	best := math.Exp(numeric.Minimize(func(x float64) float64 { return exponent(math.Exp(x)) }, math.Log(most)-25, math.Log(most), 1e-3))
 	least := exponent(best)
-	if least >= -close {
+	if least >= -margin {
 		return 0
 	}
-	return numeric.Root(func(tilt float64) float64 { return least + close - exponent(tilt) }, 0, best)
+	return numeric.Root(func(tilt float64) float64 { return least + margin - exponent(tilt) }, 0, best)
 }
 
 // A total is the sum S of a stream's claims. Its values at k are multiplied by e^{tilt·k − logMGF}, which keeps them

@@ -53,11 +53,18 @@ func uniformizationWithin(q question, budget float64) (solver, error) {
 		u.highest = math.Inf(1)
 	}
 	u.levels = min(2*u.top+64, u.highest+1)
-	if err := u.check(1); err != nil {
+	if _, err := u.cost(1); err != nil {
 		return nil, err
 	}
 	u.runs = planRuns(q, span)
-	return u.solve, u.check(len(u.runs))
+	return u.solve, u.charge()
+}
+
+// charge takes the cost of all the runs from the budget.
+func (u *uniformized) charge() error {
+	work, err := u.cost(len(u.runs))
+	u.budget -= work
+	return err
 }
 
 // latticeFlows returns the claims and any income, and the step of their common lattice.
@@ -87,8 +94,8 @@ type uniformized struct {
 	cutoff       float64 // the chance that all Poisson series together may leave out
 }
 
-// check refuses the work of the given number of runs at the present cut-offs, if it is too much.
-func (u *uniformized) check(runs int) error {
+// cost returns the estimated nanoseconds of so many runs at the present cut-offs, or refuses them if the budget is short.
+func (u *uniformized) cost(runs int) (float64, error) {
 	horizon := slices.Max(u.horizons)
 	states, terms := 1.0, 0.0
 	for _, f := range u.flows {
@@ -102,11 +109,11 @@ func (u *uniformized) check(runs int) error {
 		if u.levels <= u.highest {
 			work *= 2
 		}
-		if work+jumps*float64(len(u.horizons))*(50+2*float64(len(u.capitals))) <= u.budget {
-			return nil
+		if work += jumps * float64(len(u.horizons)) * (50 + 2*float64(len(u.capitals))); work <= u.budget {
+			return work, nil
 		}
 	}
-	return fault.TooLargef("uniformisation of %.3g events on %.3g states, with amounts in steps of %g, is past the limit of %d states or about ten seconds; "+
+	return 0, fault.TooLargef("uniformisation of %.3g events on %.3g states, with amounts in steps of %g, is past the limit of %d states or about ten seconds; "+
 		"round the amounts to a coarser step, ask for fewer capitals, or simulate", u.rate*horizon, states*u.levels, u.span, maxStates)
 }
 
@@ -144,7 +151,7 @@ func (u *uniformized) solve(ctx context.Context, _ func(int)) ([]model.Estimate,
 		if u.cutoff = min(u.cutoff, cutoff); gap > 1 {
 			u.levels = min(2*u.levels, u.highest+1)
 		}
-		if err := u.check(len(u.runs)); err != nil {
+		if err := u.charge(); err != nil {
 			if worst <= u.goal.Accept {
 				return cells, nil
 			}

@@ -12,14 +12,24 @@ import (
 // This file holds what the schemes share: choosing a step, tilting, and reading between the points of a lattice.
 
 // naturalStep returns an amount on whose halvings lie the law's atoms and kinks: all of them if a lattice
-// of modest size holds them, or else the last, which is often a cap. It is 0 if the law has none.
-func naturalStep(l *law.Law) float64 {
+// of modest size holds them, or else the likeliest. It is 0 if the law has none.
+func (m classical) naturalStep() float64 {
+	l := m.claims
 	marks := l.Landmarks()
 	last := slices.Max(marks)
 	if span := law.CommonSpan(marks...); last > 0 && last <= 4096*span {
 		return span
 	}
-	return last
+	if m.compound() {
+		return last
+	}
+	likeliest, most := last, 0.0
+	for _, mark := range marks {
+		if prob := l.Survival(mark*(1-1e-9)) - l.Survival(mark); prob > max(most, 1e-6) {
+			likeliest, most = mark, prob
+		}
+	}
+	return likeliest
 }
 
 // alignedStep returns the greatest step up to most that is the natural step times a power of 2.
@@ -37,6 +47,8 @@ func isCompound(p law.Part) bool {
 	_, compound := p.Family.(*law.Compound)
 	return compound
 }
+
+func (m classical) compound() bool { return slices.ContainsFunc(m.claims.Parts, isCompound) }
 
 // maxExponent keeps e^{tilt × index} finite.
 const maxExponent = 700
@@ -76,6 +88,11 @@ func stencilAt(position float64, least int) stencil {
 	if point := law.Floor(position); point == law.Ceil(position) && point >= float64(least) {
 		return stencil{first: int(point), size: 1}
 	}
+	return stencilAround(position, least)
+}
+
+// stencilAround returns a full stencil, even where the position is a point of the lattice.
+func stencilAround(position float64, least int) stencil {
 	first := max(int(math.Floor(position))+1-stencilSize/2, least)
 	return stencil{first, stencilSize, position - float64(first)}
 }
@@ -109,11 +126,28 @@ func (s stencil) falling(at func(index int) float64) float64 {
 	return max(min(value, values[int(s.offset)]), values[int(s.offset)+1])
 }
 
+// roughness bounds what a kink among the values of a stencil adds to the error. That is of first order in the step,
+// and can look the same on several lattices in a row. It takes fourth differences, which are tiny where values are smooth.
+func roughness(values [stencilSize]float64) float64 {
+	scale := 1.0
+	if slices.Min(values[:]) > 0 { // a steep tail is smoother as a logarithm
+		scale = values[stencilSize/2]
+		for i, value := range values {
+			values[i] = math.Log(value / scale)
+		}
+	}
+	largest := 0.0
+	for v := values[:]; len(v) >= 5; v = v[1:] {
+		largest = max(largest, math.Abs(v[0]-4*v[1]+6*v[2]-4*v[3]+v[4]))
+	}
+	return scale * largest / 2
+}
+
 // unresolved returns the doubt in a value at a capital of a few steps, when most claims are smaller than a step.
 // There ruin changes on the scale of the claims, which no interpolation sees; its slope is at most λ/c times the
 // chance of survival from a capital of 0.
 func (m classical) unresolved(step float64) func(capital, survival float64) float64 {
-	hidden := !slices.ContainsFunc(m.claims.Parts, isCompound) && m.claims.Survival(step) < m.claims.Survival(0)/2
+	hidden := !m.compound() && m.claims.Survival(step) < m.claims.Survival(0)/2
 	return func(capital, survival float64) float64 {
 		if !hidden || capital > stencilSize*step {
 			return 0
