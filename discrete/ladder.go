@@ -152,7 +152,7 @@ func (l *ladder) read(ctx context.Context, on lattice, z netLoss, points int) ([
 	column := make([]reading, len(l.capitals))
 	for i, capital := range l.capitals {
 		j := on.index(capital, points)
-		r := reading{value: on.read(ruin, capital), jump: on.jump(extended, j+len(extended)-len(ruin))}
+		r := on.reading(extended, len(extended)-len(ruin), capital)
 		if j < points {
 			r.noise = noise * math.Exp(-tilt*float64(j))
 		}

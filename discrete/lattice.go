@@ -38,6 +38,8 @@ type lattice struct {
 	side  side
 	piece int  // it is smooth over each run of this many cells; 0 if no such runs are known
 	rough bool // it may jump inside a cell
+	// roughAtZero says the same of a capital of zero alone, which earns no interest that could smooth it.
+	roughAtZero bool
 }
 
 func (l lattice) on(s side) lattice {
@@ -71,15 +73,24 @@ func (l lattice) read(row []float64, capital float64) float64 {
 
 // jump estimates the size of any jump near point j from fourth differences, over as many cells as the lattice may have smeared it.
 // Refinement cannot see a jump that lies closer to the capital than that: every lattice gives its midpoint.
-func (l lattice) jump(row []float64, j int) float64 {
+func jump(row []float64, j int) float64 {
 	size := 0.0
-	for stride := 1; stride <= 4 && l.rough && l.side == middle; stride *= 2 {
+	for stride := 1; stride <= 4; stride *= 2 {
 		for first := max(j-3*stride, 0); first < j && first+4*stride < len(row); first += stride {
 			v := row[first:]
 			size = max(size, math.Abs(v[0]-4*v[stride]+6*v[2*stride]-4*v[3*stride]+v[4*stride]))
 		}
 	}
 	return size
+}
+
+// reading returns the value of a row at a capital, with any jump near it. The row has the given number of points below zero.
+func (l lattice) reading(row []float64, negative int, capital float64) reading {
+	r := reading{value: l.read(row[negative:], capital)}
+	if l.rough && l.side == middle {
+		r.jump = jump(row, negative+l.index(capital, len(row)))
+	}
+	return r
 }
 
 // A reading is the answer for one cell on one lattice, with what may have put it off apart from the lattice itself.
@@ -115,6 +126,7 @@ type layout struct {
 	bends  bool    // the probability bends or jumps at multiples of the anchor, and nowhere else that is known
 	jumps  bool    // it has jumps
 	drifts bool    // interest takes the jumps off any lattice
+	smooth float64 // interest with a density smooths the jumps out, as seen at steps below this
 }
 
 func newLayout(p *risk.Periodic) layout {
@@ -126,6 +138,9 @@ func newLayout(p *risk.Periodic) layout {
 	usable := func(span float64) bool { return l.scale/256 <= span && span < math.Inf(1) }
 	l.jumps = hasAtoms(p.Claims, true) && hasAtoms(p.Premium, false)
 	l.drifts = p.HasInterest() && hasAtoms(p.Interest, false)
+	if p.HasInterest() && !l.drifts {
+		l.smooth = min(width(p.Interest), 1) * l.scale / 4
+	}
 	switch both := law.JoinSpans(claims, premiums); {
 	case usable(both):
 		l.anchor, l.bends = both, claims < math.Inf(1)
@@ -162,6 +177,7 @@ func (l layout) at(step float64) lattice {
 	if l.bends {
 		out.piece = int(min(l.anchor/step, maxPoints))
 	}
-	out.rough = l.jumps && (l.drifts || out.piece < stencil)
+	out.roughAtZero = l.jumps && (l.drifts || out.piece < stencil)
+	out.rough = out.roughAtZero && step > l.smooth
 	return out
 }

@@ -72,7 +72,7 @@ func (p *pass) setUp(ctx context.Context, hold bool) (err error) {
 		return err
 	}
 	p.ruin, p.spare = newField(p.period.states, p.period.margin, hold), newField(p.period.states, p.period.margin, hold)
-	if p.ruin.ruined = 1; p.lattice.rough && p.lattice.side == middle {
+	if p.ruin.ruined = 1; p.lattice.roughAtZero && p.lattice.side == middle {
 		p.firstPremiums = firstAtoms(p.Premium)
 	}
 	p.zeroEarnsNothing = p.lattice.side == middle && p.HasInterest() && p.Interest.Law != nil && !p.PremiumEarnsInterest
@@ -153,7 +153,7 @@ func (p *pass) probe(beforePremium, afterPremium *field) {
 	p.zeroJump = 0
 	for state, premium := range p.firstPremiums {
 		row := beforePremium.row(p.period.premiumAxis.with(p.period.start, state%p.Premium.States()))
-		p.zeroJump += premium.Prob * p.lattice.jump(row, p.lattice.index(premium.Value, len(row)))
+		p.zeroJump += premium.Prob * jump(row, p.lattice.index(premium.Value, len(row)))
 	}
 }
 
@@ -207,8 +207,8 @@ func (p *pass) read() {
 	column := make([]reading, len(p.capitals))
 	for i, capital := range p.capitals {
 		j := p.lattice.index(capital, len(row))
-		r := reading{value: p.lattice.read(row, capital), loss: loss, jump: p.lattice.jump(row, j)}
-		if j < 2*stencil {
+		r := p.lattice.reading(row, 0, capital)
+		if r.loss = loss; j < 2*stencil && (p.lattice.rough || !p.PremiumEarnsInterest) {
 			r.jump = max(r.jump, p.zeroJump)
 		}
 		if capital == 0 && p.zeroEarnsNothing {
