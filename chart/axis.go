@@ -1,0 +1,89 @@
+package chart
+
+import (
+	"math"
+	"strconv"
+
+	"gonum.org/v1/plot"
+)
+
+// An axis maps numbers to the range 0 to 1, which is all that gonum/plot is shown.
+// Its own scales and ticks panic or stall on zeros, on empty ranges and near the ends of float64.
+type axis struct {
+	low, high float64 // powers of ten, if log
+	log       bool
+	ticks     plot.ConstantTicks
+}
+
+// place returns where a number falls. What lies beyond an end, as zero does on a log axis, falls on that end.
+func (a axis) place(x float64) float64 {
+	if a.log {
+		x = log10(max(x, 0))
+	}
+	return min(max((x/2-a.low/2)/(a.high/2-a.low/2), 0), 1) // halves cannot overflow
+}
+
+// linearAxis covers a range, with at most about the given number of round steps.
+func linearAxis(low, high, steps float64) axis {
+	size := max(math.Abs(low), math.Abs(high))
+	if high-low <= max(1e-9*size, 1e-305) {
+		room := max(size/2, 1e-305)
+		if size == 0 {
+			room = 1
+		}
+		if high = min(high+room, math.MaxFloat64); low != 0 {
+			low = max(low-room, -math.MaxFloat64)
+		}
+		size = max(math.Abs(low), math.Abs(high))
+	}
+	a, step := axis{low: low, high: high}, roundUp(high/steps-low/steps)
+	for k := math.Ceil(low/step - 1e-6); k <= high/step+1e-6; k++ {
+		a.ticks = append(a.ticks, plot.Tick{Value: a.place(k * step), Label: tickLabel(k*step, step, size)})
+	}
+	return a
+}
+
+// tickLabel shows just the digits that the step needs, in one notation for the whole axis.
+func tickLabel(x, step, size float64) string {
+	last := math.Floor(log10(step) + 1e-9)
+	switch {
+	case x == 0:
+		return "0"
+	case size < 1e7 && size >= 1e-4:
+		return strconv.FormatFloat(x, 'f', int(max(-last, 0)), 64)
+	}
+	return strconv.FormatFloat(x, 'e', int(max(math.Floor(log10(math.Abs(x))+1e-12)-last, 0)), 64)
+}
+
+// logAxis covers a positive range with whole decades, labelling at most about the given number of them.
+func logAxis(low, high, steps float64) axis {
+	a := axis{log: true, low: math.Floor(log10(low) + 1e-9), high: math.Ceil(log10(high) - 1e-9)}
+	a.low = min(a.low, a.high-1)
+	decades := a.high - a.low
+	stride := max(roundUp(decades/steps), 1)
+	for power := math.Ceil(a.low/stride) * stride; power <= a.high; power += stride {
+		label := "1e" + strconv.Itoa(int(power))
+		if power == 0 || a.low >= -4 && a.high <= 4 {
+			label = strconv.FormatFloat(math.Pow10(int(power)), 'f', -1, 64)
+		}
+		a.ticks = append(a.ticks, plot.Tick{Value: (power - a.low) / decades, Label: label})
+		for digit := 2.0; digit < 10 && decades <= 5 && stride == 1 && power < a.high; digit++ {
+			a.ticks = append(a.ticks, plot.Tick{Value: (power + math.Log10(digit) - a.low) / decades})
+		}
+	}
+	return a
+}
+
+// log10 is also right for subnormal numbers, where math.Log10 is not on every processor.
+func log10(x float64) float64 { return math.Log2(x) * (math.Ln2 / math.Ln10) }
+
+// roundUp returns the least of 1, 2 and 5 times a power of ten that is not below x.
+func roundUp(x float64) float64 {
+	unit := math.Pow10(int(math.Floor(log10(max(x, 1e-307)))))
+	for _, digit := range []float64{1, 2, 5} {
+		if digit*unit >= x*(1-1e-9) {
+			return min(digit*unit, 1e308)
+		}
+	}
+	return min(10*unit, 1e308)
+}

@@ -1,0 +1,68 @@
+package chart
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"slices"
+
+	"github.com/goruin/ruin/internal/fault"
+)
+
+// A Curve is a named line through the points (X[i], Y[i]), which may come in any order.
+type Curve struct {
+	Label string // for the legend; empty means no entry
+	X, Y  []float64
+	// Lower and Upper, if given, are the edges of a band around Y.
+	Lower, Upper []float64
+	Dashed       bool
+}
+
+// Curves draws any curves on one pair of axes, each in its own colour.
+func Curves(curves []Curve, o *Options) (*Chart, error) {
+	if err := checkCount("curves", len(curves), maxCurves); err != nil {
+		return nil, err
+	}
+	layers := make([]layer, len(curves))
+	for i, c := range curves {
+		if err := c.validate(); err != nil {
+			return nil, fault.In(fmt.Sprintf("curves[%d]", i), err)
+		}
+		layers[i] = c.layer(colour(i, len(curves)))
+	}
+	return newChart(o.or("", "", ""), layers)
+}
+
+func (c Curve) validate() error {
+	banded := len(c.Lower)+len(c.Upper) > 0
+	switch n := len(c.X); {
+	case len(c.Y) != n:
+		return fault.Invalidf("X has %d values and Y has %d; give one of each for every point", n, len(c.Y))
+	case banded && (len(c.Lower) != n || len(c.Upper) != n):
+		return fault.Invalidf("Lower has %d values and Upper has %d; give both for all %d points, or neither", len(c.Lower), len(c.Upper), n)
+	}
+	for i := range c.Lower {
+		if c.Lower[i] > c.Y[i] || c.Y[i] > c.Upper[i] {
+			return fault.Invalidf("Y[%d] is %v; keep it from Lower[%d] = %v to Upper[%d] = %v", i, c.Y[i], i, c.Lower[i], i, c.Upper[i])
+		}
+	}
+	return fault.First(checkCount("points", len(c.X), maxPoints),
+		fault.Each("X", c.X, fault.Finite), fault.Each("Y", c.Y, fault.Finite),
+		fault.Each("Lower", c.Lower, fault.Finite), fault.Each("Upper", c.Upper, fault.Finite))
+}
+
+// layer copies the curve in order of X. Equal X keep their order, as the two ends of a jump must.
+func (c Curve) layer(ink color.NRGBA) layer {
+	l := layer{label: c.Label, ink: ink, points: make([]point, len(c.X))}
+	if c.Dashed {
+		l.shape = dashed
+	}
+	for i, y := range c.Y {
+		l.points[i] = point{x: c.X[i], y: y, lower: y, upper: y}
+		if len(c.Lower) > 0 {
+			l.points[i].lower, l.points[i].upper = c.Lower[i], c.Upper[i]
+		}
+	}
+	slices.SortStableFunc(l.points, func(a, b point) int { return cmp.Compare(a.x, b.x) })
+	return l
+}

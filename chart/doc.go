@@ -1,0 +1,17 @@
+// Package chart draws the answers of package ruin, as SVG or PNG.
+//
+//   - [ByCapital] and [ByHorizon] draw a table of ruin probabilities, with intervals as bands and, if given, a bound.
+//   - [Paths] draws sample paths of the surplus.
+//   - [TimeOfRuin] and [InPeriod] draw when ruin comes, from a simulation and from a recursion.
+//   - [Curves] draws anything else, such as several models on one pair of axes.
+//
+// Each returns a [Chart], which shows itself in a notebook and can be saved to a file or written to a stream.
+// The colours stay distinct under colour blindness, and the legend lies below the axes.
+//
+// Whatever cannot be drawn is an error when the chart is made, and matches ruin.ErrInvalid or ruin.ErrTooLarge.
+// A chart holds at most 24 curves or 1,000 paths, and 5 million points.
+//
+// The drawing is done by gonum/plot. No other package of the library imports it.
+package chart
+
+//go:generate go run ./internal/readme ../docs/images/ruin.svg

@@ -1,0 +1,134 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/goruin/ruin"
+	"github.com/goruin/ruin/chart"
+	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/model"
+)
+
+// An assessment puts its questions to the library, and keeps the answers.
+type assessment struct {
+	settings
+	losses                 portfolio
+	meanLoss, dailyPremium float64
+	insurer                model.Periodic
+	progress               *meter
+
+	needed  model.Estimate // the capital for a year's survival
+	table   *model.Grid
+	check   *check       // nil if there is none, and a note says why
+	picture *chart.Chart // nil unless asked for
+	notes   []string
+}
+
+func newAssessment(s settings, losses portfolio, progress *meter) (*assessment, error) {
+	a, claims := &assessment{settings: s, losses: losses, progress: progress}, dist.Empirical(losses.daily)
+	var err error
+	if a.meanLoss, err = claims.Mean(); err != nil {
+		return nil, err
+	}
+	if s.premium != nil {
+		a.dailyPremium = *s.premium
+	} else if a.dailyPremium, err = dist.ExpectedValuePremium(claims, s.loading); err != nil {
+		return nil, err
+	}
+	a.insurer = model.Periodic{Premium: dist.Constant{Value: a.dailyPremium}, Claims: claims}
+	if len(losses.daily) < year {
+		a.notef("the losses cover only %s, so they may well lack the bad days that cause ruin", count(float64(len(losses.daily)), "day"))
+	}
+	return a, nil
+}
+
+func (a *assessment) compute(ctx context.Context) error {
+	defer a.progress.clear()
+	for _, step := range []func(context.Context) error{a.findCapital, a.fillTable, a.simulate, a.drawChart} {
+		if err := step(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *assessment) findCapital(ctx context.Context) (err error) {
+	const task = "the capital needed"
+	a.needed, err = ruin.Capital(ctx, a.insurer, 1-a.survival, year, a.options(task))
+	return a.settle(task, err)
+}
+
+func (a *assessment) fillTable(ctx context.Context) (err error) {
+	const task = "the table"
+	if a.capitals == nil {
+		a.capitals = roundAmounts(a.scale())
+	}
+	a.table, err = ruin.Table(ctx, a.insurer, a.capitals, a.days, a.options(task))
+	return a.settle(task, err)
+}
+
+// drawChart takes more capitals than the table has, to make curves.
+func (a *assessment) drawChart(ctx context.Context) error {
+	if a.chart == "" {
+		return nil
+	}
+	const task, points = "the chart", 50
+	most := max(slices.Max(a.capitals), a.scale())
+	capitals := floats.Span(make([]float64, points), most/points, most)
+	grid, err := ruin.Table(ctx, a.insurer, capitals, a.days, a.options(task))
+	if err := a.settle(task, err); err != nil {
+		return err
+	}
+	title := fmt.Sprintf("Ruin by capital and horizon in days, at a premium of %s a day", money(a.dailyPremium))
+	if a.file == "" {
+		title += " (synthetic)"
+	}
+	// A log axis needs something above zero.
+	a.picture, err = chart.ByCapital(grid, &chart.Options{Title: title, Log: grid.At(0, len(a.days)-1).Value > 0})
+	return err
+}
+
+// scale is the size of capital worth looking at.
+func (a *assessment) scale() float64 {
+	if a.needed.Value > 0 {
+		return a.needed.Value
+	}
+	return slices.Max(a.losses.daily)
+}
+
+func (a *assessment) options(task string) *ruin.Options {
+	return &ruin.Options{Tolerance: a.tolerance, Seed: a.seed, Progress: a.progress.track(task)}
+}
+
+// settle turns a missed tolerance into a note, since it comes with the best answer found. Other errors stand.
+func (a *assessment) settle(task string, err error) error {
+	if errors.Is(err, ruin.ErrTolerance) {
+		a.notef("%s misses -tolerance %v, and shows the best found (%v)", task, a.tolerance, err)
+	} else if err != nil {
+		return fmt.Errorf("%s: %w", task, err)
+	}
+	return nil
+}
+
+func (a *assessment) notef(format string, args ...any) {
+	a.notes = append(a.notes, fmt.Sprintf(format, args...))
+}
+
+// roundAmounts returns three to six multiples of a round step, of which the last reaches the top.
+func roundAmounts(top float64) []float64 {
+	const most = 6
+	unit := math.Pow10(int(math.Floor(math.Log10(top / most))))
+	digits := []float64{1, 2, 5, 10}
+	step := digits[max(slices.IndexFunc(digits, func(digit float64) bool { return most*digit*unit >= top }), 0)] * unit
+	amounts := []float64{step}
+	for len(amounts) < most && amounts[len(amounts)-1] < top {
+		amounts = append(amounts, float64(len(amounts)+1)*step)
+	}
+	return amounts
+}

@@ -1,0 +1,193 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/goruin/ruin"
+	"github.com/goruin/ruin/examples/solvency/internal/ledger"
+)
+
+const usage = `Usage: solvency [flags] [losses.csv]
+
+Solvency says how likely an insurer is to run out of money, given its past losses.
+The file has a date and an amount on each row, and money is in the file's own unit.
+Without a file, it runs on a synthetic portfolio.
+
+Example:
+  solvency -capital 100,200 -premium 2 -days 365,forever -chart ruin.png losses.csv
+
+Exit codes: 0 done, 1 a bad file or a failed calculation, 2 bad flags, 130 interrupted.
+`
+
+// The longest lists that still print as a table.
+const (
+	maxCapitals = 50
+	maxHorizons = 12
+)
+
+// settings are what the command line asks for.
+type settings struct {
+	file, chart         string
+	format              ledger.Format
+	capitals, days      []float64 // no capitals: choose some
+	premium             *float64  // nil: charge the loading
+	loading             float64
+	survival, tolerance float64
+	paths               int
+	seed                uint64
+}
+
+// parseArgs reads flags from both sides of the file's name. Asked for help, it prints that and returns flag.ErrHelp.
+func parseArgs(args []string, help io.Writer) (settings, error) {
+	s := settings{days: []float64{30, 90, year}, loading: 0.2, survival: 0.995, tolerance: 0.01}
+	flags := newFlagSet(s.registerFlags, s.format.RegisterFlags)
+	var files []string
+	for len(args) > 0 {
+		if err := flags.Parse(args); err != nil {
+			if errors.Is(err, flag.ErrHelp) {
+				printHelp(help)
+			}
+			return s, err
+		}
+		if args = flags.Args(); len(args) > 0 {
+			files, args = append(files, args[0]), args[1:]
+		}
+	}
+	loaded := false
+	flags.Visit(func(f *flag.Flag) { loaded = loaded || f.Name == "loading" })
+	switch {
+	case loaded && s.premium != nil:
+		return s, errors.New("-premium and -loading both set the premium; give only one")
+	case len(files) > 1:
+		return s, fmt.Errorf("%q are %d files; give one, and write lists without spaces, as in -capital 100,200", files, len(files))
+	case slices.Contains(files, ""):
+		return s, errors.New("the file's name is empty; name a file, or leave it out for the synthetic portfolio")
+	case len(files) == 1:
+		s.file = files[0]
+	}
+	return s, nil
+}
+
+func newFlagSet(groups ...func(*flag.FlagSet)) *flag.FlagSet {
+	flags := flag.NewFlagSet("solvency", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	for _, register := range groups {
+		register(flags)
+	}
+	return flags
+}
+
+func printHelp(w io.Writer) {
+	section := func(title string, register func(*flag.FlagSet)) {
+		fmt.Fprintf(w, "\n%s:\n", title)
+		flags := newFlagSet(register)
+		flags.SetOutput(w)
+		flags.PrintDefaults()
+	}
+	fmt.Fprint(w, usage)
+	section("Flags", new(settings).registerFlags)
+	section("Flags for a file that can be read in more than one way", new(ledger.Format).RegisterFlags)
+}
+
+func (s *settings) registerFlags(flags *flag.FlagSet) {
+	flags.Func("capital", "starting `amounts`, separated by commas (default round amounts up to what -survival needs)", func(text string) (err error) {
+		s.capitals, err = parseList(text, maxCapitals, parseAmount)
+		return err
+	})
+	flags.Func("days", "`horizons` in days, or forever, separated by commas (default 30,90,365)", func(text string) (err error) {
+		s.days, err = parseList(text, maxHorizons, parseDays)
+		return err
+	})
+	flags.Func("premium", "the `amount` earned each day (default the mean daily loss, plus -loading)", func(text string) error {
+		premium, err := parseAmount(text)
+		s.premium = &premium
+		return err
+	})
+	flags.Func("loading", "the `share` by which the premium exceeds the mean daily loss (default 0.2)",
+		setNumber(&s.loading, 0, 1000, "use a share from 0 to 1000, such as 0.2 for 20%"))
+	flags.Func("survival", "the `probability` of surviving a year to find the capital for (default 0.995)",
+		setNumber(&s.survival, 1e-12, 1-1e-12, "use a probability between 0 and 1, such as 0.995 for 99.5%"))
+	flags.Func("tolerance", "the relative `error` accepted; less is slower, and narrows the brackets (default 0.01)",
+		setNumber(&s.tolerance, 1e-12, 0.5, "use a relative error from 1e-12 to 0.5, such as 0.001"))
+	flags.Func("paths", "the `number` of paths that the check simulates (default 100000, or fewer if they are slow)", func(text string) (err error) {
+		if s.paths, err = strconv.Atoi(text); err != nil || s.paths < 1 {
+			return errors.New("use a whole number from 1, such as 100000")
+		}
+		return nil
+	})
+	flags.Uint64Var(&s.seed, "seed", 0, "the `number` that fixes the simulation's random draws (default 0)")
+	flags.Func("chart", "draw ruin against capital in this .png or .svg `file`", func(path string) error {
+		s.chart = path
+		return checkChartPath(path)
+	})
+}
+
+// checkChartPath finds a slip in the name before the work, not after it.
+func checkChartPath(path string) error {
+	if extension := strings.ToLower(filepath.Ext(path)); extension != ".png" && extension != ".svg" {
+		return errors.New("end the name with .png or .svg")
+	}
+	if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
+		return fmt.Errorf("there is no folder %s; make it first", filepath.Dir(path))
+	}
+	return nil
+}
+
+func setNumber(to *float64, least, most float64, remedy string) func(string) error {
+	return func(text string) (err error) {
+		*to, err = parseNumber(text, least, most, remedy)
+		return err
+	}
+}
+
+func parseNumber(text string, least, most float64, remedy string) (float64, error) {
+	x, err := strconv.ParseFloat(text, 64)
+	if err != nil || math.IsNaN(x) || x < least || x > most {
+		return 0, errors.New(remedy)
+	}
+	return math.Abs(x), nil // -0 is 0
+}
+
+func parseAmount(text string) (float64, error) {
+	return parseNumber(text, 0, math.MaxFloat64, "use an amount of 0 or more, such as 1250.5")
+}
+
+func parseDays(text string) (float64, error) {
+	if strings.EqualFold(text, "forever") {
+		return ruin.Forever, nil
+	}
+	days, err := strconv.Atoi(text)
+	if err != nil || days < 1 {
+		return 0, errors.New("use a whole number of days from 1, or forever")
+	}
+	return float64(days), nil
+}
+
+// parseList returns the distinct values of a list, in ascending order.
+func parseList(text string, limit int, parse func(string) (float64, error)) ([]float64, error) {
+	var values []float64
+	for i, item := range strings.Split(text, ",") {
+		if i > 0 && len(item) > 1 && item[0] == '0' && item[1] != '.' {
+			return nil, errors.New("commas separate the values of a list; write 1000, not 1,000")
+		}
+		value, err := parse(strings.TrimSpace(item))
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, value)
+	}
+	if len(values) > limit {
+		return nil, fmt.Errorf("the limit is %d values", limit)
+	}
+	slices.Sort(values)
+	return slices.Compact(values), nil
+}
