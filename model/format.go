@@ -38,7 +38,10 @@ func (e Estimate) value(most int) string {
 		place := func(x float64) float64 { return math.Floor(math.Log10(math.Abs(x))) }
 		digits = int(min(max(place(e.Value)-place(5*e.Error)+1, 2), float64(most)))
 	}
-	return strconv.FormatFloat(e.Value, 'g', digits, 64)
+	if digits == most {
+		return strconv.FormatFloat(e.Value, 'g', digits, 64)
+	}
+	return strings.TrimSuffix(fmt.Sprintf("%#.*g", digits, e.Value), ".") // a trailing zero is a digit known
 }
 
 // interval rounds outwards, so that what is shown still holds the truth, to enough digits to tell the ends apart.

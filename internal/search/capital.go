@@ -81,7 +81,7 @@ func zoom(ctx context.Context, p solve.Problem, table tableMethod, target, horiz
 	s := &capitalSearch{evidence: known, problem: p, table: table, horizon: horizon, span: surplusSpan(p.Compiled)}
 	simulated := p.Method == solve.RareEvent
 	if !simulated {
-		s.problem.Tolerance = max(goal.Accept, 3e-3)
+		s.problem.Tolerance = max(goal.Accept, roughTolerance)
 	}
 	if err := s.enclose(ctx, claimScale(p.Compiled)); err != nil {
 		return model.Estimate{}, err
@@ -95,8 +95,11 @@ func zoom(ctx context.Context, p solve.Problem, table tableMethod, target, horiz
 		if err := s.probe(ctx, s.around(value)); err != nil {
 			return model.Estimate{}, err
 		}
-		if s.first == len(s.points) { // the rough answer was too low
-			value = 2 * s.points[s.first-1].x
+		if s.first == len(s.points) || s.first == 0 && s.points[0].x > 0 { // the rough answer was far off
+			if err := s.enclose(ctx, max(value/4, claimScale(p.Compiled)/8)); err != nil {
+				return model.Estimate{}, err
+			}
+			value, width, blur = s.locate()
 			continue
 		}
 		if value, width, blur = s.locate(); width <= max(goal.Aim*value/2, blur/4) {
@@ -153,7 +156,7 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 
 // around returns capitals that crowd in on a guess, and others that split the last enclosure evenly in case the probability jumps.
 func (s *capitalSearch) around(guess float64) []float64 {
-	capitals := []float64{0, guess}
+	capitals := []float64{guess}
 	for offset := guess / 4; offset > 1e-8*guess; offset /= 2 {
 		capitals = append(capitals, guess-offset, guess+offset)
 	}

@@ -10,6 +10,9 @@ import (
 	"github.com/goruin/ruin/model"
 )
 
+// roughTolerance is for probes that only have to fall on the right side of the target.
+const roughTolerance = 3e-3
+
 // A point is the probability of ruin at some capital or premium.
 type point struct {
 	x    float64

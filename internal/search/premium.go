@@ -19,6 +19,8 @@ type premiumSearch struct {
 	options          solve.Options
 	charging         func(premium float64) model.Model
 	capital, horizon float64
+	rough            bool    // rough answers may be tried first
+	rate             float64 // how fast the logarithm of the probability falls near the answer
 }
 
 // Premium returns the least premium at which the probability of ruin is at most the target.
@@ -37,7 +39,7 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 	if outgo == 0 || math.IsInf(outgo, 1) {
 		outgo = claimScale(p.Compiled)
 	}
-	s := &premiumSearch{known, p.Options, charging, capital, horizon}
+	s := &premiumSearch{known, p.Options, charging, capital, horizon, true, 0}
 	miss, meet, err := s.enclose(ctx, outgo)
 	if err != nil || meet.x == 0 {
 		return s.result(meet, 0, err)
@@ -45,7 +47,7 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 	goal, _ := refine.NewGoal(p.Tolerance)
 	best, uncertainty, err := s.narrow(ctx, miss, meet, goal.Aim)
 	if err == nil {
-		err = s.vouch(ctx, best.x, max(uncertainty, goal.Aim*best.x))
+		err = s.vouch(ctx, best, max(uncertainty, goal.Aim*best.x))
 	}
 	e, err := s.result(best, uncertainty, err)
 	if err != nil || e.Kind == model.ConfidenceInterval && p.Tolerance == 0 {
@@ -95,8 +97,22 @@ func repricer(p solve.Problem) (charging func(float64) model.Model, outgo float6
 	}, outgo, err
 }
 
+// at solves for one premium. A rough answer is enough unless it is too close to the target to call.
 func (s *premiumSearch) at(ctx context.Context, premium float64) (point, error) {
-	p, err := solve.New(s.charging(premium), s.options)
+	if s.rough && s.options.Method == solve.Auto && s.options.Tolerance < roughTolerance {
+		o := s.options
+		o.Tolerance = roughTolerance
+		p, err := s.solve(ctx, premium, o)
+		// Simulations must all use the same paths, and so the same options.
+		if s.rough = p.ruin.Kind != model.ConfidenceInterval; err != nil || s.rough && math.Abs(p.ruin.Value-s.target) > 30*p.ruin.Error {
+			return p, err
+		}
+	}
+	return s.solve(ctx, premium, s.options)
+}
+
+func (s *premiumSearch) solve(ctx context.Context, premium float64, o solve.Options) (point, error) {
+	p, err := solve.New(s.charging(premium), o)
 	if err != nil {
 		return point{}, err
 	}
@@ -141,13 +157,13 @@ func (s *premiumSearch) enclose(ctx context.Context, outgo float64) (miss, meet 
 // narrow closes in by interpolation, and bisects when that stalls, as it does where the probability jumps.
 // It returns a premium that meets the target, and how far that may be from the least.
 func (s *premiumSearch) narrow(ctx context.Context, miss, meet point, tolerance float64) (point, float64, error) {
-	rate, previousWidth := 0.0, math.Inf(1)
+	previousWidth := math.Inf(1)
 	for range 200 {
 		width := meet.x - miss.x
-		if rate == 0 || meet.ruin.Value > 0 && miss.ruin.Value > 1.5*meet.ruin.Value { // over less, errors could swamp the slope
-			rate = fall(miss, meet)
+		if s.rate == 0 || meet.ruin.Value > 0 && miss.ruin.Value > 1.5*meet.ruin.Value { // over less, errors could swamp the slope
+			s.rate = fall(miss, meet)
 		}
-		blur := s.blur(miss, meet, rate)
+		blur := s.blur(miss, meet, s.rate)
 		if width <= max(tolerance*meet.x/2, blur/2) {
 			return meet, width + blur, nil
 		}
@@ -171,11 +187,16 @@ func (s *premiumSearch) narrow(ctx context.Context, miss, meet point, tolerance 
 }
 
 // vouch steps outwards until the bounds of an estimate, and not just its value, settle each side.
-func (s *premiumSearch) vouch(ctx context.Context, premium, step float64) error {
-	for ; step < 4*premium && max(premium-s.lower, s.upper-premium) > step; step *= 4 {
-		for _, probe := range []float64{premium - step, premium + step} {
+// It starts a little past where the bounds of the best estimate would cross the target.
+func (s *premiumSearch) vouch(ctx context.Context, best point, least float64) error {
+	step := least
+	if gap := max(best.ruin.Upper/best.ruin.Value, best.ruin.Value/best.ruin.Lower); gap < math.Inf(1) {
+		step = max(step, min(1.5*math.Log(gap)/s.rate, best.x/2))
+	}
+	for ; step < 4*best.x && max(best.x-s.lower, s.upper-best.x) > step; step *= 3 {
+		for _, probe := range []float64{best.x - step, best.x + step} {
 			if s.lower < probe && probe < s.upper {
-				if _, err := s.at(ctx, probe); err != nil {
+				if _, err := s.solve(ctx, probe, s.options); err != nil {
 					return err
 				}
 			}
