@@ -18,7 +18,8 @@ import (
 // is exact. Rounding claims down and up gives Lower and Upper. Splitting them so as to keep their mean,
 // on ever finer lattices, gives Value and Error.
 //
-// The work grows a little faster than the number of claims within the horizon, and the limit is about 100,000 of them.
+// The work grows faster than the number of claims within the horizon. The limit is about ten seconds for one lattice,
+// which allows some 10,000 claims with a heavy tail and 100,000 with a light one.
 // Where the capital exceeds 65,536 times the premiums up to the horizon, only the total of the claims is held against it,
 // and Error covers what the timing of the premiums may change.
 func Lattice(ctx context.Context, m model.Continuous, capitals, horizons []float64, o *Options) (*model.Grid, error) {
@@ -66,7 +67,7 @@ func latticeMethod(q question) (solver, error) {
 
 // checkPeriods refuses a horizon at which no affordable lattice resolves the claims.
 func (m classical) checkPeriods(horizon float64) error {
-	const affordable, depth, points = 1e10, 20, 4096
+	const affordable, lost, points = 1e10, 1e-9, 1 << 14
 	premiums, typical := m.premium*horizon, m.claims.Mean()
 	if !m.compound() {
 		typical = m.claims.LimitedMean(premiums)
@@ -81,13 +82,12 @@ func (m classical) checkPeriods(horizon float64) error {
 	if err != nil {
 		return err
 	}
-	arrivals, square := newStream(claims, m.rate*horizon), 0.0
+	arrivals, square := newStream(claims, m.rate*horizon/periods), 0.0
 	for k, above := range arrivals.survival {
 		square += float64(2*k+1) * above
 	}
-	growth := func(tilt float64) float64 { return arrivals.count*arrivals.gain(tilt) - tilt*periods }
-	held := min(reach(growth, -1, depth), reach(growth, arrivals.maxTilt(), depth), periods)
-	if coarser := math.Sqrt(square) / 4; sweepCost(periods/coarser, held/coarser) <= affordable {
+	held := min(arrivals.ceiling(0, periods, lost), periods)
+	if coarser := math.Sqrt(square) / 8; sweepCost(periods/coarser, held/coarser) <= affordable {
 		return nil
 	}
 	return fault.TooLargef("the premiums up to the horizon %g are worth %.3g mean claims, which puts a lattice past the limit of about ten seconds' work; "+

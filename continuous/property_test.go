@@ -147,6 +147,20 @@ func TestTableMatchesSingleCells(t *testing.T) {
 	}
 }
 
+// Many capitals off the lattice share their runs in another way than a few do.
+func TestManyCapitalsMatchSingleOnes(t *testing.T) {
+	capitals, horizons := uneven(1000, 40), []float64{0.1, 5}
+	for _, m := range []model.Continuous{poisson(7, 2, firstChain), {PremiumRate: 3, Claims: twoFlows.Claims, Income: twoFlows.Income}} {
+		g := solved(t)(continuous.Table(background, m, capitals, horizons, within(1e-10)))
+		for i := 0; i < len(capitals); i += 333 {
+			for j, horizon := range horizons {
+				alone := probability(t, m, capitals[i], horizon, 1e-10)
+				holds(t, g.At(i, j), alone.Value, alone.Error)
+			}
+		}
+	}
+}
+
 func TestWorkersDoNotMatter(t *testing.T) {
 	for _, sizes := range []dist.Law{unit, dist.LogNormal{Sigma: 1}} {
 		solve := func(workers int) *model.Grid {

@@ -8,14 +8,22 @@ import (
 
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/refine"
 )
 
 // A run works backwards from the horizon, through the stretches of time in which capital and premiums stay on one level
 // of the lattice. The stretch at the horizon is cut short, and cells whose horizons cut it alike share a run.
+//
+// Where many cells each cut it in their own way, they share a run for each number of events in that stretch,
+// and each weighs those runs by the Poisson law of its own length.
 type run struct {
-	last, whole float64 // the lengths of the stretch at the horizon and of the others
-	starts      []start // ascending by stretch, then by time
+	whole  float64 // the length of a stretch
+	last   float64 // of the one at the horizon
+	events int     // in that one, or anyEvents
+	starts []start
 }
+
+const anyEvents = -1
 
 // A start is where a cell's time 0 falls within a run.
 type start struct {
@@ -25,48 +33,69 @@ type start struct {
 	last        float64 // the length of the stretch at the horizon, if that is another
 }
 
-func planRuns(q question, span float64) []run {
-	whole := span / q.PremiumRate
-	var early run // the cells that end on the level at which they start
-	var starts []start
-	for i, capital := range q.capitals {
-		level, first := law.Floor(capital/span), whole
-		if level != law.Ceil(capital/span) {
-			first *= level + 1 - capital/span
+// inWalkOrder sorts starts as a run meets them.
+func inWalkOrder(starts []start) []start {
+	slices.SortFunc(starts, func(a, b start) int {
+		return cmp.Or(cmp.Compare(a.stretch, b.stretch), cmp.Compare(a.time, b.time), cmp.Compare(a.cell, b.cell))
+	})
+	return starts
+}
+
+// locate returns the starts of the cells that end on the level at which they begin, and of the others.
+func (u *uniformized) locate(whole float64) (early, later []start) {
+	for i, capital := range u.capitals {
+		level, first := law.Floor(capital/u.span), whole
+		if level != law.Ceil(capital/u.span) {
+			first *= level + 1 - capital/u.span
 		}
-		for j, horizon := range q.horizons {
-			s := start{cell: i*len(q.horizons) + j, level: int(level), time: horizon}
+		for j, horizon := range u.horizons {
+			s := start{cell: i*len(u.horizons) + j, level: int(level), time: horizon}
 			if horizon <= first {
-				early.starts = append(early.starts, s)
+				early = append(early, s)
 				continue
 			}
 			wholes := law.Floor((horizon - first) / whole)
 			s.stretch, s.time, s.last = int(wholes)+1, first, max(horizon-first-wholes*whole, 0)
-			starts = append(starts, s)
+			later = append(later, s)
 		}
 	}
-	var runs []run
-	if len(early.starts) > 0 {
-		runs = append(runs, early)
+	return early, later
+}
+
+// plan returns the fewest runs that answer every cell, at the present cut-off.
+func (u *uniformized) plan() []run {
+	whole := u.span / u.PremiumRate
+	early, later := u.locate(whole)
+	runs := u.byLastStretch(later, whole)
+	if len(runs) > 1 {
+		if count := seriesLength(u.rate*runs[len(runs)-1].last, u.cutoff/(u.stretches()+1)); count < len(runs) {
+			runs, later = runs[:0], inWalkOrder(later)
+			for events := range count {
+				runs = append(runs, run{whole: whole, events: events, starts: later})
+			}
+		}
 	}
+	if len(early) > 0 {
+		runs = append(runs, run{events: anyEvents, starts: inWalkOrder(early)})
+	}
+	return runs
+}
+
+// byLastStretch returns a run for each length of the stretch at the horizon, in ascending order.
+func (u *uniformized) byLastStretch(starts []start, whole float64) []run {
+	var runs []run
 	slices.SortFunc(starts, func(a, b start) int { return cmp.Compare(a.last, b.last) })
 	for len(starts) > 0 {
-		r := run{last: starts[0].last, whole: whole}
+		last := starts[0].last
 		alike := slices.IndexFunc(starts, func(s start) bool {
 			// Rounding alone sets lengths apart by this much, and it moves a horizon by no more than rounding does.
-			horizon := q.horizons[s.cell%len(q.horizons)]
-			return s.last-r.last > 16*roundoff*min(horizon+float64(s.level)*whole, 64*horizon)
+			horizon := u.horizons[s.cell%len(u.horizons)]
+			return s.last-last > 16*roundoff*min(horizon+float64(s.level)*whole, 64*horizon)
 		})
 		if alike < 0 {
 			alike = len(starts)
 		}
-		r.starts, starts = starts[:alike], starts[alike:]
-		runs = append(runs, r)
-	}
-	for _, r := range runs {
-		slices.SortFunc(r.starts, func(a, b start) int {
-			return cmp.Or(cmp.Compare(a.stretch, b.stretch), cmp.Compare(a.time, b.time))
-		})
+		runs, starts = append(runs, run{whole, last, anyEvents, inWalkOrder(starts[:alike])}), starts[alike:]
 	}
 	return runs
 }
@@ -80,29 +109,48 @@ func (r run) walk(ctx context.Context, c *jumpChain, rate, cutoff float64, value
 			n++
 		}
 		starts := waiting[:n]
-		waiting = waiting[n:]
-		switch {
+		switch waiting = waiting[n:]; {
 		case len(waiting) == 0: // no earlier stretch needs this one whole
 			weights = poissonWeights(rate*starts[n-1].time, cutoff)
+		case stretch == 0 && r.events != anyEvents:
+			weights = append(make([]float64, r.events), 1)
 		case stretch == 0:
 			weights = poissonWeights(rate*r.last, cutoff)
 		case stretch == 1:
 			weights = poissonWeights(rate*r.whole, cutoff)
 		}
-		err := c.stretch(ctx, weights, func(events int, ruin []float64) {
-			time, weight := -1.0, 0.0
-			for _, s := range starts {
-				if s.time != time {
-					time, weight = s.time, math.Exp(numeric.LogPoisson(float64(events), rate*s.time))
-				}
-				values[s.cell] += weight * ruin[s.level]
-			}
-		})
-		if err != nil {
+		if err := c.stretch(ctx, weights, r.gatherer(starts, rate, values)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// gatherer returns the function that adds to each start's value the term for a number of events in its first stretch.
+// It is to be called for 0, 1, 2, … events in turn.
+func (r run) gatherer(starts []start, rate float64, values []float64) func(events int, ruin []float64) {
+	shares, weights := ones(len(starts)), make([]float64, len(starts))
+	for i := 0; i < len(starts) && r.events != anyEvents; i++ {
+		shares[i] = poissonChance(r.events, rate*starts[i].last)
+	}
+	return func(events int, ruin []float64) {
+		for i, s := range starts {
+			switch mean := rate * s.time; {
+			case i > 0 && s.time == starts[i-1].time:
+				weights[i] = weights[i-1]
+			case events == 0 || weights[i] < refine.Floor && float64(events) <= mean: // too small yet to build on
+				weights[i] = poissonChance(events, mean)
+			default:
+				weights[i] *= mean / float64(events)
+			}
+			values[s.cell] += shares[i] * weights[i] * ruin[s.level]
+		}
+	}
+}
+
+// poissonChance finds each term by itself, so it does not matter that e^{−mean} underflows.
+func poissonChance(events int, mean float64) float64 {
+	return math.Exp(numeric.LogPoisson(float64(events), mean))
 }
 
 // seriesLength returns how many terms of a Poisson law leave out a chance of at most cutoff.
@@ -115,11 +163,10 @@ func seriesLength(mean, cutoff float64) int {
 	return int(numeric.Least(enough, 1, 2*mean+2000))
 }
 
-// poissonWeights finds each term by itself, so it does not matter that e^{−mean} underflows.
 func poissonWeights(mean, cutoff float64) []float64 {
 	weights := make([]float64, seriesLength(mean, cutoff))
 	for n := range weights {
-		weights[n] = math.Exp(numeric.LogPoisson(float64(n), mean))
+		weights[n] = poissonChance(n, mean)
 	}
 	return weights
 }

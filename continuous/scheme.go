@@ -86,20 +86,20 @@ func (c *cell) record() {
 	}
 	c.limit, c.doubt = refine.Extrapolate(c.levels)
 	// Atoms off the lattice add errors that follow no series, so the estimate gets a margin.
-	if c.doubt = 2*c.doubt + c.slack; stillDrifting(c.levels, c.noise+c.residual) {
+	if c.doubt = 2*c.doubt + c.slack; stillDrifting(c.levels, c.slack+4*(c.noise+c.residual)) {
 		c.doubt = math.Inf(1)
 	}
 }
 
-// stillDrifting reports whether the last changes run one way and hardly shrink. Small as they may be, they then say
-// nothing about the limit: that is how values behave while the step is larger than the claims.
-func stillDrifting(levels []float64, rounding float64) bool {
+// stillDrifting reports whether the last changes run one way, hardly shrink, and exceed what known errors explain. Small as
+// they may be, they then say nothing about the limit: that is how values behave while the step is larger than the claims.
+func stillDrifting(levels []float64, explained float64) bool {
 	if len(levels) < refine.MinLevels {
 		return false
 	}
 	last := levels[len(levels)-4:]
 	first, second, third := last[1]-last[0], last[2]-last[1], last[3]-last[2]
-	return math.Abs(third) > 4*rounding && second/first > 0.7 && third/second > 0.7
+	return math.Abs(third) > explained && second/first > 0.7 && third/second > 0.7
 }
 
 // setBound takes the value on a lattice rounded down or up, and the most that it may be off by.

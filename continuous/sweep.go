@@ -3,6 +3,7 @@ package continuous
 import (
 	"context"
 	"math"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -45,28 +46,37 @@ func (s *stepping) newSweep(ctx context.Context, g grid, rounding law.Rounding, 
 	}
 	w := &sweep{claims: claims.Survival(), options: g.options(s.workers), top: top, periods: periods}
 	arrivals := newStream(claims, s.rate*(g.step/s.premium))
-	growth := func(tilt float64) float64 { return float64(periods) * (arrivals.count*arrivals.gain(tilt) - tilt) }
 	if lost := 1e-3 * s.aim * least; lost > 0 {
-		// Surpluses can be cut off if they are too high to be reached, or too high to be ruined from.
-		depth := -numeric.Log(lost)
-		if ceiling := min(float64(top)+reach(growth, -1, depth), reach(growth, arrivals.maxTilt(), depth)) + 2; ceiling < float64(points) {
+		if ceiling := arrivals.ceiling(float64(top), float64(periods), lost); ceiling < float64(points) {
 			points, w.lost = max(int(ceiling), top+1), lost
 			arrivals = arrivals.capped(points)
 		}
 	}
-	w.tilt = chernoffTilt(func(tilt float64) float64 { return max(growth(tilt), 0) - tilt*capital }, arrivals.maxTilt())
+	w.tilt = chernoffTilt(func(tilt float64) float64 { return float64(periods)*max(arrivals.growth(tilt), 0) - tilt*capital }, arrivals.maxTilt())
 	w.period, err = arrivals.total(ctx, points, w.tilt, w.options)
 	w.ruin, w.growth = make([]float64, points), max(w.period.logMGF-w.tilt, 0)
 	w.relativeError = roundoff * (256 + 8*float64(periods) + 16*min(float64(periods)*arrivals.count, float64(top+periods)))
 	return w, err
 }
 
-// reach returns a distance that a process moves up (or down, if extreme is negative) with a chance of at most e^{−depth}.
-// growth gives log E e^{tilt × its last value}, for tilts from 0 to extreme. It is Doob's inequality at the best of those.
-func reach(growth func(tilt float64) float64, extreme, depth float64) float64 {
+// growth returns log E e^{tilt × (claims − premium)} for a period's claims.
+func (s stream) growth(tilt float64) float64 { return s.count*s.gain(tilt) - tilt }
+
+// ceiling returns a surplus that can be taken as safe at the loss of the given chance,
+// because it is too high to be reached from top within the periods, or too high to be ruined from.
+func (s stream) ceiling(top, periods, lost float64) float64 {
+	// Half of the chance goes to there being a claim so large that it would spoil an exponential bound.
+	usual := sort.Search(len(s.survival), func(k int) bool { return s.survival[k]*s.count*periods <= lost/2 })
+	tame, depth := s.capped(max(usual, 1)), -numeric.Log(lost/2)
+	return min(top+s.reach(-1, periods, depth), tame.reach(tame.maxTilt(), periods, depth)) + 2
+}
+
+// reach returns a distance that the surplus falls (or climbs, if extreme is negative) within the periods with a chance
+// of at most e^{−depth}. It is Doob's inequality at the best tilt from 0 to extreme.
+func (s stream) reach(extreme, periods, depth float64) float64 {
 	distance := func(logShare float64) float64 {
 		tilt := extreme * math.Exp(logShare)
-		return (max(growth(tilt), 0) + depth) / math.Abs(tilt)
+		return (periods*max(s.growth(tilt), 0) + depth) / math.Abs(tilt)
 	}
 	return distance(numeric.Minimize(distance, -20, 0, 0.05))
 }

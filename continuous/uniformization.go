@@ -27,8 +27,8 @@ const (
 // Between the times at which the premium rate completes a step, surplus and chains form a Markov chain in
 // continuous time, whose transitions are a Poisson mixture of the powers of one matrix.
 //
-// The limits are about 8 million states and ten seconds of work. With a premium rate,
-// the work is repeated for each distinct remainder of capital + rate × horizon after whole steps.
+// The limits are about 8 million states and ten seconds of work. With a premium rate, the work is repeated for each
+// distinct remainder of capital + rate × horizon after whole steps, but seldom more than twenty times.
 func Uniformization(ctx context.Context, m model.Continuous, capitals, horizons []float64, o *Options) (*model.Grid, error) {
 	return tabulate(ctx, m, capitals, horizons, o, uniformizationMethod, finiteOnly)
 }
@@ -56,12 +56,12 @@ func uniformizationWithin(q question, budget float64) (solver, error) {
 	if _, err := u.cost(1); err != nil {
 		return nil, err
 	}
-	u.runs = planRuns(q, span)
 	return u.solve, u.charge()
 }
 
-// charge takes the cost of all the runs from the budget.
+// charge plans the runs, and takes their cost from the budget.
 func (u *uniformized) charge() error {
+	u.runs = u.plan()
 	work, err := u.cost(len(u.runs))
 	u.budget -= work
 	return err
@@ -109,7 +109,11 @@ func (u *uniformized) cost(runs int) (float64, error) {
 		if u.levels <= u.highest {
 			work *= 2
 		}
-		if work += jumps * float64(len(u.horizons)) * (50 + 2*float64(len(u.capitals))); work <= u.budget {
+		perHorizon := 50 + 2*float64(len(u.capitals))
+		if u.PremiumRate > 0 { // every capital has Poisson weights of its own
+			perHorizon = 5 * float64(len(u.capitals)) * min(float64(runs), jumps)
+		}
+		if work += jumps * float64(len(u.horizons)) * perHorizon; work <= u.budget {
 			return work, nil
 		}
 	}
@@ -135,7 +139,7 @@ func (u *uniformized) solve(ctx context.Context, _ func(int)) ([]model.Estimate,
 		cells := make([]model.Estimate, len(lower))
 		least, gap, worst := 1.0, 0.0, 0.0
 		for i, value := range lower {
-			rounding := value*roundoff*(64+4*jumps+8*depthOf(value)) + underflow
+			rounding := value*roundoff*(64+4*jumps+16*depthOf(value)) + underflow
 			cut := math.Abs(upper[i]-value) + u.cutoff
 			cells[i] = risk.Bracketed(value, rounding+cut, value-rounding, value+rounding+cut, "uniformisation")
 			if cut <= max(rounding, exactAim*refine.Floor) {
@@ -147,6 +151,9 @@ func (u *uniformized) solve(ctx context.Context, _ func(int)) ([]model.Estimate,
 		cutoff := exactAim / 8 * max(least, refine.Floor)
 		if gap <= 1 && u.cutoff <= 2*cutoff {
 			return cells, nil
+		}
+		if least == 0 { // perhaps only for want of terms
+			cutoff = max(cutoff, u.cutoff*u.cutoff)
 		}
 		if u.cutoff = min(u.cutoff, cutoff); gap > 1 {
 			u.levels = min(2*u.levels, u.highest+1)
@@ -171,7 +178,7 @@ func (u *uniformized) bounds(ctx context.Context) (lower, upper []float64, jumps
 		values := make([]float64, len(u.capitals)*len(u.horizons))
 		for i := 0; i < len(u.runs) && err == nil; i++ {
 			c.reset(clipped)
-			err = u.runs[i].walk(ctx, c, u.rate, u.cutoff/u.stretches(), values)
+			err = u.runs[i].walk(ctx, c, u.rate, u.cutoff/(u.stretches()+1), values)
 			jumps = max(jumps, c.jumps)
 		}
 		return values
