@@ -77,7 +77,7 @@ func betaQuantile(a, b, p float64) float64 {
 
 func gammaQuantile(shape, p float64) float64 {
 	switch {
-	case shape > largeShape:
+	case !(shape <= largeShape): // gonum never returns from a NaN
 		return shape + math.Sqrt(shape)*cornishFisher(p, 2/math.Sqrt(shape), 6/shape)
 	case p > 0.5:
 		return mathext.GammaIncRegCompInv(shape, max(1-p, 0x1p-54))

@@ -32,7 +32,8 @@ type Set uint64
 
 // All yields the lanes of the set in rising order.
 func (s Set) All(yield func(lane int) bool) {
-	for ; s != 0 && yield(bits.TrailingZeros64(uint64(s))%Width); s &= s - 1 {
+	for s != 0 && yield(bits.TrailingZeros64(uint64(s))%Width) {
+		s &= s - 1
 	}
 }
 

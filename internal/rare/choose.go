@@ -29,6 +29,7 @@ const (
 
 // A tilter holds a light-tailed model and what is known of its cumulant.
 type tilter struct {
+	ctx context.Context // once it is done, every cumulant is +Inf, which soon ends any search
 	risk.Model
 	claims, premiums *tilt.Source // the premiums are those of a period or of the income flow, or nil
 
@@ -42,11 +43,11 @@ func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error 
 		return err
 	}
 	walk := tilt.NewWalk(m)
-	t := &tilter{Model: m, claims: walk.Claims, premiums: walk.Income, size: sizeOf(walk.Claims.Amounts), growth: map[float64]float64{}}
+	t := &tilter{ctx: ctx, Model: m, claims: walk.Claims, premiums: walk.Income, size: sizeOf(walk.Claims.Amounts), growth: map[float64]float64{}}
 	if m.Periodic != nil {
 		t.premiums = walk.Premium
 	}
-	coefficient, missing := walk.Coefficient()
+	coefficient, missing := t.coefficient(walk)
 	bounded := errors.Is(missing, tilt.ErrBoundedLoss) || errors.Is(missing, tilt.ErrNoRuin)
 	if missing != nil && !bounded && !errors.Is(missing, tilt.ErrNoProfit) {
 		return fault.Unsupportedf("tilting is not valid here: %v", missing)
@@ -93,6 +94,19 @@ func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error 
 	return nil
 }
 
+// coefficient is the walk's Coefficient, but heeds the context, since each cumulant can take many quadratures.
+func (t *tilter) coefficient(walk *tilt.Walk) (float64, error) {
+	if err := walk.Obstacle(); err != nil {
+		return 0, err
+	}
+	return tilt.Root(func(theta float64) float64 {
+		if t.ctx.Err() != nil {
+			return math.Inf(1)
+		}
+		return walk.Cumulant(theta)
+	}, walk.Claims)
+}
+
 // overshootsFar reports whether ladder heights can serve ultimate ruin, and serve it better. They do when tilted claims are
 // so large that few paths stop near the capital, as under a high limit on a heavy tail. Cramér's constant is then small.
 func (t *tilter) overshootsFar() bool {
@@ -104,10 +118,13 @@ func (t *tilter) overshootsFar() bool {
 	return t.Continuous.PremiumRate*(1-l.rho) < leastConstant*slope(t.cumulant, t.least)
 }
 
-// checkLaws refuses the laws whose tilts would take minutes to find.
+// checkLaws refuses the laws that cannot be tilted, before any search spends minutes on them.
 func checkLaws(m risk.Model) error {
 	if p := m.Periodic; p != nil {
 		return fault.First(checkAmounts("Claims", p.Claims), checkAmounts("Premium", p.Premium))
+	}
+	if income := m.Continuous.Income; income != nil && income.Waits.MGFLimit() == 0 {
+		return fault.Unsupportedf("Income.Waits has a heavy tail, so it cannot be tilted to make incomes scarce; limit it with dist.Capped, or use plain simulation")
 	}
 	return fault.First(checkFlow("Claims", &m.Continuous.Claims), checkFlow("Income", m.Continuous.Income))
 }
@@ -116,8 +133,8 @@ func checkFlow(field string, f *risk.Flow) error {
 	switch {
 	case f == nil:
 		return nil
-	case f.Waits.HasCompound() && f.Waits.Span() == 0:
-		return fault.Unsupportedf("%s.Waits is compound Poisson, which cannot be tilted in time; use plain simulation", field)
+	case f.Waits.HasCompound() && (f.Waits.Span() == 0 || f.Waits.MGFLimit() == 0):
+		return fault.Unsupportedf("%s.Waits is compound Poisson, which can be tilted only on a lattice and with a light tail; use plain simulation", field)
 	}
 	return checkAmounts(field+".Sizes", f.Sizes)
 }
@@ -134,6 +151,9 @@ func (t *tilter) cumulant(theta float64) float64 {
 	growth, ok := t.growth[theta]
 	if ok {
 		return growth
+	}
+	if t.ctx.Err() != nil {
+		return math.Inf(1)
 	}
 	growth = t.claims.LogRoot(theta)
 	switch c := t.Continuous; {
@@ -170,10 +190,9 @@ func (t *tilter) saddlepoint(c *cell) float64 {
 	return theta
 }
 
-// sizeOf returns the size of the claims that matter: for a law, their mean when weighted by size.
 func sizeOf(claims risk.Amounts) float64 {
-	if l := claims.Law; l != nil {
-		return l.Mean() * (1 + l.Scale(1/l.Mean()).Variance())
+	if claims.Law != nil {
+		return claims.Law.TypicalSize()
 	}
 	return claims.Max()
 }

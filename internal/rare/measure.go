@@ -36,8 +36,12 @@ type tiltedAmounts struct {
 	logRatios []float64 // log h(start)/h(state)
 }
 
-// mismatch is the error in a step's normalising constant that is put down to rounding.
-const mismatch = 1e-9
+const (
+	// mismatch is the error in a step's normalising constant that is put down to rounding.
+	mismatch = 1e-9
+	// leastIncomeRoot keeps the square of the factor for the income's unfinished wait from overflowing.
+	leastIncomeRoot = -300
+)
 
 func (t *tilter) measure(ctx context.Context, theta float64) (*measure, error) {
 	m := &measure{Process: &paths.Process{Model: t.Model, Level: cpu.Best()}, theta: theta, growth: t.cumulant(theta)}
@@ -54,11 +58,15 @@ func (t *tilter) measure(ctx context.Context, theta float64) (*measure, error) {
 		return m, fault.First(errs[:]...)
 	}
 	m.Waits, _, errs[2] = m.tiltWaits(ctx, c.Claims, m.claims.logRoot)
-	if c.Income != nil {
-		m.IncomeWaits, m.incomeRate, errs[3] = m.tiltWaits(ctx, *c.Income, m.premiums.logRoot)
-		if _, memoryless := c.Income.PoissonRate(); memoryless {
-			m.incomeRate = 0
-		}
+	if c.Income == nil {
+		return m, fault.First(errs[:]...)
+	}
+	_, memoryless := c.Income.PoissonRate()
+	if !memoryless && m.premiums.logRoot < leastIncomeRoot {
+		return nil, fault.Unsupportedf("tilting is not reliable where one Income is so much larger than the claims; use plain simulation")
+	}
+	if m.IncomeWaits, m.incomeRate, errs[3] = m.tiltWaits(ctx, *c.Income, m.premiums.logRoot); memoryless {
+		m.incomeRate = 0
 	}
 	return m, fault.First(errs[:]...)
 }

@@ -31,6 +31,9 @@ type rung struct {
 }
 
 func (p *Plan) addTilt(ctx context.Context, t *tilter, theta float64, cells []*cell) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	m, err := t.measure(ctx, theta)
 	if err != nil {
 		return err

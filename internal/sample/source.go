@@ -12,6 +12,7 @@ type Fill func(dst []lanes.Row)
 // A Recipe holds the tables of a sampler, which all workers share.
 type Recipe struct {
 	// Cost is the work of one draw, where an exponential one takes 1.
+	// It decides how a mixture is drawn, so changing one can change the paths of a seed.
 	Cost float64
 	// Start makes a sampler for one worker.
 	Start func(s *Source) Fill
