@@ -67,6 +67,10 @@ func TestCellsRunInAPlugin(t *testing.T) {
 	}
 	outputs, want := symbol.(func() []string), compiledOutputs(t)
 
+	if bytes.Contains(profiled(t, func() {}), []byte("kernels_amd64.s")) {
+		t.Fatal("a profile names kernels that are only loaded, and so cannot show that they ran")
+	}
+
 	// A profile only samples, so a brief kernel may need several runs to be seen.
 	const mostRuns = 100
 	unseen := kernels(t)
