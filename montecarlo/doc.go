@@ -3,7 +3,7 @@
 //   - [Table] runs plain paths, for any finite horizons. It needs some 100/p paths to see a probability p.
 //   - [RareTable] reaches probabilities of 1e-60 and below, and ultimate ruin, by changing the law of the paths.
 //   - [Capital] finds the least capital that meets a target probability.
-//   - [Ruin] describes the time of ruin and the deficit, and [SamplePaths] returns paths to plot.
+//   - [Outcomes] describes the time of ruin and the deficit, and [SamplePaths] returns paths to plot.
 //   - A [Job] cuts a table into blocks that can run on many machines. Each gives a [Tally], and [Merge] adds those up.
 //
 // A seed gives the same answer on any number of workers, with or without vector instructions. A path keeps its

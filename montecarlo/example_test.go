@@ -54,9 +54,9 @@ func ExampleCapital() {
 	// 24.8, from 24.1 to 25.4
 }
 
-func ExampleRuin() {
+func ExampleOutcomes() {
 	insurer := model.Continuous{PremiumRate: 1.1, Claims: model.Poisson(1, dist.Exponential{Rate: 1})}
-	outcome, err := montecarlo.Ruin(context.Background(), insurer, 10, 100, nil)
+	outcome, err := montecarlo.Outcomes(context.Background(), insurer, 10, 100, nil)
 	if err != nil {
 		log.Fatal(err)
 	}

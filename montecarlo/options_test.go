@@ -28,8 +28,8 @@ var entries = map[string]entry{
 	"Capital": func(ctx context.Context, m model.Model, horizon float64, o *montecarlo.Options) (model.Estimate, error) {
 		return montecarlo.Capital(ctx, m, 0.1, horizon, o)
 	},
-	"Ruin": func(ctx context.Context, m model.Model, horizon float64, o *montecarlo.Options) (model.Estimate, error) {
-		out, err := montecarlo.Ruin(ctx, m, 10, horizon, o)
+	"Outcomes": func(ctx context.Context, m model.Model, horizon float64, o *montecarlo.Options) (model.Estimate, error) {
+		out, err := montecarlo.Outcomes(ctx, m, 10, horizon, o)
 		return out.Probability, err
 	},
 }

@@ -12,12 +12,12 @@ import (
 type Outcome struct {
 	Probability model.Estimate
 	// Time is the time of ruin, and Deficit is how far below zero the surplus then is, over the ruined paths.
-	Time, Deficit Sample
+	Time, Deficit Summary
 }
 
-// Ruin simulates the time of ruin and the deficit at ruin, for one capital and a finite horizon.
+// Outcomes simulates the time of ruin and the deficit at ruin, for one capital and a finite horizon.
 // It runs the same paths as [Table], and a Tolerance applies to the probability.
-func Ruin(ctx context.Context, m model.Model, capital, horizon float64, o *Options) (Outcome, error) {
+func Outcomes(ctx context.Context, m model.Model, capital, horizon float64, o *Options) (Outcome, error) {
 	s, err := newSimulation(ctx, m, []float64{capital}, []float64{horizon}, o)
 	if err != nil {
 		return Outcome{}, err
@@ -29,7 +29,7 @@ func Ruin(ctx context.Context, m model.Model, capital, horizon float64, o *Optio
 		worst: c.worst,
 		extend: func(from, to int) error {
 			err := s.process.Ruins(ctx, team, from, to, capital, horizon, times, deficits)
-			out.Time, out.Deficit = Sample{times.Buckets(), horizon, s.level}, Sample{deficits.Buckets(), math.MaxFloat64, s.level}
+			out.Time, out.Deficit = Summary{times.Buckets(), horizon, s.level}, Summary{deficits.Buckets(), math.MaxFloat64, s.level}
 			c.ruined[0] = out.Time.Count()
 			return err
 		},

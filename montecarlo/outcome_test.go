@@ -58,7 +58,7 @@ func TestCapitalRefusals(t *testing.T) {
 
 func TestExponentialClaimsLeaveAnExponentialDeficit(t *testing.T) {
 	for _, m := range []model.Model{poisson(1.1, unit), withInterest()} {
-		out := testkit.Must(montecarlo.Ruin(t.Context(), m, 2, 30, strict(100_000)))
+		out := testkit.Must(montecarlo.Outcomes(t.Context(), m, 2, 30, strict(100_000)))
 		if want := probability(t, m, 2, 30, strict(100_000)); out.Probability != want {
 			t.Errorf("the probability is %v, and Table gives %v", out.Probability, want)
 		}
@@ -84,13 +84,13 @@ func TestOutcomeSummarisesTheSamplePaths(t *testing.T) {
 				times, deficits = append(times, p.Times[last]), append(deficits, -p.Surplus[last])
 			}
 		}
-		out := testkit.Must(montecarlo.Ruin(t.Context(), m, capital, horizon, strict(count)))
-		checkSample(t, out.Time, times, []float64{0, 1, 2, 10, horizon})
-		checkSample(t, out.Deficit, deficits, []float64{0.1, 0.2, 0.3, math.Inf(1)})
+		out := testkit.Must(montecarlo.Outcomes(t.Context(), m, capital, horizon, strict(count)))
+		checkSummary(t, out.Time, times, []float64{0, 1, 2, 10, horizon})
+		checkSummary(t, out.Deficit, deficits, []float64{0.1, 0.2, 0.3, math.Inf(1)})
 	}
 }
 
-func checkSample(t *testing.T, s montecarlo.Sample, values, edges []float64) {
+func checkSummary(t *testing.T, s montecarlo.Summary, values, edges []float64) {
 	t.Helper()
 	slices.Sort(values)
 	testkit.Near(t, "count", float64(s.Count()), float64(len(values)), 0)
@@ -123,7 +123,7 @@ func TestASamplePathStepByStep(t *testing.T) {
 
 func TestOutcomeRefusals(t *testing.T) {
 	m := perPeriod(1.1, unit)
-	none, some := testkit.Must(montecarlo.Ruin(t.Context(), m, 500, 5, strict(10))), testkit.Must(montecarlo.Ruin(t.Context(), m, 0, 5, strict(10)))
+	none, some := testkit.Must(montecarlo.Outcomes(t.Context(), m, 500, 5, strict(10))), testkit.Must(montecarlo.Outcomes(t.Context(), m, 0, 5, strict(10)))
 	_, err := none.Time.Mean()
 	testkit.Refused(t, err, fault.ErrUnsupported, "no path")
 	_, err = some.Time.Quantile(1.5)

@@ -104,7 +104,7 @@ func TestRareAgainstComputedValues(t *testing.T) {
 }
 
 func TestRareTableWithManyTilts(t *testing.T) {
-	m, capitals, horizons := poisson(1.2, unit), []float64{150, 0, 5, 40, 41, 150}, []float64{forever, 0, 1, 30, 33, 500}
+	m, capitals, horizons := poisson(1.2, unit), []float64{150, 0, 5, 40, 41, 150}, []float64{forever, math.Inf(1), 0, 1, 30, 33, 500}
 	got, want := testkit.Must(montecarlo.RareTable(t.Context(), m, capitals, horizons, strict(10_000))), computed(t, m, capitals, horizons)
 	for i := range capitals {
 		for j := range horizons {

@@ -160,7 +160,7 @@ func TestExtremeDraws(t *testing.T) {
 		"income waits":    {model.Continuous{Claims: model.Poisson(0.01, dist.Constant{Value: 2}), Income: model.Flow{Waits: dist.Shifted{By: 60, Size: wild}, Sizes: wild}}, 1 - math.Exp(-0.5)},
 	} {
 		t.Run(name, func(t *testing.T) {
-			out := testkit.Must(montecarlo.Ruin(t.Context(), c.model, 1, 50, strict(20_000)))
+			out := testkit.Must(montecarlo.Outcomes(t.Context(), c.model, 1, 50, strict(20_000)))
 			covers(t, out.Probability, c.want)
 			if deficit, err := out.Deficit.Mean(); err == nil && !(deficit.Lower <= deficit.Value && deficit.Upper <= math.MaxFloat64 && deficit.Error >= 0) {
 				t.Errorf("the mean deficit is %v", deficit)

@@ -19,7 +19,7 @@ func (c *Custom) HasQuantile() bool {
 	return ok
 }
 
-// HasCompound reports whether a part is compound Poisson, whose distribution function is slow and may be NaN.
+// HasCompound reports whether a part is compound Poisson, whose distribution function is slow.
 func (l *Law) HasCompound() bool {
 	return slices.ContainsFunc(l.Parts, func(p Part) bool { _, ok := p.Family.(*Compound); return ok })
 }

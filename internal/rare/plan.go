@@ -58,7 +58,7 @@ func New(ctx context.Context, m risk.Model, capitals, horizons paths.Axis) (*Pla
 	outlook := m.Outlook()
 	for i := range p.cells {
 		c := &p.cells[i]
-		*c = cell{index: i, capital: capitals[i/len(horizons)], horizon: horizons[i%len(horizons)]}
+		*c = cell{index: i, capital: capitals[i/len(horizons)], horizon: min(horizons[i%len(horizons)], model.Forever)}
 		if e, ok := outlook.Settled(c.horizon); ok {
 			c.settle(e)
 		} else {

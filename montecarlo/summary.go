@@ -12,16 +12,16 @@ import (
 	"github.com/goruin/ruin/model"
 )
 
-// A Sample summarises one number from each ruined path. It never changes, and its size does not grow with the paths:
+// A Summary describes one number from each ruined path. It never changes, and its size does not grow with the paths:
 // it keeps the mean to nine digits, and pools only numbers that lie within a thousandth of each other.
-type Sample struct {
+type Summary struct {
 	buckets []paths.Bucket
 	ceiling float64 // no draw can be greater
 	level   interval.Level
 }
 
 // Count returns the number of ruined paths.
-func (s Sample) Count() int {
+func (s Summary) Count() int {
 	count := 0
 	for _, b := range s.buckets {
 		count += b.Count
@@ -29,7 +29,7 @@ func (s Sample) Count() int {
 	return count
 }
 
-func (s Sample) check() error {
+func (s Summary) check() error {
 	if len(s.buckets) == 0 {
 		return fault.Unsupportedf("no path was ruined, so there is nothing to summarise; use more Paths, less capital or a longer horizon")
 	}
@@ -37,8 +37,8 @@ func (s Sample) check() error {
 }
 
 // Mean estimates the mean, with Student's interval. That needs a finite variance,
-// which the deficit lacks if the claims have no third moment: use [Sample.Quantile] then.
-func (s Sample) Mean() (model.Estimate, error) {
+// which the deficit lacks if the claims have no third moment: use [Summary.Quantile] then.
+func (s Summary) Mean() (model.Estimate, error) {
 	if err := s.check(); err != nil {
 		return model.Estimate{}, err
 	}
@@ -65,7 +65,7 @@ func (s Sample) Mean() (model.Estimate, error) {
 // Quantile estimates the point that a share p of the ruined paths do not exceed, with an interval that holds whatever the law.
 // At 0 and 1 its value is the least and the greatest seen. Where too few paths lie beyond it,
 // the interval runs to 0, or to the horizon for a time and to math.MaxFloat64 for a deficit.
-func (s Sample) Quantile(p float64) (model.Estimate, error) {
+func (s Summary) Quantile(p float64) (model.Estimate, error) {
 	if err := fault.First(fault.Probability("p", p), s.check()); err != nil {
 		return model.Estimate{}, err
 	}
@@ -88,7 +88,7 @@ func (s Sample) Quantile(p float64) (model.Estimate, error) {
 
 // Histogram counts the ruined paths from each of the rising edges up to the next. The last bin includes its upper edge,
 // which may be +Inf. Paths outside the edges are not counted. Pooled numbers are taken as evenly spread.
-func (s Sample) Histogram(edges []float64) ([]int, error) {
+func (s Summary) Histogram(edges []float64) ([]int, error) {
 	if len(edges) < 2 {
 		return nil, fault.Invalidf("edges has %d entries; give at least 2", len(edges))
 	}
