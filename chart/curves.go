@@ -20,17 +20,31 @@ type Curve struct {
 
 // Curves draws any curves on one pair of axes, each in its own colour.
 func Curves(curves []Curve, o *Options) (*Chart, error) {
-	if err := checkCount("curves", len(curves), maxCurves); err != nil {
+	if err := checkCurves("curves", curves, maxCurves); err != nil {
 		return nil, err
 	}
 	layers := make([]layer, len(curves))
 	for i, c := range curves {
-		if err := c.validate(); err != nil {
-			return nil, fault.In(fmt.Sprintf("curves[%d]", i), err)
-		}
 		layers[i] = c.layer(colour(i, len(curves)))
 	}
 	return newChart(o.or("", "", ""), layers)
+}
+
+func checkCurves(name string, curves []Curve, limit int) error {
+	if err := checkCount(name, len(curves), limit); err != nil {
+		return err
+	}
+	points := 0
+	for i, c := range curves {
+		points += len(c.X)
+		if err := c.validate(); err != nil {
+			return fault.In(fmt.Sprintf("%s[%d]", name, i), err)
+		}
+		if err := checkCount("points", points, maxPoints); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (c Curve) validate() error {

@@ -26,14 +26,13 @@ type figure struct {
 }
 
 func newFigure(o Options, layers []layer) (*figure, error) {
-	points := 0
-	for _, l := range layers {
-		points += len(l.points)
-	}
-	if err := fault.First(o.validate(), checkCount("points", points, maxPoints)); err != nil {
+	if err := o.validate(); err != nil {
 		return nil, err
 	}
 	f, e := &figure{Options: o, layers: layers}, extentOf(layers)
+	if e.left > 0 && e.left <= e.right/10 {
+		e.left = 0 // a small gap buys a tick at the origin
+	}
 	f.x = linearAxis(e.left, e.right, max(float64(o.Width)/75, 3))
 	steps := max(float64(o.Height)/55, 3)
 	switch {
@@ -65,9 +64,12 @@ func extentOf(layers []layer) extent {
 			e.left, e.right = min(e.left, p.x), max(e.right, p.x)
 			e.bottom, e.top = min(e.bottom, p.lower), max(e.top, p.upper)
 			e.zeros = e.zeros || p.y <= 0
-			if p.y > 0 {
+			switch {
+			case l.shape == bars && p.y/2 > 0: // a bar that ended on the floor would not show
+				e.leastPositive = min(e.leastPositive, p.y/2)
+			case p.y > 0:
 				e.leastPositive = min(e.leastPositive, p.y)
-			} else if p.upper > 0 {
+			case p.upper > 0:
 				e.leastPositive = min(e.leastPositive, p.upper)
 			}
 		}

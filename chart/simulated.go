@@ -11,29 +11,30 @@ import (
 
 const timeTitle = "Time of ruin"
 
-// Paths draws the paths of montecarlo.SamplePaths. Those that end in ruin stand out, and end in a cross.
+// Paths draws the paths of montecarlo.SamplePaths, with Times as X and Surplus as Y.
+// Those that end in ruin stand out, and end in a cross.
 // The axis cannot be logarithmic, since ruin is a surplus below zero.
 func Paths(paths []montecarlo.Path, o *Options) (*Chart, error) {
 	look := o.or("Sample paths", "time", "surplus")
 	if look.Log {
 		return nil, fault.Invalidf("Options.Log is true, but a surplus can be negative; draw paths on a linear axis")
 	}
-	if err := checkCount("paths", len(paths), maxPaths); err != nil {
+	curves := make([]Curve, len(paths))
+	for i, path := range paths {
+		curves[i] = Curve{X: path.Times, Y: path.Surplus}
+	}
+	if err := checkCurves("paths", curves, maxPaths); err != nil {
 		return nil, err
 	}
 	survived := layer{shape: trail, ink: faded(colour(0, 2), 0.55)}
 	ruined := layer{shape: ruinedTrail, ink: colour(1, 2)}
 	var behind, ahead []layer
 	for i, path := range paths {
-		c := Curve{X: path.Times, Y: path.Surplus}
-		if err := c.validate(); err != nil {
-			return nil, fault.In(fmt.Sprintf("paths[%d], with Times as X and Surplus as Y", i), err)
-		}
 		group, l := &behind, survived
 		if path.Ruined {
 			group, l = &ahead, ruined
 		}
-		l.points = c.layer(l.ink).points
+		l.points = curves[i].layer(l.ink).points
 		*group = append(*group, l)
 	}
 	survived.label, ruined.label = fmt.Sprintf("%d survived", len(behind)), fmt.Sprintf("%d ruined", len(ahead))
@@ -41,7 +42,7 @@ func Paths(paths []montecarlo.Path, o *Options) (*Chart, error) {
 	return newChart(look, slices.Concat(behind, ahead, []layer{zero, survived, ruined}))
 }
 
-// TimeOfRuin draws a histogram of the time of ruin from montecarlo.Ruin.
+// TimeOfRuin draws a histogram of the time of ruin from montecarlo.Outcomes.
 // Each bar is the probability that ruin comes within its span, so the bars add up to the outcome's Probability.
 func TimeOfRuin(outcome montecarlo.Outcome, o *Options) (*Chart, error) {
 	ruins := outcome.Time.Count()
@@ -65,7 +66,7 @@ func TimeOfRuin(outcome montecarlo.Outcome, o *Options) (*Chart, error) {
 }
 
 // binEdges returns bins of one round width that cover the times, about as many as Rice's rule asks for.
-func binEdges(times montecarlo.Sample) (edges []float64, width float64, err error) {
+func binEdges(times montecarlo.Summary) (edges []float64, width float64, err error) {
 	earliest, err := times.Quantile(0)
 	if err != nil {
 		return nil, 0, err

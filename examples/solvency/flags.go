@@ -73,8 +73,10 @@ func parseArgs(args []string, help io.Writer) (settings, error) {
 		return s, errors.New("the file's name is empty; name a file, or leave it out for the synthetic portfolio")
 	case len(files) == 1:
 		s.file = files[0]
+	case s.format != ledger.Format{}:
+		return s, errors.New("flags say how to read a file, but there is no file; name one")
 	}
-	return s, nil
+	return s, s.format.Validate()
 }
 
 func newFlagSet(groups ...func(*flag.FlagSet)) *flag.FlagSet {

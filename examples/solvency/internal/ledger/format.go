@@ -33,6 +33,12 @@ func (f *Format) RegisterFlags(fs *flag.FlagSet) {
 	fs.IntVar(&f.EarliestYear, "earliest-year", f.EarliestYear, "the first `year` of the hundred that two-digit years fall in (1950 if not given)")
 }
 
+// Validate reports the first field that Read would refuse whatever the file.
+func (f Format) Validate() error {
+	_, err := f.parse()
+	return err
+}
+
 // settings is a checked Format.
 type settings struct {
 	encoding               encoding.Encoding // nil: detect
