@@ -132,6 +132,19 @@ func TestLatticeJustPastAnAtom(t *testing.T) {
 	agree(t, solved(t)(continuous.Lattice(background, m, capitals, horizons, within(1e-3))), solved(t)(continuous.Uniformization(background, m, capitals, horizons, nil)))
 }
 
+// Every lattice coarser than whole amounts adds too little variance by the same amount, which extrapolation cannot see.
+func TestLatticeCoarserThanWholeAmounts(t *testing.T) {
+	claims := dist.Geometric{P: 0.05}
+	for _, sizes := range []dist.Law{claims, dist.Capped{Limit: 80, Size: claims}} {
+		for _, premium := range []float64{0, 19.2} {
+			m, capitals, horizons := poisson(premium, 1, sizes), []float64{0, 130, 700}, []float64{5}
+			agree(t, solved(t)(continuous.Lattice(background, m, capitals, horizons, within(0.1))), solved(t)(continuous.Uniformization(background, m, capitals, horizons, nil)))
+		}
+	}
+	m, at := poisson(19.2, 1, claims), []float64{5}
+	agree(t, solved(t)(continuous.Lattice(background, m, []float64{0}, at, within(1e-4))), solved(t)(continuous.Uniformization(background, m, []float64{0}, at, nil)))
+}
+
 func TestTinyProbabilitiesKeepRelativeAccuracy(t *testing.T) {
 	m, capitals := poisson(1.5, 1, unit), []float64{1, 100, 700, 1e6}
 	agree(t, solved(t)(continuous.PollaczekKhinchine(background, m, capitals, within(1e-5))), solved(t)(continuous.PhaseType(background, m, capitals, nil)))

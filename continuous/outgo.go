@@ -75,7 +75,7 @@ func (s outgo) read(ctx context.Context, g grid, cells []*cell) error {
 	if err != nil {
 		return err
 	}
-	premiums := s.premium * lead.horizon
+	premiums, skew, atoms, grain := s.premium*lead.horizon, s.skew(g.step), s.claims.HasAtoms(true), s.claims.Span()/g.step
 	for _, c := range cells {
 		switch {
 		case c.horizon != lead.horizon:
@@ -87,7 +87,10 @@ func (s outgo) read(ctx context.Context, g grid, cells []*cell) error {
 			// The chance of exceeding k steps stands for the middle of the step that follows.
 			at := stencilAt(c.capital/g.step-0.5, 0)
 			most, least := at.falling(e.at), stencilAt((c.capital+premiums)/g.step-0.5, 0).falling(e.at)
-			c.reading = reading{(most + least) / 2, s.jump(e, c.capital/g.step), 4 * e.noiseAt(at.first), math.Abs(most-least)/2 + e.rounding(most)}
+			c.reading = reading{
+				value: (most + least) / 2, slack: jump(e, c.capital/g.step, atoms, grain), skew: skew,
+				noise: 4 * e.noiseAt(at.first), residual: math.Abs(most-least)/2 + e.rounding(most),
+			}
 		}
 	}
 	return ctx.Err()
@@ -95,14 +98,18 @@ func (s outgo) read(ctx context.Context, g grid, cells []*cell) error {
 
 // jump returns the size of any jump that the total's law has near a position, as atoms among the claims cause.
 // Every lattice would agree on the middle of one. It takes third differences, which are tiny where the law is smooth.
-func (s outgo) jump(e excess, position float64) float64 {
+// Claims on a finer lattice than this, whose step is grain, make a stair that only its slope gives away.
+func jump(e excess, position float64, atoms bool, grain float64) float64 {
 	if position < 1 {
 		return math.Inf(1)
 	}
-	if !s.claims.HasAtoms(true) {
+	if !atoms {
 		return 0
 	}
 	largest := 0.0
+	if grain < 1 {
+		largest = grain * math.Abs(e.at(int(position)-1)-e.at(int(position)))
+	}
 	for k := max(int(position)-3, 0); k <= int(position); k++ {
 		largest = max(largest, math.Abs(e.at(k)-3*e.at(k+1)+3*e.at(k+2)-e.at(k+3)))
 	}

@@ -92,7 +92,7 @@ func (s pollaczek) read(ctx context.Context, g grid, cells []*cell) error {
 		if single > 0 {
 			value += single * s.rate / s.premium * s.claims.StopLoss(c.capital)
 		}
-		c.reading = reading{value, unresolved(c.capital, s.escape), 4 * fall.noiseAt(at.first), s.rounding(value, len(fall.above))}
+		c.reading = reading{value: value, slack: unresolved(c.capital, s.escape), noise: 4 * fall.noiseAt(at.first), residual: s.rounding(value, len(fall.above))}
 	}
 	return nil
 }

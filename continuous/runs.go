@@ -111,13 +111,13 @@ func (r run) walk(ctx context.Context, c *jumpChain, rate, cutoff float64, value
 		starts := waiting[:n]
 		switch waiting = waiting[n:]; {
 		case len(waiting) == 0: // no earlier stretch needs this one whole
-			weights = poissonWeights(rate*starts[n-1].time, cutoff)
+			weights = poissonWeights(ctx, rate*starts[n-1].time, cutoff)
 		case stretch == 0 && r.events != anyEvents:
 			weights = append(make([]float64, r.events), 1)
 		case stretch == 0:
-			weights = poissonWeights(rate*r.last, cutoff)
+			weights = poissonWeights(ctx, rate*r.last, cutoff)
 		case stretch == 1:
-			weights = poissonWeights(rate*r.whole, cutoff)
+			weights = poissonWeights(ctx, rate*r.whole, cutoff)
 		}
 		if err := c.stretch(ctx, weights, r.gatherer(starts, rate, values)); err != nil {
 			return err
@@ -163,9 +163,10 @@ func seriesLength(mean, cutoff float64) int {
 	return int(numeric.Least(enough, 1, 2*mean+2000))
 }
 
-func poissonWeights(mean, cutoff float64) []float64 {
+// poissonWeights returns the terms of a Poisson law, or only some of them once the context has ended.
+func poissonWeights(ctx context.Context, mean, cutoff float64) []float64 {
 	weights := make([]float64, seriesLength(mean, cutoff))
-	for n := range weights {
+	for n := 0; n < len(weights) && (n%4096 > 0 || ctx.Err() == nil); n++ {
 		weights[n] = poissonChance(n, mean)
 	}
 	return weights

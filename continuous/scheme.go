@@ -47,6 +47,7 @@ type reading struct {
 	slack    float64 // falls with the step; +Inf if the lattice is too coarse to say anything
 	noise    float64 // from FFTs
 	residual float64 // is there at any step
+	skew     float64 // the share of the change from the last lattice that extrapolation gets wrong
 }
 
 type cell struct {
@@ -85,6 +86,9 @@ func (c *cell) record() {
 		c.levels = c.levels[len(c.levels)-1:]
 	}
 	c.limit, c.doubt = refine.Extrapolate(c.levels)
+	if n := len(c.levels); n > 1 {
+		c.doubt += c.skew * math.Abs(c.levels[n-1]-c.levels[n-2])
+	}
 	// Atoms off the lattice add errors that follow no series, so the estimate gets a margin.
 	if c.doubt = 2*c.doubt + c.slack; stillDrifting(c.levels, c.slack+4*(c.noise+c.residual)) {
 		c.doubt = math.Inf(1)

@@ -143,6 +143,28 @@ func roughness(values [stencilSize]float64) float64 {
 	return scale * largest / 2
 }
 
+// skew returns the share of the change from twice this step that extrapolation gets wrong. Splitting adds a variance of
+// step²/6 to a smooth law, and extrapolation removes a multiple of step². Atoms add something else: whole amounts,
+// for one, add (step² − 1)/6 on every coarser lattice, and no comparison of those lattices shows the 1.
+func (m classical) skew(step float64) float64 {
+	added := func(step float64) (share float64) { // of step²
+		for _, atom := range m.claims.Atoms {
+			_, s := math.Modf(atom.Value / step)
+			share += atom.Prob * s * (1 - s)
+		}
+		for _, part := range m.claims.Parts {
+			grain := min(part.Family.Span()*part.Factor/step, 1)
+			share += part.Weight * (1 - grain*grain) / 6
+		}
+		return share
+	}
+	fine, coarse := added(step), 4*added(2*step)
+	if wrong := math.Abs(4*fine-coarse) / 3; wrong > 1e-9 {
+		return min(wrong/math.Abs(coarse-fine), 1)
+	}
+	return 0
+}
+
 // unresolved returns the doubt in a value at a capital of a few steps, when most claims are smaller than a step.
 // There ruin changes on the scale of the claims, which no interpolation sees; its slope is at most λ/c times the
 // chance of survival from a capital of 0.

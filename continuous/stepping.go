@@ -78,13 +78,13 @@ func (s *stepping) read(ctx context.Context, g grid, cells []*cell) error {
 			waiting[i].gather(w, period)
 		}
 	})
-	unresolved := s.unresolved(g.step)
+	unresolved, skew := s.unresolved(g.step), s.skew(g.step)
 	for i := 0; i < len(probes) && err == nil; i++ {
 		p := &probes[i]
 		value, survival := p.overTime(p.ruin), 1-min(p.overTime(p.atZero), 1)
 		kinks := s.kinks(p, w.claims, g.step, survival)
 		value = min(max(value+kinks, p.least), p.most)
-		p.reading = reading{value, unresolved(p.capital, survival), 4 * p.noise, w.rounding(value)}
+		p.reading = reading{value: value, slack: unresolved(p.capital, survival), noise: 4 * p.noise, residual: w.rounding(value), skew: skew}
 		if p.periods < 2 {
 			p.slack = math.Inf(1)
 		}
