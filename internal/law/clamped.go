@@ -126,8 +126,8 @@ func clampedLogMGF(f Family, from, to, t float64) float64 {
 		return g.flooredLogMGF(from, t)
 	}
 	if math.Abs(t)*from < 2 && bySubtraction(f, from, to) {
-		if whole := f.LogMGF(t); math.Abs(whole) < 2 {
-			return math.Log1p(math.Exp(-t*from) * (math.Expm1(whole) - math.Expm1(clampedLogMGF(f, 0, from, t))))
+		if gain := math.Exp(-t*from) * (math.Expm1(f.LogMGF(t)) - math.Expm1(clampedLogMGF(f, 0, from, t))); -0.9999 < gain && gain < inf {
+			return math.Log1p(gain)
 		}
 	}
 	logSurvival := func(x float64) float64 { return numeric.Log(f.Survival(x)) }

@@ -65,7 +65,7 @@ func (c *Compound) evaluate(q quantity, x float64) (value, relative float64) {
 		return [...]float64{1, 0, c.Mean(), 0}[q], 0
 	}
 	reach := math.Exp2(2 * math.Ceil(math.Log2(x)/2))
-	if c.span > 0 && c.work(reach, c.span) <= 8*cheapPanjerWork {
+	if c.span > 0 && c.work(reach, c.span) <= 4*cheapPanjerWork {
 		table := c.table(max(reach, 64*c.span), c.span)
 		k, fraction := math.Modf(x / c.span)
 		row := table[q][int(k):]
