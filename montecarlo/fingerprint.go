@@ -13,9 +13,13 @@ import (
 	"github.com/goruin/ruin/internal/risk"
 )
 
-// fingerprint names a model by its flattened form, so that it can be recognised in another process.
+// pathsRevision must rise whenever the paths of a seed change. Older tallies then still open, but do not merge with new ones.
+const pathsRevision = 1
+
+// fingerprint names a model's paths by its flattened form, so that they can be recognised in another process.
 func fingerprint(m risk.Model) string {
 	d := digest{sha256.New()}
+	d.write("revision", pathsRevision)
 	if p := m.Periodic; p != nil {
 		d.write("periodic", float64(lanes.Indicator(p.PremiumEarnsInterest)), p.Persistence, p.StartRate)
 		d.amounts(p.Premium)

@@ -42,7 +42,7 @@ func NewJob(m model.Model, capitals, horizons []float64, o *Options) (*Job, erro
 			progress(done, total)
 		}
 	}
-	return &Job{s, record{Version: tallyVersion, identity: identity{
+	return &Job{s, record{Format: tallyFormat, identity: identity{
 		Model: fingerprint(s.model), Seed: s.Seed, Paths: count, Confidence: float64(s.level), Impossible: s.newCounts().impossible,
 	}, Capitals: slices.Clone(capitals), Horizons: slices.Clone(horizons)}}, nil
 }

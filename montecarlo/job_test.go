@@ -3,6 +3,7 @@ package montecarlo_test
 import (
 	"encoding/json"
 	"math"
+	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -77,19 +78,37 @@ func TestJobRefusals(t *testing.T) {
 	testkit.Refused(t, err, fault.ErrInvalid, "empty")
 }
 
-// storedTally pins the format and the paths of a seed. If either changes, so must the version.
-const storedTally = `{"version":1,"model":"3f9d75b2729f6d5bcdc098e0ed44bee1","seed":"7","paths":100000,"confidence":0.95,"capitals":[5,0,5],"horizons":[8,0,3],"blocks":[[2,4]],"ruined":[0,5372,6238,0,455,1290]}`
+func storedTally() string {
+	return strings.TrimSpace(string(testkit.Must(os.ReadFile("testdata/tally-format-1.json"))))
+}
 
-func TestStoredTally(t *testing.T) {
-	if got := string(testkit.Must(json.Marshal(runBlocks(t, poisson(1.1, unit), montecarlo.Options{Seed: 7}, 2, 4)))); got != storedTally {
-		t.Fatalf("got %s", got)
+// Every release must open this file.
+func TestFormat1Opens(t *testing.T) {
+	var tally montecarlo.Tally
+	if err := json.Unmarshal([]byte(storedTally()), &tally); err != nil {
+		t.Fatal(err)
 	}
+	g := testkit.Must(tally.Grid())
+	if g.At(0, 0).Value != 1290.0/8192 || g.At(1, 2).Value != 5372.0/8192 || !slices.Equal(g.Horizons(), jobHorizons) {
+		t.Errorf("got %v and %v at the horizons %v", g.At(0, 0), g.At(1, 2), g.Horizons())
+	}
+}
+
+// If the counts here change, pathsRevision must rise.
+func TestASeedKeepsItsPaths(t *testing.T) {
+	if got := string(testkit.Must(json.Marshal(runBlocks(t, poisson(1.1, unit), montecarlo.Options{Seed: 7}, 2, 4)))); got != storedTally() {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestDamagedTallies(t *testing.T) {
+	stored := storedTally()
 	damaged := func(from, to string) error {
-		return json.Unmarshal([]byte(strings.Replace(storedTally, from, to, 1)), new(montecarlo.Tally))
+		return json.Unmarshal([]byte(strings.Replace(stored, from, to, 1)), new(montecarlo.Tally))
 	}
-	testkit.Refused(t, damaged(`"version":1`, `"version":2`), fault.ErrUnsupported, "version")
+	testkit.Refused(t, damaged(`"format":1`, `"format":2`), fault.ErrUnsupported, "newer")
 	for _, c := range [][3]string{
-		{storedTally, `{}`, "missing"}, {`"7"`, `7`, "MarshalJSON"}, {`[[2,4]]`, `[[2,26]]`, "blocks"}, {`[[2,4]]`, `[[2,4],[3,5]]`, "blocks"},
+		{stored, `{}`, "missing"}, {`"7"`, `7`, "MarshalJSON"}, {`[[2,4]]`, `[[2,26]]`, "blocks"}, {`[[2,4]]`, `[[2,4],[3,5]]`, "blocks"},
 		{`"ruined":[0,`, `"ruined":[`, "counts"}, {`"ruined":[0,`, `"ruined":[9999,`, "ruined[0]"}, {`0.95`, `2`, "confidence"}, {`[5,0,5]`, `[]`, "capitals"},
 	} {
 		testkit.Refused(t, damaged(c[0], c[1]), fault.ErrInvalid, c[2])

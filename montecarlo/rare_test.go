@@ -135,6 +135,24 @@ func TestRareAgreesWithPlainPaths(t *testing.T) {
 	})
 }
 
+func TestInfinityIsForever(t *testing.T) {
+	twoSizes := markov.Chain{Values: []float64{1.6, 2.4}, P: [][]float64{{.5263, .4737}, {1. / 3, 2. / 3}}, Start: 1}
+	for _, m := range []model.Model{
+		model.Continuous{PremiumRate: 1.5, Claims: model.Flow{Waits: dist.Uniform{Min: 1, Max: 3.1}, Sizes: twoSizes}},
+		model.Periodic{Premium: dist.Capped{Limit: 1e300, Size: dist.Pareto{Shape: 0.3, Scale: 0.8}}, Claims: dist.Uniform{Min: 1.8, Max: 5.8}},
+	} {
+		for _, capital := range []float64{0.1, 3.6} {
+			e := rareProbability(t, m, capital, math.Inf(1), strict(2000))
+			if e != rareProbability(t, m, capital, forever, strict(2000)) {
+				t.Errorf("got %v", e)
+			}
+			if long := probability(t, m, capital, 200, strict(5000)); !(e.Lower <= long.Upper && long.Lower <= e.Upper) {
+				t.Errorf("got %v, and long plain paths give %v", e, long)
+			}
+		}
+	}
+}
+
 func TestRareIntervalsCover(t *testing.T) {
 	for _, c := range []struct {
 		model                  model.Model

@@ -12,8 +12,8 @@ import (
 	"github.com/goruin/ruin/model"
 )
 
-// tallyVersion changes with the format, and with any change to the paths that a seed gives.
-const tallyVersion = 1
+// tallyFormat numbers the layout of a stored tally. Every earlier layout must stay readable.
+const tallyFormat = 1
 
 // A Tally counts the ruined paths in some blocks of a [Job]. It never changes, and survives encoding/json.
 // The zero Tally holds no blocks and merges with any other, so it can start a running total.
@@ -21,7 +21,7 @@ type Tally struct{ record *record }
 
 // A record is a tally as it is stored.
 type record struct {
-	Version int `json:"version"`
+	Format int `json:"format"`
 	identity
 	Capitals []float64 `json:"capitals"`
 	Horizons []float64 `json:"horizons"`
@@ -86,7 +86,7 @@ func Merge(tallies ...Tally) (Tally, error) {
 			continue
 		}
 		if sum == nil {
-			sum = &record{tallyVersion, r.identity, r.Capitals, r.Horizons, nil, make([]int, len(r.Ruined))}
+			sum = &record{tallyFormat, r.identity, r.Capitals, r.Horizons, nil, make([]int, len(r.Ruined))}
 		}
 		if differing := sum.difference(r); differing != "" {
 			return Tally{}, fault.Invalidf("the tallies are of different jobs, since they differ in %s; make every job from the same arguments", differing)
@@ -107,7 +107,7 @@ func Merge(tallies ...Tally) (Tally, error) {
 func (r *record) difference(other *record) string {
 	switch {
 	case r.Model != other.Model || r.Impossible != other.Impossible:
-		return "the model"
+		return "the model, or in the paths that their releases of the library draw"
 	case r.Seed != other.Seed:
 		return "Seed"
 	case r.Paths != other.Paths:
@@ -139,16 +139,17 @@ func join(ranges [][2]int) ([][2]int, error) {
 	return joined, nil
 }
 
-// MarshalJSON writes the tally with a version number, or null for the zero Tally.
+// MarshalJSON writes the tally with a format number, or null for the zero Tally.
 func (t Tally) MarshalJSON() ([]byte, error) { return json.Marshal(t.record) }
 
-// UnmarshalJSON reads what MarshalJSON wrote. It refuses another version, and counts that no run could have given.
+// UnmarshalJSON reads what MarshalJSON wrote, in this release or any earlier one.
+// It refuses a newer format, and counts that no run could have given.
 func (t *Tally) UnmarshalJSON(data []byte) error {
 	var r *record
 	err := json.Unmarshal(data, &r)
 	switch {
-	case r != nil && r.Version > 0 && r.Version != tallyVersion: // its fields may well have other types
-		return fault.Unsupportedf("the tally's version is %d; this library reads version %d", r.Version, tallyVersion)
+	case r != nil && r.Format > tallyFormat: // its fields may well have other types
+		return fault.Unsupportedf("the tally's format is %d, newer than this library's %d; upgrade the library", r.Format, tallyFormat)
 	case err != nil:
 		return fault.Invalidf("the tally is not as MarshalJSON writes it: %v", err)
 	case r != nil:
@@ -161,8 +162,8 @@ func (t *Tally) UnmarshalJSON(data []byte) error {
 }
 
 func (r *record) check() error {
-	if r.Version != tallyVersion || r.Model == "" || r.Paths < 1 || len(r.Blocks) == 0 {
-		return fault.Invalidf("version, model, paths or blocks is missing; store all that MarshalJSON writes")
+	if r.Format < 1 || r.Model == "" || r.Paths < 1 || len(r.Blocks) == 0 {
+		return fault.Invalidf("format, model, paths or blocks is missing; store all that MarshalJSON writes")
 	}
 	err := fault.First(checkChance("confidence", r.Confidence), risk.Model{}.CheckTable(r.Capitals, r.Horizons))
 	if err != nil {
