@@ -2,7 +2,6 @@ package continuous
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -20,6 +19,8 @@ type decay struct {
 	rate   float64  // of the uniformised jumps
 	jump   matrix   // one of them
 	powers []matrix // the transitions over 1, 2, 4, … mean times between jumps, as far as needed yet
+
+	leaping, summing [2][]float64 // scratch
 }
 
 // newDecay takes the rates between phases, with a diagonal of 0, and those of leaving.
@@ -34,6 +35,9 @@ func newDecay(moves matrix, exit []float64) *decay {
 		row[i] = max(1-floats.Sum(row), 0)
 	}
 	d.jump[n][n] = 1
+	for i := range 2 {
+		d.leaping[i], d.summing[i] = make([]float64, n+1), make([]float64, n+1)
+	}
 	return d
 }
 
@@ -66,7 +70,8 @@ func (d *decay) power(level int) matrix {
 
 // series moves a state on by a mean number of jumps that is at most 1.
 func (d *decay) series(state []float64, jumps float64) []float64 {
-	sum, term, next := make([]float64, len(state)), slices.Clone(state), make([]float64, len(state))
+	sum, term, next := make([]float64, len(state)), d.summing[0], d.summing[1]
+	copy(term, state)
 	weight := math.Exp(-jumps)
 	for k := range seriesTerms {
 		vec.AddScaled(sum, weight, term)
@@ -77,17 +82,17 @@ func (d *decay) series(state []float64, jumps float64) []float64 {
 }
 
 // leap returns the state, with the exit last, that follows start by a whole mean number of jumps.
+// It is valid until the next call.
 func (d *decay) leap(start []float64, jumps float64) []float64 {
-	n := len(d.jump)
-	both := make([]float64, 2*n)
-	state, next := both[:n], both[n:]
-	copy(state, start)
+	state, next := d.leaping[0], d.leaping[1]
+	clear(state[copy(state, start):])
 	for level := 0; jumps > 0; level++ {
 		half := math.Floor(jumps / 2)
 		if 2*half != jumps {
 			power := d.power(level)
 			if power == nil {
-				return make([]float64, n)
+				clear(state)
+				return state
 			}
 			vec.Mix(next, state, power)
 			state, next = next, state
@@ -112,9 +117,12 @@ func (d *decay) after(start []float64, time float64) []float64 {
 func (d *decay) survival(start []float64) func(time float64) float64 {
 	// columns[i][k] is the chance of outlasting k jumps from phase i, over k!.
 	columns, column := make([][]float64, len(start)), append(ones(len(start)), 0)
+	for i := range columns {
+		columns[i] = make([]float64, seriesTerms)
+	}
 	for k := range seriesTerms {
 		for i := range columns {
-			columns[i] = append(columns[i], column[i])
+			columns[i][k] = column[i]
 		}
 		column = d.jump.times(column)
 		floats.Scale(1/float64(k+1), column)

@@ -51,12 +51,12 @@ func exponentialMethod(q question) (solver, error) {
 	for j, horizon := range q.horizons {
 		times[j] = min(horizon*perTime, largest)
 	}
-	return func(ctx context.Context, _ func(int)) ([]model.Estimate, error) {
+	return func(ctx context.Context, _ func(int)) (answers, error) {
 		cells := make([]model.Estimate, len(q.capitals)*len(times))
-		return cells, parallel.For(q.workers, len(q.capitals), func(i int) error {
+		return q.stored(cells, parallel.For(q.workers, len(q.capitals), func(i int) error {
 			r := ruinTime{capital: min(q.capitals[i]*perMoney, largest), premium: min(m.premium*perMoney/perTime, largest)}
 			return r.distribution(ctx, times, cells[i*len(times):])
-		})
+		}))
 	}, nil
 }
 

@@ -45,8 +45,8 @@ func latticeMethod(q question) (solver, error) {
 	if err := m.checkPeriods(horizon); err != nil {
 		return nil, err
 	}
-	return func(ctx context.Context, progress func(int)) ([]model.Estimate, error) {
-		cells, answers := cellsOf(q)
+	return func(ctx context.Context, progress func(int)) (answers, error) {
+		cells, estimates := cellsOf(q)
 		natural, r := m.naturalStep(), newRefiner(q, progress)
 		dwarfed := func(c *cell, ratio float64) bool { return m.premium*c.horizon <= max(c.capital/ratio, 1/maxAmount) }
 		trial := slices.DeleteFunc(slices.Clone(cells), func(c *cell) bool { return !dwarfed(c, outgoFrom) })
@@ -60,8 +60,8 @@ func latticeMethod(q question) (solver, error) {
 		for _, c := range cells {
 			*c.answer = model.Estimate{}
 		}
-		r.done = len(answers) - len(cells)
-		return answers, r.answer(ctx, &stepping{classical: m, natural: natural, workers: q.workers, aim: q.goal.Aim}, cells)
+		r.done = len(estimates) - len(cells)
+		return q.stored(estimates, r.answer(ctx, &stepping{classical: m, natural: natural, workers: q.workers, aim: q.goal.Aim}, cells))
 	}, nil
 }
 

@@ -19,30 +19,48 @@ type phases struct {
 	exit  []float64
 }
 
-// phasesOf recognises a phase-type law of at most limit phases.
-func phasesOf(l *law.Law, limit int) (phases, error) {
-	notPhaseType := fault.Unsupportedf("Claims.Sizes is not phase-type (exponential, Erlang, PhaseType or a mixture of those), " +
-		"and other laws need Poisson arrivals and PollaczekKhinchine; use package ruin")
-	if len(l.Atoms) > 1 || len(l.Atoms) == 1 && l.Atoms[0].Value > 0 {
-		return phases{}, notPhaseType
-	}
-	longest := map[float64]float64{} // by scale: Erlang laws of one rate share a single line of phases
-	count := 0.0
-	for _, part := range l.Parts {
-		size, erlang := phaseCount(part.Family)
-		switch {
-		case size == 0 || part.Min > 0 || !math.IsInf(part.Max, 1):
-			return phases{}, notPhaseType
-		case !erlang:
-			count += size
-		case size > longest[part.Factor]:
-			count, longest[part.Factor] = count+size-longest[part.Factor], size
+// A line is a row of phases with one rate, which all the Erlang laws of that rate share.
+type line struct {
+	scale, length float64
+	end           int // the index past its last phase, once it is placed
+}
+
+func lineOf(lines []line, scale float64) *line {
+	for i := range lines {
+		if lines[i].scale == scale {
+			return &lines[i]
 		}
 	}
-	if count > float64(limit) {
-		return phases{}, fault.TooLargef("Claims.Sizes has %g phases, past the limit of %d for these arrivals; use fewer phases", count, limit)
+	return nil
+}
+
+// phasesOf recognises a phase-type law of at most limit phases.
+func phasesOf(l *law.Law, limit int) (phases, error) {
+	if len(l.Atoms) > 1 || len(l.Atoms) == 1 && l.Atoms[0].Value > 0 || slices.ContainsFunc(l.Parts, lacksPhases) {
+		return phases{}, fault.Unsupportedf("Claims.Sizes is not phase-type (exponential, Erlang, PhaseType or a mixture of those), " +
+			"and other laws need Poisson arrivals and PollaczekKhinchine; use package ruin")
 	}
-	return assemble(l, int(count), longest), nil
+	lines, count := make([]line, 0, len(l.Parts)), 0.0
+	for _, part := range l.Parts {
+		size, erlang := phaseCount(part.Family)
+		switch shared := lineOf(lines, part.Factor); {
+		case !erlang:
+			count += size
+		case shared == nil:
+			count, lines = count+size, append(lines, line{scale: part.Factor, length: size})
+		case size > shared.length:
+			count, shared.length = count+size-shared.length, size
+		}
+		if count > float64(limit) {
+			return phases{}, fault.TooLargef("Claims.Sizes has at least %g phases, past the limit of %d for these arrivals; use fewer phases", count, limit)
+		}
+	}
+	return assemble(l, int(count), lines), nil
+}
+
+func lacksPhases(part law.Part) bool {
+	count, _ := phaseCount(part.Family)
+	return count == 0 || part.Min > 0 || !math.IsInf(part.Max, 1)
 }
 
 // phaseCount returns the number of phases of a family, or 0 if it has no such form.
@@ -60,10 +78,10 @@ func phaseCount(family law.Family) (count float64, erlang bool) {
 	return 0, false
 }
 
-func assemble(l *law.Law, count int, longest map[float64]float64) phases {
+func assemble(l *law.Law, count int, lines []line) phases {
 	p := phases{start: make([]float64, count), zero: l.CDF(0), moves: newMatrix(count), exit: make([]float64, count)}
 	starts := make([][]float64, len(l.Parts))
-	lineEnd, used := map[float64]int{}, 0
+	used := 0
 	for k, part := range l.Parts {
 		starts[k] = make([]float64, count)
 		if f, general := part.Family.(*law.PhaseType); general {
@@ -71,17 +89,18 @@ func assemble(l *law.Law, count int, longest map[float64]float64) phases {
 			p.place(used-len(f.Start), f, part.Factor)
 			continue
 		}
-		if lineEnd[part.Factor] == 0 {
+		shared := lineOf(lines, part.Factor)
+		if shared.end == 0 {
 			first := used
-			used += int(longest[part.Factor])
-			lineEnd[part.Factor] = used
+			used += int(shared.length)
+			shared.end = used
 			for i := first; i < used-1; i++ {
 				p.moves[i][i+1] = 1 / part.Factor
 			}
 			p.exit[used-1] = 1 / part.Factor
 		}
 		size, _ := phaseCount(part.Family)
-		starts[k][lineEnd[part.Factor]-int(size)] = 1
+		starts[k][shared.end-int(size)] = 1
 	}
 	var deductible *decay
 	for k, part := range l.Parts {

@@ -44,7 +44,7 @@ func phaseTypeMethod(q question) (solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	return func(ctx context.Context, _ func(int)) ([]model.Estimate, error) {
+	return func(ctx context.Context, _ func(int)) (answers, error) {
 		if poisson {
 			return poissonLadder(claims, rate/q.PremiumRate).ruin(ctx, q.capitals)
 		}
@@ -84,18 +84,20 @@ func (l ladder) decay() *decay {
 	return newDecay(moves, exit)
 }
 
-func (l ladder) ruin(ctx context.Context, capitals []float64) ([]model.Estimate, error) {
-	survival := l.decay().survival(l.start)
-	cells := make([]model.Estimate, len(capitals))
+// ruin keeps only the values, and makes each estimate when asked: fresh memory is most of what a large table costs.
+func (l ladder) ruin(ctx context.Context, capitals []float64) (answers, error) {
+	survival, values, last := l.decay().survival(l.start), make([]float64, len(capitals)), 1.0
 	for i, capital := range capitals {
 		if i%16 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		// Errors in the rates act on the exponent, so they grow with the logarithm of the value.
-		value := survival(capital)
-		depth := depthOf(value)
-		rounding := value * (l.startError + 32*roundoff + 2*depth*(l.escapeError+l.startError+16*roundoff))
-		cells[i] = risk.Exactly(value, rounding+underflow, "phase-type ladder heights")
+		last = min(survival(capital), last)
+		values[i] = last
 	}
-	return cells, nil
+	// Errors in the rates act on the exponent, so they grow with the logarithm of the value.
+	level, growing := l.startError+32*roundoff, 2*(l.escapeError+l.startError+16*roundoff)
+	return func(capital, _ int) model.Estimate {
+		value := values[capital]
+		return risk.Exactly(value, value*(level+growing*depthOf(value))+underflow, "phase-type ladder heights")
+	}, nil
 }

@@ -28,14 +28,14 @@ func pollaczekMethod(q question) (solver, error) {
 	if err = fault.First(err, checkAmount("the capital", slices.Max(q.capitals))); err != nil {
 		return nil, err
 	}
-	return func(ctx context.Context, progress func(int)) ([]model.Estimate, error) {
+	return func(ctx context.Context, progress func(int)) (answers, error) {
 		load := m.rate / m.premium * m.claims.Mean()
 		s := pollaczek{m, m.naturalStep(), max(1-load, roundoff), q.workers}
-		cells, answers := cellsOf(q)
+		cells, estimates := cellsOf(q)
 		if cells[0].capital == 0 {
-			cells, answers[0] = cells[1:], risk.Exactly(load, 1e-14*load, s.name())
+			cells, estimates[0] = cells[1:], risk.Exactly(load, 1e-14*load, s.name())
 		}
-		return answers, newRefiner(q, progress).answer(ctx, s, cells)
+		return q.stored(estimates, newRefiner(q, progress).answer(ctx, s, cells))
 	}, nil
 }
 

@@ -30,12 +30,24 @@ type question struct {
 // A method says at once whether it covers a question, and returns the work as a solver.
 type method func(question) (solver, error)
 
-// A solver returns the estimates row by row, one row to a capital. It may report how many it has on the way.
-type solver func(ctx context.Context, progress func(done int)) ([]model.Estimate, error)
+// A solver does the work. It may report how many cells it has on the way.
+type solver func(ctx context.Context, progress func(done int)) (answers, error)
+
+// answers gives the estimate for a capital and a horizon of the question, by index.
+type answers func(capital, horizon int) model.Estimate
+
+// stored returns the answers held row by row, one row to a capital, once the work that fills them has succeeded.
+func (q question) stored(cells []model.Estimate, err error) (answers, error) {
+	if err != nil {
+		return nil, err
+	}
+	makeMonotone(cells, len(q.horizons))
+	return func(capital, horizon int) model.Estimate { return cells[capital*len(q.horizons)+horizon] }, nil
+}
 
 // orElse turns to the second solver if the first proves to be past its limits.
 func orElse(first, second solver) solver {
-	return func(ctx context.Context, progress func(int)) ([]model.Estimate, error) {
+	return func(ctx context.Context, progress func(int)) (answers, error) {
 		cells, err := first(ctx, progress)
 		if errors.Is(err, fault.ErrTooLarge) {
 			return second(ctx, progress)
@@ -48,7 +60,7 @@ func orElse(first, second solver) solver {
 type block struct {
 	question
 	solve solver
-	cells []model.Estimate
+	at    answers
 }
 
 // tabulate validates a table, answers what needs no computing, and gives the rest to the two methods.
@@ -65,21 +77,34 @@ func tabulate(ctx context.Context, m model.Continuous, capitals, horizons []floa
 	if err != nil {
 		return nil, err
 	}
-	worst, err := solveAll(ctx, blocks, len(q.capitals)*len(q.horizons), o.Progress)
-	if err != nil {
+	if err := solveAll(ctx, blocks, len(q.capitals)*len(q.horizons), o.Progress); err != nil {
 		return nil, err
 	}
-	return model.NewGrid(capitals, horizons, func(i, j int) model.Estimate {
-		horizon := min(horizons[j], model.Forever)
-		for _, b := range blocks {
-			if column, found := slices.BinarySearch(b.horizons, horizon); found {
-				row, _ := slices.BinarySearch(b.capitals, capitals[i])
-				return b.cells[row*len(b.horizons)+column]
+	worst := 0.0
+	grid := model.NewGrid(capitals, horizons, func(i, j int) model.Estimate {
+		for k := range blocks {
+			if column, found := indexOf(blocks[k].horizons, min(horizons[j], model.Forever), j); found {
+				row, _ := indexOf(q.capitals, capitals[i], i)
+				e := blocks[k].at(row, column)
+				worst = max(worst, refine.Relative(e.Value, e.Error))
+				return e
 			}
 		}
-		settled, _ := outlook.Settled(horizon)
+		settled, _ := outlook.Settled(horizons[j])
 		return settled
-	}), q.goal.Miss(worst)
+	})
+	if math.IsNaN(worst) {
+		return nil, fault.Unsupportedf("the model cannot be evaluated in float64 at these capitals and horizons; bring its amounts and rates closer in size")
+	}
+	return grid, q.goal.Miss(worst)
+}
+
+// indexOf finds a value among ascending ones. The guess is right if the caller gave them in order.
+func indexOf(values []float64, value float64, guess int) (index int, found bool) {
+	if guess < len(values) && values[guess] == value {
+		return guess, true
+	}
+	return slices.BinarySearch(values, value)
 }
 
 func newQuestion(m model.Continuous, capitals, horizons []float64, o *Options) (question, error) {
@@ -100,7 +125,15 @@ func newQuestion(m model.Continuous, capitals, horizons []float64, o *Options) (
 }
 
 // distinct returns the values in ascending order without repeats, and with +Inf as Forever.
+// If they already are, it returns the same slice.
 func distinct(values []float64) []float64 {
+	ready := values[len(values)-1] <= model.Forever
+	for i := 1; i < len(values) && ready; i++ {
+		ready = values[i-1] < values[i]
+	}
+	if ready {
+		return values
+	}
 	out := make([]float64, len(values))
 	for i, value := range values {
 		out[i] = min(value, model.Forever)
@@ -133,59 +166,20 @@ func (q question) split(outlook risk.Outlook, finite, ultimate method) ([]block,
 	return blocks, nil
 }
 
-// solveAll fills the blocks and returns the worst relative error.
-func solveAll(ctx context.Context, blocks []block, total int, progress func(done, total int)) (worst float64, err error) {
+func solveAll(ctx context.Context, blocks []block, total int, progress func(done, total int)) (err error) {
 	if progress == nil {
 		progress = func(int, int) {}
 	}
 	done := 0
 	for i := range blocks {
 		b := &blocks[i]
-		if b.cells, err = b.solve(ctx, func(cells int) { progress(done+cells, total) }); err != nil {
-			return 0, err
+		if b.at, err = b.solve(ctx, func(cells int) { progress(done+cells, total) }); err != nil {
+			return err
 		}
-		makeMonotone(b.cells, len(b.horizons))
-		for _, e := range b.cells {
-			worst = max(worst, refine.Relative(e.Value, e.Error))
-		}
-		done += len(b.cells)
-	}
-	if math.IsNaN(worst) {
-		return 0, fault.Unsupportedf("the model cannot be evaluated in float64 at these capitals and horizons; bring its amounts and rates closer in size")
+		done += len(b.capitals) * len(b.horizons)
 	}
 	progress(total, total)
-	return worst, nil
-}
-
-// makeMonotone moves each value that errors have put out of order with its neighbour, at a lower capital
-// or a longer horizon. It is the less accurate of the two that gives way, so no Error grows.
-func makeMonotone(cells []model.Estimate, columns int) {
-	eachHigher := func(k int, visit func(higher *model.Estimate)) {
-		if k >= columns {
-			visit(&cells[k-columns])
-		}
-		if (k+1)%columns != 0 {
-			visit(&cells[k+1])
-		}
-	}
-	// The order in which each cell follows its higher neighbours.
-	nth := func(n int) int { return n - n%columns + columns - 1 - n%columns }
-	for n := len(cells) - 1; n >= 0; n-- {
-		cell := &cells[nth(n)]
-		eachHigher(nth(n), func(higher *model.Estimate) {
-			if higher.Value < cell.Value && higher.Error > cell.Error {
-				higher.Value, higher.Upper = cell.Value, max(higher.Upper, cell.Value)
-			}
-		})
-	}
-	for n := range cells {
-		cell := &cells[nth(n)]
-		eachHigher(nth(n), func(higher *model.Estimate) {
-			if higher.Value < cell.Value {
-				cell.Value, cell.Lower = higher.Value, min(cell.Lower, higher.Value)
-			}
-		})
-	}
+	return nil
 }
 
 // independentClaims returns the law of the claims, if they are independent and a steady premium is the only income.

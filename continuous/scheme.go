@@ -61,14 +61,14 @@ type cell struct {
 
 // cellsOf returns the cells of a question in the order that schemes expect, and the answers that they point into.
 func cellsOf(q question) ([]*cell, []model.Estimate) {
-	answers := make([]model.Estimate, len(q.capitals)*len(q.horizons))
-	cells := make([]*cell, 0, len(answers))
+	estimates := make([]model.Estimate, len(q.capitals)*len(q.horizons))
+	cells := make([]*cell, 0, len(estimates))
 	for j, horizon := range q.horizons {
 		for i, capital := range q.capitals {
-			cells = append(cells, &cell{capital: capital, horizon: horizon, answer: &answers[i*len(q.horizons)+j]})
+			cells = append(cells, &cell{capital: capital, horizon: horizon, answer: &estimates[i*len(q.horizons)+j]})
 		}
 	}
-	return cells, answers
+	return cells, estimates
 }
 
 func checkAmount(name string, amount float64) error {

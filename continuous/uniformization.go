@@ -130,7 +130,7 @@ func (u *uniformized) stretches() float64 {
 }
 
 // solve widens the cut-offs until they no longer count, or the budget is spent.
-func (u *uniformized) solve(ctx context.Context, _ func(int)) ([]model.Estimate, error) {
+func (u *uniformized) solve(ctx context.Context, _ func(int)) (answers, error) {
 	for {
 		lower, upper, jumps, err := u.bounds(ctx)
 		if err != nil {
@@ -150,7 +150,7 @@ func (u *uniformized) solve(ctx context.Context, _ func(int)) ([]model.Estimate,
 		}
 		cutoff := exactAim / 8 * max(least, refine.Floor)
 		if gap <= 1 && u.cutoff <= 2*cutoff {
-			return cells, nil
+			return u.stored(cells, nil)
 		}
 		if least == 0 { // perhaps only for want of terms
 			cutoff = max(cutoff, u.cutoff*u.cutoff)
@@ -160,7 +160,7 @@ func (u *uniformized) solve(ctx context.Context, _ func(int)) ([]model.Estimate,
 		}
 		if err := u.charge(); err != nil {
 			if worst <= u.goal.Accept {
-				return cells, nil
+				return u.stored(cells, nil)
 			}
 			return nil, err
 		}
