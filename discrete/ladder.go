@@ -65,7 +65,7 @@ func (l *ladder) cost(step float64) float64 { return l.costWith(step, l.direct) 
 func (l *ladder) costWith(step float64, direct bool) float64 {
 	const rounds, halvings = 30, 8
 	capital, premium, loss := l.sizes(step)
-	if max(capital, loss+premium) > maxPoints {
+	if !(max(capital, loss+premium) <= maxPoints) {
 		return math.Inf(1)
 	}
 	sum := halvings*conv.Cost(int(capital), int(min(capital, loss)), direct) + 20*capital

@@ -87,7 +87,7 @@ func (q *question) firstStep(s solver, l layout) (float64, error) {
 	for s.cost(step/finest) > affordable/10 && 2*step <= coarsest {
 		step *= 2
 	}
-	if s.cost(step/finest) > budget {
+	if !(s.cost(step/finest) <= budget) {
 		return 0, q.tooLarge()
 	}
 	return step, nil

@@ -34,7 +34,7 @@ func New(atoms []Atom, parts []Part) *Law {
 		}
 		switch span := p.Family.Span(); {
 		case p.Weight == 0:
-		case !exceeds(p.Max, p.Min):
+		case !exceeds(p.Max, p.Min) || p.Floored() && p.survival(p.Min) == 0:
 			atoms = append(atoms, Atom{p.Min, p.Weight})
 		case span > 0 && p.standard(p.Max) <= maxExpansion*span:
 			atoms = append(atoms, p.atoms()...)

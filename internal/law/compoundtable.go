@@ -76,7 +76,8 @@ func (c *Compound) evaluate(q quantity, x float64) (value, relative float64) {
 	}
 	var levels []float64
 	relative = inf
-	for step := reach / 128; relative > compoundAim && c.work(reach, step) <= cheapPanjerWork; step /= 2 {
+	finest := reach / max(4096, 64*c.Rate) // many claims need cells that are finer than each
+	for step := reach / 128; relative > compoundAim && step >= finest && c.work(reach, step) <= cheapPanjerWork; step /= 2 {
 		position := x / step
 		if q <= survivalAt { // under Split these belong to the middle of a cell
 			position -= 0.5
