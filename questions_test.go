@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/goruin/ruin"
@@ -58,6 +59,8 @@ func TestCapital(t *testing.T) {
 		"finite":        {classical(1.1), 0.005, 50, 26.72598665, 1e-6, nil},
 		"lattice":       {walk(0.1), 0.005, ruin.Forever, 1.3, 1e-15, nil},
 		"one period":    {perPeriod(1, dist.Pareto{Shape: 1.5, Scale: 1}), 1e-3, 1, 98, 1e-6, nil},
+		"a tie":         {perPeriod(500, dist.Empirical(floats.Span(make([]float64, 1000), 1, 1000))), 0.01, 1, 490, 0, nil},
+		"a tie at none": {walk(1), 0.4, 1, 0, 0, nil},
 		"off lattice":   {perPeriod(math.Pi, dist.Geometric{P: 0.1}), 0.01, 1, 43 - math.Pi, 1e-6, nil},
 		"other unit":    {perPeriod(1e-9, dist.Weibull{Shape: 2, Scale: 1e-9}), math.Exp(-9), 1, 2e-9, 1e-6, nil},
 		"plain paths":   {classical(1.1), 0.005, 50, 26.72598665, 0.03, sure(ruin.Simulation)},
@@ -85,13 +88,14 @@ func TestPremium(t *testing.T) {
 		target, capital, horizon, want, tolerance float64
 		o                                         *ruin.Options
 	}{
-		"rate":         {classical(0), 0.01, capitalFor(1.3, 0.01), ruin.Forever, 1.3, 1e-6, nil},
-		"thin loading": {classical(5), 0.01, capitalFor(1.001, 0.01), ruin.Forever, 1.001, 1e-9, &ruin.Options{Tolerance: 1e-9}},
-		"random":       {random, 0.01, capitalFor(1.3, 0.01), ruin.Forever, 1.3, 1e-5, &ruin.Options{Tolerance: 1e-5}},
-		"chain":        {chain, math.Exp(-5), 2, 1, 6, 1e-6, nil},
-		"lattice":      {perPeriod(0, dist.Geometric{P: 0.1}), 0.01, 2.5, 1, 40.5, 1e-6, nil},
-		"none needed":  {perPeriod(1, unit), 0.01, 50, 3, 0, 0, nil},
-		"plain paths":  {perPeriod(1, unit), math.Exp(-3), 1, 1, 2, 0.03, &ruin.Options{Method: ruin.Simulation, Confidence: 0.9999}},
+		"rate":           {classical(0), 0.01, capitalFor(1.3, 0.01), ruin.Forever, 1.3, 1e-6, nil},
+		"thin loading":   {classical(5), 0.01, capitalFor(1.001, 0.01), ruin.Forever, 1.001, 1e-9, &ruin.Options{Tolerance: 1e-9}},
+		"random":         {random, 0.01, capitalFor(1.3, 0.01), ruin.Forever, 1.3, 1e-5, &ruin.Options{Tolerance: 1e-5}},
+		"chain":          {chain, math.Exp(-5), 2, 1, 6, 1e-6, nil},
+		"lattice":        {perPeriod(0, dist.Geometric{P: 0.1}), 0.01, 2.5, 1, 40.5, 1e-6, nil},
+		"rare and large": {perPeriod(1, dist.Thinned{P: 1e-7, Size: dist.Exponential{Rate: 1e-6}}), 1e-9, 0, 1, 1e6 * math.Log(100), 1e-6, nil},
+		"none needed":    {perPeriod(1, unit), 0.01, 50, 3, 0, 0, nil},
+		"plain paths":    {perPeriod(1, unit), math.Exp(-3), 1, 1, 2, 0.03, &ruin.Options{Method: ruin.Simulation, Confidence: 0.9999}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			e := testkit.Must(ruin.Premium(t.Context(), c.m, c.target, c.capital, c.horizon, c.o))

@@ -28,6 +28,7 @@ func ExampleTable() {
 	// 1000               0         6.71657e-22
 	// exact: recursion on a lattice
 	// exact: ladder heights on a lattice
+	// exact: a bound below the range of a float64
 }
 
 // Paper C can only bound this probability, by 0.107.

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/goruin/ruin/internal/conv"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
@@ -56,8 +54,14 @@ func (l *ladder) name() string { return "ladder heights" }
 // sizes returns, in points, the largest capital, premium and net loss that are held in full.
 func (l *ladder) sizes(step float64) (capital, premium, loss float64) {
 	premium = law.Ceil(l.mostPremium / step)
-	capital = max(math.Ceil(l.top/step), premium) + 2*stencil
+	capital = points(l.top, step)
 	return capital, premium, min(capital+2*math.Ceil(l.margin/step), math.Ceil(l.mostClaim/step)+1)
+}
+
+// cutsTail reports whether the margin ends the net loss, and not the claims' own rarity. Only then can a wider one help.
+func (l *ladder) cutsTail(step float64) bool {
+	_, _, loss := l.sizes(step)
+	return loss*step < l.mostClaim
 }
 
 func (l *ladder) cost(step float64) float64 { return l.costWith(step, l.direct) }
@@ -137,9 +141,11 @@ func (l *ladder) read(ctx context.Context, on lattice, z netLoss, points int) ([
 	if err != nil {
 		return nil, err
 	}
-	cutError, err := z.cutError(ctx, up, down, points)
-	if err != nil {
-		return nil, err
+	cutError := 0.0
+	if l.cutsTail(on.step) {
+		if cutError, err = z.cutError(ctx, up, down, points); err != nil {
+			return nil, err
+		}
 	}
 	source := make([]float64, points)
 	copy(source, up.survival)
@@ -148,11 +154,10 @@ func (l *ladder) read(ctx context.Context, on lattice, z netLoss, points int) ([
 	if err != nil {
 		return nil, err
 	}
-	extended := z.extend(ruin)
 	column := make([]reading, len(l.capitals))
 	for i, capital := range l.capitals {
 		j := on.index(capital, points)
-		r := on.reading(extended, len(extended)-len(ruin), capital)
+		r := on.read(ruin, capital)
 		if j < points {
 			r.noise = noise * math.Exp(-tilt*float64(j))
 		}
@@ -170,7 +175,7 @@ func (l *ladder) read(ctx context.Context, on lattice, z netLoss, points int) ([
 
 // cutError estimates the relative error from cutting a heavy tail off, by cutting it off sooner.
 func (z netLoss) cutError(ctx context.Context, up heights, down []float64, points int) (float64, error) {
-	if z.tail == 0 || len(z.losses) <= points+1 || z.tail < 1e-20*up.survival[points] {
+	if len(z.losses) <= points+1 || z.tail <= 1e-20*up.survival[points] {
 		return 0, nil
 	}
 	sooner, err := z.cut((points+len(z.losses))/2).ascents(ctx, down)
@@ -200,21 +205,4 @@ func (h heights) decay() float64 {
 		}
 	}
 	return tilt
-}
-
-// extend puts up to three points below zero in front of the probabilities of ruin, by one more period of the recursion.
-func (z netLoss) extend(ruin []float64) []float64 {
-	n := min(3, len(z.gains))
-	if len(ruin) < len(z.gains) {
-		return ruin
-	}
-	extended := append(make([]float64, n, n+len(ruin)), ruin...)
-	atOnce := z.cut(0).tail + z.losses[0]
-	for below := 1; below <= n; below++ {
-		gains := slices.Clone(z.gains[:len(z.gains)-below+1])
-		slices.Reverse(gains)
-		extended[n-below] = atOnce + floats.Dot(gains, ruin[:len(gains)])
-		atOnce += gains[0]
-	}
-	return extended
 }

@@ -52,31 +52,45 @@ func (l lattice) index(amount float64, length int) int {
 	return int(min(law.Floor(amount/l.step), float64(length+stencil)))
 }
 
-// read returns the value of a row at a capital.
-func (l lattice) read(row []float64, capital float64) float64 {
+// read returns the value of a row at a capital, with the size of any jump near it.
+func (l lattice) read(row []float64, capital float64) reading {
 	j := l.index(capital, len(row))
 	if j >= len(row) {
-		return 0
+		return reading{}
+	}
+	if l.side != middle {
+		return reading{value: min(row[j], 1), bends: bends(row[j:])}
 	}
 	from, to := 0, len(row)
 	if l.piece >= stencil {
 		from = j / l.piece * l.piece
 		to = min(to, from+l.piece)
 	}
-	if l.side != middle || to-from < stencil {
-		return min(row[j], 1)
+	var r reading
+	if l.rough {
+		// A jump exactly at the capital, as round amounts make, is no trouble to a stencil that starts there.
+		around, onwards := jump(row, j), jump(row[j:], 0)
+		if r.jump = max(around, onwards); law.Ceil(capital/l.step) == float64(j) && 4*onwards < around {
+			from, r.jump = j, onwards
+		}
 	}
-	centre := capital/l.step - 0.5 // a cell's value belongs to its middle
-	first := min(max(int(math.Floor(centre))-stencil/2+1, from), to-stencil)
-	return min(max(refine.Interpolate(row[first:first+stencil], centre-float64(first)), 0), 1)
+	if r.value = min(row[j], 1); to-from >= stencil {
+		centre := capital/l.step - 0.5 // a cell's value belongs to its middle
+		first := min(max(int(math.Floor(centre))-stencil/2+1, from), to-stencil)
+		r.value = min(max(refine.Interpolate(row[first:first+stencil], centre-float64(first)), 0), 1)
+	}
+	return r
 }
 
-// jump estimates the size of any jump near point j from fourth differences, over as many cells as the lattice may have smeared it.
-// Refinement cannot see a jump that lies closer to the capital than that: every lattice gives its midpoint.
+// strides are the numbers of cells over which a lattice may have smeared a jump.
+var strides = [...]int{1, 2, 4}
+
+// jump estimates the size of any jump near point j from fourth differences.
+// Refinement cannot see a jump that lies closer to the capital than its smear: every lattice gives its midpoint.
 func jump(row []float64, j int) float64 {
 	size := 0.0
-	for stride := 1; stride <= 4; stride *= 2 {
-		for first := max(j-3*stride, 0); first < j && first+4*stride < len(row); first += stride {
+	for _, stride := range strides {
+		for first := max(j-3*stride, 0); first < max(j, 1) && first+4*stride < len(row); first += stride {
 			v := row[first:]
 			size = max(size, math.Abs(v[0]-4*v[stride]+6*v[2*stride]-4*v[3*stride]+v[4*stride]))
 		}
@@ -84,13 +98,15 @@ func jump(row []float64, j int) float64 {
 	return size
 }
 
-// reading returns the value of a row at a capital, with any jump near it. The row has the given number of points below zero.
-func (l lattice) reading(row []float64, negative int, capital float64) reading {
-	r := reading{value: l.read(row[negative:], capital)}
-	if l.rough && l.side == middle {
-		r.jump = jump(row, negative+l.index(capital, len(row)))
+// bends returns the second differences at the start of a row. A jump a hair's breadth past a lattice point looks,
+// in the middle, like one exactly on it; but the two bounds round it apart, and their bends then differ by its size.
+func bends(row []float64) (differences [len(strides)]float64) {
+	for k, stride := range strides {
+		if 2*stride < len(row) {
+			differences[k] = row[0] - 2*row[stride] + row[2*stride]
+		}
 	}
-	return r
+	return differences
 }
 
 // A reading is the answer for one cell on one lattice, with what may have put it off apart from the lattice itself.
@@ -100,6 +116,7 @@ type reading struct {
 	noise    float64 // from an FFT
 	loss     float64 // what the states and periods left out could add
 	jump     float64
+	bends    [len(strides)]float64
 	caution  float64 // what a proven bound on the loss adds to an estimate of it
 }
 

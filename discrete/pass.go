@@ -3,12 +3,9 @@ package discrete
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/goruin/ruin/internal/conv"
-	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
-	"github.com/goruin/ruin/internal/risk"
 )
 
 // A pass is one run of a sweep on one lattice.
@@ -24,12 +21,9 @@ type pass struct {
 	done        float64 // periods
 	readings    [][]reading
 
-	// At zero a field has no left neighbours to show a jump, but the field before the premium stage has them around each premium.
-	firstPremiums []law.Atom
-	zeroJump      float64
 	// Just above zero, random interest bends the field too sharply to interpolate. At zero it has no effect, and can be skipped.
 	zeroEarnsNothing bool
-	atZero           float64
+	atZero           reading
 }
 
 // A watch is how many periods a pass under watch took, and the bound that it left on later ruin from each capital.
@@ -72,9 +66,7 @@ func (p *pass) setUp(ctx context.Context, hold bool) (err error) {
 		return err
 	}
 	p.ruin, p.spare = newField(p.period.states, p.period.margin, hold), newField(p.period.states, p.period.margin, hold)
-	if p.ruin.ruined = 1; p.lattice.roughAtZero && p.lattice.side == middle {
-		p.firstPremiums = firstAtoms(p.Premium)
-	}
+	p.ruin.ruined = 1
 	p.zeroEarnsNothing = p.lattice.side == middle && p.HasInterest() && p.Interest.Law != nil && !p.PremiumEarnsInterest
 	if p.plan.watch {
 		p.startWatch()
@@ -145,28 +137,13 @@ func (p *pass) step(ctx context.Context, length int) error {
 	return p.period.back(ctx, p.later, p.spare, length, nil)
 }
 
-// probe notes what only the middle of a period shows about a capital of zero.
-func (p *pass) probe(beforePremium, afterPremium *field) {
+// probe reads a capital of zero before interest is applied.
+func (p *pass) probe(afterPremium *field) {
 	if p.zeroEarnsNothing {
-		p.atZero = p.lattice.read(afterPremium.row(p.period.start), 0)
+		l := p.lattice
+		l.rough = l.roughAtZero
+		p.atZero = l.read(afterPremium.row(p.period.start), 0)
 	}
-	p.zeroJump = 0
-	for state, premium := range p.firstPremiums {
-		row := beforePremium.row(p.period.premiumAxis.with(p.period.start, state%p.Premium.States()))
-		p.zeroJump += premium.Prob * jump(row, p.lattice.index(premium.Value, len(row)))
-	}
-}
-
-// firstAtoms returns the amounts of a chain by state, or a law's likelier atoms, with the chance of each being drawn first.
-func firstAtoms(a risk.Amounts) []law.Atom {
-	if a.Chain == nil {
-		return slices.DeleteFunc(slices.Clone(a.Law.Atoms), func(atom law.Atom) bool { return atom.Prob < 1e-3 })
-	}
-	atoms := make([]law.Atom, a.States())
-	for state, value := range a.Chain.Values {
-		atoms[state] = law.Atom{Value: value, Prob: a.Chain.P[a.Start()][state]}
-	}
-	return atoms
 }
 
 // remaining returns the watched bound on ruin after the periods done, from the capital with the given index.
@@ -190,7 +167,7 @@ func (p *pass) settled() bool {
 	noise := p.later.noise[p.period.start] // which no more periods would reduce
 	for i, capital := range p.capitals {
 		remaining := p.remaining(i) - 2*noise*math.Exp(-p.tilt*capital/p.lattice.step)
-		if remaining > math.Exp(p.logSlack[0]) && p.relative(p.lattice.on(exact).read(row, capital), remaining) > p.share {
+		if remaining > math.Exp(p.logSlack[0]) && p.relative(p.lattice.on(exact).read(row, capital).value, remaining) > p.share {
 			return false
 		}
 	}
@@ -207,13 +184,11 @@ func (p *pass) read() {
 	column := make([]reading, len(p.capitals))
 	for i, capital := range p.capitals {
 		j := p.lattice.index(capital, len(row))
-		r := p.lattice.reading(row, 0, capital)
-		if r.loss = loss; j < 2*stencil && (p.lattice.rough || !p.PremiumEarnsInterest) {
-			r.jump = max(r.jump, p.zeroJump)
-		}
+		r := p.lattice.read(row, capital)
 		if capital == 0 && p.zeroEarnsNothing {
-			r.value = p.atZero
+			r = p.atZero
 		}
+		r.loss = loss
 		noise := p.ruin.noise[p.period.start]
 		switch {
 		case horizon > p.done && p.inPeriod:

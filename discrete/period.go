@@ -15,12 +15,11 @@ const fewRates = 32
 
 // A period is the model on one lattice: the stages that take a field back by one period.
 type period struct {
-	stages      []stage // claims first, since time runs backwards
-	premium     stage
-	premiumAxis axis
-	states      int
-	start       int // the joint state before the first period
-	margin      int
+	stages  []stage // claims first, since time runs backwards
+	premium stage
+	states  int
+	start   int // the joint state before the first period
+	margin  int
 }
 
 // A periodBuilder holds what every stage is built from.
@@ -39,7 +38,7 @@ func (b periodBuilder) build(ctx context.Context, p *risk.Periodic) (*period, er
 	claimsAxis := axis{1, p.Claims.States()}
 	premiumAxis := axis{claimsAxis.states, p.Premium.States()}
 	interestAxis := axis{premiumAxis.stride * premiumAxis.states, p.Interest.States()}
-	out := &period{states: jointStates(p), premiumAxis: premiumAxis}
+	out := &period{states: jointStates(p)}
 	out.start = interestAxis.with(premiumAxis.with(p.Claims.Start(), p.Premium.Start()), p.Interest.Start())
 
 	claims, err := b.money(ctx, p.Claims, claimsAxis, false)
@@ -139,15 +138,15 @@ func (b periodBuilder) interest(ctx context.Context, a risk.Amounts, on axis) ([
 
 func hasFewRates(rates *law.Law) bool { return len(rates.Parts) == 0 && len(rates.Atoms) <= fewRates }
 
-// back takes the field back by one period, to the given length. It uses spare as scratch, and shows probe the field on each side of the premium.
-func (p *period) back(ctx context.Context, f, spare *field, length int, probe func(before, after *field)) error {
+// back takes the field back by one period, to the given length. It uses spare as scratch, and shows probe the field after the premium.
+func (p *period) back(ctx context.Context, f, spare *field, length int, probe func(*field)) error {
 	for _, s := range p.stages {
 		spare.resize(length)
 		if err := s.apply(ctx, spare, f); err != nil {
 			return err
 		}
 		if probe != nil && s == p.premium {
-			probe(f, spare)
+			probe(spare)
 		}
 		f.rows, spare.rows = spare.rows, f.rows
 		f.noise, spare.noise = spare.noise, f.noise

@@ -3,6 +3,7 @@ package discrete
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
@@ -26,7 +27,6 @@ type refiner interface {
 	bound(ctx context.Context, l lattice) ([][]reading, error)
 }
 
-// recursion answers exactly where the amounts share a lattice that is not too fine, and otherwise by refinement.
 func recursion(ctx context.Context, q *question) ([][]model.Estimate, error) {
 	if err := q.checkRecursion(); err != nil {
 		return nil, err
@@ -36,6 +36,36 @@ func recursion(ctx context.Context, q *question) ([][]model.Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
+	return q.withinReach(bounds, func(q *question) ([][]model.Estimate, error) { return q.onLattices(ctx, bounds, layout) })
+}
+
+// withinReach answers 0 for the capitals whose ruin is below the range of a float64, so that they do not stretch the lattice for the rest.
+func (q *question) withinReach(bounds *envelope, solve func(*question) ([][]model.Estimate, error)) ([][]model.Estimate, error) {
+	safe := bounds.safeAbove(q.last(), leastLogSlack)
+	if q.mostCapital < safe {
+		return solve(q)
+	}
+	var solved [][]model.Estimate
+	if q.leastCapital < safe {
+		near := *q
+		near.setCapitals(slices.DeleteFunc(slices.Clone(q.capitals), func(capital float64) bool { return capital >= safe }))
+		var err error
+		if solved, err = solve(&near); err != nil {
+			return nil, err
+		}
+	}
+	return table(q, func(i, j int) model.Estimate {
+		if q.capitals[i] >= safe {
+			return risk.Exactly(0, 0, "a bound below the range of a float64")
+		}
+		next := solved[j][0]
+		solved[j] = solved[j][1:]
+		return next
+	}), nil
+}
+
+// onLattices answers exactly where the amounts share a lattice that is not too fine, and otherwise by refinement.
+func (q *question) onLattices(ctx context.Context, bounds *envelope, layout layout) ([][]model.Estimate, error) {
 	direct, step := q.exactSolver(bounds, layout)
 	exactCost := math.Inf(1)
 	if direct != nil {

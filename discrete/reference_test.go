@@ -8,6 +8,7 @@ import (
 	"github.com/goruin/ruin/discrete"
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/testkit"
+	"github.com/goruin/ruin/lundberg"
 	"github.com/goruin/ruin/model"
 )
 
@@ -90,6 +91,19 @@ func TestRecursionMatchesClosedForms(t *testing.T) {
 	}
 }
 
+// The capital decides where the ladder cuts the claims off, and no place may stall it. Far out the probability falls exponentially.
+func TestUltimateRuinAtEveryCapital(t *testing.T) {
+	m := insurer(1.2, dist.Gamma{Shape: 2.5, Rate: 2.5})
+	decay, previous := math.Exp(-4*testkit.Must(lundberg.Coefficient(m))), 0.0
+	for capital := 20.0; capital <= 100; capital += 4 {
+		e := testkit.Must(discrete.Table(t.Context(), m, []float64{capital}, []float64{model.Forever}, nil)).At(0, 0)
+		if previous > 0 {
+			testkit.Near(t, "the fall over 4", e.Value/previous, decay, 2e-6)
+		}
+		previous = e.Value
+	}
+}
+
 // With a premium of 1, ultimate ruin from 0 is (E[Y] − P(Y > 0))/P(Y = 0) for any law; here at a premium of 2 in units of 2.
 func TestUltimateRuinUnderAHeavyTail(t *testing.T) {
 	claims := dist.Zeta{S: 2.6}
@@ -128,6 +142,18 @@ func TestMeanTime(t *testing.T) {
 	hidden := dist.Shifted{By: 0.25, Size: dist.Exponential{Rate: 1}}
 	want := testkit.Must(discrete.MeanTime(t.Context(), insurer(1.5, thinned(1)), 2, model.Forever, nil))
 	holds(t, testkit.Must(discrete.MeanTime(t.Context(), insurer(1.75, hidden), 2, model.Forever, nil)), want.Value, 1e-6, 1e-12)
+}
+
+// Claims of exactly the capital plus the premium make a jump at the capital itself, and do not ruin.
+func TestAJumpAtTheCapitalDoesNoHarm(t *testing.T) {
+	claims := dist.Finite{Values: []float64{0, math.Sqrt2, 3, math.Pi * 2}, Probs: []float64{0.6, 0.1, 0.2, 0.1}}
+	for _, premium := range []float64{1, 3} {
+		m := insurer(premium, claims)
+		want := bruteForce(m, 3-premium, 2)
+		grid := testkit.Must(discrete.Table(t.Context(), m, []float64{3 - premium, 1e300}, []float64{2}, nil))
+		holds(t, grid.At(0, 0), want[0]+want[1], 1e-6, 1e-14)
+		holds(t, grid.At(1, 0), 0, 0, 0)
+	}
 }
 
 // Rounding that keeps the mean cannot tell these claims from 10, but they ruin and 10 does not.

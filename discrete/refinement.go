@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/goruin/ruin/internal/parallel"
 	"github.com/goruin/ruin/internal/refine"
 	"github.com/goruin/ruin/internal/risk"
@@ -34,14 +36,17 @@ func (q *question) refined(ctx context.Context, s refiner, layout layout) ([][]m
 		})
 		done := func() bool {
 			worst := q.worst(columns)
-			return worst <= q.goal.Aim || s.cost(step/2) > q.goal.Budget(worst) || level >= maxLevels || q.stuck(readings, worst)
+			cost, budget := s.cost(step/2), q.goal.Budget(worst)
+			// On a staircase the error falls about as fast as the cost rises; to hope for its square is generous.
+			hopeless := l.rough && cost > affordable/4 && worst*cost*cost > q.goal.Accept*budget*budget
+			return worst <= q.goal.Aim || cost > budget || hopeless || level >= maxLevels || q.stuck(readings, worst)
 		}
 		// Where the probability is a staircase or 0, the bracket may close although the values do not settle.
 		bracketsHelp := l.rough && tightBrackets || q.worst(columns) > 0.1
 		if level < refine.MinLevels && s.cost(step/2) <= maxWork || !bracketsHelp && !done() {
 			continue
 		}
-		if !bracketsHelp && s.cost(step) > affordable/20 { // two more passes this fine would triple the time
+		if !bracketsHelp && !l.roughAtZero && s.cost(step) > affordable/20 { // two more passes this fine would triple the time
 			l = layout.at(2 * step)
 		}
 		if err := q.bracket(ctx, s, l, columns); err != nil || done() {
@@ -105,7 +110,11 @@ func (q *question) bracket(ctx context.Context, s refiner, l lattice, columns []
 	}
 	for j, column := range columns {
 		for i, e := range column {
-			column[i] = risk.Bracketed(e.Value, e.Error, bounds[0][j][i].least(), bounds[1][j][i].most(), e.Method)
+			lower, upper := bounds[0][j][i], bounds[1][j][i]
+			if l.rough || l.roughAtZero && q.capitals[i] < l.step {
+				e.Error += floats.Distance(lower.bends[:], upper.bends[:], math.Inf(1))
+			}
+			column[i] = risk.Bracketed(e.Value, e.Error, lower.least(), upper.most(), e.Method)
 		}
 	}
 	return nil

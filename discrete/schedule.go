@@ -47,7 +47,7 @@ func (s *sweep) periodsNeeded() float64 {
 	return periods
 }
 
-func points(surplus, step float64) float64 { return math.Ceil(surplus/step) + 2*stencil }
+func points(surplus, step float64) float64 { return math.Ceil(surplus/step) + 4*stencil }
 
 func (s *sweep) schedule(step float64) schedule {
 	plan := s.fixedSchedule(step)
@@ -97,10 +97,10 @@ func (s *sweep) reach(before, step float64) float64 {
 	case math.IsInf(income+s.mostRate, 1):
 		return math.Inf(1)
 	case s.mostRate == 0:
-		return s.mostCapital + income + before*max(income-max(s.leastClaim-step, 0), 0)
+		return s.mostCapital + 4*stencil*step + income + before*max(income-max(s.leastClaim-step, 0), 0)
 	}
 	gain := math.Expm1((before + 1) * math.Log1p(s.mostRate))
-	return (s.mostCapital+stencil*step)*(1+gain) + (income+step)*(1+s.mostRate)*gain/s.mostRate
+	return (s.mostCapital+4*stencil*step)*(1+gain) + (income+step)*(1+s.mostRate)*gain/s.mostRate
 }
 
 func (s *sweep) cost(step float64) float64 { return s.costWith(step, s.directTaps) }

@@ -113,9 +113,6 @@ type CompoundPoisson struct {
 
 func (c CompoundPoisson) form(n *nesting) (*law.Law, error) {
 	return n.derive("CompoundPoisson", within("CompoundPoisson.Rate", c.Rate, 0, 1e9), c.Size, func(size *law.Law) *law.Law {
-		if c.Rate == 0 || size.Max() == 0 {
-			return law.Point(0)
-		}
-		return law.Of(law.NewCompound(c.Rate, size), 1)
+		return law.CompoundOf(c.Rate, size)
 	})
 }

@@ -100,6 +100,15 @@ func (p *prepared) form(*nesting) (*law.Law, error) { return p.get() }
 // Form implements law.Holder.
 func (p *prepared) Form() (*law.Law, error) { return p.get() }
 
+// Derive lets package model transform a law by its form, for which this package has no public type.
+func (p *prepared) Derive(transform func(*law.Law) *law.Law) Law {
+	form, err := p.get()
+	if err == nil {
+		form = transform(form)
+	}
+	return &prepared{func() (*law.Law, error) { return form, err }}
+}
+
 // Prepare checks a law once, and returns an equal law that shares no memory with it.
 // Use it before calling the methods of a large [Finite], [PhaseType] or [CompoundPoisson] many times.
 func Prepare(l Law) (Law, error) {

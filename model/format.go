@@ -17,7 +17,7 @@ func (e Estimate) String() string {
 	if e.Kind == Exact {
 		return fmt.Sprintf("%s (exact; %s)", e.value(mostDigits), e.Method)
 	}
-	return fmt.Sprintf("%s ± %.2g in %s (%s; %s)", e.value(mostDigits), e.Error, e.interval(), e.kind(), e.Method)
+	return fmt.Sprintf("%s ± %s in %s (%s; %s)", e.value(mostDigits), rounded(e.Error, 2), e.interval(), e.kind(), e.Method)
 }
 
 // HTML is String for a notebook.
@@ -38,10 +38,19 @@ func (e Estimate) value(most int) string {
 		place := func(x float64) float64 { return math.Floor(math.Log10(math.Abs(x))) }
 		digits = int(min(max(place(e.Value)-place(5*e.Error)+1, 2), float64(most)))
 	}
-	if digits == most {
-		return strconv.FormatFloat(e.Value, 'g', digits, 64)
+	if digits == most || math.Abs(e.Value) >= math.Pow10(digits-1)-0.5 {
+		return rounded(e.Value, digits)
 	}
-	return strings.TrimSuffix(fmt.Sprintf("%#.*g", digits, e.Value), ".") // a trailing zero is a digit known
+	return fmt.Sprintf("%#.*g", digits, e.Value) // a trailing zero is a digit known
+}
+
+// rounded writes a number to so many digits, and spells out amounts of money rather than give them an exponent.
+func rounded(x float64, digits int) string {
+	text := strconv.FormatFloat(x, 'g', digits, 64)
+	if shown, err := strconv.ParseFloat(text, 64); err == nil && 1 <= shown && shown < 1e15 {
+		return strconv.FormatFloat(shown, 'f', -1, 64)
+	}
+	return text
 }
 
 // interval rounds outwards, so that what is shown still holds the truth, to enough digits to tell the ends apart.
@@ -54,14 +63,14 @@ func (e Estimate) interval() string {
 }
 
 func outwards(x float64, digits int, direction float64) string {
-	text := strconv.FormatFloat(x, 'g', digits, 64)
+	text := rounded(x, digits)
 	shown, err := strconv.ParseFloat(text, 64)
 	switch {
 	case err != nil || x >= Forever:
 		return "∞"
 	case (shown-x)*direction < 0:
 		unit := math.Pow(10, math.Floor(math.Log10(math.Abs(x)))-float64(digits-1))
-		return strconv.FormatFloat(shown+direction*unit, 'g', digits, 64)
+		return rounded(shown+direction*unit, digits)
 	}
 	return text
 }
@@ -131,7 +140,7 @@ func (g *Grid) layOut() (rows [][]string, notes []string) {
 			case i == header:
 				row = append(row, horizonText(horizons[j], mostDigits))
 			case j == header:
-				row = append(row, strconv.FormatFloat(capitals[i], 'g', mostDigits, 64))
+				row = append(row, rounded(capitals[i], mostDigits))
 			default:
 				e := g.At(i, j)
 				if row = append(row, e.cell()); !slices.Contains(notes, e.kind()+": "+e.Method) {
@@ -166,7 +175,7 @@ func horizonText(horizon float64, digits int) string {
 	if horizon >= Forever {
 		return "forever"
 	}
-	return strconv.FormatFloat(horizon, 'g', digits, 64)
+	return rounded(horizon, digits)
 }
 
 // WriteCSV writes a header and a row for each cell, with every digit. The columns are

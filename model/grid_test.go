@@ -78,6 +78,8 @@ func TestEstimatesShowTheDigitsThatTheyHave(t *testing.T) {
 		"1.23457e-250 ± 3e-256 in [1.2e-250, 1.3e-250] (bracket; recursion)": sample().At(0, 1),
 		"0.2089 ± 0.00012 in [0.1999, 0.2191] (bracket; outwards)":           {Value: 0.208941, Error: 1.2e-4, Lower: 0.19999, Upper: 0.21901, Kind: model.Bracket, Method: "outwards"},
 		"26 ± 1 in [20, ∞] (99.9% confidence interval; open)":                {Value: 26.3, Error: 1, Lower: 20, Upper: math.MaxFloat64, Kind: model.ConfidenceInterval, Confidence: 0.999, Method: "open"},
+		"1140000 ± 2500 in [1131000, 1141500] (bracket; money)":              {Value: 1136000, Error: 2500, Lower: 1131000, Upper: 1141500, Kind: model.Bracket, Method: "money"},
+		"15.0 ± 0.12 in [14.8, 15.3] (bracket; zeros)":                       {Value: 15.01, Error: 0.12, Lower: 14.8, Upper: 15.3, Kind: model.Bracket, Method: "zeros"},
 		"0 ± 1 in [0, 1] (no estimate; the grid has no cell (2, 0))":         sample().At(2, 0),
 	} {
 		if got := e.String(); got != want {

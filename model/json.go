@@ -2,7 +2,6 @@ package model
 
 import (
 	"encoding/json"
-	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
 )
@@ -48,7 +47,11 @@ func (g Grid) MarshalJSON() ([]byte, error) {
 		stored.Horizons = append(stored.Horizons, storedHorizon(horizon))
 	}
 	for i := range g.capitals {
-		stored.Cells = append(stored.Cells, g.cells[i*len(g.horizons):][:len(g.horizons)])
+		row := make([]Estimate, len(g.horizons))
+		for j := range row {
+			row[j] = g.At(i, j)
+		}
+		stored.Cells = append(stored.Cells, row)
 	}
 	return json.Marshal(stored)
 }
@@ -65,10 +68,11 @@ func (g *Grid) UnmarshalJSON(data []byte) error {
 	if err := stored.check(); err != nil {
 		return err
 	}
-	*g = Grid{capitals: stored.Capitals, cells: slices.Concat(stored.Cells...)}
+	var horizons []float64
 	for _, horizon := range stored.Horizons {
-		g.horizons = append(g.horizons, float64(horizon))
+		horizons = append(horizons, float64(horizon))
 	}
+	*g = *NewGrid(stored.Capitals, horizons, func(i, j int) Estimate { return stored.Cells[i][j] })
 	return nil
 }
 

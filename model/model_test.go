@@ -67,6 +67,10 @@ func TestTreatiesCostTheirLoading(t *testing.T) {
 		"quota share": {model.Continuous{PremiumRate: 3, Claims: model.Poisson(2, unit)}, model.QuotaShare{Loading: loading}, 0.75, 3, 2, 1.5},
 		"income":      {&model.Continuous{Claims: model.Poisson(1, unit), Income: model.Poisson(1, alternate)}, model.ExcessOfLoss{Loading: loading}, 2, 2, 1, -math.Expm1(-2)},
 		"chain":       {model.Periodic{Premium: dist.Exponential{Rate: 0.25}, Claims: &alternate}, model.ExcessOfLoss{Loading: loading}, 2, 4, 2, 1.5},
+		"after a quota share": {
+			model.Periodic{Premium: dist.Constant{Value: 12}, Claims: dist.Thinned{P: 0.5, Size: dist.Scaled{Factor: 0.5, Size: &dist.CompoundPoisson{Rate: 40, Size: unit}}}},
+			model.ExcessOfLoss{Loading: loading}, 1, 12, 10, -10 * math.Expm1(-2),
+		},
 		"claim by claim": {
 			model.Periodic{Premium: dist.Constant{Value: 12}, Claims: dist.CompoundPoisson{Rate: 10, Size: unit}},
 			model.ExcessOfLoss{Loading: loading}, 1, 12, 10, -10 * math.Expm1(-1),

@@ -6,6 +6,7 @@ import (
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/markov"
 )
@@ -42,7 +43,8 @@ func (QuotaShare) kept(claims dist.Law, retention float64) dist.Law {
 }
 
 // ExcessOfLoss keeps each claim up to its retention, an amount of money.
-// Where the claims of a period are a [dist.CompoundPoisson], it applies to each claim within the total.
+// Where the claims of a period are a [dist.CompoundPoisson], also one that is scaled, shifted, thinned or mixed,
+// it applies to each claim within the total. Under a [dist.Capped] or [dist.Excess], that total counts as one claim.
 type ExcessOfLoss struct{ Loading float64 }
 
 // Net returns the model of what the insurer keeps.
@@ -57,11 +59,17 @@ func (e ExcessOfLoss) Retentions(m Model) (least, most float64, err error) {
 	})
 }
 
-func (e ExcessOfLoss) kept(claims dist.Law, retention float64) dist.Law {
-	if total, ok := claims.(dist.CompoundPoisson); ok {
-		return dist.CompoundPoisson{Rate: total.Rate, Size: e.kept(total.Size, retention)}
+func (ExcessOfLoss) kept(claims dist.Law, retention float64) dist.Law {
+	prepared, err := dist.Prepare(claims)
+	if err != nil {
+		return claims // to fail again where it is used
 	}
-	return dist.Capped{Limit: retention, Size: claims}
+	return prepared.(deriver).Derive(func(form *law.Law) *law.Law { return form.CapEachClaim(retention) })
+}
+
+// A deriver is what dist.Prepare returns.
+type deriver interface {
+	Derive(transform func(*law.Law) *law.Law) dist.Law
 }
 
 // A cover is a treaty applied to a valid model.

@@ -28,8 +28,11 @@ const (
 	maxTablePoints  = 1 << 22
 )
 
-// NewCompound returns the family.
-func NewCompound(rate float64, size *Law) *Compound {
+// CompoundOf returns the law of the total of Poisson(rate) many draws from size.
+func CompoundOf(rate float64, size *Law) *Law {
+	if rate == 0 || size.Max() == 0 {
+		return Point(0)
+	}
 	c := &Compound{Rate: rate, Size: size, span: size.Span(), tables: map[tableKey]*totalTable{}}
 	c.far = sync.OnceValue(func() float64 {
 		far, scale := inf, size.TypicalSize()
@@ -38,7 +41,7 @@ func NewCompound(rate float64, size *Law) *Compound {
 		}
 		return far
 	})
-	return c
+	return Of(c, 1)
 }
 
 func (c *Compound) Mean() float64            { return c.Rate * c.Size.Mean() }

@@ -49,8 +49,18 @@ func NewCustom(source Survivor) (*Custom, error) {
 
 type generating interface{ MGF(t float64) float64 }
 
+// justBelowZero returns NaN for a formula that is undefined there, even one that panics, as gonum's F does.
+func justBelowZero(source Survivor) (survival float64) {
+	defer func() {
+		if recover() != nil {
+			survival = math.NaN()
+		}
+	}()
+	return source.Survival(-1e-300)
+}
+
 func probe(source Survivor) error {
-	if s := source.Survival(-1e-300); s < 1-fault.SumSlack { // NaN passes: many formulas are undefined there
+	if s := justBelowZero(source); s < 1-fault.SumSlack {
 		return fault.Invalidf("Survival just below 0 is %v; use a law that takes no negative value, for which it is 1", s)
 	}
 	previous := 1.0

@@ -106,7 +106,7 @@ func zoom(ctx context.Context, p solve.Problem, table tableMethod, target, horiz
 			break
 		}
 	}
-	e := s.estimate(value, width+blur, "search on "+s.points[min(s.first, len(s.points)-1)].ruin.Method)
+	e := s.estimate(value, width+blur, s.points[min(s.first, len(s.points)-1)].ruin.Method)
 	if simulated && p.Tolerance == 0 {
 		return e, nil
 	}

@@ -34,13 +34,18 @@ func newEvidence(target float64) (*evidence, error) {
 	return &evidence{target: target, upper: math.MaxFloat64, kind: model.Exact}, nil
 }
 
-func (e *evidence) meets(p point) bool { return p.ruin.Value <= e.target }
+// tie is the share by which rounding may put a probability above a target that it equals, as 10 claims in 1,000 do 0.01.
+const tie = 1e-11
+
+func (e *evidence) meets(p point) bool {
+	return p.ruin.Value <= e.target+min(p.ruin.Error, tie*e.target)
+}
 
 func (e *evidence) add(p point) {
 	switch {
 	case p.ruin.Lower > e.target && p.x > e.lower:
 		e.lower = p.x
-	case p.ruin.Upper <= e.target && p.x < e.upper:
+	case e.meets(p) && p.ruin.Upper <= e.target*(1+tie) && p.x < e.upper:
 		e.upper = p.x
 	default:
 		return
@@ -77,7 +82,7 @@ func (e *evidence) crossing(miss, meet point) float64 {
 
 // blur returns how far the errors of two estimates could move a crossing, where the logarithm falls at the given rate.
 func (e *evidence) blur(miss, meet point, rate float64) float64 {
-	if miss.ruin.Value-miss.ruin.Error > e.target && meet.ruin.Value+meet.ruin.Error <= e.target && miss.ruin.Kind == model.Exact {
+	if miss.ruin.Value-miss.ruin.Error > e.target && meet.ruin.Value+meet.ruin.Error <= e.target*(1+tie) && miss.ruin.Kind == model.Exact {
 		return 0
 	}
 	return min(miss.ruin.Error/miss.ruin.Value, meet.ruin.Error/max(meet.ruin.Value, e.target/2)) / max(rate, math.SmallestNonzeroFloat64)

@@ -19,6 +19,8 @@ type premiumSearch struct {
 	options          solve.Options
 	charging         func(premium float64) model.Model
 	capital, horizon float64
+	canStall         bool    // a claim can come before any premium is paid
+	claim, interval  float64 // a typical claim, and the time in which premiums must meet it
 	rough            bool    // rough answers may be tried first
 	rate             float64 // how fast the logarithm of the probability falls near the answer
 }
@@ -39,7 +41,12 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 	if outgo == 0 || math.IsInf(outgo, 1) {
 		outgo = claimScale(p.Compiled)
 	}
-	s := &premiumSearch{known, p.Options, charging, capital, horizon, true, 0}
+	s := &premiumSearch{evidence: known, options: p.Options, charging: charging, capital: capital, horizon: horizon, claim: claimScale(p.Compiled), interval: 1, rough: true}
+	if c := p.Compiled.Continuous; c != nil {
+		s.canStall, s.interval = c.Claims.Waits.CDF(0) > 0, min(horizon, c.Claims.Waits.TypicalSize())
+	} else if premium := p.Compiled.Periodic.Premium; premium.Min() < premium.Max() {
+		s.canStall = premium.Min() == 0 && (premium.Chain != nil || premium.Law.CDF(0) > 0)
+	}
 	miss, meet, err := s.enclose(ctx, outgo)
 	if err != nil || meet.x == 0 {
 		return s.result(meet, 0, err)
@@ -60,7 +67,7 @@ func (s *premiumSearch) result(best point, uncertainty float64, err error) (mode
 	if err != nil {
 		return model.Estimate{}, err
 	}
-	return s.estimate(best.x, uncertainty, "search on "+best.ruin.Method), nil
+	return s.estimate(best.x, uncertainty, best.ruin.Method), nil
 }
 
 // repricer returns the model at any premium, and the mean claims per period or unit of time.
@@ -129,15 +136,15 @@ func (s *premiumSearch) solve(ctx context.Context, premium float64, o solve.Opti
 
 // enclose returns a premium that misses the target and one that meets it, or a premium of 0 that meets it.
 func (s *premiumSearch) enclose(ctx context.Context, outgo float64) (miss, meet point, err error) {
-	for loading := 0.25; ; loading *= 3 {
+	for loading := 0.25; ; loading *= 3 + math.Log1p(loading) {
 		if meet, err = s.at(ctx, (1+loading)*outgo); err != nil || s.meets(meet) {
 			break
 		}
-		// Once the premium dwarfs everything else and still changes nothing, ruin comes before it is paid.
-		stalled := meet.x*min(s.horizon, 1) > 1e3*(s.capital+outgo) && meet.ruin.Value > 0.999*miss.ruin.Value
-		if miss = meet; stalled || loading > 1e15 {
+		// Once the premium dwarfs the claims and still changes nothing, ruin comes before it is paid.
+		stalled := s.canStall && meet.x*s.interval > 1e3*s.claim && meet.ruin.Value > 0.999*miss.ruin.Value
+		if miss = meet; stalled || loading > 1e60 {
 			return miss, meet, unreachablef("no premium meets the target: at %.4g the probability of ruin is still %.4g, "+
-				"since claims can come before any premium; raise the capital", meet.x, meet.ruin.Value)
+				"as when claims can come before any premium; raise the capital", meet.x, meet.ruin.Value)
 		}
 	}
 	for _, share := range []float64{1, 0.5, 0} {

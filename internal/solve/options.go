@@ -2,6 +2,7 @@
 package solve
 
 import (
+	"github.com/goruin/ruin/discrete"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/refine"
 	"github.com/goruin/ruin/internal/risk"
@@ -41,6 +42,11 @@ func (o Options) Check() error {
 	}
 	_, err := refine.NewGoal(o.Tolerance)
 	return fault.First(err, risk.CheckWorkers(o.Workers))
+}
+
+// computing returns the options for package discrete, which are those of package continuous too.
+func (o Options) computing() *discrete.Options {
+	return &discrete.Options{Tolerance: o.Tolerance, Workers: o.Workers, Progress: o.Progress}
 }
 
 // Sampling returns the options for package montecarlo.

@@ -66,6 +66,20 @@ func (s *sheet) part(endless bool) *part { return &part{sheet: s, endless: endle
 
 type method func(capitals, horizons []float64) (*model.Grid, error)
 
+// replay returns the method that answers from an earlier result for the whole table. It must be asked for all the capitals.
+func replay(grid *model.Grid, err error) method {
+	return func(capitals, horizons []float64) (*model.Grid, error) {
+		if grid == nil {
+			return nil, err
+		}
+		column := map[float64]int{}
+		for j, horizon := range grid.Horizons() {
+			column[horizon] = j
+		}
+		return model.NewGrid(capitals, horizons, func(i, j int) model.Estimate { return grid.At(i, column[min(horizons[j], model.Forever)]) }), err
+	}
+}
+
 // wanting returns the indices of the capitals and horizons that have a wanted cell.
 func (p *part) wanting(wanted func(model.Estimate) bool) (rows, columns []int) {
 	used := make([]bool, len(p.capitals))

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"context"
+	"slices"
 
 	"github.com/goruin/ruin/continuous"
 	"github.com/goruin/ruin/discrete"
@@ -60,43 +61,43 @@ func (p Problem) auto(ctx context.Context, capitals, horizons []float64, simulat
 	if err := fault.First(p.Compiled.CheckTable(capitals, horizons), ctx.Err()); err != nil {
 		return nil, err
 	}
+	first := p.firstChoice(ctx)
+	// Most tables need one method only, and its grid is then the answer as it stands.
+	if least, most := slices.Min(horizons), slices.Max(horizons); risk.Endless(least) == risk.Endless(most) {
+		grid, err := first(capitals, horizons)
+		if err == nil {
+			return grid, nil
+		}
+		first = replay(grid, err)
+	}
 	goal, _ := refine.NewGoal(p.Tolerance) // New has checked it
 	s := newSheet(capitals, horizons, p.Compiled.Outlook())
 	for _, endless := range []bool{true, false} {
 		part := s.part(endless)
-		if err := p.compute(ctx, part, goal); err != nil {
-			return nil, err
+		err := part.try(worseThan(goal.Accept), first)
+		if m, ok := p.Model.(model.Continuous); ok && err == nil && endless && p.Compiled.Continuous.Income == nil {
+			err = part.try(worseThan(max(goal.Accept, worthSimulating)), func(capitals, horizons []float64) (*model.Grid, error) {
+				return discrete.WithinClaims(ctx, m, capitals, horizons, p.computing())
+			})
 		}
-		if simulate {
-			if err := p.simulate(ctx, part); err != nil {
-				return nil, err
-			}
+		if err == nil && simulate {
+			err = p.simulate(ctx, part)
 		}
-		if err := part.refusal(); err != nil {
+		if err := fault.First(err, part.refusal()); err != nil {
 			return nil, err
 		}
 	}
 	return s.grid(), goal.Miss(s.worst(p.Tolerance > 0))
 }
 
-// compute tries the methods that need no random numbers.
-func (p Problem) compute(ctx context.Context, part *part, goal refine.Goal) error {
-	periodic := &discrete.Options{Tolerance: p.Tolerance, Workers: p.Workers, Progress: p.Progress}
-	m, ok := p.Model.(model.Continuous)
-	if !ok {
-		return part.try(worseThan(goal.Accept), func(capitals, horizons []float64) (*model.Grid, error) {
-			return discrete.Table(ctx, p.Model.(model.Periodic), capitals, horizons, periodic)
-		})
+// firstChoice returns the model's own methods, which need no random numbers.
+func (p Problem) firstChoice(ctx context.Context) method {
+	return func(capitals, horizons []float64) (*model.Grid, error) {
+		if m, ok := p.Model.(model.Periodic); ok {
+			return discrete.Table(ctx, m, capitals, horizons, p.computing())
+		}
+		return continuous.Table(ctx, p.Model.(model.Continuous), capitals, horizons, (*continuous.Options)(p.computing()))
 	}
-	err := part.try(worseThan(goal.Accept), func(capitals, horizons []float64) (*model.Grid, error) {
-		return continuous.Table(ctx, m, capitals, horizons, &continuous.Options{Tolerance: p.Tolerance, Workers: p.Workers, Progress: p.Progress})
-	})
-	if err != nil || !part.endless || p.Compiled.Continuous.Income != nil {
-		return err
-	}
-	return part.try(worseThan(max(goal.Accept, worthSimulating)), func(capitals, horizons []float64) (*model.Grid, error) {
-		return discrete.WithinClaims(ctx, m, capitals, horizons, periodic)
-	})
 }
 
 // simulate fills the cells that are still open. A first run of plain paths shows which of them are too rare for more of the same.
