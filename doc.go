@@ -24,7 +24,8 @@
 // # Errors
 //
 // Errors from every package match [ErrInvalid], [ErrUnsupported], [ErrTooLarge], [ErrTolerance] or [ErrUnreachable]
-// under errors.Is, or else come from the context. Only ErrTolerance comes with a usable result.
+// under errors.Is, or [lundberg.ErrNoCoefficient], or else come from the context.
+// Only ErrTolerance comes with a usable result.
 //
 // Everything is safe to call from many goroutines, and stops soon after its context ends.
 package ruin

@@ -134,10 +134,11 @@ func (d *decay) survival(start []float64) func(time float64) float64 {
 			vec.Mix(coefficients, d.leap(start, whole)[:len(start)], columns)
 			reached = whole
 		}
-		sum := 0.0
-		for k := seriesTerms - 1; k >= 0; k-- {
-			sum = sum*fraction + coefficients[k]
+		// Even and odd powers go side by side, which halves the wait for each product.
+		even, odd, square := 0.0, 0.0, fraction*fraction
+		for k := seriesTerms - 2; k >= 0; k -= 2 {
+			even, odd = even*square+coefficients[k], odd*square+coefficients[k+1]
 		}
-		return sum * math.Exp(-fraction)
+		return (even + odd*fraction) * math.Exp(-fraction)
 	}
 }

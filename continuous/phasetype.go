@@ -84,20 +84,25 @@ func (l ladder) decay() *decay {
 	return newDecay(moves, exit)
 }
 
-// ruin keeps only the values, and makes each estimate when asked: fresh memory is most of what a large table costs.
+// ruin makes each estimate only when asked, if that is too quick to need cancelling: fresh memory is most of what such a table costs.
 func (l ladder) ruin(ctx context.Context, capitals []float64) (answers, error) {
-	survival, values, last := l.decay().survival(l.start), make([]float64, len(capitals)), 1.0
-	for i, capital := range capitals {
-		if i%16 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
+	const quick = 1e5
+	survival := l.decay().survival(l.start)
+	at := func(i int) float64 { return survival(capitals[i]) }
+	if len(capitals)*len(l.start)*len(l.start) > quick {
+		values := make([]float64, len(capitals))
+		for i := range values {
+			if i%16 == 0 && ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			values[i] = at(i)
 		}
-		last = min(survival(capital), last)
-		values[i] = last
+		at = func(i int) float64 { return values[i] }
 	}
 	// Errors in the rates act on the exponent, so they grow with the logarithm of the value.
 	level, growing := l.startError+32*roundoff, 2*(l.escapeError+l.startError+16*roundoff)
 	return func(capital, _ int) model.Estimate {
-		value := values[capital]
+		value := at(capital)
 		return risk.Exactly(value, value*(level+growing*depthOf(value))+underflow, "phase-type ladder heights")
 	}, nil
 }

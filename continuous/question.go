@@ -8,7 +8,6 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
@@ -150,10 +149,12 @@ func (q question) split(outlook risk.Outlook, finite, ultimate method) ([]block,
 		method  method
 	}{{false, finite}, {true, ultimate}} {
 		b := block{question: q}
-		b.horizons = slices.DeleteFunc(slices.Clone(q.horizons), func(horizon float64) bool {
-			_, settled := outlook.Settled(horizon)
-			return settled || risk.Endless(horizon) != kind.endless
-		})
+		b.horizons = nil
+		for _, horizon := range q.horizons {
+			if _, settled := outlook.Settled(horizon); !settled && risk.Endless(horizon) == kind.endless {
+				b.horizons = append(b.horizons, horizon)
+			}
+		}
 		if len(b.horizons) == 0 {
 			continue
 		}
@@ -215,5 +216,9 @@ func poissonRate(field string, f risk.Flow) (float64, error) {
 
 // depthOf returns how far a probability lies below 1, as a logarithm. Rounding errors in an exponent grow with it.
 func depthOf(probability float64) float64 {
-	return math.Abs(numeric.Log(max(probability, math.SmallestNonzeroFloat64)))
+	if probability <= 0 {
+		probability = math.SmallestNonzeroFloat64
+	}
+	fraction, exponent := math.Frexp(probability)
+	return math.Abs(math.Ln2 * (float64(exponent) + 2*(fraction-1))) // a chord of the logarithm: 0.06 too deep at most, and far quicker
 }

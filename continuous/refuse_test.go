@@ -100,7 +100,7 @@ func TestEveryMethodStopsWhenCancelled(t *testing.T) {
 		model   model.Continuous
 		horizon float64
 	}{
-		"phase-type":     {poisson(2, 1, unit), forever},
+		"phase-type":     {poisson(2, 1, dist.Gamma{Shape: 20, Rate: 20}), forever}, // a smaller one is over before it could be cancelled
 		"renewal":        {renewal(2, pareto, unit), forever},
 		"Pollaczek":      {poisson(2, 1, pareto), forever},
 		"exponential":    {poisson(2, 1, unit), 5},

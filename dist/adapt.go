@@ -2,6 +2,7 @@ package dist
 
 import (
 	"fmt"
+	"reflect"
 	"sync"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -37,13 +38,14 @@ func (f SurvivalFunc) Survival(x float64) float64 {
 //	Quantile(p float64) float64 // makes sampling fast; a finite Quantile(1) marks a bounded law
 //	MGF(t float64) float64      // +Inf outside its domain
 //
+// Atoms are only recognised at whole numbers; give others through [Capped], [Thinned] or [Mixture], or answers come slowly.
 // An unbounded law without MGF counts as heavy-tailed, since no finite number of values can show otherwise.
 // Gonum's laws that have a twin in this package become that twin, with its closed forms and exact tails.
 func Adapt(s Survivor) Law {
 	if twin := twinOf(s); twin != nil {
 		return twin
 	}
-	return &prepared{sync.OnceValues(func() (*law.Law, error) {
+	return &prepared{later: sync.OnceValues(func() (*law.Law, error) {
 		if err := fault.Missing("the argument of Adapt", s, "a value with a Survival method"); err != nil {
 			return nil, err
 		}
@@ -56,7 +58,11 @@ func Adapt(s Survivor) Law {
 }
 
 func twinOf(s Survivor) Law {
-	switch d := s.(type) {
+	pointed := reflect.Indirect(reflect.ValueOf(s))
+	if !pointed.IsValid() {
+		return nil
+	}
+	switch d := pointed.Interface().(type) {
 	case distuv.Bernoulli:
 		return Thinned{P: d.P, Size: Constant{Value: 1}}
 	case distuv.ChiSquared:

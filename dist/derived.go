@@ -1,7 +1,7 @@
 package dist
 
 import (
-	"fmt"
+	"strconv"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
@@ -46,7 +46,7 @@ func (m Mixture) form(n *nesting) (*law.Law, error) {
 	err := fault.Distribution("Mixture.Weights", m.Weights)
 	forms := make([]*law.Law, len(m.Laws))
 	for i := 0; i < len(forms) && err == nil; i++ {
-		forms[i], err = n.enter(fmt.Sprintf("Mixture.Laws[%d]", i), m.Laws[i])
+		forms[i], err = n.enter("Mixture.Laws["+strconv.Itoa(i)+"]", m.Laws[i])
 	}
 	if err != nil {
 		return nil, err

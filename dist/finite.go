@@ -38,8 +38,9 @@ func Empirical(sample []float64) Law {
 	err := checkValues("Empirical sample", sample)
 	if err == nil {
 		form = law.Table(sample, slices.Repeat([]float64{1}, len(sample)))
+		err = representable(Finite{}, form)
 	}
-	return &prepared{func() (*law.Law, error) { return form, err }}
+	return &prepared{flat: form, err: err}
 }
 
 func checkValues(field string, values []float64) error {

@@ -90,23 +90,37 @@ func representable(l Law, form *law.Law) error {
 	return nil
 }
 
-func flatten(l Law) (*law.Law, error) { return new(nesting).enter("the law", l) }
+func flatten(l Law) (*law.Law, error) {
+	if p, ok := l.(*prepared); ok {
+		return p.Form()
+	}
+	return new(nesting).enter("the law", l)
+}
 
-// A prepared law has been flattened once and for all.
-type prepared struct{ get func() (*law.Law, error) }
+// A prepared law has been flattened once and for all, or will be by later on its first use.
+type prepared struct {
+	flat  *law.Law
+	err   error
+	later func() (*law.Law, error)
+}
 
-func (p *prepared) form(*nesting) (*law.Law, error) { return p.get() }
+func (p *prepared) form(*nesting) (*law.Law, error) { return p.Form() }
 
 // Form implements law.Holder.
-func (p *prepared) Form() (*law.Law, error) { return p.get() }
+func (p *prepared) Form() (*law.Law, error) {
+	if p.later != nil {
+		return p.later()
+	}
+	return p.flat, p.err
+}
 
 // Derive lets package model transform a law by its form, for which this package has no public type.
 func (p *prepared) Derive(transform func(*law.Law) *law.Law) Law {
-	form, err := p.get()
+	form, err := p.Form()
 	if err == nil {
 		form = transform(form)
 	}
-	return &prepared{func() (*law.Law, error) { return form, err }}
+	return &prepared{flat: form, err: err}
 }
 
 // Prepare checks a law once, and returns an equal law that shares no memory with it.
@@ -116,5 +130,5 @@ func Prepare(l Law) (Law, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &prepared{func() (*law.Law, error) { return form, nil }}, nil
+	return &prepared{flat: form}, nil
 }

@@ -157,6 +157,9 @@ func (s settings) run(ctx context.Context, st study) (int, error) {
 }
 
 func (s settings) tooFew(most int, least float64) error {
+	if least > 1e15 {
+		return fault.TooLargef("this target needs %.3g paths, past any limit; use the rare-event method, or a larger target", least)
+	}
 	if s.Paths > 0 {
 		return fault.Invalidf("Paths is %d, too few to bound the capital for this target; use %.0f or more", s.Paths, least)
 	}

@@ -26,11 +26,13 @@ const maxExpansion = 1 << 16
 
 // New returns the mixture of the given atoms and parts. It takes the slices over, and removes the rounding from their total weight.
 func New(atoms []Atom, parts []Part) *Law {
-	l := &Law{}
+	l := &Law{Parts: parts[:0]}
 	for _, p := range parts {
-		if f, ok := p.Family.(forgetful); ok && p.Floored() && exceeds(p.Max, p.Min) {
-			atoms = append(atoms, Atom{p.Min, p.Weight * p.cdf(p.Min)})
-			p = p.pastFloor(f)
+		if p.Floored() && exceeds(p.Max, p.Min) {
+			if f, ok := p.Family.(forgetful); ok {
+				atoms = append(atoms, Atom{p.Min, p.Weight * p.cdf(p.Min)})
+				p = p.pastFloor(f)
+			}
 		}
 		switch span := p.Family.Span(); {
 		case p.Weight == 0:
@@ -42,7 +44,10 @@ func New(atoms []Atom, parts []Part) *Law {
 			l.Parts = append(l.Parts, p)
 		}
 	}
-	slices.SortStableFunc(atoms, func(a, b Atom) int { return cmp.Compare(a.Value, b.Value) })
+	if len(atoms) > 1 {
+		slices.SortStableFunc(atoms, func(a, b Atom) int { return cmp.Compare(a.Value, b.Value) })
+	}
+	l.Atoms = atoms[:0]
 	for _, atom := range atoms {
 		if n := len(l.Atoms); n > 0 && !exceeds(atom.Value, l.Atoms[n-1].Value) {
 			l.Atoms[n-1].Prob += atom.Prob
@@ -69,7 +74,8 @@ func (l *Law) accumulate() {
 		l.Parts[i].Weight /= total
 	}
 	n := len(l.Atoms)
-	l.below, l.above, l.excess = make([]float64, n+1), make([]float64, n+1), make([]float64, n+1)
+	sums := make([]float64, 3*(n+1))
+	l.below, l.above, l.excess = sums[:n+1], sums[n+1:2*(n+1)], sums[2*(n+1):]
 	for i := range l.Atoms {
 		l.Atoms[i].Prob /= total
 		l.below[i+1] = l.below[i] + l.Atoms[i].Prob
@@ -137,7 +143,7 @@ func Of(f Family, factor float64) *Law {
 // Mix returns the mixture of the laws.
 func Mix(weights []float64, laws []*Law) *Law {
 	var atoms []Atom
-	var parts []Part
+	parts := make([]Part, 0, len(laws))
 	for i, l := range laws {
 		for _, atom := range l.Atoms {
 			atoms = append(atoms, Atom{atom.Value, weights[i] * atom.Prob})

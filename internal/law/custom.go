@@ -89,7 +89,7 @@ func mgfLimit(m generating, typical float64) float64 {
 func (c *Custom) stepsAtWholeNumbers() bool {
 	for k := 0.0; k < 1e5; k++ {
 		s := c.Survival(k)
-		if s != c.Survival(math.Nextafter(k+1, 0)) {
+		if s != c.Survival((k+1)*(1-Slack/2)) {
 			return false
 		}
 		if s == 0 {

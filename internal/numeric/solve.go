@@ -106,5 +106,14 @@ func Lowest(f func(float64) float64, lo, hi, tolerance float64) float64 {
 	if x := Minimize(f, from, to, tolerance*max(points[best], to/16)); f(x) < least {
 		return x
 	}
-	return points[best]
+	// The least value may hold on past the point that the scan found.
+	x := points[best]
+	for to-x > tolerance*to {
+		if middle := midpoint(x, to); f(middle) <= least {
+			x = middle
+		} else {
+			to = middle
+		}
+	}
+	return x
 }

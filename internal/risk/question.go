@@ -67,9 +67,12 @@ func (o Outlook) Settled(horizon float64) (model.Estimate, bool) {
 
 // Exactly returns a probability that is exact but for the given absolute rounding error.
 func Exactly(value, rounding float64, method string) model.Estimate {
-	e := Bracketed(value, rounding, value-rounding, value+rounding, method)
-	e.Kind = model.Exact
-	return e
+	if !(0 <= value-rounding && value+rounding <= 1) {
+		e := Bracketed(value, rounding, value-rounding, value+rounding, method)
+		e.Kind = model.Exact
+		return e
+	}
+	return model.Estimate{Value: value, Error: rounding, Lower: value - rounding, Upper: value + rounding, Kind: model.Exact, Method: method}
 }
 
 // Bracketed returns a probability with proven bounds. It moves the value inside them, and lets them limit its error.

@@ -2,8 +2,6 @@
 package risk
 
 import (
-	"reflect"
-
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
@@ -11,10 +9,12 @@ import (
 	"github.com/goruin/ruin/model"
 )
 
-// A Model has exactly one of its fields set.
+// A Model has exactly one of Periodic and Continuous set.
 type Model struct {
 	Periodic   *Periodic
 	Continuous *Continuous
+	// Source is the model as a value with its laws prepared, so that compiling it again costs next to nothing.
+	Source model.Model
 }
 
 // Periodic is model.Periodic. Without interest, Interest is the constant 0.
@@ -40,14 +40,6 @@ type Flow struct {
 	Sizes Amounts
 }
 
-// Plain returns what a model that is not nil points to, if it is a pointer.
-func Plain(m model.Model) model.Model {
-	if plain, ok := reflect.Indirect(reflect.ValueOf(m)).Interface().(model.Model); ok {
-		return plain
-	}
-	return m
-}
-
 // Compile validates a model and flattens it.
 func Compile(m model.Model) (Model, error) {
 	if err := fault.Missing("the model", m, "a model.Periodic or a model.Continuous"); err != nil {
@@ -55,19 +47,46 @@ func Compile(m model.Model) (Model, error) {
 	}
 	var c compiler
 	var out Model
-	switch m := Plain(m).(type) {
+	switch m := m.(type) {
+	case *model.Periodic:
+		return Compile(*m)
+	case *model.Continuous:
+		return Compile(*m)
 	case model.Periodic:
+		m.Premium, m.Claims, m.Interest = prepared(m.Premium), prepared(m.Claims), prepared(m.Interest)
 		if c.err = m.Validate(); c.err == nil {
-			out.Periodic = c.periodic(m)
+			out = Model{Periodic: c.periodic(m), Source: m}
 		}
 	case model.Continuous:
+		m.Claims, m.Income = preparedFlow(m.Claims), preparedFlow(m.Income)
 		if c.err = m.Validate(); c.err == nil {
-			out.Continuous = c.continuous(m)
+			out = Model{Continuous: c.continuous(m), Source: m}
 		}
 	default:
 		c.err = fault.Invalidf("the model is a %T; give the model.Periodic or model.Continuous inside it", m)
 	}
 	return out, c.err
+}
+
+// prepared flattens a valid law once and for all. It leaves anything else for Validate to judge.
+func prepared(a model.Amounts) model.Amounts {
+	if l, ok := a.(dist.Law); ok {
+		return preparedLaw(l)
+	}
+	return a
+}
+
+func preparedLaw(l dist.Law) dist.Law {
+	if l != nil {
+		if flat, err := dist.Prepare(l); err == nil {
+			return flat
+		}
+	}
+	return l
+}
+
+func preparedFlow(f model.Flow) model.Flow {
+	return model.Flow{Waits: preparedLaw(f.Waits), Sizes: prepared(f.Sizes)}
 }
 
 // Form validates a law and flattens it.

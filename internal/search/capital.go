@@ -89,7 +89,7 @@ func zoom(ctx context.Context, p solve.Problem, table tableMethod, target, horiz
 	value, width, blur := s.locate()
 	if s.problem.Tolerance = p.Tolerance; s.first > 0 && value > 0 {
 		// The probability needs more accuracy than the capital where it falls slowly.
-		s.problem.Tolerance *= min(max(value*fall(s.points[s.first-1], s.points[s.first])/2, 0.01), 1)
+		s.problem.Tolerance *= min(max(value*fall(s.points[s.first-1], s.points[s.first])/2, 1e-4), 1)
 	}
 	for range maxRounds {
 		if err := s.probe(ctx, s.around(value)); err != nil {
@@ -142,8 +142,12 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 		if err := s.probe(ctx, evenly(0, top, 16)); err != nil || s.first < len(s.points) {
 			return err
 		}
-		// Go a little past where the tail would cross if it stayed exponential; a heavier one takes more rounds.
 		middle, last := s.points[(len(s.points)-1)/2], s.points[len(s.points)-1]
+		if s.mayLoseForever() && middle.ruin.Value-last.ruin.Value <= 1e-6*last.ruin.Value+last.ruin.Error {
+			return unreachablef("no capital meets the target: the probability of ruin stays at %.3g, the chance that a chain settles "+
+				"where premiums do not exceed claims; raise the premium, or use a finite horizon", last.ruin.Value)
+		}
+		// Go a little past where the tail would cross if it stayed exponential; a heavier one takes more rounds.
 		reach := 1.25 * (top + math.Log(last.ruin.Value/s.target)/fall(middle, last))
 		if !(reach > top) {
 			reach = math.Inf(1)
@@ -152,6 +156,12 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 	}
 	return unreachablef("no capital up to %g meets the target: the probability of ruin is still %.3g; raise the premium, or limit the claims",
 		s.points[len(s.points)-1].x, s.points[len(s.points)-1].ruin.Value)
+}
+
+// mayLoseForever reports whether some paths may be ruined from any capital.
+func (s *capitalSearch) mayLoseForever() bool {
+	m := s.problem.Compiled
+	return risk.Endless(s.horizon) && m.Outlook() == risk.Unclear && (m.Periodic == nil || !m.Periodic.HasInterest())
 }
 
 // around returns capitals that crowd in on a guess, and others that split the last enclosure evenly in case the probability jumps.

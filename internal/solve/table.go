@@ -15,18 +15,28 @@ import (
 
 // A Problem is a validated model with the options for solving it.
 type Problem struct {
-	Model    model.Model // a value, not a pointer
+	Model    model.Model // Compiled.Source
 	Compiled risk.Model
 	Options
 }
 
 // New validates a model and options.
 func New(m model.Model, o Options) (Problem, error) {
+	growStack(0)
 	compiled, err := risk.Compile(m)
 	if err := fault.First(err, o.Check()); err != nil {
 		return Problem{}, err
 	}
-	return Problem{risk.Plain(m), compiled, o}, nil
+	return Problem{compiled.Source, compiled, o}, nil
+}
+
+// growStack has a young goroutine's stack grow once, while it holds few frames. Growing deep inside a solve
+// reads the metadata of every function on it, which in a fresh process takes longer than an exact table does.
+//
+//go:noinline
+func growStack(index uint8) byte {
+	var room [5 << 10]byte
+	return room[index]
 }
 
 // Probability is Table for one cell.
