@@ -52,20 +52,19 @@ func TestCapital(t *testing.T) {
 		target, horizon, want, tolerance float64
 		o                                *ruin.Options
 	}{
-		"closed form":          {classical(1.1), 0.005, ruin.Forever, exact(0.005), 1e-10, &ruin.Options{Tolerance: 1e-10}},
-		"tiny target":          {classical(1.1), 1e-200, ruin.Forever, exact(1e-200), 1e-6, nil},
-		"none needed":          {classical(1.1), 0.95, ruin.Forever, 0, 0, nil},
-		"no time":              {classical(0.5), 0.005, 0, 0, 0, nil},
-		"finite":               {classical(1.1), 0.005, 50, 26.72598665, 1e-6, nil},
-		"lattice":              {walk(0.1), 0.005, ruin.Forever, 1.3, 1e-15, nil},
-		"one period":           {perPeriod(1, dist.Pareto{Shape: 1.5, Scale: 1}), 1e-3, 1, 98, 1e-6, nil},
-		"small beside a claim": {perPeriod(1, dist.Weibull{Shape: 2, Scale: 10}), math.Exp(-0.0121), 1, 0.1, 1e-6, &ruin.Options{Tolerance: 1e-6}},
-		"a tie":                {perPeriod(500, dist.Empirical(floats.Span(make([]float64, 1000), 1, 1000))), 0.01, 1, 490, 0, nil},
-		"a tie at none":        {walk(1), 0.4, 1, 0, 0, nil},
-		"off lattice":          {perPeriod(math.Pi, dist.Geometric{P: 0.1}), 0.01, 1, 43 - math.Pi, 1e-6, nil},
-		"other unit":           {perPeriod(1e-9, dist.Weibull{Shape: 2, Scale: 1e-9}), math.Exp(-9), 1, 2e-9, 1e-6, nil},
-		"plain paths":          {classical(1.1), 0.005, 50, 26.72598665, 0.03, sure(ruin.Simulation)},
-		"rare ultimate":        {classical(1.1), 1e-9, ruin.Forever, exact(1e-9), 1e-3, &ruin.Options{Method: ruin.RareEvent, Paths: 2000, Confidence: 0.9999}},
+		"closed form":   {classical(1.1), 0.005, ruin.Forever, exact(0.005), 1e-10, &ruin.Options{Tolerance: 1e-10}},
+		"tiny target":   {classical(1.1), 1e-200, ruin.Forever, exact(1e-200), 1e-6, nil},
+		"none needed":   {classical(1.1), 0.95, ruin.Forever, 0, 0, nil},
+		"no time":       {classical(0.5), 0.005, 0, 0, 0, nil},
+		"finite":        {classical(1.1), 0.005, 50, 26.72598665, 1e-6, nil},
+		"lattice":       {walk(0.1), 0.005, ruin.Forever, 1.3, 1e-15, nil},
+		"one period":    {perPeriod(1, dist.Pareto{Shape: 1.5, Scale: 1}), 1e-3, 1, 98, 1e-6, nil},
+		"a tie":         {perPeriod(500, dist.Empirical(floats.Span(make([]float64, 1000), 1, 1000))), 0.01, 1, 490, 0, nil},
+		"a tie at none": {walk(1), 0.4, 1, 0, 0, nil},
+		"off lattice":   {perPeriod(math.Pi, dist.Geometric{P: 0.1}), 0.01, 1, 43 - math.Pi, 1e-6, nil},
+		"other unit":    {perPeriod(1e-9, dist.Weibull{Shape: 2, Scale: 1e-9}), math.Exp(-9), 1, 2e-9, 1e-6, nil},
+		"plain paths":   {classical(1.1), 0.005, 50, 26.72598665, 0.03, sure(ruin.Simulation)},
+		"rare ultimate": {classical(1.1), 1e-9, ruin.Forever, exact(1e-9), 1e-3, &ruin.Options{Method: ruin.RareEvent, Paths: 2000, Confidence: 0.9999}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			e := testkit.Must(ruin.Capital(t.Context(), c.m, c.target, c.horizon, c.o))
@@ -78,6 +77,12 @@ func TestCapital(t *testing.T) {
 			}
 		})
 	}
+}
+
+// Where the probability falls slowly, the capital needs more accuracy from it than the caller asked for.
+func TestACapitalThatIsSmallBesideAClaim(t *testing.T) {
+	m := perPeriod(1, dist.Weibull{Shape: 2, Scale: 10})
+	honest(t, testkit.Must(ruin.Capital(t.Context(), m, math.Exp(-0.0121), 1, &ruin.Options{Tolerance: 1e-6})), 0.1, 1e-6)
 }
 
 func TestPremium(t *testing.T) {

@@ -144,6 +144,13 @@ func TestMeanTime(t *testing.T) {
 	holds(t, testkit.Must(discrete.MeanTime(t.Context(), insurer(1.75, hidden), 2, model.Forever, nil)), want.Value, 1e-6, 1e-12)
 }
 
+// The first cell adds a term in h³ to the error, which the estimate must cover. The reference is from quadrature.
+func TestFixedInterestFromNoCapital(t *testing.T) {
+	m := insurer(0.5, thinned(1))
+	m.Interest, m.PremiumEarnsInterest = dist.Constant{Value: 0.02}, true
+	holds(t, testkit.Must(discrete.Table(t.Context(), m, []float64{0}, []float64{3}, nil)).At(0, 0), 0.8673561099, 1e-6, 1e-10)
+}
+
 // Claims of exactly the capital plus the premium make a jump at the capital itself, and do not ruin.
 func TestAJumpAtTheCapitalDoesNoHarm(t *testing.T) {
 	claims := dist.Finite{Values: []float64{0, math.Sqrt2, 3, math.Pi * 2}, Probs: []float64{0.6, 0.1, 0.2, 0.1}}

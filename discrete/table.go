@@ -67,7 +67,7 @@ func WithinClaims(ctx context.Context, m model.Continuous, capitals, claims []fl
 	}
 	q, err := ask(compiled.Continuous.AtClaims(), capitals, claims, o)
 	if err != nil {
-		return nil, err
+		return nil, fault.In("with each claim as a period", err)
 	}
 	return q.grid(ctx, best)
 }

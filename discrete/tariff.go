@@ -1,8 +1,6 @@
 package discrete
 
 import (
-	"math"
-
 	"github.com/goruin/ruin/internal/conv"
 	"github.com/goruin/ruin/internal/risk"
 )
@@ -38,12 +36,10 @@ func newTariff(p *risk.Periodic) tariff {
 
 // farthest returns roughly the amount beyond which masses underflow.
 func farthest(a risk.Amounts) float64 {
-	most := a.Max()
-	if a.Law != nil && math.IsInf(most, 1) && a.Law.MGFLimit() > 0 {
-		theta := min(a.Law.MGFLimit()/1.1, 16/a.Law.TypicalSize())
-		most = min(most, (a.Law.LogMGF(theta)+745)/theta)
+	if a.Chain != nil {
+		return a.Max()
 	}
-	return most
+	return a.Law.Far()
 }
 
 // fits reports whether fields of the given length are within the limits on memory.

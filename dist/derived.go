@@ -112,7 +112,11 @@ type CompoundPoisson struct {
 }
 
 func (c CompoundPoisson) form(n *nesting) (*law.Law, error) {
-	return n.derive("CompoundPoisson", within("CompoundPoisson.Rate", c.Rate, 0, 1e9), c.Size, func(size *law.Law) *law.Law {
+	form, err := n.derive("CompoundPoisson", within("CompoundPoisson.Rate", c.Rate, 0, 1e9), c.Size, func(size *law.Law) *law.Law {
 		return law.CompoundOf(c.Rate, size)
 	})
+	if err == nil && form.CompoundDepth() > maxCompoundDepth {
+		return nil, fault.TooLargef("CompoundPoisson laws are nested past the limit of %d levels; replace an inner one by a Finite law from Discretize", maxCompoundDepth)
+	}
+	return form, err
 }

@@ -38,9 +38,10 @@ type Law interface {
 
 // Limits on one law. The last two stop a mixture that shares its components from growing exponentially.
 const (
-	maxDepth      = 64
-	maxComponents = 100_000
-	maxValues     = 50_000_000
+	maxDepth         = 64
+	maxCompoundDepth = 2 // each level multiplies the work
+	maxComponents    = 100_000
+	maxValues        = 50_000_000
 )
 
 // A nesting counts what has gone into a law so far.

@@ -162,6 +162,7 @@ func TestKnownValues(t *testing.T) {
 		{"own law that panics below 0", testkit.Must(dist.Adapt(distuv.F{D1: 3, D2: 7}).Mean()), 1.4, 1e-15},
 		{"own law on whole numbers", testkit.Must(dist.Adapt(struct{ dist.Survivor }{distuv.Poisson{Lambda: 2}}).Quantile(0.9)), 4, 0},
 		{"twin of a pointer", testkit.Must(dist.Adapt(&distuv.Exponential{Rate: 3}).MGFLimit()), 3, 1e-15},
+		{"a thousand claims", testkit.Must(dist.CompoundPoisson{Rate: 1000, Size: unit}.Survival(1120)), 0.004420446608718554, 1e-7},
 		{"Poisson median", testkit.Must(big.CDF(1000)), distuv.Poisson{Lambda: 1000}.CDF(1000), 1e-12},
 		{"Poisson left tail", testkit.Must(big.CDF(300)), 2.3678395836782973e-149, 1e-11},
 		{"Poisson far tail", testkit.Must(big.Survival(2000)), 1.5275715025500082e-170, 1e-11},

@@ -18,7 +18,7 @@ func BestRetention(m model.Model, treaty model.Treaty) (retention, coefficient f
 	if err := fault.Missing("the treaty", treaty, "a model.QuotaShare or a model.ExcessOfLoss"); err != nil {
 		return 0, 0, err
 	}
-	least, most, err := treaty.Retentions(m)
+	least, most, err := treaty.Range(m)
 	if err != nil {
 		return 0, 0, err
 	}

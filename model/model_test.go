@@ -86,7 +86,7 @@ func TestTreatiesCostTheirLoading(t *testing.T) {
 
 func TestRetentionsThatThePremiumCanPayFor(t *testing.T) {
 	m := model.Continuous{PremiumRate: 1.1, Claims: model.Poisson(1, unit)}
-	least, most, err := model.ExcessOfLoss{Loading: 0.5}.Retentions(m)
+	least, most, err := model.ExcessOfLoss{Loading: 0.5}.Range(m)
 	if err != nil {
 		t.Fatal(err)
 	}

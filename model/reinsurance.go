@@ -19,10 +19,12 @@ type Treaty interface {
 	// Net returns the model of what the insurer keeps at the given retention.
 	// If the price is more than the premiums, the error matches ruin.ErrUnreachable.
 	Net(m Model, retention float64) (Model, error)
-	// Retentions returns the least retention that the premiums can pay for, and one at which next to nothing is ceded.
-	Retentions(m Model) (least, most float64, err error)
+	// Range returns the least retention that the premiums can pay for, and one at which next to nothing is ceded.
+	Range(m Model) (least, most float64, err error)
 
 	kept(claims dist.Law, retention float64) dist.Law
+	// ceded returns the reinsurer's mean payment.
+	ceded(claims *law.Law, retention float64) float64
 }
 
 // QuotaShare keeps the same share of every claim. Its retention is that share, from 0 to 1.
@@ -33,13 +35,17 @@ func (q QuotaShare) Net(m Model, retention float64) (Model, error) {
 	return net(q, q.Loading, m, retention, fault.Probability("retention", retention))
 }
 
-// Retentions returns the least share that the premiums can pay for, and 1.
-func (q QuotaShare) Retentions(m Model) (least, most float64, err error) {
-	return retentions(q, q.Loading, m, func(cover) float64 { return 1 })
+// Range returns the least share that the premiums can pay for, and 1.
+func (q QuotaShare) Range(m Model) (least, most float64, err error) {
+	return retentionRange(q, q.Loading, m, func(cover) float64 { return 1 })
 }
 
 func (QuotaShare) kept(claims dist.Law, retention float64) dist.Law {
 	return dist.Scaled{Factor: retention, Size: claims}
+}
+
+func (QuotaShare) ceded(claims *law.Law, retention float64) float64 {
+	return (1 - retention) * claims.Mean()
 }
 
 // ExcessOfLoss keeps each claim up to its retention, an amount of money.
@@ -52,9 +58,9 @@ func (e ExcessOfLoss) Net(m Model, retention float64) (Model, error) {
 	return net(e, e.Loading, m, retention, fault.NonNegative("retention", retention))
 }
 
-// Retentions returns the least retention that the premiums can pay for, and the least that cedes under a billionth of the mean claim.
-func (e ExcessOfLoss) Retentions(m Model) (least, most float64, err error) {
-	return retentions(e, e.Loading, m, func(c cover) float64 {
+// Range returns the least retention that the premiums can pay for, and the least that cedes under a billionth of the mean claim.
+func (e ExcessOfLoss) Range(m Model) (least, most float64, err error) {
+	return retentionRange(e, e.Loading, m, func(c cover) float64 {
 		return numeric.Least(func(retention float64) bool { return c.ceded(retention) <= 1e-9 }, 0, 1e150)
 	})
 }
@@ -67,6 +73,10 @@ func (ExcessOfLoss) kept(claims dist.Law, retention float64) dist.Law {
 	return prepared.(deriver).Derive(func(form *law.Law) *law.Law { return form.CapEachClaim(retention) })
 }
 
+func (ExcessOfLoss) ceded(claims *law.Law, retention float64) float64 {
+	return claims.StopLossEachClaim(retention)
+}
+
 // A deriver is what dist.Prepare returns.
 type deriver interface {
 	Derive(transform func(*law.Law) *law.Law) dist.Law
@@ -75,9 +85,9 @@ type deriver interface {
 // A cover is a treaty applied to a valid model.
 type cover struct {
 	treaty Treaty
-	claims Amounts
-	mean   float64 // of the claims
-	price  float64 // of ceding all of them, as a share of the premiums
+	claims *law.Law // for a chain, its long-run law
+	mean   float64  // of the claims
+	price  float64  // of ceding all of them, as a share of the premiums
 }
 
 func newCover(t Treaty, loading float64, m Model) (cover, error) {
@@ -88,16 +98,33 @@ func newCover(t Treaty, loading float64, m Model) (cover, error) {
 	if err := fault.First(err, fault.NonNegative("the treaty's Loading", loading)); err != nil {
 		return cover{}, err
 	}
-	c := cover{treaty: t, claims: m.claims()}
-	if c.mean, err = c.claims.Mean(); math.IsInf(c.mean, 1) {
+	claims, err := longRun(m.claims())
+	if err != nil {
+		return cover{}, err
+	}
+	mean := claims.Mean()
+	if math.IsInf(mean, 1) {
 		return cover{}, fault.Newf(fault.ErrUnreachable, "the mean claim is infinite, and so is the price of reinsurance; limit the claims with dist.Capped")
 	}
-	c.price = min((1+loading)/(1+own), math.MaxFloat64)
-	return c, err
+	return cover{t, claims, mean, min((1+loading)/(1+own), math.MaxFloat64)}, nil
 }
 
-func (c cover) kept(retention float64) Amounts {
-	return mapAmounts(c.claims, func(l dist.Law) dist.Law { return c.treaty.kept(l, retention) })
+func longRun(a Amounts) (*law.Law, error) {
+	switch a := a.(type) {
+	case *markov.Chain:
+		return longRun(*a)
+	case markov.Chain:
+		shares, err := a.Stationary()
+		if err != nil {
+			return nil, err
+		}
+		return law.Table(a.Values, shares), nil
+	}
+	prepared, err := dist.Prepare(a.(dist.Law))
+	if err != nil {
+		return nil, err
+	}
+	return prepared.(law.Holder).Form()
 }
 
 // ceded returns the share of the mean claim that the reinsurer pays.
@@ -105,8 +132,7 @@ func (c cover) ceded(retention float64) float64 {
 	if c.mean == 0 {
 		return 0
 	}
-	kept, _ := c.kept(retention).Mean() // only a retention too small to represent fails, and that keeps 0
-	return max(1-kept/c.mean, 0)
+	return c.treaty.ceded(c.claims, retention) / c.mean
 }
 
 func net(t Treaty, loading float64, m Model, retention float64, badRetention error) (Model, error) {
@@ -118,11 +144,12 @@ func net(t Treaty, loading float64, m Model, retention float64, badRetention err
 	if paid > 1+1e-12 {
 		return nil, fault.Newf(fault.ErrUnreachable, "at a retention of %v the reinsurance costs %.4g times the premiums; retain more", retention, paid)
 	}
-	kept := m.reinsured(c.kept(retention), max(1-paid, 0))
+	claims := mapAmounts(m.claims(), func(l dist.Law) dist.Law { return t.kept(l, retention) })
+	kept := m.reinsured(claims, max(1-paid, 0))
 	return kept, kept.Validate()
 }
 
-func retentions(t Treaty, loading float64, m Model, highest func(cover) float64) (least, most float64, err error) {
+func retentionRange(t Treaty, loading float64, m Model, highest func(cover) float64) (least, most float64, err error) {
 	c, err := newCover(t, loading, m)
 	if err != nil {
 		return 0, 0, err

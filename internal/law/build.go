@@ -185,22 +185,6 @@ func (l *Law) Cap(limit float64) *Law {
 	return l.transform(func(x float64) float64 { return min(x, limit) }, func(*Part) {})
 }
 
-// CapEachClaim is Cap, except that within a compound part with no limits of its own it caps each claim and not their total.
-func (l *Law) CapEachClaim(limit float64) *Law {
-	weights, laws := []float64{1}, []*Law{{Atoms: l.Atoms}}
-	if weights[0] = l.below[len(l.Atoms)]; weights[0] > 0 {
-		laws[0] = laws[0].Cap(limit)
-	}
-	for _, p := range l.Parts {
-		kept := (&Law{Parts: []Part{p}}).Cap(limit)
-		if c, ok := p.Family.(*Compound); ok && !p.Floored() && !p.Capped() {
-			kept = CompoundOf(c.Rate, c.Size.Scale(p.Factor).CapEachClaim(limit)).Shift(p.Shift)
-		}
-		weights, laws = append(weights, p.Weight), append(laws, kept)
-	}
-	return Mix(weights, laws)
-}
-
 // transform applies a rising map to the atoms and the ends of the parts, and adjust to the rest of each part.
 func (l *Law) transform(move func(float64) float64, adjust func(*Part)) *Law {
 	atoms, parts := slices.Clone(l.Atoms), slices.Clone(l.Parts)

@@ -16,10 +16,11 @@ type Compound struct {
 	Rate float64
 	Size *Law
 
-	span   float64
-	far    func() float64 // a total whose chance of being exceeded is below the range of a float64
-	mu     sync.Mutex
-	tables map[tableKey]*totalTable
+	span     float64
+	far      func() float64 // a total whose chance of being exceeded is below the range of a float64
+	farClaim func() float64 // likewise, for one claim
+	mu       sync.Mutex
+	tables   map[tableKey]*totalTable
 }
 
 const (
@@ -41,7 +42,19 @@ func CompoundOf(rate float64, size *Law) *Law {
 		}
 		return far
 	})
+	c.farClaim = sync.OnceValue(size.Far)
 	return Of(c, 1)
+}
+
+// CompoundDepth returns how deeply compound laws nest within the law.
+func (l *Law) CompoundDepth() int {
+	depth := 0
+	for _, p := range l.Parts {
+		if c, ok := p.Family.(*Compound); ok {
+			depth = max(depth, 1+c.Size.CompoundDepth())
+		}
+	}
+	return depth
 }
 
 func (c *Compound) Mean() float64            { return c.Rate * c.Size.Mean() }
@@ -65,7 +78,7 @@ func (c *Compound) Rand(random *rand.Rand) float64 {
 // work returns the cost of the recursion up to x at the given step.
 func (c *Compound) work(x, step float64) float64 {
 	if points := x/step + 2; points <= maxTablePoints {
-		return points * (min(x, c.Size.Max())/step + 2)
+		return points * (min(x, c.farClaim())/step + 2)
 	}
 	return inf
 }

@@ -14,7 +14,7 @@ import (
 
 const compoundAim = 1e-10
 
-// A tableKey is the range of a table, a power of 4, and its step.
+// A tableKey is the range of a table, a power of 2, and its step.
 type tableKey struct{ reach, step float64 }
 
 // A totalTable holds each quantity at each lattice point.
@@ -64,7 +64,7 @@ func (c *Compound) evaluate(q quantity, x float64) (value, relative float64) {
 	case x > min(c.far(), 1e300):
 		return [...]float64{1, 0, c.Mean(), 0}[q], 0
 	}
-	reach := math.Exp2(2 * math.Ceil(math.Log2(x)/2))
+	reach := math.Exp2(math.Ceil(math.Log2(x)))
 	if c.span > 0 && c.work(reach, c.span) <= 4*cheapPanjerWork {
 		table := c.table(max(reach, 64*c.span), c.span)
 		k, fraction := math.Modf(x / c.span)
@@ -76,8 +76,8 @@ func (c *Compound) evaluate(q quantity, x float64) (value, relative float64) {
 	}
 	var levels []float64
 	relative = inf
-	finest := reach / max(4096, 64*c.Rate) // many claims need cells that are finer than each
-	for step := reach / 128; relative > compoundAim && step >= finest && c.work(reach, step) <= cheapPanjerWork; step /= 2 {
+	finest := reach / max(4096, 128*c.Rate) // many claims need cells that are finer than each
+	for step := reach / 128; relative > compoundAim && step >= finest && c.work(reach, step) <= 2*cheapPanjerWork; step /= 2 {
 		position := x / step
 		if q <= survivalAt { // under Split these belong to the middle of a cell
 			position -= 0.5

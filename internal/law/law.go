@@ -297,3 +297,12 @@ func (l *Law) TypicalSize() float64 {
 	}
 	return min(l.Above(positive/2), 1e150)
 }
+
+// Far returns roughly the amount beyond which probabilities underflow, by Chernoff's bound. It is +Inf for a heavy tail.
+func (l *Law) Far() float64 {
+	if l.Max() < inf || l.MGFLimit() == 0 {
+		return l.Max()
+	}
+	theta := min(l.MGFLimit()/1.1, 16/l.TypicalSize())
+	return (l.LogMGF(theta) + 745) / theta
+}

@@ -24,6 +24,7 @@ func TestSearchesAtAnyScale(t *testing.T) {
 	twoDips := func(x float64) float64 { return min((x-80)*(x-80), 1e4*(x-0.5)*(x-0.5)/(x*x+1)-1e4) }
 	testkit.Near(t, "lowest", numeric.Lowest(twoDips, 0, 100, 1e-6), 0.5, 1e-5)
 	testkit.Near(t, "end of a flat stretch", numeric.Lowest(func(x float64) float64 { return max(x-2.6, 0) }, 0.08, 1e9, 1e-6), 2.6, 1e-5)
+	testkit.Near(t, "least at 0", numeric.Lowest(math.Sqrt, 0, 1, 1e-6), 0, 0)
 }
 
 func TestLogBinomialAgainstBigIntegers(t *testing.T) {

@@ -108,7 +108,7 @@ func Lowest(f func(float64) float64, lo, hi, tolerance float64) float64 {
 	}
 	// The least value may hold on past the point that the scan found.
 	x := points[best]
-	for to-x > tolerance*to {
+	for step := 0; step < 64 && to-x > tolerance*to; step++ {
 		if middle := midpoint(x, to); f(middle) <= least {
 			x = middle
 		} else {

@@ -19,7 +19,7 @@ func TestExtrapolationIsHonestAtAnyOrder(t *testing.T) {
 	} {
 		for _, limit := range []float64{1, 1e-250} {
 			var levels []float64
-			for h := 0.5; h > 0.01; h /= 2 {
+			for h := 0.5; h > 0.005; h /= 2 {
 				levels = append(levels, limit*(1+c.err(h)))
 			}
 			if value, err := refine.Extrapolate(levels); math.Abs(value-limit) > err || err > c.most*limit {

@@ -42,7 +42,7 @@ func romberg(column []float64) (value, err float64) {
 		n := len(column)
 		change, before := math.Abs(column[n-1]-column[n-2]), math.Abs(column[n-2]-column[n-3])
 		// One change can be small by luck, so the change before it counts too, at the rate that theory expects.
-		if estimate := 2 * max(change, before/min(gain, 16)); estimate < err {
+		if estimate := 3 * max(change, before/min(gain, 16)); estimate < err {
 			value, err = column[n-1], estimate
 		}
 		next := make([]float64, n-1)

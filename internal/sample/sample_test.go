@@ -238,8 +238,8 @@ func checkMoves(t *testing.T, moves [][]int, p [][]float64) {
 }
 
 func TestRefusals(t *testing.T) {
-	_, err := sample.Law(t.Context(), law.Of(law.NewCompound(1e12, law.Point(1)), 1), 0)
+	_, err := sample.Law(t.Context(), law.CompoundOf(1e12, law.Point(1)), 0)
 	testkit.Refused(t, err, fault.ErrTooLarge, "limit")
-	err = sample.CheckTilt(law.Of(law.NewCompound(2, law.Of(law.Exponential{}, 1)), 1).Shift(-1))
+	err = sample.CheckTilt(law.CompoundOf(2, law.Of(law.Exponential{}, 1)).Shift(-1))
 	testkit.Refused(t, err, fault.ErrUnsupported, "deductible")
 }

@@ -87,11 +87,12 @@ func zoom(ctx context.Context, p solve.Problem, table tableMethod, target, horiz
 		return model.Estimate{}, err
 	}
 	value, width, blur := s.locate()
-	if s.problem.Tolerance = p.Tolerance; s.first > 0 && value > 0 {
-		// The probability needs more accuracy than the capital where it falls slowly.
-		s.problem.Tolerance *= min(max(value*fall(s.points[s.first-1], s.points[s.first])/2, 1e-4), 1)
+	// The probability needs more accuracy than the capital where it falls slowly.
+	needed := func() float64 {
+		return p.Tolerance * min(max(max(value, math.SmallestNonzeroFloat64)*s.rate/2, 1e-4), 1)
 	}
 	for range maxRounds {
+		s.problem.Tolerance = needed()
 		if err := s.probe(ctx, s.around(value)); err != nil {
 			return model.Estimate{}, err
 		}
@@ -102,7 +103,9 @@ func zoom(ctx context.Context, p solve.Problem, table tableMethod, target, horiz
 			value, width, blur = s.locate()
 			continue
 		}
-		if value, width, blur = s.locate(); width <= max(goal.Aim*value/2, blur/4) {
+		value, width, blur = s.locate()
+		couldSharpen := blur > goal.Aim*value/2 && needed() < 0.8*s.problem.Tolerance
+		if width <= max(goal.Aim*value/2, blur/4) && !couldSharpen {
 			break
 		}
 	}
@@ -179,6 +182,7 @@ func (s *capitalSearch) around(guess float64) []float64 {
 // locate returns the crossing, how far off the spacing of the capitals may leave it, and how far their errors may.
 func (s *capitalSearch) locate() (value, width, blur float64) {
 	if s.first == 0 {
+		s.rate = math.Inf(1)
 		return 0, 0, 0
 	}
 	miss, meet := s.points[s.first-1], s.points[s.first]
@@ -192,7 +196,8 @@ func (s *capitalSearch) locate() (value, width, blur float64) {
 			wideAfter = p
 		}
 	}
-	width, blur = meet.x-miss.x, s.blur(miss, meet, fall(wideBefore, wideAfter))
+	s.rate = fall(wideBefore, wideAfter)
+	width, blur = meet.x-miss.x, s.blur(miss, meet)
 	if s.span > 0 && width < 1.5*s.span {
 		if s.lower == miss.x && miss.ruin.Lower > s.target {
 			s.lower = meet.x // nothing between two lattice points does better than the lower

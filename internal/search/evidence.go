@@ -23,6 +23,7 @@ type point struct {
 type evidence struct {
 	target       float64
 	lower, upper float64 // the bounds of some estimate rule out lower, and vouch for upper
+	rate         float64 // how fast the logarithm of the probability falls near the answer
 	kind         model.Kind
 	confidence   float64
 }
@@ -80,12 +81,12 @@ func (e *evidence) crossing(miss, meet point) float64 {
 	return min(miss.x+math.Log(miss.ruin.Value/e.target)/fall(miss, meet), meet.x)
 }
 
-// blur returns how far the errors of two estimates could move a crossing, where the logarithm falls at the given rate.
-func (e *evidence) blur(miss, meet point, rate float64) float64 {
+// blur returns how far the errors of two estimates could move a crossing.
+func (e *evidence) blur(miss, meet point) float64 {
 	if miss.ruin.Value-miss.ruin.Error > e.target && meet.ruin.Value+meet.ruin.Error <= e.target*(1+tie) && miss.ruin.Kind == model.Exact {
 		return 0
 	}
-	return min(miss.ruin.Error/miss.ruin.Value, meet.ruin.Error/max(meet.ruin.Value, e.target/2)) / max(rate, math.SmallestNonzeroFloat64)
+	return min(miss.ruin.Error/miss.ruin.Value, meet.ruin.Error/max(meet.ruin.Value, e.target/2)) / max(e.rate, math.SmallestNonzeroFloat64)
 }
 
 // usable lets a missed tolerance pass: a search judges its own error, and most of its probes need little accuracy.

@@ -22,7 +22,6 @@ type premiumSearch struct {
 	canStall         bool    // a claim can come before any premium is paid
 	claim, interval  float64 // a typical claim, and the time in which premiums must meet it
 	rough            bool    // rough answers may be tried first
-	rate             float64 // how fast the logarithm of the probability falls near the answer
 }
 
 // Premium returns the least premium at which the probability of ruin is at most the target.
@@ -170,7 +169,7 @@ func (s *premiumSearch) narrow(ctx context.Context, miss, meet point, tolerance 
 		if s.rate == 0 || meet.ruin.Value > 0 && miss.ruin.Value > 1.5*meet.ruin.Value { // over less, errors could swamp the slope
 			s.rate = fall(miss, meet)
 		}
-		blur := s.blur(miss, meet, s.rate)
+		blur := s.blur(miss, meet)
 		if width <= max(tolerance*meet.x/2, blur/2) {
 			return meet, width + blur, nil
 		}

@@ -76,7 +76,7 @@ func BestRetention(ctx context.Context, p solve.Problem, treaty model.Treaty, ca
 	if err := checkTreaty(treaty); err != nil {
 		return Retention{}, err
 	}
-	least, most, err := treaty.Retentions(p.Model)
+	least, most, err := treaty.Range(p.Model)
 	if err != nil {
 		return Retention{}, err
 	}
