@@ -117,8 +117,9 @@ func (d *decay) after(start []float64, time float64) []float64 {
 func (d *decay) survival(start []float64) func(time float64) float64 {
 	// columns[i][k] is the chance of outlasting k jumps from phase i, over k!.
 	columns, column := make([][]float64, len(start)), append(ones(len(start)), 0)
+	room := make([]float64, (len(start)+1)*seriesTerms)
 	for i := range columns {
-		columns[i] = make([]float64, seriesTerms)
+		columns[i], room = room[:seriesTerms], room[seriesTerms:]
 	}
 	for k := range seriesTerms {
 		for i := range columns {
@@ -127,11 +128,19 @@ func (d *decay) survival(start []float64) func(time float64) float64 {
 		column = d.jump.times(column)
 		floats.Scale(1/float64(k+1), column)
 	}
-	coefficients, reached := make([]float64, seriesTerms), -1.0
+	coefficients, reached := (*[seriesTerms]float64)(room), -1.0
+	state, spare := make([]float64, len(column)), column
 	return func(time float64) float64 {
 		whole, fraction := d.jumpsIn(time)
 		if whole != reached {
-			vec.Mix(coefficients, d.leap(start, whole)[:len(start)], columns)
+			// One jump on from the last state is cheaper than a leap, and seven in a row add no rounding to speak of.
+			if whole == reached+1 && int64(whole)%8 != 0 && whole < 1e15 {
+				vec.Mix(spare, state, d.power(0))
+				state, spare = spare, state
+			} else {
+				copy(state, d.leap(start, whole))
+			}
+			vec.Mix(coefficients[:], state[:len(start)], columns)
 			reached = whole
 		}
 		// Even and odd powers go side by side, which halves the wait for each product.

@@ -79,18 +79,20 @@ func tabulate(ctx context.Context, m model.Continuous, capitals, horizons []floa
 	if err := solveAll(ctx, blocks, len(q.capitals)*len(q.horizons), o.Progress); err != nil {
 		return nil, err
 	}
+	columns := make([]column, len(horizons))
+	for j, horizon := range horizons {
+		columns[j] = columnOf(blocks, outlook, min(horizon, model.Forever))
+	}
 	worst := 0.0
-	grid := model.NewGrid(capitals, horizons, func(i, j int) model.Estimate {
-		for k := range blocks {
-			if column, found := indexOf(blocks[k].horizons, min(horizons[j], model.Forever), j); found {
-				row, _ := indexOf(q.capitals, capitals[i], i)
-				e := blocks[k].at(row, column)
-				worst = max(worst, refine.Relative(e.Value, e.Error))
-				return e
-			}
+	grid := model.NewGrid(capitals, horizons, func(i, j int) (e model.Estimate) {
+		row := i // as it is if the caller gave the capitals in order
+		if i >= len(q.capitals) || q.capitals[i] != capitals[i] {
+			row, _ = slices.BinarySearch(q.capitals, capitals[i])
 		}
-		settled, _ := outlook.Settled(horizons[j])
-		return settled
+		if e = columns[j].at(row, columns[j].index); !(e.Error <= worst*e.Value) {
+			worst = max(worst, refine.Relative(e.Value, e.Error))
+		}
+		return e
 	})
 	if math.IsNaN(worst) {
 		return nil, fault.Unsupportedf("the model cannot be evaluated in float64 at these capitals and horizons; bring its amounts and rates closer in size")
@@ -98,12 +100,20 @@ func tabulate(ctx context.Context, m model.Continuous, capitals, horizons []floa
 	return grid, q.goal.Miss(worst)
 }
 
-// indexOf finds a value among ascending ones. The guess is right if the caller gave them in order.
-func indexOf(values []float64, value float64, guess int) (index int, found bool) {
-	if guess < len(values) && values[guess] == value {
-		return guess, true
+// A column is where the answers for one horizon are found.
+type column struct {
+	at    answers
+	index int
+}
+
+func columnOf(blocks []block, outlook risk.Outlook, horizon float64) column {
+	for _, b := range blocks {
+		if index, found := slices.BinarySearch(b.horizons, horizon); found {
+			return column{b.at, index}
+		}
 	}
-	return slices.BinarySearch(values, value)
+	settled, _ := outlook.Settled(horizon)
+	return column{at: func(_, _ int) model.Estimate { return settled }}
 }
 
 func newQuestion(m model.Continuous, capitals, horizons []float64, o *Options) (question, error) {

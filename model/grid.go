@@ -11,22 +11,25 @@ type Grid struct {
 
 	// Cells go row by row, one row to a capital. Fresh memory is most of what an exact table costs,
 	// so the bounds and the label of each cell are only stored once some cell needs them.
-	values   []pair   // Value and Error
-	bounds   []pair   // nil while they are all implied
-	labelled []uint32 // indices into labels; nil while they are all 0
+	values   []measure
+	bounds   []interval // nil while they are all implied
+	labelled []uint32   // indices into labels; nil while they are all 0
 	labels   []label
 }
 
-type pair [2]float64
+type (
+	measure  struct{ value, err float64 }
+	interval struct{ lower, upper float64 }
+)
 
 // implied returns the bounds of a probability that is exact but for its error.
-func implied(value, err float64) pair {
-	bounds := pair{value - err, value + err}
-	if bounds[0] < 0 {
-		bounds[0] = 0
+func (m measure) implied() interval {
+	bounds := interval{m.value - m.err, m.value + m.err}
+	if bounds.lower < 0 {
+		bounds.lower = 0
 	}
-	if bounds[1] > 1 {
-		bounds[1] = 1
+	if bounds.upper > 1 {
+		bounds.upper = 1
 	}
 	return bounds
 }
@@ -40,33 +43,34 @@ type label struct {
 // NewGrid returns the grid whose cells the function gives, by index into capitals and horizons.
 // It copies both slices, and records a horizon of +Inf as [Forever].
 func NewGrid(capitals, horizons []float64, cell func(capitalIndex, horizonIndex int) Estimate) *Grid {
-	g := &Grid{capitals: slices.Clone(capitals), horizons: slices.Clone(horizons), values: make([]pair, len(capitals)*len(horizons))}
+	g := &Grid{capitals: slices.Clone(capitals), horizons: slices.Clone(horizons), values: make([]measure, len(capitals)*len(horizons))}
 	for j, horizon := range horizons {
 		g.horizons[j] = min(horizon, Forever)
 	}
+	if cell == nil {
+		cell = func(_, _ int) Estimate { return Estimate{} }
+	}
 	for i := range capitals {
 		for j := range horizons {
-			var e Estimate
-			if cell != nil {
-				e = cell(i, j)
+			e := cell(i, j)
+			g.setFigures(i*len(horizons)+j, measure{e.Value, e.Error}, interval{e.Lower, e.Upper})
+			if len(g.labels) == 0 || g.labels[0].method != e.Method || g.labels[0].kind != e.Kind || g.labels[0].confidence != e.Confidence {
+				g.setLabel(i*len(horizons)+j, label{e.Kind, e.Method, e.Confidence})
 			}
-			g.setFigures(i*len(horizons)+j, &e)
-			g.setLabel(i*len(horizons)+j, label{e.Kind, e.Method, e.Confidence})
 		}
 	}
 	return g
 }
 
-func (g *Grid) setFigures(k int, e *Estimate) {
-	g.values[k] = pair{e.Value, e.Error}
-	bounds := pair{e.Lower, e.Upper}
+func (g *Grid) setFigures(k int, value measure, bounds interval) {
+	g.values[k] = value
 	if g.bounds == nil {
-		if bounds == implied(e.Value, e.Error) {
+		if bounds == value.implied() {
 			return
 		}
-		g.bounds = make([]pair, len(g.values))
+		g.bounds = make([]interval, len(g.values))
 		for earlier, v := range g.values[:k] {
-			g.bounds[earlier] = implied(v[0], v[1])
+			g.bounds[earlier] = v.implied()
 		}
 	}
 	g.bounds[k] = bounds
@@ -111,12 +115,12 @@ func (g *Grid) At(capitalIndex, horizonIndex int) Estimate {
 	}
 	k := capitalIndex*len(g.horizons) + horizonIndex
 	value, words := g.values[k], g.labels[0]
-	bounds := implied(value[0], value[1])
+	bounds := value.implied()
 	if g.bounds != nil {
 		bounds = g.bounds[k]
 	}
 	if g.labelled != nil {
 		words = g.labels[g.labelled[k]]
 	}
-	return Estimate{value[0], value[1], bounds[0], bounds[1], words.kind, words.method, words.confidence}
+	return Estimate{value.value, value.err, bounds.lower, bounds.upper, words.kind, words.method, words.confidence}
 }

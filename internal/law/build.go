@@ -14,8 +14,13 @@ type Law struct {
 	Atoms []Atom // ascending and distinct
 	Parts []Part
 
-	below, above []float64 // the mass of Atoms[:i] and of Atoms[i:]
-	excess       []float64 // the mean excess of Atoms[i:] over Atoms[i].Value
+	sums []partialSums // one for each atom, and one more
+}
+
+// partialSums splits the atoms at an index i.
+type partialSums struct {
+	below, above float64 // the mass of Atoms[:i] and of Atoms[i:]
+	excess       float64 // the mean excess of Atoms[i:] over Atoms[i].Value
 }
 
 // A Holder is what dist.Prepare returns: the way from a public law to its form.
@@ -74,16 +79,15 @@ func (l *Law) accumulate() {
 		l.Parts[i].Weight /= total
 	}
 	n := len(l.Atoms)
-	sums := make([]float64, 3*(n+1))
-	l.below, l.above, l.excess = sums[:n+1], sums[n+1:2*(n+1)], sums[2*(n+1):]
+	l.sums = make([]partialSums, n+1)
 	for i := range l.Atoms {
 		l.Atoms[i].Prob /= total
-		l.below[i+1] = l.below[i] + l.Atoms[i].Prob
+		l.sums[i+1].below = l.sums[i].below + l.Atoms[i].Prob
 	}
 	for i := n - 1; i >= 0; i-- {
-		l.above[i] = l.above[i+1] + l.Atoms[i].Prob
+		l.sums[i].above = l.sums[i+1].above + l.Atoms[i].Prob
 		if i+1 < n {
-			l.excess[i] = l.excess[i+1] + l.above[i+1]*(l.Atoms[i+1].Value-l.Atoms[i].Value)
+			l.sums[i].excess = l.sums[i+1].excess + l.sums[i+1].above*(l.Atoms[i+1].Value-l.Atoms[i].Value)
 		}
 	}
 }

@@ -9,7 +9,7 @@ func (p Part) claims() (*Compound, bool) {
 
 // CapEachClaim is Cap, except that it caps each claim within a compound part, and not their total.
 func (l *Law) CapEachClaim(limit float64) *Law {
-	weights, laws := []float64{l.below[len(l.Atoms)]}, []*Law{{}}
+	weights, laws := []float64{l.sums[len(l.Atoms)].below}, []*Law{{}}
 	if len(l.Atoms) > 0 {
 		laws[0] = (&Law{Atoms: l.Atoms}).Cap(limit)
 	}

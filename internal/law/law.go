@@ -30,7 +30,7 @@ func (l *Law) CDF(x float64) float64 {
 	case x >= l.Max():
 		return 1
 	}
-	return min(l.below[l.upTo(x)]+l.overParts(func(p Part) float64 { return p.cdf(x) }), 1)
+	return min(l.sums[l.upTo(x)].below+l.overParts(func(p Part) float64 { return p.cdf(x) }), 1)
 }
 
 // Survival returns P(X > x).
@@ -38,7 +38,7 @@ func (l *Law) Survival(x float64) float64 {
 	if x < 0 {
 		return 1
 	}
-	return min(l.above[l.upTo(x)]+l.overParts(func(p Part) float64 { return p.survival(x) }), 1)
+	return min(l.sums[l.upTo(x)].above+l.overParts(func(p Part) float64 { return p.survival(x) }), 1)
 }
 
 // Mean may be +Inf.
@@ -76,7 +76,7 @@ func (l *Law) atomStopLoss(retention float64) float64 {
 	if i == len(l.Atoms) {
 		return 0
 	}
-	return l.excess[i] + l.above[i]*(l.Atoms[i].Value-retention)
+	return l.sums[i].excess + l.sums[i].above*(l.Atoms[i].Value-retention)
 }
 
 // LogMGF returns log E e^{tX}, which is +Inf outside the domain. It keeps its relative accuracy as t nears 0.
@@ -218,10 +218,10 @@ func (l *Law) least(holds func(float64) bool) float64 {
 func (l *Law) Rand(random *rand.Rand) float64 {
 	n := len(l.Atoms)
 	target := random.Float64()
-	if len(l.Parts) == 0 || target < l.below[n] {
-		return l.Atoms[sort.Search(n-1, func(i int) bool { return l.below[i+1] > target })].Value
+	if len(l.Parts) == 0 || target < l.sums[n].below {
+		return l.Atoms[sort.Search(n-1, func(i int) bool { return l.sums[i+1].below > target })].Value
 	}
-	target -= l.below[n]
+	target -= l.sums[n].below
 	for _, p := range l.Parts[1:] {
 		if target -= p.Weight; target < 0 {
 			return p.rand(random)

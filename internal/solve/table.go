@@ -68,17 +68,17 @@ func (p Problem) Computed(ctx context.Context, capitals, horizons []float64) (*m
 const worthSimulating = 0.02
 
 func (p Problem) auto(ctx context.Context, capitals, horizons []float64, simulate bool) (*model.Grid, error) {
-	if err := fault.First(p.Compiled.CheckTable(capitals, horizons), ctx.Err()); err != nil {
-		return nil, err
-	}
 	first := p.firstChoice(ctx)
 	// Most tables need one method only, and its grid is then the answer as it stands.
-	if least, most := slices.Min(horizons), slices.Max(horizons); risk.Endless(least) == risk.Endless(most) {
+	if len(horizons) > 0 && risk.Endless(slices.Min(horizons)) == risk.Endless(slices.Max(horizons)) {
 		grid, err := first(capitals, horizons)
 		if err == nil {
 			return grid, nil
 		}
 		first = replay(grid, err)
+	}
+	if err := fault.First(p.Compiled.CheckTable(capitals, horizons), ctx.Err()); err != nil {
+		return nil, err
 	}
 	goal, _ := refine.NewGoal(p.Tolerance) // New has checked it
 	s := newSheet(capitals, horizons, p.Compiled.Outlook())
