@@ -11,20 +11,16 @@ type Grid struct {
 
 	// Cells go row by row, one row to a capital. Fresh memory is most of what an exact table costs,
 	// so the bounds and the label of each cell are only stored once some cell needs them.
-	values   []measure
-	bounds   []interval // nil while they are all implied
-	labelled []uint32   // indices into labels; nil while they are all 0
-	labels   []label
+	values, errors []float64
+	details        []detail // nil while every cell has implied bounds and the first label
+	labels         []label
 }
 
-type (
-	measure  struct{ value, err float64 }
-	interval struct{ lower, upper float64 }
-)
+type interval struct{ lower, upper float64 }
 
-// implied returns the bounds of a probability that is exact but for its error.
-func (m measure) implied() interval {
-	bounds := interval{m.value - m.err, m.value + m.err}
+// implied returns the bounds that a cell has if it is a probability, and exact but for its error.
+func (g *Grid) implied(k int) interval {
+	bounds := interval{g.values[k] - g.errors[k], g.values[k] + g.errors[k]}
 	if bounds.lower < 0 {
 		bounds.lower = 0
 	}
@@ -32,6 +28,11 @@ func (m measure) implied() interval {
 		bounds.upper = 1
 	}
 	return bounds
+}
+
+type detail struct {
+	interval
+	label int // an index into labels
 }
 
 type label struct {
@@ -43,7 +44,10 @@ type label struct {
 // NewGrid returns the grid whose cells the function gives, by index into capitals and horizons.
 // It copies both slices, and records a horizon of +Inf as [Forever].
 func NewGrid(capitals, horizons []float64, cell func(capitalIndex, horizonIndex int) Estimate) *Grid {
-	g := &Grid{capitals: slices.Clone(capitals), horizons: slices.Clone(horizons), values: make([]measure, len(capitals)*len(horizons))}
+	axes, cells := len(capitals)+len(horizons), len(capitals)*len(horizons)
+	room := make([]float64, axes+2*cells)
+	g := &Grid{capitals: room[:len(capitals)], horizons: room[len(capitals):axes], values: room[axes:][:cells], errors: room[axes+cells:]}
+	copy(g.capitals, capitals)
 	for j, horizon := range horizons {
 		g.horizons[j] = min(horizon, Forever)
 	}
@@ -53,42 +57,37 @@ func NewGrid(capitals, horizons []float64, cell func(capitalIndex, horizonIndex 
 	for i := range capitals {
 		for j := range horizons {
 			e := cell(i, j)
-			g.setFigures(i*len(horizons)+j, measure{e.Value, e.Error}, interval{e.Lower, e.Upper})
-			if len(g.labels) == 0 || g.labels[0].method != e.Method || g.labels[0].kind != e.Kind || g.labels[0].confidence != e.Confidence {
-				g.setLabel(i*len(horizons)+j, label{e.Kind, e.Method, e.Confidence})
-			}
+			g.set(i*len(horizons)+j, &e)
 		}
 	}
 	return g
 }
 
-func (g *Grid) setFigures(k int, value measure, bounds interval) {
-	g.values[k] = value
-	if g.bounds == nil {
-		if bounds == value.implied() {
+func (g *Grid) set(k int, e *Estimate) {
+	g.values[k], g.errors[k] = e.Value, e.Error
+	d := detail{interval{e.Lower, e.Upper}, g.labelOf(e)}
+	if g.details == nil {
+		if d.label == 0 && d.interval == g.implied(k) {
 			return
 		}
-		g.bounds = make([]interval, len(g.values))
-		for earlier, v := range g.values[:k] {
-			g.bounds[earlier] = v.implied()
+		g.details = make([]detail, len(g.values))
+		for earlier := range k {
+			g.details[earlier].interval = g.implied(earlier)
 		}
 	}
-	g.bounds[k] = bounds
+	g.details[k] = d
 }
 
-func (g *Grid) setLabel(k int, words label) {
-	const recent = 16 // labels to look back through
-	from := max(len(g.labels)-recent, 0)
-	index := from + slices.Index(g.labels[from:], words)
-	if index < from {
-		index, g.labels = len(g.labels), append(g.labels, words)
-	}
-	if index > 0 {
-		if g.labelled == nil {
-			g.labelled = make([]uint32, len(g.values))
+// labelOf returns the index of an estimate's label, adding it unless it is among the latest.
+func (g *Grid) labelOf(e *Estimate) int {
+	const latest = 16
+	for i := len(g.labels) - 1; i >= max(len(g.labels)-latest, 0); i-- {
+		if l := &g.labels[i]; l.method == e.Method && l.kind == e.Kind && l.confidence == e.Confidence {
+			return i
 		}
-		g.labelled[k] = uint32(index)
 	}
+	g.labels = append(g.labels, label{e.Kind, e.Method, e.Confidence})
+	return len(g.labels) - 1
 }
 
 // Capitals returns a copy of the capitals, in the order that the caller gave.
@@ -114,13 +113,10 @@ func (g *Grid) At(capitalIndex, horizonIndex int) Estimate {
 		return Estimate{Error: 1, Upper: 1, Method: fmt.Sprintf("the grid has no cell (%d, %d)", capitalIndex, horizonIndex)}
 	}
 	k := capitalIndex*len(g.horizons) + horizonIndex
-	value, words := g.values[k], g.labels[0]
-	bounds := value.implied()
-	if g.bounds != nil {
-		bounds = g.bounds[k]
+	d := detail{interval: g.implied(k)}
+	if g.details != nil {
+		d = g.details[k]
 	}
-	if g.labelled != nil {
-		words = g.labels[g.labelled[k]]
-	}
-	return Estimate{value.value, value.err, bounds.lower, bounds.upper, words.kind, words.method, words.confidence}
+	words := g.labels[d.label]
+	return Estimate{g.values[k], g.errors[k], d.lower, d.upper, words.kind, words.method, words.confidence}
 }

@@ -22,7 +22,7 @@ type Problem struct {
 
 // New validates a model and options.
 func New(m model.Model, o Options) (Problem, error) {
-	growStack(0)
+	growStack(-1)
 	compiled, err := risk.Compile(m)
 	if err := fault.First(err, o.Check()); err != nil {
 		return Problem{}, err
@@ -34,9 +34,13 @@ func New(m model.Model, o Options) (Problem, error) {
 // reads the metadata of every function on it, which in a fresh process takes longer than an exact table does.
 //
 //go:noinline
-func growStack(index uint8) byte {
-	var room [5 << 10]byte
-	return room[index]
+func growStack(index int) byte {
+	if index < 0 { // always: the size of the frame has done the work, and clearing it would only touch more memory
+		return 0
+	}
+	var room [20 << 10]byte
+	room[index] = 1
+	return room[len(room)-index]
 }
 
 // Probability is Table for one cell.
