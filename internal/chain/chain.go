@@ -13,17 +13,19 @@ import (
 // and all those that positive entries of p lead on to.
 func Reachable(p [][]float64, from []float64) []int {
 	seen := make([]bool, len(p))
-	var states []int
+	var states, waiting []int
 	visit := func(weights []float64) {
 		for state, weight := range weights {
 			if weight > 0 && !seen[state] {
-				seen[state], states = true, append(states, state)
+				seen[state], waiting = true, append(waiting, state)
 			}
 		}
 	}
 	visit(from)
-	for done := 0; len(states) > done; done++ { // visits add to the states
-		visit(p[states[done]])
+	for len(waiting) > 0 {
+		state := waiting[0]
+		states, waiting = append(states, state), waiting[1:]
+		visit(p[state])
 	}
 	slices.Sort(states)
 	return states

@@ -4,8 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"sort"
-
-	"github.com/goruin/ruin/internal/numeric"
 )
 
 // upTo returns how many atoms are at most x.
@@ -118,102 +116,6 @@ func (l *Law) MGFLimit() float64 {
 	return limit
 }
 
-// Min returns the lower end of the support. For a user's own law it may lie below the true end.
-func (l *Law) Min() float64 {
-	least := inf
-	if len(l.Atoms) > 0 {
-		least = l.Atoms[0].Value
-	}
-	for _, p := range l.Parts {
-		least = min(least, p.Min)
-	}
-	return least
-}
-
-// Max returns the upper end of the support, which may be +Inf.
-func (l *Law) Max() float64 {
-	most := 0.0
-	if n := len(l.Atoms); n > 0 {
-		most = l.Atoms[n-1].Value
-	}
-	for _, p := range l.Parts {
-		most = max(most, p.Max)
-	}
-	return most
-}
-
-// Constant reports whether the law takes one value only.
-func (l *Law) Constant() bool { return len(l.Atoms) == 1 && len(l.Parts) == 0 }
-
-// Landmarks returns amounts whose common multiples hold every atom and kink of the law.
-func (l *Law) Landmarks() []float64 {
-	var marks []float64
-	for _, atom := range l.Atoms {
-		marks = append(marks, atom.Value)
-	}
-	for _, p := range l.Parts {
-		marks = append(marks, p.landmarks()...)
-	}
-	return marks
-}
-
-// Span returns the step of the lattice on which the law lies: 0 if there is none, +Inf if the law is always 0.
-func (l *Law) Span() float64 {
-	for _, p := range l.Parts {
-		if p.Family.Span() == 0 {
-			return 0
-		}
-	}
-	return CommonSpan(l.Landmarks()...)
-}
-
-// Quantile returns the least x with P(X ≤ x) ≥ p, and the lower end of the support at p = 0.
-func (l *Law) Quantile(p float64) float64 {
-	switch {
-	case p == 0:
-		return l.Min()
-	case p == 1:
-		return l.Max()
-	case len(l.Atoms) == 0 && len(l.Parts) == 1:
-		if f, ok := l.Parts[0].Family.(invertible); ok {
-			return l.Parts[0].Value(f.Quantile(p))
-		}
-	}
-	// Probabilities that differ by rounding count as equal, or ten atoms of 0.1 would put the 0.8 quantile at the ninth.
-	const rounding = 1e-15
-	slack := rounding * (1 + math.Sqrt(float64(len(l.Atoms))))
-	if p > 0.5 {
-		return l.Above(1 - p + min(slack, (1-p)*1e-12))
-	}
-	return l.least(func(x float64) bool { return l.CDF(x) >= p*(1-slack) })
-}
-
-// Above returns the least x with P(X > x) ≤ tail. It is +Inf if that lies beyond float64.
-func (l *Law) Above(tail float64) float64 {
-	return l.least(func(x float64) bool { return l.Survival(x) <= tail })
-}
-
-// least finds where holds first becomes true, and lands exactly on an atom if that is where it does.
-func (l *Law) least(holds func(float64) bool) float64 {
-	x := numeric.Least(holds, l.Min(), l.Max())
-	const reach = 1 + 4*Slack
-	if i := l.upTo(x * reach); i > 0 && l.Atoms[i-1].Value >= x {
-		return l.Atoms[i-1].Value
-	}
-	for _, p := range l.Parts {
-		candidates := []float64{p.Min, p.Max}
-		if span := p.Family.Span(); span > 0 {
-			candidates = append(candidates, p.Value(math.Round(p.standard(x)/span)*span))
-		}
-		for _, atom := range candidates {
-			if x <= atom && atom <= x*reach {
-				return atom
-			}
-		}
-	}
-	return x
-}
-
 // Rand draws one value. It is the plain sampler that the simulator's fast ones are tested against.
 func (l *Law) Rand(random *rand.Rand) float64 {
 	n := len(l.Atoms)
@@ -241,68 +143,4 @@ func (l *Law) DrawCost() float64 {
 		}
 		return 0
 	})
-}
-
-// ThinnedExponential reports whether the law is exponential with probability share, and otherwise 0.
-func (l *Law) ThinnedExponential() (share, rate float64, ok bool) {
-	if len(l.Parts) == 0 || len(l.Atoms) > 1 || len(l.Atoms) == 1 && l.Atoms[0].Value != 0 {
-		return 0, 0, false
-	}
-	scale := l.Parts[0].Factor
-	for _, p := range l.Parts {
-		if _, ok := p.Family.(Exponential); !ok || p.Factor != scale || p.Min != 0 || p.Max < inf {
-			return 0, 0, false
-		}
-		share += p.Weight
-	}
-	if len(l.Atoms) == 0 {
-		share = 1
-	}
-	return share, 1 / scale, true
-}
-
-// HasAtoms reports whether some single value, or with positive some value above 0, may have a positive probability.
-func (l *Law) HasAtoms(positive bool) bool {
-	for _, p := range l.Parts {
-		atMin := p.Floored()
-		switch f := p.Family.(type) {
-		case *Custom:
-			return true
-		case *Compound:
-			if atMin = true; f.Size.HasAtoms(true) {
-				return true
-			}
-		}
-		if p.Family.Span() > 0 || p.Capped() || atMin && (p.Min > 0 || !positive) {
-			return true
-		}
-	}
-	n := len(l.Atoms)
-	return n > 0 && (l.Atoms[n-1].Value > 0 || !positive)
-}
-
-// TypicalSize returns the scale of the positive values: their mean, or their median if the variance is infinite. It is 0 if there are none.
-func (l *Law) TypicalSize() float64 {
-	positive := l.Survival(0)
-	switch {
-	case positive == 0:
-		return 0
-	case l.Variance() < inf:
-		return l.Mean() / positive
-	}
-	for _, p := range l.Parts {
-		if c, ok := p.Family.(*Compound); ok { // whose quantiles are slow
-			return p.Min + p.Factor*max(c.Rate, 1)*c.Size.TypicalSize()
-		}
-	}
-	return min(l.Above(positive/2), 1e150)
-}
-
-// Far returns roughly the amount beyond which probabilities underflow, by Chernoff's bound. It is +Inf for a heavy tail.
-func (l *Law) Far() float64 {
-	if l.Max() < inf || l.MGFLimit() == 0 {
-		return l.Max()
-	}
-	theta := min(l.MGFLimit()/1.1, 16/l.TypicalSize())
-	return (l.LogMGF(theta) + 745) / theta
 }

@@ -1,0 +1,54 @@
+package law
+
+import (
+	"math"
+
+	"github.com/goruin/ruin/internal/numeric"
+)
+
+// Quantile returns the least x with P(X ≤ x) ≥ p, and the lower end of the support at p = 0.
+func (l *Law) Quantile(p float64) float64 {
+	switch {
+	case p == 0:
+		return l.Min()
+	case p == 1:
+		return l.Max()
+	case len(l.Atoms) == 0 && len(l.Parts) == 1:
+		if f, ok := l.Parts[0].Family.(invertible); ok {
+			return l.Parts[0].Value(f.Quantile(p))
+		}
+	}
+	// Probabilities that differ by rounding count as equal, or ten atoms of 0.1 would put the 0.8 quantile at the ninth.
+	const rounding = 1e-15
+	slack := rounding * (1 + math.Sqrt(float64(len(l.Atoms))))
+	if p > 0.5 {
+		return l.Above(1 - p + min(slack, (1-p)*1e-12))
+	}
+	return l.least(func(x float64) bool { return l.CDF(x) >= p*(1-slack) })
+}
+
+// Above returns the least x with P(X > x) ≤ tail. It is +Inf if that lies beyond float64.
+func (l *Law) Above(tail float64) float64 {
+	return l.least(func(x float64) bool { return l.Survival(x) <= tail })
+}
+
+// least finds where holds first becomes true, and lands exactly on an atom if that is where it does.
+func (l *Law) least(holds func(float64) bool) float64 {
+	x := numeric.Least(holds, l.Min(), l.Max())
+	const reach = 1 + 4*Slack
+	if i := l.upTo(x * reach); i > 0 && l.Atoms[i-1].Value >= x {
+		return l.Atoms[i-1].Value
+	}
+	for _, p := range l.Parts {
+		candidates := []float64{p.Min, p.Max}
+		if span := p.Family.Span(); span > 0 {
+			candidates = append(candidates, p.Value(math.Round(p.standard(x)/span)*span))
+		}
+		for _, atom := range candidates {
+			if x <= atom && atom <= x*reach {
+				return atom
+			}
+		}
+	}
+	return x
+}
