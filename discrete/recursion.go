@@ -27,6 +27,7 @@ type refiner interface {
 	bound(ctx context.Context, l lattice) ([][]reading, error)
 }
 
+// recursion is the method that covers every model.
 func recursion(ctx context.Context, q *question) ([][]model.Estimate, error) {
 	if err := q.checkRecursion(); err != nil {
 		return nil, err

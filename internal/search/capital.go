@@ -146,7 +146,7 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 			return err
 		}
 		middle, last := s.points[(len(s.points)-1)/2], s.points[len(s.points)-1]
-		if s.mayLoseForever() && middle.ruin.Value-last.ruin.Value <= 1e-6*last.ruin.Value+last.ruin.Error {
+		if s.mayLoseForever() && last.ruin.Value < 0.999 && math.Abs(middle.ruin.Value/last.ruin.Value-1) <= 1e-6 {
 			return unreachablef("no capital meets the target: the probability of ruin stays at %.3g, the chance that a chain settles "+
 				"where premiums do not exceed claims; raise the premium, or use a finite horizon", last.ruin.Value)
 		}
