@@ -28,6 +28,9 @@ linters:
       # The Family interface documents these methods once for all families.
       - path: internal/law/
         text: "exported: exported method"
+      # An avo generator is written to read like assembly, as Go's own are.
+      - path: _asm/
+        text: dot-imports
 formatters:
   enable:
     - gofmt
