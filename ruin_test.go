@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/goruin/ruin"
+	"github.com/goruin/ruin/discrete"
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/markov"
@@ -34,7 +35,8 @@ func TestAutoNamesItsChoice(t *testing.T) {
 		{perPeriod(1.1, dist.Gamma{Shape: 2, Rate: 2}), 5, 10, model.Bracket, "recursion"},
 		{classical(0.9), 5, math.Inf(1), model.Exact, "certain"},
 		{renewal, 5, ruin.Forever, model.Exact, "phase-type"},
-		{model.Continuous{PremiumRate: 2, Claims: model.Poisson(1, sticky)}, 5, ruin.Forever, model.Bracket, "recursion"},
+		{model.Continuous{PremiumRate: 2, Claims: model.Poisson(1, sticky)}, 5, ruin.Forever, model.Bracket, "uniformisation"},
+		{model.Continuous{PremiumRate: 2, Claims: model.Flow{Waits: dist.Uniform{Max: 2}, Sizes: sticky}}, 5, ruin.Forever, model.Bracket, "recursion"},
 		{autoregressive, 5, 10, model.ConfidenceInterval, "simulation"},
 		{renewal, 5, 10, model.ConfidenceInterval, "simulation"},
 		{renewal, 100, 10, model.ConfidenceInterval, "tilt"},
@@ -55,6 +57,21 @@ func TestATableMixesMethodsAndKeepsItsOrder(t *testing.T) {
 		if e := grid.At(i, 0); !(0 < e.Value && e.Value < ultimate.Value && e.Error <= 0.01*e.Value) || grid.At(i, 2).Upper != 0 {
 			t.Errorf("capital %v: %v by 10, %v at once", capital, e, grid.At(i, 2))
 		}
+	}
+}
+
+// Both models of paper B at Forever, against the recursion from claim to claim and against tilted paths.
+func TestUltimateRuinForPoissonFlowsOfChains(t *testing.T) {
+	sizes := markov.Chain{Values: []float64{1, 3}, P: [][]float64{{0.45, 0.55}, {0.5, 0.5}}}
+	steady := model.Continuous{PremiumRate: 3, Claims: model.Poisson(1, sizes)}
+	want := testkit.Must(discrete.WithinClaims(t.Context(), steady, []float64{7.3}, []float64{ruin.Forever}, &discrete.Options{Tolerance: 1e-4})).At(0, 0)
+	testkit.Near(t, "steady premiums", testkit.Must(ruin.Probability(t.Context(), steady, 7.3, ruin.Forever, nil)).Value, want.Value, want.Error/want.Value)
+
+	flows := model.Continuous{Claims: model.Poisson(1, sizes), Income: model.Poisson(1.2, sizes)}
+	e := testkit.Must(ruin.Probability(t.Context(), flows, 20, ruin.Forever, nil))
+	honest(t, testkit.Must(ruin.Probability(t.Context(), flows, 20, ruin.Forever, &ruin.Options{Method: ruin.RareEvent, Confidence: 0.9999})), e.Value, 0.01)
+	if e.Kind != model.Bracket || e.Upper-e.Lower > 1e-6*e.Value {
+		t.Errorf("two flows give %v", e)
 	}
 }
 

@@ -5,6 +5,7 @@
 //	Horizon  Arrivals  Claim sizes                          Method                Kind
 //	Forever  any       phase-type                           [PhaseType]           exact
 //	Forever  Poisson   any law                              [PollaczekKhinchine]  bracket
+//	Forever  Poisson   lattice chains, or with Income       [Table] only          bracket
 //	finite   Poisson   exponential                          [Exponential]         exact
 //	finite   Poisson   on a lattice, also chains or Income  [Uniformization]      exact
 //	finite   Poisson   any law                              [Lattice]             bracket

@@ -197,9 +197,9 @@ func solveAll(ctx context.Context, blocks []block, total int, progress func(done
 func (q question) independentClaims() (*law.Law, error) {
 	switch {
 	case q.Income != nil:
-		return nil, fault.Unsupportedf("the model has Income, which only Uniformization covers, and only for finite horizons; use package ruin")
+		return nil, fault.Unsupportedf("the model has Income, which only uniformisation covers; use Table or package ruin")
 	case q.Claims.Sizes.Chain != nil:
-		return nil, fault.Unsupportedf("Claims.Sizes is a chain, which only Uniformization covers, and only for finite horizons; use package ruin")
+		return nil, fault.Unsupportedf("Claims.Sizes is a chain, which only uniformisation covers; use Table or package ruin")
 	}
 	return q.Claims.Sizes.Law, nil
 }

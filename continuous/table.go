@@ -24,6 +24,9 @@ func Table(ctx context.Context, m model.Continuous, capitals, horizons []float64
 }
 
 func bestUltimate(q question) (solver, error) {
+	if q.Income != nil || q.Claims.Sizes.Chain != nil {
+		return settledMethod(q)
+	}
 	solve, err := phaseTypeMethod(q)
 	if _, poisson := q.Claims.PoissonRate(); err != nil && poisson {
 		return pollaczekMethod(q)

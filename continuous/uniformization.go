@@ -22,7 +22,8 @@ const (
 
 // Uniformization returns the exact probability of ruin within finite horizons, for Poisson flows whose amounts
 // are all multiples of one step. Claims and Income may each be a law or a chain, with or without a premium rate.
-// That covers both models of paper B. Capitals need not lie on the lattice.
+// That covers both models of paper B, for which [Table] also takes it far enough to give ultimate ruin.
+// Capitals need not lie on the lattice.
 //
 // Between the times at which the premium rate completes a step, surplus and chains form a Markov chain in
 // continuous time, whose transitions are a Poisson mixture of the powers of one matrix.

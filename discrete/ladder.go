@@ -130,10 +130,11 @@ func (l *ladder) bound(ctx context.Context, on lattice) ([][]reading, error) {
 			return nil, err
 		}
 	}
-	for i := 0; i < len(column) && on.side == above; i++ {
-		column[i].value = min(column[i].value, math.Exp(l.bounds.logBound(l.capitals[i]+l.Premium.Min(), math.Inf(1))))
+	readings := [][]reading{column}
+	if on.side == above {
+		l.limitByChernoff(readings, l.bounds)
 	}
-	return [][]reading{column}, nil
+	return readings, nil
 }
 
 func (l *ladder) read(ctx context.Context, on lattice, z netLoss, points int) ([]reading, error) {

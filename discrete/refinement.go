@@ -89,7 +89,7 @@ func (q *question) firstStep(s solver, l layout) (float64, error) {
 	if heavy(q.Claims) {
 		coarsest = max(coarsest, q.mostCapital/256)
 	}
-	for s.cost(step/finest) > affordable/10 && 2*step <= coarsest {
+	for step > 0 && s.cost(step/finest) > affordable/10 && 2*step <= coarsest {
 		step *= 2
 	}
 	if !(s.cost(step/finest) <= budget) {

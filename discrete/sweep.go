@@ -90,10 +90,27 @@ func (s *sweep) bound(ctx context.Context, l lattice) ([][]reading, error) {
 	}
 	capped := l.side == above && s.ceiling < math.Inf(1)
 	readings, _, err := s.pass(ctx, l, capped && !risk.Endless(s.last()), nil)
-	if capped && err == nil {
+	if err == nil && l.side == above {
 		s.addCaution(ctx, readings)
+		s.limitByChernoff(readings, s.bounds)
 	}
 	return readings, err
+}
+
+// limitByChernoff lowers upper bounds that rounding against the insurer has made worse than the envelope's.
+func (q *question) limitByChernoff(readings [][]reading, bounds *envelope) {
+	leastPremium := q.Premium.Min()
+	for j, column := range readings {
+		periods := q.horizons[j]
+		if risk.Endless(periods) {
+			periods = math.Inf(1)
+		}
+		for i := range column {
+			if bound := math.Exp(bounds.logBound(q.capitals[i]+leastPremium, periods)); bound < column[i].most() {
+				column[i] = reading{value: bound, rounding: 1e-12 * bound}
+			}
+		}
+	}
 }
 
 // cumulative returns the sweep for ruin by the given horizons, leaving out no more than this one.

@@ -29,6 +29,8 @@ func TestInvalidLawsNameTheCause(t *testing.T) {
 		"Empirical sample is empty":           dist.Empirical(nil),
 		"Shifted.By is -1":                    dist.Shifted{By: -1, Size: unit},
 		"another unit":                        dist.Scaled{Factor: 1e200, Size: unit},
+		"Finite has a scale outside":          dist.Finite{Values: []float64{0, 5e-324}, Probs: []float64{0.5, 0.5}},
+		"Capped has a scale outside":          dist.Capped{Limit: 1e-300, Size: unit},
 		"row 0 sums to 1":                     dist.PhaseType{Start: []float64{1, 0}, Rates: [][]float64{{-1, 2}, {0, -1}}},
 		"exit from phase 0":                   dist.PhaseType{Start: []float64{1, 0}, Rates: [][]float64{{-1, 1}, {1, -1}}},
 		"row 1 has 1 entries":                 dist.PhaseType{Start: []float64{1, 0}, Rates: [][]float64{{-1, 1}, {-1}}},

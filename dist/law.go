@@ -81,9 +81,9 @@ func representable(l Law, form *law.Law) error {
 	if n := len(form.Atoms); n > 0 {
 		largest = form.Atoms[n-1].Value
 	}
-	fits := largest <= most
+	fits := largest <= most && (largest >= least || largest == 0 || len(form.Parts) > 0)
 	for _, p := range form.Parts {
-		fits = fits && least <= p.Factor && p.Factor <= most && math.Abs(p.Shift) <= most
+		fits = fits && least <= p.Factor && p.Factor <= most && p.Max >= least && math.Abs(p.Shift) <= most
 	}
 	if !fits {
 		return fault.Invalidf("%T has a scale outside %g to %g; use another unit", l, least, most)

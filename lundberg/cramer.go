@@ -29,6 +29,9 @@ func CramerLundberg(m model.Model, capital float64) (model.Estimate, error) {
 	if err != nil {
 		return model.Estimate{}, err
 	}
+	if !(constant >= 0 && constant <= math.MaxFloat64) {
+		return model.Estimate{}, fault.Unsupportedf("the Cramér–Lundberg constant is beyond float64 for amounts so far apart in size; use Bound")
+	}
 	upper, err := in.bound(capital)
 	if err != nil {
 		return model.Estimate{}, err

@@ -39,17 +39,18 @@ func (c Chain) Validate() error {
 
 func (c Chain) checkShape() error {
 	n := len(c.Values)
-	switch {
-	case n == 0:
+	if n == 0 {
 		return fault.Invalidf("Chain.Values is empty; give the amount in each state")
+	}
+	switch largest := floats.Max(c.Values); {
 	case n > maxStates:
 		return fault.TooLargef("Chain has %d states, past the limit of %d; merge states with similar amounts", n, maxStates)
 	case len(c.P) != n:
 		return fault.Invalidf("Chain.P has %d rows; give %d, one for each of Values", len(c.P), n)
 	case c.Start < 0 || c.Start >= n:
 		return fault.Invalidf("Chain.Start is %d; use a state from 0 to %d", c.Start, n-1)
-	case floats.Max(c.Values) > 1e150:
-		return fault.Invalidf("Chain.Values holds %v; use a unit in which every amount is at most 1e150", floats.Max(c.Values))
+	case largest > 1e150 || 0 < largest && largest < 1e-150:
+		return fault.Invalidf("Chain.Values holds %v; use a unit in which the largest amount is from 1e-150 to 1e150", largest)
 	}
 	for i, row := range c.P {
 		if len(row) != n {

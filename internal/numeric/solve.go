@@ -103,6 +103,9 @@ func Lowest(f func(float64) float64, lo, hi, tolerance float64) float64 {
 	if from == to {
 		return points[best]
 	}
+	if best == 0 && lo > 0 && f(min(lo*(1+tolerance), to)) > least { // one probe shows that the end is the answer
+		return lo
+	}
 	if x := Minimize(f, from, to, tolerance*max(points[best], to/16)); f(x) < least {
 		return x
 	}

@@ -158,6 +158,7 @@ func (p *Plan) addTiltedLadder(ctx context.Context, l ladder, c *cell) error {
 	}
 	heights, err := sample.Ladder(ctx, l.claims, u, theta, 0)
 	steps := 1 + u/slope(cumulant, theta)
+	logTail := newTailTable(ctx, func(x float64) float64 { return math.Log(l.rho * (tail + l.between(x, u))) }, u, int(min(256*(steps-1), 16384)))
 	p.add(func(watch *sample.Watch) func(paths.Cohort, []sum) {
 		source := sample.NewSource(lanes.For(cpu.Best()), watch)
 		height := source.Draws(heights)
@@ -166,7 +167,7 @@ func (p *Plan) addTiltedLadder(ctx context.Context, l ladder, c *cell) error {
 			for range cohort.Size {
 				term := 0.0
 				for total := 0.0; total <= u && !watch.Stopped(tailCost); total += height() {
-					term += math.Exp(math.Log(l.rho*(tail+l.between(u-total, u))) - theta*total - c.logScale)
+					term += math.Exp(logTail.at(u-total) - theta*total - c.logScale)
 				}
 				sums[c.index].add(term)
 			}

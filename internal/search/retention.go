@@ -71,6 +71,13 @@ func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level
 	return r, err
 }
 
+// computable reports whether the net model at a level is solved without simulation.
+func computable(ctx context.Context, gross solve.Problem, treaty model.Treaty, level, capital, horizon float64) bool {
+	gross.Paths = 1000
+	r, err := retain(ctx, gross, treaty, level, capital, horizon)
+	return usable(err) == nil && r.Ruin.Kind != model.ConfidenceInterval
+}
+
 // BestRetention returns the level with the least probability of ruin.
 func BestRetention(ctx context.Context, p solve.Problem, treaty model.Treaty, capital, horizon float64) (Retention, error) {
 	if err := checkTreaty(treaty); err != nil {
@@ -80,12 +87,17 @@ func BestRetention(ctx context.Context, p solve.Problem, treaty model.Treaty, ca
 	if err != nil {
 		return Retention{}, err
 	}
+	// Probes are solved roughly, unless they are simulated: a tolerance would then change their paths.
+	rough := p
+	if rough.Tolerance = max(p.Tolerance, 1e-4); p.Method != solve.Auto || !computable(ctx, rough, treaty, most, capital, horizon) {
+		rough = p
+	}
 	var failure error
 	level := numeric.Lowest(func(level float64) float64 {
 		if failure != nil {
 			return math.Inf(1)
 		}
-		r, err := retain(ctx, p, treaty, level, capital, horizon)
+		r, err := retain(ctx, rough, treaty, level, capital, horizon)
 		if fault.Declined(err) { // at the edge of a profit a level can be too costly to solve, and is then far from the best
 			return math.Inf(1)
 		}

@@ -122,15 +122,14 @@ func (p Problem) simulate(ctx context.Context, part *part) error {
 			return table(ctx, p.Model, capitals, horizons, o)
 		}
 	}
-	open := worseThan(max(p.Tolerance, worthSimulating))
-	if part.endless {
-		return part.try(open, with(montecarlo.RareTable, p.Sampling()))
+	if part.endless { // this estimator reaches 1e-3 in a moment
+		return part.try(worseThan(max(p.Tolerance, 1e-3)), with(montecarlo.RareTable, p.Sampling()))
 	}
 	pilot := p.Sampling()
 	if pilot.Tolerance = 0; p.Tolerance > 0 && (p.Paths == 0 || p.Paths > 100_000) {
 		pilot.Paths = 100_000
 	}
-	if err := part.try(open, with(montecarlo.Table, pilot)); err != nil {
+	if err := part.try(worseThan(max(p.Tolerance, worthSimulating)), with(montecarlo.Table, pilot)); err != nil {
 		return err
 	}
 	rare := func(e model.Estimate) bool { return e.Kind != "" && relative(e) > max(fewHits, p.Tolerance) }
