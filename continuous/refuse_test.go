@@ -32,7 +32,7 @@ func TestRefusals(t *testing.T) {
 		"workers":            {poisson(2, 1, unit), 1, 1, &continuous.Options{Workers: -1}, fault.ErrInvalid, "Workers"},
 		"finite renewal":     {renewal(2, regular, unit), 1, 1, nil, fault.ErrUnsupported, "Claims.Waits"},
 		"renewal and Pareto": {renewal(2, regular, pareto), 1, forever, nil, fault.ErrUnsupported, "phase-type"},
-		"chain forever":      {renewal(9, dist.Uniform{Max: 2}, firstChain), 1, forever, nil, fault.ErrUnsupported, "Poisson arrivals"},
+		"chain forever":      {model.Continuous{PremiumRate: 9, Claims: model.Flow{Waits: dist.Uniform{Max: 2}, Sizes: firstChain}}, 1, forever, nil, fault.ErrUnsupported, "Poisson arrivals"},
 		"income forever":     {model.Continuous{Claims: twoFlows.Claims, Income: model.Poisson(9, unit)}, 1, forever, nil, fault.ErrUnsupported, "Income"},
 		"chain off lattice":  {poisson(9, 1, offLattice), 1, 1, nil, fault.ErrUnsupported, "one step"},
 		"many phases":        {renewal(2, regular, dist.Gamma{Shape: 1e9, Rate: 1e9}), 1, forever, nil, fault.ErrTooLarge, "limit"},

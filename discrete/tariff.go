@@ -81,7 +81,7 @@ func (t tariff) period(length, step float64, directTaps float64) float64 {
 
 // setup returns the rough nanoseconds of building a period.
 func (t tariff) setup(length, step float64) float64 {
-	cost := 6*t.bandEntries(length) + 30*length*float64(jointStates(t.Periodic)) // fresh memory is slow
+	cost := 6*t.bandEntries(length) + 150*length*float64(jointStates(t.Periodic)) // fresh memory is slow, and dear besides
 	for _, a := range []risk.Amounts{t.Claims, t.Premium} {
 		if a.Law != nil {
 			cost += a.Law.DiscretizeCost(step, length)
