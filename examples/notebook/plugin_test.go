@@ -72,7 +72,7 @@ func TestCellsRunInAPlugin(t *testing.T) {
 	}
 
 	// A profile only samples, so a brief kernel may need several runs to be seen.
-	const mostRuns = 100
+	const mostRuns = 300
 	unseen := kernels(t)
 	for run := 0; run == 0 || run < mostRuns && len(unseen) > 0; run++ {
 		var got []string
