@@ -20,7 +20,7 @@ func (m classical) heights(ctx context.Context, step, capital float64, rounding 
 	// Claims that are split keep the integral of their survival function over each step. A compound law,
 	// whose every term is split, can only gain by it, and so must be rounded down for a lower bound.
 	claimRounding := law.Split
-	if rounding == law.Down && m.compound() {
+	if rounding == law.Down && m.claims.HasCompound() {
 		claimRounding = law.Down
 	}
 	claims, err := m.claims.Discretize(ctx, step, points+1, claimRounding)
@@ -62,7 +62,7 @@ func addLean(ctx context.Context, lean []float64, claims *law.Law, step float64)
 		}
 	}
 	for _, part := range claims.Parts {
-		if isCompound(part) { // left level, which is right to second order
+		if part.IsCompound() { // left level, which is right to second order
 			continue
 		}
 		if err := addPartLean(ctx, lean, part, step); err != nil {

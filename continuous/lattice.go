@@ -55,7 +55,7 @@ func latticeMethod(q question) (solver, error) {
 		}
 		cells = slices.DeleteFunc(cells, func(c *cell) bool {
 			acceptable := refine.Relative(c.answer.Value, c.answer.Error) <= q.goal.Accept
-			return dwarfed(c, steppingUpTo) || dwarfed(c, outgoFrom) && (acceptable || m.compound())
+			return dwarfed(c, steppingUpTo) || dwarfed(c, outgoFrom) && (acceptable || m.claims.HasCompound())
 		})
 		for _, c := range cells {
 			*c.answer = model.Estimate{}
@@ -69,7 +69,7 @@ func latticeMethod(q question) (solver, error) {
 func (m classical) checkPeriods(horizon float64) error {
 	const affordable, lost, points = 1e10, 1e-9, 1 << 14
 	premiums, typical := m.premium*horizon, m.claims.Mean()
-	if !m.compound() {
+	if !m.claims.HasCompound() {
 		typical = m.claims.LimitedMean(premiums)
 	}
 	step := typical / m.claims.Survival(0) / 4

@@ -79,7 +79,7 @@ func (s pollaczek) read(ctx context.Context, g grid, cells []*cell) error {
 	}
 	// The term of a single ladder height has all the kinks, and is known exactly. So only the rest is interpolated.
 	single, unresolved := s.escape, s.unresolved(g.step)
-	if s.compound() {
+	if s.claims.HasCompound() {
 		single = 0
 	}
 	for i, c := range cells {

@@ -19,7 +19,7 @@ func (q question) lateRuin(theta float64) lateRuin {
 	add := func(f risk.Flow, t float64) {
 		g := tilt.Of(f.Sizes, t)
 		b.growth += tilt.RateOf(f, g.LogRoot)
-		b.offset += slices.Max(g.LogVector) - slices.Min(g.LogVector)
+		b.offset += g.Spread()
 	}
 	if add(q.Claims, theta); q.Income != nil {
 		add(*q.Income, -theta)

@@ -20,7 +20,7 @@ func (m classical) naturalStep() float64 {
 	if span := law.CommonSpan(marks...); last > 0 && last <= 4096*span {
 		return span
 	}
-	if m.compound() {
+	if m.claims.HasCompound() {
 		return last
 	}
 	likeliest, most := last, 0.0
@@ -41,14 +41,6 @@ func alignedStep(natural, most float64) float64 {
 	_, exponent := math.Frexp(most / fraction)
 	return math.Ldexp(fraction, exponent-1)
 }
-
-// isCompound reports whether a part is known only through lattices, and so is slow and inexact at a single point.
-func isCompound(p law.Part) bool {
-	_, compound := p.Family.(*law.Compound)
-	return compound
-}
-
-func (m classical) compound() bool { return slices.ContainsFunc(m.claims.Parts, isCompound) }
 
 // maxExponent keeps e^{tilt × index} finite.
 const maxExponent = 700
@@ -169,7 +161,7 @@ func (m classical) skew(step float64) float64 {
 // There ruin changes on the scale of the claims, which no interpolation sees; its slope is at most λ/c times the
 // chance of survival from a capital of 0.
 func (m classical) unresolved(step float64) func(capital, survival float64) float64 {
-	hidden := !m.compound() && m.claims.Survival(step) < m.claims.Survival(0)/2
+	hidden := !m.claims.HasCompound() && m.claims.Survival(step) < m.claims.Survival(0)/2
 	return func(capital, survival float64) float64 {
 		if !hidden || capital > stencilSize*step {
 			return 0

@@ -112,7 +112,7 @@ func (p *probe) overTime(rates [stencilSize]float64) float64 {
 // kinks returns what interpolation misses of the terms of ruin that are as rough as the claims. With L the integral of the
 // claims' survival function, those are (λ/c)(P(no claim)·L(u + ct) − P(no ruin from 0)·L(u)).
 func (s *stepping) kinks(p *probe, claims []float64, step, survival float64) float64 {
-	if s.compound() {
+	if s.claims.HasCompound() {
 		return 0
 	}
 	missed := func(time stencil, amount float64) float64 {

@@ -91,7 +91,7 @@ func smoothPartOf(l *law.Law) (smoothPart, error) {
 		if part.Family.Span() > 0 {
 			return s, fault.TooLargef("Claims.Waits is a counting law with more values that matter than the limit of 65536; use a coarser law, or simulate")
 		}
-		if isCompound(part) {
+		if part.IsCompound() {
 			return s, fault.Unsupportedf("Claims.Waits is compound Poisson, whose distribution is not known exactly; simulate this model")
 		}
 		s.weight += part.Weight

@@ -3,7 +3,6 @@ package discrete
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/risk"
@@ -94,7 +93,7 @@ func appendLine(lines []line, theta float64, gains, losses *tilt.Source) []line 
 // growth returns K and s such that the total T of n amounts has E exp(tT) ≤ exp(nK + s), from any state.
 func growth(a *tilt.Source, t float64) (perPeriod, spread float64) {
 	g := a.At(t)
-	return g.LogRoot, slices.Max(g.LogVector) - slices.Min(g.LogVector)
+	return g.LogRoot, g.Spread()
 }
 
 // cushion adds bounds on falling to a level L, above which interest brings in at least L times its rate.

@@ -93,13 +93,8 @@ func (q *question) checkRecursion() error {
 		return fault.Unsupportedf("premiums and claims only cycle, or both have an infinite mean, so nothing says when the recursion for ultimate ruin may stop; use a finite horizon")
 	case states > maxJointStates:
 		return fault.TooLargef("the chains have %.0f joint states, past the limit of %d; merge states, or simulate", states, maxJointStates)
-	}
-	if q.Interest.Law != nil {
-		for _, p := range q.Interest.Law.Parts {
-			if _, ok := p.Family.(*law.Compound); ok {
-				return fault.Unsupportedf("no recursion covers CompoundPoisson interest; simulate the model")
-			}
-		}
+	case q.Interest.Law != nil && q.Interest.Law.HasCompound():
+		return fault.Unsupportedf("no recursion covers CompoundPoisson interest; simulate the model")
 	}
 	return nil
 }

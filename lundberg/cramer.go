@@ -44,7 +44,7 @@ func CramerLundberg(m model.Model, capital float64) (model.Estimate, error) {
 // cramerConstant returns C, and the lattice of capitals on which it holds or 0.
 func (in *insurer) cramerConstant(root float64) (constant, span float64, err error) {
 	switch {
-	case in.Periodic != nil && in.Periodic.HasInterest():
+	case in.HasInterest():
 		return 0, 0, fault.Unsupportedf("Interest is set, and with it ruin does not fall as C·e^{−Ru}; use Bound")
 	case !in.independent():
 		return 0, 0, fault.Unsupportedf("the Cramér–Lundberg constant is for independent amounts, not a chain; use Bound")

@@ -10,16 +10,17 @@ func (l *Law) Layer(a, b float64) float64 {
 // Standard returns Min and Max on the scale of the family.
 func (p Part) Standard() (from, to float64) { return p.standard(p.Min), p.standard(p.Max) }
 
-// Resolve solves (−Rates − t I) x = right.
-func (p *PhaseType) Resolve(t float64, right []float64) []float64 { return p.resolve(t, right) }
-
 // HasQuantile reports whether Above is one call of the user's code, and not a bisection.
 func (c *Custom) HasQuantile() bool {
 	_, ok := c.source.(invertible)
 	return ok
 }
 
-// HasCompound reports whether a part is compound Poisson, whose distribution function is slow.
-func (l *Law) HasCompound() bool {
-	return slices.ContainsFunc(l.Parts, func(p Part) bool { _, ok := p.Family.(*Compound); return ok })
+// IsCompound reports whether the part is compound Poisson. It is then known only through lattices, and so is slow and inexact at a single point.
+func (p Part) IsCompound() bool {
+	_, ok := p.Family.(*Compound)
+	return ok
 }
+
+// HasCompound reports whether any part is compound Poisson.
+func (l *Law) HasCompound() bool { return slices.ContainsFunc(l.Parts, Part.IsCompound) }

@@ -57,7 +57,7 @@ func (l *Law) Discretize(ctx context.Context, step float64, points int, r Roundi
 	}
 	for _, p := range l.Parts {
 		add := out.addPart
-		if _, ok := p.Family.(*Compound); ok {
+		if p.IsCompound() {
 			add = out.addCompound
 		}
 		if err := add(ctx, p, step, r); err != nil {

@@ -84,7 +84,7 @@ func familyOvershoot(f Family, t, step float64) float64 {
 	case Geometric:
 		return t*step + f.LogMGF(t)
 	case *PhaseType: // what remains is the time to the exit from some phase
-		return math.Log1p(t * max(floats.Min(f.resolve(t, f.ones())), 0))
+		return math.Log1p(t * max(floats.Min(f.Resolve(t, f.ones())), 0))
 	case *Compound: // the total overshoots by at least as much as the draw that takes it past the level
 		return f.Size.LogOvershoot(t, 0, step)
 	}

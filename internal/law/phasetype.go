@@ -44,10 +44,10 @@ func NewPhaseType(start []float64, rates *mat.Dense, exit []float64) *PhaseType 
 		row[i], row[n] = max(row[i]+1, 0), exit[i]/p.fastest
 	}
 	p.jump.Set(n, n, 1)
-	p.remaining = p.resolve(0, p.ones())
+	p.remaining = p.Resolve(0, p.ones())
 	p.powers = sync.OnceValue(p.transitionPowers)
 	p.limit = sync.OnceValue(func() float64 {
-		return numeric.Least(func(t float64) bool { return !positive(p.resolve(t, p.ones())) }, 0, p.fastest)
+		return numeric.Least(func(t float64) bool { return !positive(p.Resolve(t, p.ones())) }, 0, p.fastest)
 	})
 	return p
 }
@@ -58,7 +58,7 @@ func (p *PhaseType) Survival(x float64) float64 { return min(floats.Sum(p.state(
 func (p *PhaseType) MGFLimit() float64          { return p.limit() }
 
 func (p *PhaseType) Variance() float64 {
-	return 2*floats.Dot(p.Start, p.resolve(0, p.remaining)) - p.Mean()*p.Mean()
+	return 2*floats.Dot(p.Start, p.Resolve(0, p.remaining)) - p.Mean()*p.Mean()
 }
 
 func (p *PhaseType) Layer(a, b float64) float64 {
@@ -73,10 +73,10 @@ func (p *PhaseType) LogMGF(t float64) float64 {
 	if t > 0 && t >= p.MGFLimit() {
 		return inf
 	}
-	if gain := t * floats.Dot(p.Start, p.resolve(t, p.ones())); gain > -0.5 {
+	if gain := t * floats.Dot(p.Start, p.Resolve(t, p.ones())); gain > -0.5 {
 		return math.Log1p(gain)
 	}
-	return math.Log(floats.Dot(p.Start, p.resolve(t, p.Exit)))
+	return math.Log(floats.Dot(p.Start, p.Resolve(t, p.Exit)))
 }
 
 func (p *PhaseType) Rand(random *rand.Rand) float64 {
@@ -116,8 +116,8 @@ func positive(values []float64) bool {
 	return !slices.ContainsFunc(values, func(v float64) bool { return !(v > 0 && v < inf) })
 }
 
-// resolve solves (−Rates − t I) x = right. A singular system gives +Inf.
-func (p *PhaseType) resolve(t float64, right []float64) []float64 {
+// Resolve solves (−Rates − t I) x = right. A singular system gives +Inf.
+func (p *PhaseType) Resolve(t float64, right []float64) []float64 {
 	n := len(right)
 	var system mat.Dense
 	system.Scale(-1, p.Rates)
@@ -204,5 +204,5 @@ func (p *PhaseType) jumps() float64 {
 	for i := range leaving {
 		leaving[i] = -p.Rates.At(i, i)
 	}
-	return floats.Dot(p.Start, p.resolve(0, leaving))
+	return floats.Dot(p.Start, p.Resolve(0, leaving))
 }

@@ -68,7 +68,7 @@ func New(ctx context.Context, m risk.Model, capitals, horizons paths.Axis) (*Pla
 	var err error
 	switch claims := claimsOf(m); {
 	case len(open) == 0:
-	case m.Periodic != nil && m.Periodic.HasInterest():
+	case m.HasInterest():
 		err = fault.Unsupportedf("there is no rare-event estimator under Interest, where the best tilt changes from period to period; use plain simulation or a recursion")
 	case claims.Law != nil && claims.Law.MGFLimit() == 0:
 		err = p.addLadders(ctx, m, open)

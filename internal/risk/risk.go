@@ -140,6 +140,9 @@ func (c *compiler) amounts(a model.Amounts) Amounts {
 	return out
 }
 
+// HasInterest reports whether the model is periodic and earns interest.
+func (m Model) HasInterest() bool { return m.Periodic != nil && m.Periodic.HasInterest() }
+
 // HasInterest reports whether the rate can ever be above 0.
 func (p *Periodic) HasInterest() bool { return p.Interest.Max() > 0 || p.Persistence*p.StartRate > 0 }
 

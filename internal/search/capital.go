@@ -27,7 +27,9 @@ func Capital(ctx context.Context, p solve.Problem, target, horizon float64) (mod
 		return model.Estimate{}, unreachablef("no capital meets the target: premiums do not exceed claims on average, " +
 			"so ultimate ruin is certain; raise the premium, or use a finite horizon")
 	}
-	plain := func() (model.Estimate, error) { return montecarlo.Capital(ctx, p.Model, target, horizon, p.Sampling()) }
+	plain := func() (model.Estimate, error) {
+		return montecarlo.Capital(ctx, p.Compiled.Source, target, horizon, p.Sampling())
+	}
 	rare := func() (model.Estimate, error) {
 		p.Method = solve.RareEvent
 		return zoom(ctx, p, solve.Problem.Table, target, horizon)
@@ -164,7 +166,7 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 // mayLoseForever reports whether some paths may be ruined from any capital.
 func (s *capitalSearch) mayLoseForever() bool {
 	m := s.problem.Compiled
-	return risk.Endless(s.horizon) && m.Outlook() == risk.Unclear && (m.Periodic == nil || !m.Periodic.HasInterest())
+	return risk.Endless(s.horizon) && m.Outlook() == risk.Unclear && !m.HasInterest()
 }
 
 // around returns capitals that crowd in on a guess, and others that split the last enclosure evenly in case the probability jumps.

@@ -2,11 +2,13 @@
 package search
 
 import (
+	"context"
 	"errors"
 	"math"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/solve"
 	"github.com/goruin/ruin/model"
 )
 
@@ -87,6 +89,14 @@ func (e *evidence) blur(miss, meet point) float64 {
 		return 0
 	}
 	return min(miss.ruin.Error/miss.ruin.Value, meet.ruin.Error/max(meet.ruin.Value, e.target/2)) / max(e.rate, math.SmallestNonzeroFloat64)
+}
+
+// ruinOf returns the probability for a model that a search has made. Certain ruin needs no estimator, and the simulators would refuse it.
+func ruinOf(ctx context.Context, p solve.Problem, capital, horizon float64) (model.Estimate, error) {
+	if settled, ok := p.Compiled.Outlook().Settled(horizon); ok {
+		return settled, p.Compiled.CheckTable([]float64{capital}, []float64{horizon})
+	}
+	return p.Probability(ctx, capital, horizon)
 }
 
 // usable lets a missed tolerance pass: a search judges its own error, and most of its probes need little accuracy.

@@ -34,7 +34,7 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 	if err != nil {
 		return model.Estimate{}, err
 	}
-	if math.IsInf(outgo, 1) && risk.Endless(horizon) && (p.Compiled.Periodic == nil || !p.Compiled.Periodic.HasInterest()) {
+	if math.IsInf(outgo, 1) && risk.Endless(horizon) && !p.Compiled.HasInterest() {
 		return model.Estimate{}, unreachablef("no premium meets the target: the mean claim is infinite, so ultimate ruin is certain; limit the claims with dist.Capped")
 	}
 	if outgo == 0 || math.IsInf(outgo, 1) {
@@ -71,7 +71,7 @@ func (s *premiumSearch) result(best point, uncertainty float64, err error) (mode
 
 // repricer returns the model at any premium, and the mean claims per period or unit of time.
 func repricer(p solve.Problem) (charging func(float64) model.Model, outgo float64, err error) {
-	if m, ok := p.Model.(model.Continuous); ok {
+	if m, ok := p.Compiled.Source.(model.Continuous); ok {
 		flow := p.Compiled.Continuous.Claims
 		_, size := flow.Sizes.Means()
 		return func(rate float64) model.Model {
@@ -79,7 +79,7 @@ func repricer(p solve.Problem) (charging func(float64) model.Model, outgo float6
 			},
 			size / min(flow.Waits.Mean(), math.MaxFloat64), nil
 	}
-	m, premium := p.Model.(model.Periodic), p.Compiled.Periodic.Premium
+	m, premium := p.Compiled.Source.(model.Periodic), p.Compiled.Periodic.Premium
 	mean, err := m.Premium.Mean()
 	if math.IsInf(mean, 1) || mean == 0 && premium.Max() > 0 {
 		return nil, 0, fault.Invalidf("Premium has a mean of %v, so it cannot be scaled to another mean; use a positive, finite one", mean)
@@ -122,12 +122,9 @@ func (s *premiumSearch) solve(ctx context.Context, premium float64, o solve.Opti
 	if err != nil {
 		return point{}, err
 	}
-	// Certain ruin needs no estimator, and the simulators would refuse it.
-	ruin, settled := p.Compiled.Outlook().Settled(s.horizon)
-	if !settled {
-		if ruin, err = p.Probability(ctx, s.capital, s.horizon); usable(err) != nil {
-			return point{}, err
-		}
+	ruin, err := ruinOf(ctx, p, s.capital, s.horizon)
+	if usable(err) != nil {
+		return point{}, err
 	}
 	s.add(point{premium, ruin})
 	return point{premium, ruin}, nil

@@ -47,12 +47,25 @@ func checkTreaty(treaty model.Treaty) error {
 	return fault.Missing("the treaty", treaty, "a model.QuotaShare or a model.ExcessOfLoss")
 }
 
-func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level, capital, horizon float64) (Retention, error) {
-	kept, err := treaty.Net(gross.Model, level)
+func netOf(gross solve.Problem, treaty model.Treaty, level float64) (solve.Problem, error) {
+	kept, err := treaty.Net(gross.Compiled.Source, level)
 	if err != nil {
-		return Retention{}, err
+		return solve.Problem{}, err
 	}
-	net, err := solve.New(kept, gross.Options)
+	return solve.New(kept, gross.Options)
+}
+
+// netRuin is retain without the coefficient, which a probe does not need.
+func netRuin(ctx context.Context, gross solve.Problem, treaty model.Treaty, level, capital, horizon float64) (model.Estimate, error) {
+	net, err := netOf(gross, treaty, level)
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	return ruinOf(ctx, net, capital, horizon)
+}
+
+func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level, capital, horizon float64) (Retention, error) {
+	net, err := netOf(gross, treaty, level)
 	if err != nil {
 		return Retention{}, err
 	}
@@ -63,19 +76,15 @@ func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level
 	case !errors.Is(err, tilt.ErrNoCoefficient):
 		return Retention{}, err
 	}
-	if settled, ok := net.Compiled.Outlook().Settled(horizon); ok {
-		r.Ruin = settled
-		return r, net.Compiled.CheckTable([]float64{capital}, []float64{horizon})
-	}
-	r.Ruin, err = net.Probability(ctx, capital, horizon)
+	r.Ruin, err = ruinOf(ctx, net, capital, horizon)
 	return r, err
 }
 
 // computable reports whether the net model at a level is solved without simulation.
 func computable(ctx context.Context, gross solve.Problem, treaty model.Treaty, level, capital, horizon float64) bool {
 	gross.Paths = 1000
-	r, err := retain(ctx, gross, treaty, level, capital, horizon)
-	return usable(err) == nil && r.Ruin.Kind != model.ConfidenceInterval
+	ruin, err := netRuin(ctx, gross, treaty, level, capital, horizon)
+	return usable(err) == nil && ruin.Kind != model.ConfidenceInterval
 }
 
 // BestRetention returns the level with the least probability of ruin.
@@ -83,7 +92,7 @@ func BestRetention(ctx context.Context, p solve.Problem, treaty model.Treaty, ca
 	if err := checkTreaty(treaty); err != nil {
 		return Retention{}, err
 	}
-	least, most, err := treaty.Range(p.Model)
+	least, most, err := treaty.Range(p.Compiled.Source)
 	if err != nil {
 		return Retention{}, err
 	}
@@ -97,12 +106,12 @@ func BestRetention(ctx context.Context, p solve.Problem, treaty model.Treaty, ca
 		if failure != nil {
 			return math.Inf(1)
 		}
-		r, err := retain(ctx, rough, treaty, level, capital, horizon)
+		ruin, err := netRuin(ctx, rough, treaty, level, capital, horizon)
 		if fault.Declined(err) { // at the edge of a profit a level can be too costly to solve, and is then far from the best
 			return math.Inf(1)
 		}
 		failure = usable(err)
-		return r.Ruin.Value
+		return ruin.Value
 	}, least, most, 1e-3)
 	if failure != nil {
 		return Retention{}, failure

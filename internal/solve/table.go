@@ -15,7 +15,6 @@ import (
 
 // A Problem is a validated model with the options for solving it.
 type Problem struct {
-	Model    model.Model // Compiled.Source
 	Compiled risk.Model
 	Options
 }
@@ -27,7 +26,7 @@ func New(m model.Model, o Options) (Problem, error) {
 	if err := fault.First(err, o.Check()); err != nil {
 		return Problem{}, err
 	}
-	return Problem{compiled.Source, compiled, o}, nil
+	return Problem{compiled, o}, nil
 }
 
 // growStack has a young goroutine's stack grow once, while it holds few frames. Growing deep inside a solve
@@ -56,9 +55,9 @@ func (p Problem) Probability(ctx context.Context, capital, horizon float64) (mod
 func (p Problem) Table(ctx context.Context, capitals, horizons []float64) (*model.Grid, error) {
 	switch p.Method {
 	case Simulation:
-		return montecarlo.Table(ctx, p.Model, capitals, horizons, p.Sampling())
+		return montecarlo.Table(ctx, p.Compiled.Source, capitals, horizons, p.Sampling())
 	case RareEvent:
-		return montecarlo.RareTable(ctx, p.Model, capitals, horizons, p.Sampling())
+		return montecarlo.RareTable(ctx, p.Compiled.Source, capitals, horizons, p.Sampling())
 	}
 	return p.auto(ctx, capitals, horizons, true)
 }
@@ -89,7 +88,7 @@ func (p Problem) auto(ctx context.Context, capitals, horizons []float64, simulat
 	for _, endless := range []bool{true, false} {
 		part := s.part(endless)
 		err := part.try(worseThan(goal.Accept), first)
-		if m, ok := p.Model.(model.Continuous); ok && err == nil && endless && p.Compiled.Continuous.Income == nil {
+		if m, ok := p.Compiled.Source.(model.Continuous); ok && err == nil && endless && p.Compiled.Continuous.Income == nil {
 			err = part.try(worseThan(max(goal.Accept, worthSimulating)), func(capitals, horizons []float64) (*model.Grid, error) {
 				return discrete.WithinClaims(ctx, m, capitals, horizons, p.computing())
 			})
@@ -107,10 +106,10 @@ func (p Problem) auto(ctx context.Context, capitals, horizons []float64, simulat
 // firstChoice returns the model's own methods, which need no random numbers.
 func (p Problem) firstChoice(ctx context.Context) method {
 	return func(capitals, horizons []float64) (*model.Grid, error) {
-		if m, ok := p.Model.(model.Periodic); ok {
+		if m, ok := p.Compiled.Source.(model.Periodic); ok {
 			return discrete.Table(ctx, m, capitals, horizons, p.computing())
 		}
-		return continuous.Table(ctx, p.Model.(model.Continuous), capitals, horizons, (*continuous.Options)(p.computing()))
+		return continuous.Table(ctx, p.Compiled.Source.(model.Continuous), capitals, horizons, (*continuous.Options)(p.computing()))
 	}
 }
 
@@ -119,7 +118,7 @@ func (p Problem) simulate(ctx context.Context, part *part) error {
 	const fewHits = 0.05 // the relative error of 400 ruined paths
 	with := func(table func(context.Context, model.Model, []float64, []float64, *montecarlo.Options) (*model.Grid, error), o *montecarlo.Options) method {
 		return func(capitals, horizons []float64) (*model.Grid, error) {
-			return table(ctx, p.Model, capitals, horizons, o)
+			return table(ctx, p.Compiled.Source, capitals, horizons, o)
 		}
 	}
 	if part.endless { // this estimator reaches 1e-3 in a moment

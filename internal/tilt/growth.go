@@ -149,3 +149,6 @@ func (s *Source) logOutflow(i int, t float64, logVector []float64) float64 {
 	}
 	return sum
 }
+
+// Spread returns log(max h / min h): what a bound from the LogRoot must allow for the state that a chain is in.
+func (g Growth) Spread() float64 { return floats.Max(g.LogVector) - floats.Min(g.LogVector) }
