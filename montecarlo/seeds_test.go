@@ -1,0 +1,95 @@
+package montecarlo_test
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/markov"
+	"github.com/goruin/ruin/model"
+	"github.com/goruin/ruin/montecarlo"
+)
+
+// pinnedModels covers every family, every way of drawing a mixture or a chain, and every kind of step.
+func pinnedModels() map[string]model.Model {
+	exponential := dist.Exponential{Rate: 1}
+	many := dist.Finite{}
+	ring := markov.Chain{}
+	for i := range 20 {
+		many.Values, many.Probs = append(many.Values, float64(i)/9), append(many.Probs, 0.05)
+		row := make([]float64, 20)
+		row[(i+1)%20], row[(i+7)%20], row[i] = 0.5, 0.25, 0.25
+		ring.Values, ring.P = append(ring.Values, float64(i)/9), append(ring.P, row)
+	}
+	pair := markov.Chain{Values: []float64{0.5, 2}, P: [][]float64{{0.75, 0.25}, {0.5, 0.5}}}
+	claims := map[string]model.Amounts{
+		"exponential":          exponential,
+		"uniform":              dist.Uniform{Min: 0.25, Max: 2},
+		"gamma below 1":        dist.Gamma{Shape: 0.5, Rate: 0.5},
+		"gamma of whole shape": dist.Gamma{Shape: 3, Rate: 3},
+		"gamma":                dist.Gamma{Shape: 7.5, Rate: 7},
+		"Weibull":              dist.Weibull{Shape: 0.7, Scale: 0.8},
+		"Pareto":               dist.Pareto{Shape: 2.5, Scale: 1.5},
+		"lognormal":            dist.LogNormal{Mu: -0.5, Sigma: 1},
+		"geometric":            dist.Geometric{P: 0.5},
+		"zeta":                 dist.Zeta{S: 2.5},
+		"phase-type":           dist.PhaseType{Start: []float64{0.5, 0.5}, Rates: [][]float64{{-2, 1}, {0.5, -1.5}}},
+		"few values":           dist.Finite{Values: []float64{0, 1, 3}, Probs: []float64{0.5, 0.25, 0.25}},
+		"many values":          many,
+		"compound Poisson":     dist.CompoundPoisson{Rate: 2, Size: dist.Exponential{Rate: 2}},
+		"compound of 30":       dist.CompoundPoisson{Rate: 30, Size: dist.LogNormal{Mu: -4.5, Sigma: 1.5}},
+		"Poisson count":        dist.Adapt(distuv.Poisson{Lambda: 1}),
+		"capped excess":        dist.Capped{Limit: 3, Size: dist.Excess{Deductible: 0.5, Size: dist.LogNormal{Sigma: 1}}},
+		"thinned":              dist.Thinned{P: 0.25, Size: dist.Gamma{Shape: 2, Rate: 0.5}},
+		"rare component":       dist.Mixture{Weights: []float64{0.99, 0.01}, Laws: []dist.Law{exponential, dist.Gamma{Shape: 9.5, Rate: 2}}},
+		"adapted by quantile":  dist.Adapt(distuv.NewTriangle(0, 3, 0.5, nil)),
+		"adapted by survival":  dist.Adapt(dist.SurvivalFunc(func(x float64) float64 { return math.Exp(-x * x / 1.5) })),
+		"small chain":          pair,
+		"large chain":          ring,
+	}
+	models := map[string]model.Model{
+		"random premium":  model.Periodic{Premium: dist.Uniform{Min: 0.5, Max: 2}, Claims: exponential},
+		"interest":        model.Periodic{Premium: pair, Claims: exponential, Interest: dist.Uniform{Max: 0.1}},
+		"premium earning": model.Periodic{Premium: dist.Constant{Value: 1}, Claims: exponential, Interest: dist.Constant{Value: 0.05}, PremiumEarnsInterest: true},
+		"autoregressive": model.Periodic{Premium: dist.Constant{Value: 1}, Claims: exponential,
+			Interest: model.Autoregressive{Persistence: 0.5, Shock: dist.Exponential{Rate: 50}, Start: 0.1}},
+		"gamma waits": model.Continuous{PremiumRate: 1.2, Claims: model.Flow{Waits: dist.Gamma{Shape: 2, Rate: 2}, Sizes: exponential}},
+		"income":      model.Continuous{PremiumRate: 0.25, Claims: model.Poisson(1, pair), Income: model.Poisson(1, exponential)},
+	}
+	for name, sizes := range claims {
+		models[name+" by period"] = model.Periodic{Premium: dist.Constant{Value: 1.125}, Claims: sizes}
+		models[name+" at any time"] = model.Continuous{PremiumRate: 1.125, Claims: model.Poisson(1, sizes)}
+	}
+	return models
+}
+
+// The stored tallies never change: a job that was begun with one release must be able to go on with the next.
+func TestSeedKeepsItsPaths(t *testing.T) {
+	tallies := map[string]montecarlo.Tally{}
+	for name, m := range pinnedModels() {
+		job, err := montecarlo.NewJob(m, []float64{0, 1, 4}, []float64{3, 40}, &montecarlo.Options{Seed: 7, Paths: 4096})
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		if tallies[name], err = job.Run(t.Context(), 0, 1); err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+	}
+	data, err := os.ReadFile("testdata/seed-7.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var stored map[string]json.RawMessage
+	if err := json.Unmarshal(data, &stored); err != nil || len(stored) != len(tallies) {
+		t.Fatalf("%d stored tallies for %d models: %v", len(stored), len(tallies), err)
+	}
+	for name, tally := range tallies {
+		if got, _ := json.Marshal(tally); string(got) != string(stored[name]) {
+			t.Errorf("%s:\n got %s\nwant %s", name, got, stored[name])
+		}
+	}
+}
