@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/search"
 	"github.com/goruin/ruin/internal/solve"
+	"github.com/goruin/ruin/internal/solve/search"
 	"github.com/goruin/ruin/lundberg"
 	"github.com/goruin/ruin/model"
 )

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/goruin/ruin/internal/vec"
+	"github.com/goruin/ruin/internal/kernel/vec"
 )
 
 // seriesTerms takes a Poisson series with a mean of at most 1 to full precision.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/numeric"
-	"github.com/goruin/ruin/internal/parallel"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/risk"
-	"github.com/goruin/ruin/internal/vec"
 )
 
 // A latticeFlow is a Poisson flow of amounts on a lattice.

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/vec"
 )
 
 // phases is a phase-type law: the time that a Markov chain takes to leave its phases.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/goruin/ruin/internal/conv"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"

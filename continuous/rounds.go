@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
-	"github.com/goruin/ruin/internal/tilt"
+	"github.com/goruin/ruin/internal/risk/tilt"
 )
 
 // This file refines lattices until every cell of a table meets the goal.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
-	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/numeric/refine"
 )
 
 // A run works backwards from the horizon, through the stretches of time in which capital and premiums stay on one level

@@ -4,10 +4,10 @@ import (
 	"context"
 	"math"
 
-	"github.com/goruin/ruin/internal/conv"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/model"
 )
 

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/refine"
-	"github.com/goruin/ruin/internal/vec"
+	"github.com/goruin/ruin/internal/numeric/refine"
 )
 
 // This file holds what the schemes share: choosing a step, tilting, and reading between the points of a lattice.

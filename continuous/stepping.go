@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/numeric/refine"
 )
 
 // stepping is the scheme for finite horizons.

@@ -7,10 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/goruin/ruin/internal/conv"
+	"github.com/goruin/ruin/internal/kernel/conv"
+	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
-	"github.com/goruin/ruin/internal/vec"
 )
 
 // A sweep works backwards in time on a lattice, by periods that each earn one step of premium. With x steps of surplus,

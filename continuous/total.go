@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/goruin/ruin/internal/conv"
+	"github.com/goruin/ruin/internal/kernel/conv"
+	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
-	"github.com/goruin/ruin/internal/vec"
 )
 
 // A stream is a Poisson number of claims on a lattice. Claims of 0 are left out, and large ones are capped just past its end.

@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
-	"github.com/goruin/ruin/internal/tilt"
+	"github.com/goruin/ruin/internal/risk/tilt"
 	"github.com/goruin/ruin/markov"
 )
 

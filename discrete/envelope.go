@@ -6,7 +6,7 @@ import (
 
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/risk"
-	"github.com/goruin/ruin/internal/tilt"
+	"github.com/goruin/ruin/internal/risk/tilt"
 )
 
 // A line is a Chernoff bound: an event that takes the surplus a distance x within n periods

@@ -3,7 +3,7 @@ package discrete
 import (
 	"slices"
 
-	"github.com/goruin/ruin/internal/vec"
+	"github.com/goruin/ruin/internal/kernel/vec"
 )
 
 // A field is a probability for each lattice point of the surplus, in each joint state of the chains.

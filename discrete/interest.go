@@ -3,7 +3,7 @@ package discrete
 import (
 	"context"
 
-	"github.com/goruin/ruin/internal/vec"
+	"github.com/goruin/ruin/internal/kernel/vec"
 )
 
 // A band is the chance that interest takes each lattice point to each other, row by row.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 )
 

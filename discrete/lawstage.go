@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/goruin/ruin/internal/conv"
+	"github.com/goruin/ruin/internal/kernel/conv"
+	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/vec"
 )
 
 // A lawStage moves the surplus by an independent draw, which is a convolution.

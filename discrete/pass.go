@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/goruin/ruin/internal/conv"
+	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/numeric"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/goruin/ruin/internal/conv"
+	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/risk"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )

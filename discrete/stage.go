@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/goruin/ruin/internal/parallel"
-	"github.com/goruin/ruin/internal/vec"
+	"github.com/goruin/ruin/internal/kernel/parallel"
+	"github.com/goruin/ruin/internal/kernel/vec"
 )
 
 // A stage takes a field back over one of the things that happen in a period: claims, premium or interest.

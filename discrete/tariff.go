@@ -1,7 +1,7 @@
 package discrete
 
 import (
-	"github.com/goruin/ruin/internal/conv"
+	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/risk"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/risk"
-	"github.com/goruin/ruin/internal/tilt"
+	"github.com/goruin/ruin/internal/risk/tilt"
 	"github.com/goruin/ruin/model"
 )
 

@@ -6,7 +6,7 @@ import (
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
-	"github.com/goruin/ruin/internal/tilt"
+	"github.com/goruin/ruin/internal/risk/tilt"
 )
 
 // A credit is a model's premiums with the interest that they earn in their own period, for one capital.

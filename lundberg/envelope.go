@@ -8,7 +8,7 @@ import (
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
-	"github.com/goruin/ruin/internal/tilt"
+	"github.com/goruin/ruin/internal/risk/tilt"
 	"github.com/goruin/ruin/model"
 )
 

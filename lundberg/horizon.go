@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/goruin/ruin/internal/risk"
-	"github.com/goruin/ruin/internal/tilt"
+	"github.com/goruin/ruin/internal/risk/tilt"
 	"github.com/goruin/ruin/model"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strconv"
 
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/paths"
 	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/simulate/paths"
 	"github.com/goruin/ruin/model"
 )
 

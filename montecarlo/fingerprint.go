@@ -8,7 +8,7 @@ import (
 	"hash"
 	"math"
 
-	"github.com/goruin/ruin/internal/lanes"
+	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/risk"
 )

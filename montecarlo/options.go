@@ -6,10 +6,10 @@ import (
 	"math"
 
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/interval"
-	"github.com/goruin/ruin/internal/lanes"
-	"github.com/goruin/ruin/internal/paths"
+	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/simulate/interval"
+	"github.com/goruin/ruin/internal/simulate/paths"
 )
 
 // Options tunes a simulation. A nil pointer and zero fields mean the defaults.

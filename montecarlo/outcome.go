@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/goruin/ruin/internal/paths"
+	"github.com/goruin/ruin/internal/simulate/paths"
 	"github.com/goruin/ruin/model"
 )
 

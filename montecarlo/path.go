@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/lanes"
-	"github.com/goruin/ruin/internal/paths"
-	"github.com/goruin/ruin/internal/sample"
+	"github.com/goruin/ruin/internal/kernel/lanes"
+	"github.com/goruin/ruin/internal/simulate/paths"
+	"github.com/goruin/ruin/internal/simulate/sample"
 	"github.com/goruin/ruin/model"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/paths"
 	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/simulate/paths"
 	"github.com/goruin/ruin/model"
 )
 

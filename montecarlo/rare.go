@@ -3,7 +3,7 @@ package montecarlo
 import (
 	"context"
 
-	"github.com/goruin/ruin/internal/rare"
+	"github.com/goruin/ruin/internal/simulate/rare"
 	"github.com/goruin/ruin/model"
 )
 

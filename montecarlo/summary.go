@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/interval"
-	"github.com/goruin/ruin/internal/paths"
+	"github.com/goruin/ruin/internal/simulate/interval"
+	"github.com/goruin/ruin/internal/simulate/paths"
 	"github.com/goruin/ruin/model"
 )
 

@@ -3,8 +3,8 @@ package montecarlo
 import (
 	"context"
 
-	"github.com/goruin/ruin/internal/interval"
 	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/simulate/interval"
 	"github.com/goruin/ruin/model"
 )
 

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/interval"
-	"github.com/goruin/ruin/internal/paths"
 	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/simulate/interval"
+	"github.com/goruin/ruin/internal/simulate/paths"
 	"github.com/goruin/ruin/model"
 )
 

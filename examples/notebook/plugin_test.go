@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/goruin/ruin/internal/cpu"
+	"github.com/goruin/ruin/internal/kernel/cpu"
 )
 
 // profiled returns a CPU profile of the work, which names the file of each function seen running.

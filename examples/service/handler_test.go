@@ -53,7 +53,7 @@ func libraryIsRunning(t *testing.T) bool {
 	if err := pprof.Lookup("goroutine").WriteTo(&stacks, 1); err != nil {
 		t.Fatal(err)
 	}
-	return strings.Contains(stacks.String(), "goruin/ruin/internal/paths")
+	return strings.Contains(stacks.String(), "goruin/ruin/internal/simulate/paths")
 }
 
 // startEndless returns once a long solve is under way. Its status arrives when it ends.

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/numeric/refine"
 )
 
 // The distribution of a Compound has no closed form. It is read from tables, which are exact for lattice sizes,

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/vec"
+	"github.com/goruin/ruin/internal/kernel/vec"
 )
 
 // maxPanjerWork limits points × claim sizes in one compound Poisson law, which is a few seconds of work.

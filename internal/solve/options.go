@@ -4,7 +4,7 @@ package solve
 import (
 	"github.com/goruin/ruin/discrete"
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/refine"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/montecarlo"
 )

@@ -1,7 +1,0 @@
-//go:build !amd64 || purego
-
-package fft
-
-import "github.com/goruin/ruin/internal/cpu"
-
-func kernelsOf(cpu.Level) kernels { return portableKernels() }

@@ -1,0 +1,43 @@
+package refine_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/goruin/ruin/internal/numeric/refine"
+	"github.com/goruin/ruin/internal/testkit"
+)
+
+func TestExtrapolationIsHonestAtAnyOrder(t *testing.T) {
+	for name, c := range map[string]struct {
+		err  func(h float64) float64
+		most float64
+	}{
+		"even series":  {func(h float64) float64 { return math.Cos(h) - 1 }, 1e-9},
+		"first order":  {func(h float64) float64 { return h }, 0.05},
+		"broken order": {func(h float64) float64 { return h*h - math.Pow(h, 2.5) }, 1e-3},
+	} {
+		for _, limit := range []float64{1, 1e-250} {
+			var levels []float64
+			for h := 0.5; h > 0.005; h /= 2 {
+				levels = append(levels, limit*(1+c.err(h)))
+			}
+			if value, err := refine.Extrapolate(levels); math.Abs(value-limit) > err || err > c.most*limit {
+				t.Errorf("%s: %v ± %v, want %v", name, value, err, limit)
+			}
+		}
+	}
+}
+
+func TestExtrapolationClaimsNothingWithoutEvidence(t *testing.T) {
+	for _, levels := range [][]float64{{1, 1, 1}, {1e-10, 1e-100, 1e-250, 1e-320}} {
+		if value, err := refine.Extrapolate(levels); value != levels[len(levels)-1] || !math.IsInf(err, 1) {
+			t.Errorf("%v gives %v ± %v", levels, value, err)
+		}
+	}
+}
+
+func TestInterpolation(t *testing.T) {
+	testkit.Near(t, "parabola", refine.Interpolate([]float64{0, 1, 4}, 1.5), 2.25, 1e-15)
+	testkit.Near(t, "steep tail", refine.Interpolate([]float64{1, 1e-50, 1e-100}, 0.5), 1e-25, 1e-13)
+}

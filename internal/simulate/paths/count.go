@@ -1,0 +1,95 @@
+package paths
+
+import (
+	"context"
+	"math"
+
+	"github.com/goruin/ruin/internal/kernel/lanes"
+	"github.com/goruin/ruin/internal/simulate/sample"
+)
+
+// Count returns how many of the paths in a range are ruined, with a row for each capital and a column for each horizon.
+func (p *Process) Count(ctx context.Context, team *Team, from, to int, capitals, horizons Axis) ([]int, error) {
+	levels, deadlines := capitals.Allowing(), horizons.Allowing()
+	var counters []*counter
+	err := team.Run(ctx, from, to, p.Cost(p.Steps(horizons.Last())), func(watch *sample.Watch) Worker {
+		c := &counter{Walker: p.NewWalker(watch), levels: levels, deadlines: deadlines, moves: make([]int, (len(levels)+1)*len(deadlines))}
+		c.level, c.due, c.next, c.peakWhenDue = new(lanes.Row), new(lanes.Row), new(lanes.Row), new(lanes.Row)
+		counters = append(counters, c)
+		return Worker{Run: c.run}
+	})
+	if err != nil {
+		return nil, err
+	}
+	columns := len(deadlines)
+	ruined := make([]int, len(levels)*columns)
+	for i := len(levels) - 1; i >= 0; i-- {
+		exactly := 0 // the paths that have by now passed this capital and no greater one
+		for j := range columns {
+			for _, c := range counters {
+				exactly += c.moves[(i+1)*columns+j]
+			}
+			if ruined[i*columns+j] = exactly; i+1 < len(levels) {
+				ruined[i*columns+j] += ruined[(i+1)*columns+j]
+			}
+		}
+	}
+	return ruined, nil
+}
+
+// A counter follows each path's staircase through the table, and records only its corners.
+type counter struct {
+	*Walker
+	levels, deadlines Axis
+	// moves holds, for each number of capitals passed and each horizon, how many more paths have that number than at the horizon before.
+	moves []int
+
+	passed, column [lanes.Width]int
+	// level holds the lowest level that each lane has not passed, or +Inf.
+	level *lanes.Row
+	// due holds the deadline of each lane's column, or +Inf in the last column, and next the time of the first step after it.
+	due, next, peakWhenDue *lanes.Row
+}
+
+func (c *counter) run(cohort Cohort) {
+	c.passed, c.column, *c.level = [lanes.Width]int{}, [lanes.Width]int{}, lanes.Repeat(c.levels[0])
+	var visit func()
+	if len(c.deadlines) > 1 {
+		visit, *c.due, *c.peakWhenDue = c.visit, lanes.Repeat(c.deadlines[0]), lanes.Row{}
+	}
+	c.Walk(cohort, c.deadlines.Last(), c.levels.Last(), visit)
+	for lane := range c.Beyond(c.level).All {
+		c.settle(lane, c.Peak[lane])
+	}
+}
+
+// visit closes the columns whose deadlines the last steps have passed.
+func (c *counter) visit() {
+	last := len(c.deadlines) - 1
+	for late := c.kernels.Above(&c.Time, c.due); late != 0; late = c.kernels.Above(&c.Time, c.due) {
+		c.kernels.Until(c.Times, c.Losses, c.due, c.peakWhenDue, c.next)
+		for lane := range (late & c.kernels.Above(c.peakWhenDue, c.level)).All {
+			c.settle(lane, c.peakWhenDue[lane])
+		}
+		for lane := range late.All {
+			column := c.column[lane] + 1
+			if c.next[lane] > c.deadlines[column] {
+				column = min(c.deadlines.Below(c.next[lane]), last)
+			}
+			if c.column[lane], c.due[lane] = column, c.deadlines[column]; column == last {
+				c.due[lane] = math.Inf(1)
+			}
+		}
+	}
+	*c.peakWhenDue = c.Peak
+}
+
+// settle records that a lane has reached the given peak by the horizon of its column.
+func (c *counter) settle(lane int, peak float64) {
+	passed, columns := c.levels.Below(peak), len(c.deadlines)
+	c.moves[c.passed[lane]*columns+c.column[lane]]--
+	c.moves[passed*columns+c.column[lane]]++
+	if c.passed[lane], c.level[lane] = passed, math.Inf(1); passed < len(c.levels) {
+		c.level[lane] = c.levels[passed]
+	}
+}

@@ -1,0 +1,108 @@
+// Package paths runs a model's paths: a cohort of lanes.Width at a time, on a team of workers.
+//
+// Each cohort has streams of its own for each ingredient of the model. So a path depends only on the seed and
+// its number, and keeps its random numbers when the capital, the horizon or another ingredient changes.
+package paths
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/kernel/cpu"
+	"github.com/goruin/ruin/internal/kernel/lanes"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/simulate/sample"
+)
+
+// A Process is a model with the recipes of its draws. Those that the model has no use for are zero.
+type Process struct {
+	risk.Model
+	Claims, Interest sample.Amounts
+	// Premiums are those of each period, or the sizes of the income flow.
+	Premiums           sample.Amounts
+	Waits, IncomeWaits sample.Recipe
+	// Level chooses the kernels, and has no effect on any draw.
+	Level cpu.Level
+}
+
+// New returns the process that draws as the model says.
+func New(ctx context.Context, m risk.Model) (*Process, error) {
+	p := &Process{Model: m, Level: cpu.Best()}
+	var errs [4]error
+	if periodic := m.Periodic; periodic != nil {
+		p.Claims, errs[0] = sample.Of(ctx, periodic.Claims)
+		p.Premiums, errs[1] = sample.Of(ctx, periodic.Premium)
+		p.Interest, errs[2] = sample.Of(ctx, periodic.Interest)
+		return p, fault.First(errs[:]...)
+	}
+	p.Claims, errs[0] = sample.Of(ctx, m.Continuous.Claims.Sizes)
+	p.Waits, errs[1] = sample.Law(ctx, m.Continuous.Claims.Waits, 0)
+	if income := m.Continuous.Income; income != nil {
+		p.Premiums, errs[2] = sample.Of(ctx, income.Sizes)
+		p.IncomeWaits, errs[3] = sample.Law(ctx, income.Waits, 0)
+	}
+	return p, fault.First(errs[:]...)
+}
+
+// Steps returns about how many periods, or claims and incomes, a path has within the horizon.
+func (p *Process) Steps(horizon float64) float64 {
+	if p.Periodic != nil || horizon == 0 {
+		return horizon
+	}
+	steps := arrivals(p.Continuous.Claims.Waits, horizon)
+	if income := p.Continuous.Income; income != nil {
+		steps += arrivals(income.Waits, horizon)
+	}
+	return steps
+}
+
+// arrivals is within a factor of 2 of the mean number of waits that it takes to pass the horizon.
+func arrivals(waits *law.Law, horizon float64) float64 {
+	if waits.HasCompound() { // its limited mean is slow to find
+		return horizon / min(waits.Mean(), horizon*waits.Survival(0))
+	}
+	return horizon / waits.LimitedMean(horizon)
+}
+
+// Cost returns the work of a path of about the given number of steps, in the unit of sample.Recipe.
+// It allows for the steps that a path idles while the rest of its cohort finishes.
+func (p *Process) Cost(steps float64) float64 {
+	const setUp, walk = 16, 0.5
+	if p.Periodic == nil {
+		steps += 2*math.Sqrt(steps) + lanes.Depth/2
+	}
+	return setUp + steps*(walk+p.Claims.Cost+p.Premiums.Cost+p.Interest.Cost+p.Waits.Cost+p.IncomeWaits.Cost)
+}
+
+// Allowing returns the greatest loss or time that counts as no more than x, since it differs only by rounding.
+func Allowing(x float64) float64 { return min(x*(1+law.Slack), math.MaxFloat64) }
+
+// An Axis is the distinct capitals or horizons of a question, in ascending order.
+type Axis []float64
+
+// NewAxis returns the axis of the given values.
+func NewAxis(values []float64) Axis { return slices.Compact(slices.Sorted(slices.Values(values))) }
+
+// Below returns how many of the values lie below x. It has no branch for random data to defeat.
+func (a Axis) Below(x float64) int {
+	first := 0
+	for n := len(a); n > 1; n -= n / 2 {
+		first += n / 2 & -int(lanes.Indicator(a[first+n/2-1] < x))
+	}
+	return first + int(lanes.Indicator(a[first] < x))
+}
+
+// Last returns the greatest value.
+func (a Axis) Last() float64 { return a[len(a)-1] }
+
+// Allowing returns the axis with the function Allowing applied to each value.
+func (a Axis) Allowing() Axis {
+	limits := make(Axis, len(a))
+	for i, x := range a {
+		limits[i] = Allowing(x)
+	}
+	return limits
+}

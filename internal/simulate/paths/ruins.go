@@ -1,0 +1,93 @@
+package paths
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/kernel/lanes"
+	"github.com/goruin/ruin/internal/simulate/sample"
+)
+
+// sketch runs a range of paths. Each worker adds to blank copies of the sketches, which are then merged into them.
+func (p *Process) sketch(ctx context.Context, team *Team, from, to int, horizon float64, sketches []*Sketch, observe func(*Walker, []*Sketch) func(Cohort)) error {
+	var copies [][]*Sketch
+	err := team.Run(ctx, from, to, p.Cost(p.Steps(horizon)), func(watch *sample.Watch) Worker {
+		own := make([]*Sketch, len(sketches))
+		for i, s := range sketches {
+			own[i] = s.Blank()
+		}
+		copies = append(copies, own)
+		return Worker{Run: observe(p.NewWalker(watch), own)}
+	})
+	for _, own := range copies {
+		for i, s := range sketches {
+			s.Merge(own[i])
+		}
+	}
+	return err
+}
+
+// Ruins adds the time of ruin and the deficit of each ruined path in a range to the two sketches.
+func (p *Process) Ruins(ctx context.Context, team *Team, from, to int, capital, horizon float64, times, deficits *Sketch) error {
+	level := Allowing(capital)
+	return p.sketch(ctx, team, from, to, horizon, []*Sketch{times, deficits}, func(w *Walker, own []*Sketch) func(Cohort) {
+		var levels lanes.Row
+		visit := func() {
+			for lane := range w.Beyond(&levels).All {
+				row := w.Passage(lane, level)
+				own[0].Add(min(w.Times[row][lane], horizon))
+				own[1].Add(-w.Surplus(row, lane, capital))
+				levels[lane] = math.Inf(1)
+			}
+		}
+		return func(c Cohort) {
+			levels = lanes.Repeat(level)
+			w.Walk(c, Allowing(horizon), level, visit)
+		}
+	})
+}
+
+// Peaks adds the peak of each path in a range to every sketch.
+func (p *Process) Peaks(ctx context.Context, team *Team, from, to int, horizon float64, sketches ...*Sketch) error {
+	return p.sketch(ctx, team, from, to, horizon, sketches, func(w *Walker, own []*Sketch) func(Cohort) {
+		return func(c Cohort) {
+			w.Walk(c, Allowing(horizon), math.MaxFloat64, nil)
+			for _, s := range own {
+				for _, peak := range w.Peak[:c.Size] {
+					s.Add(peak)
+				}
+			}
+		}
+	})
+}
+
+// RankedPeaks returns the peaks of the given places, counted from 1 at the largest, among the paths in a whole sketch.
+// Until the bucket of each place shows its peak, it replays those paths into finer sketches of the buckets.
+func (p *Process) RankedPeaks(ctx context.Context, team *Team, paths int, horizon float64, whole *Sketch, places ...int) ([]float64, error) {
+	peaks, sketches := make([]float64, len(places)), slices.Repeat([]*Sketch{whole}, len(places))
+	places = slices.Clone(places)
+	for {
+		var finer []*Sketch
+		for i, s := range sketches {
+			switch b, within := Find(s.Buckets(), places[i]); {
+			case within == 1 || b.Most <= b.Least*(1+Resolution):
+				peaks[i] = b.Most
+			case within == b.Count:
+				peaks[i] = b.Least
+			default:
+				sketches[i], places[i] = b.Zoom(), within
+				finer = append(finer, sketches[i])
+			}
+		}
+		if len(finer) == 0 {
+			return peaks, nil
+		}
+		if err := p.Peaks(ctx, team, 0, paths, horizon, finer...); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// Resolution is the relative error that the allowance for rounding can leave in a loss, after thousands of steps.
+const Resolution = 1e-9

@@ -1,0 +1,222 @@
+package rare
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/risk/tilt"
+	"github.com/goruin/ruin/internal/simulate/sample"
+)
+
+// This file chooses the tilts. With κ(θ) the growth of log E e^{θ × loss} per unit of time, a path that is tilted by θ
+// and ruined by time T from capital u has a weight of at most about e^{Tκ(θ) − θu}, for κ(θ) ≥ 0. The best θ makes that least:
+// it is the adjustment coefficient, where κ is 0, or for a short horizon the saddlepoint beyond it.
+
+const (
+	// sharingLoss is how much a cell's exponent may exceed its least for the sake of sharing another cell's paths.
+	sharingLoss = 0.4
+	// logUnderflow is the logarithm of a probability that rounds to 0.
+	logUnderflow = -746
+)
+
+// A tilter holds a light-tailed model and what is known of its cumulant.
+type tilter struct {
+	ctx context.Context // once it is done, every cumulant is +Inf, which soon ends any search
+	risk.Model
+	claims, premiums *tilt.Source // the premiums are those of a period or of the income flow, or nil
+
+	least  float64 // the adjustment coefficient, or 0 if there is none
+	size   float64 // of a claim, which sets the scale of the search
+	growth map[float64]float64
+}
+
+func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error {
+	if err := checkLaws(m); err != nil {
+		return err
+	}
+	walk := tilt.NewWalk(m)
+	t := &tilter{ctx: ctx, Model: m, claims: walk.Claims, premiums: walk.Income, size: sizeOf(walk.Claims.Amounts), growth: map[float64]float64{}}
+	if m.Periodic != nil {
+		t.premiums = walk.Premium
+	}
+	coefficient, missing := t.coefficient(walk)
+	bounded := errors.Is(missing, tilt.ErrBoundedLoss) || errors.Is(missing, tilt.ErrNoRuin)
+	if missing != nil && !bounded && !errors.Is(missing, tilt.ErrNoProfit) {
+		return fault.Unsupportedf("tilting is not valid here: %v", missing)
+	}
+	t.least = coefficient
+	t.growth[t.least] = 0
+
+	if missing == nil && t.overshootsFar() {
+		endless := slices.DeleteFunc(slices.Clone(cells), func(c *cell) bool { return !c.endless() })
+		cells = slices.DeleteFunc(cells, (*cell).endless)
+		if err := p.addLadders(ctx, m, endless); err != nil {
+			return err
+		}
+	}
+
+	best := map[*cell]float64{}
+	for _, c := range cells {
+		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case bounded && walk.SafeFrom(c.capital):
+			c.settle(risk.Exactly(0, 0, "the capital covers every run of claims"))
+		case missing != nil && c.endless():
+			return fault.Unsupportedf("tilting cannot reach a horizon of Forever here, so use a finite one: %v", missing)
+		case bounded:
+			best[c] = 0
+		default:
+			best[c] = t.saddlepoint(c)
+			t.checkUnderflow(c, best[c])
+		}
+	}
+	cells = slices.DeleteFunc(cells, func(c *cell) bool { return c.known != nil })
+	slices.SortStableFunc(cells, func(a, b *cell) int { return cmp.Compare(best[a], best[b]) })
+	for len(cells) > 0 {
+		theta, sharers := best[cells[0]], 1
+		for sharers < len(cells) && t.exponent(cells[sharers], theta) <= t.exponent(cells[sharers], best[cells[sharers]])+sharingLoss {
+			sharers++
+		}
+		if err := p.addTilt(ctx, t, theta, cells[:sharers]); err != nil {
+			return err
+		}
+		cells = cells[sharers:]
+	}
+	return nil
+}
+
+// coefficient is the walk's Coefficient, but heeds the context, since each cumulant can take many quadratures.
+func (t *tilter) coefficient(walk *tilt.Walk) (float64, error) {
+	if err := walk.Obstacle(); err != nil {
+		return 0, err
+	}
+	return tilt.Root(func(theta float64) float64 {
+		if t.ctx.Err() != nil {
+			return math.Inf(1)
+		}
+		return walk.Cumulant(theta)
+	}, walk.Claims)
+}
+
+// overshootsFar reports whether ladder heights can serve ultimate ruin, and serve it better. They do when tilted claims are
+// so large that few paths stop near the capital, as under a high limit on a heavy tail. Cramér's constant is then small.
+func (t *tilter) overshootsFar() bool {
+	l, lacks := newLadder(t.Model, nil)
+	if lacks != "" || t.logOvershoot(t.least) != 0 {
+		return false
+	}
+	const leastConstant = 0.25
+	return t.Continuous.PremiumRate*(1-l.rho) < leastConstant*slope(t.cumulant, t.least)
+}
+
+// checkLaws refuses the laws that cannot be tilted, before any search spends minutes on them.
+func checkLaws(m risk.Model) error {
+	if p := m.Periodic; p != nil {
+		return fault.First(checkAmounts("Claims", p.Claims), checkAmounts("Premium", p.Premium))
+	}
+	if income := m.Continuous.Income; income != nil && income.Waits.MGFLimit() == 0 {
+		return fault.Unsupportedf("Income.Waits has a heavy tail, so it cannot be tilted to make incomes scarce; limit it with dist.Capped, or use plain simulation")
+	}
+	return fault.First(checkFlow("Claims", &m.Continuous.Claims), checkFlow("Income", m.Continuous.Income))
+}
+
+func checkFlow(field string, f *risk.Flow) error {
+	switch {
+	case f == nil:
+		return nil
+	case f.Waits.HasCompound() && (f.Waits.Span() == 0 || f.Waits.MGFLimit() == 0):
+		return fault.Unsupportedf("%s.Waits is compound Poisson, which can be tilted only on a lattice and with a light tail; use plain simulation", field)
+	}
+	return checkAmounts(field+".Sizes", f.Sizes)
+}
+
+func checkAmounts(field string, a risk.Amounts) error {
+	if a.Law == nil {
+		return nil
+	}
+	return fault.In(field, sample.CheckTilt(a.Law))
+}
+
+// cumulant returns κ(θ). It remembers its values, since the searches of a table's cells ask for the same ones.
+func (t *tilter) cumulant(theta float64) float64 {
+	growth, ok := t.growth[theta]
+	if ok {
+		return growth
+	}
+	if t.ctx.Err() != nil {
+		return math.Inf(1)
+	}
+	growth = t.claims.LogRoot(theta)
+	switch c := t.Continuous; {
+	case math.IsInf(growth, 1):
+	case c == nil:
+		growth += t.premiums.LogRoot(-theta)
+	case c.Income == nil:
+		growth = tilt.RateOf(c.Claims, growth) - c.PremiumRate*theta
+	default:
+		growth = tilt.RateOf(c.Claims, growth) - c.PremiumRate*theta + tilt.RateOf(*c.Income, t.premiums.LogRoot(-theta))
+	}
+	if math.IsNaN(growth) {
+		growth = math.Inf(1)
+	}
+	t.growth[theta] = growth
+	return growth
+}
+
+func (t *tilter) exponent(c *cell, theta float64) float64 {
+	return c.horizon*max(t.cumulant(theta), 0) - theta*c.capital
+}
+
+// saddlepoint searches on a logarithmic scale, which near the end of the domain becomes that of the distance to the end.
+func (t *tilter) saddlepoint(c *cell) float64 {
+	if c.endless() {
+		return t.least
+	}
+	room := t.claims.Limit() - t.least
+	at := func(y float64) float64 { return t.least + 1/(t.size*math.Exp(-y)+1/room) }
+	theta := at(numeric.Minimize(func(y float64) float64 { return t.exponent(c, at(y)) }, -20, 14, 0.01))
+	if t.exponent(c, t.least) <= t.exponent(c, theta)+sharingLoss/8 {
+		return t.least
+	}
+	return theta
+}
+
+func sizeOf(claims risk.Amounts) float64 {
+	if claims.Law != nil {
+		return claims.Law.TypicalSize()
+	}
+	return claims.Max()
+}
+
+// checkUnderflow settles a cell whose bound is below the range of a float64.
+func (t *tilter) checkUnderflow(c *cell, theta float64) {
+	logBound := t.exponent(c, theta)
+	if logBound > logUnderflow {
+		return
+	}
+	logBound += logSpread(t.claims, t.claims.At(theta))
+	if t.premiums != nil {
+		growth := t.premiums.At(-theta)
+		logBound += logSpread(t.premiums, growth)
+		if t.Continuous != nil {
+			logBound -= growth.LogRoot
+		}
+	}
+	if logBound < logUnderflow {
+		c.settleUnderflow()
+	}
+}
+
+// logSpread returns the most that a chain's states can add to the logarithm of a weight.
+func logSpread(s *tilt.Source, g tilt.Growth) float64 {
+	return g.LogVector[s.Start()] - floats.Min(g.LogVector)
+}

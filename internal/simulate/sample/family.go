@@ -1,0 +1,143 @@
+package sample
+
+import (
+	"math"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/kernel/lanes"
+	"github.com/goruin/ruin/internal/kernel/vec"
+	"github.com/goruin/ruin/internal/law"
+)
+
+func uniform() Recipe {
+	return Recipe{0.5, func(s *Source) Fill {
+		stream := s.stream()
+		return func(dst []lanes.Row) { s.Uniform(dst, stream) }
+	}}
+}
+
+func exponential(mean float64) Recipe {
+	return Recipe{1, func(s *Source) Fill {
+		stream := s.stream()
+		return func(dst []lanes.Row) { s.Exponential(dst, stream, mean) }
+	}}
+}
+
+func normal() Recipe {
+	return Recipe{2, func(s *Source) Fill {
+		radii, angles := s.stream(), s.stream()
+		return func(dst []lanes.Row) {
+			s.Exponential(dst, radii, 2)
+			s.Project(dst, angles)
+		}
+	}}
+}
+
+// exp returns the recipe of e^{scale·X} − less.
+func (r Recipe) exp(scale, less float64) Recipe {
+	return r.then(1, func(k *lanes.Kernels, dst []lanes.Row) { k.Exp(dst, scale, less) })
+}
+
+func (r Recipe) log() Recipe {
+	return r.then(1, func(k *lanes.Kernels, dst []lanes.Row) { k.Log(dst) })
+}
+
+// affine returns the recipe of shift + factor·X, held between least and most, and finite.
+func (r Recipe) affine(shift, factor, least, most float64) Recipe {
+	most = min(most, math.MaxFloat64)
+	return r.then(0.2, func(k *lanes.Kernels, dst []lanes.Row) { k.Affine(dst, shift, factor, least, most) })
+}
+
+func (r Recipe) plus(other Recipe) Recipe {
+	return r.with(other, func(_ *lanes.Kernels, dst, src []lanes.Row) {
+		for i := range dst {
+			vec.AddScaled(dst[i][:], 1, src[i][:])
+		}
+	})
+}
+
+// geometric has mass proportional to e^{−decay·k} at k = 0, 1, ….
+func geometric(decay float64) Recipe {
+	return exponential(min(1/decay, 1e300)).then(1, func(_ *lanes.Kernels, dst []lanes.Row) {
+		for r := range dst {
+			for lane, x := range &dst[r] {
+				dst[r][lane] = math.Floor(x)
+			}
+		}
+	})
+}
+
+// maxSummedShape is the greatest whole shape at which adding exponentials beats rejection.
+const maxSummedShape = 4
+
+func gamma(shape float64) Recipe {
+	switch {
+	case shape == 1:
+		return exponential(1)
+	case shape < 1: // a draw of the next shape up, times a uniform draw to the power 1/shape
+		return gamma(shape+1).log().plus(exponential(-min(1/shape, 1e300))).exp(1, 0)
+	case shape <= maxSummedShape && shape == math.Floor(shape):
+		return gamma(shape - 1).plus(exponential(1))
+	}
+	d := shape - 1.0/3
+	c := 1 / math.Sqrt(9*d)
+	return normal().with(exponential(1), func(k *lanes.Kernels, dst, allowances []lanes.Row) { k.Cube(dst, allowances, d, c) }).retried()
+}
+
+// tiltedUniform inverts the distribution function from its heavy end. It loses digits as the tilt nears 0.
+func tiltedUniform(tilt float64) Recipe {
+	fall := -math.Expm1(-math.Abs(tilt))
+	return uniform().affine(1, -fall, 0, 1).log().affine(float64(lanes.Indicator(tilt > 0)), 1/tilt, 0, 1)
+}
+
+// zetaHead is how many values of a zeta law come from a table.
+const zetaHead = 1024
+
+func zeta(z law.Zeta) Recipe {
+	atoms, first := make([]law.Atom, zetaHead), z.CDF(0)
+	for k := range atoms {
+		atoms[k] = law.Atom{Value: float64(k), Prob: first * math.Pow(float64(k+1), -z.S)}
+	}
+	tail := z.Survival(zetaHead - 1)
+	if tail == 0 {
+		return mixture(atoms, nil)
+	}
+	return mixture(atoms, []component{{tail, zetaTail(z.S)}})
+}
+
+// zetaTail draws k = n − 1 for n > zetaHead, with mass proportional to n^−s. It rounds down a Pareto draw x,
+// and accepts n with a chance proportional to (x/n)^s, which makes the density of x flat from n to n + 1.
+func zetaTail(exponent float64) Recipe {
+	const least = zetaHead + 1
+	paretos := exponential(1).exp(1/(exponent-1), 0).affine(0, least, least, 1e300)
+	// For an exponential E, e^{E/s} exceeds a ratio with chance ratio^−s.
+	return paretos.with(exponential(1).exp(1/exponent, 0), func(_ *lanes.Kernels, dst, allowances []lanes.Row) {
+		for r := range dst {
+			for lane, x := range &dst[r] {
+				if dst[r][lane] = lanes.Rejected; math.Floor(x)/x*(1+1.0/least) < allowances[r][lane] {
+					dst[r][lane] = math.Floor(x) - 1
+				}
+			}
+		}
+	}).retried()
+}
+
+// custom inverts a user's own law, draw by draw. Its code may be slow, so the watch is asked every time.
+func custom(c *law.Custom, cost float64) Recipe {
+	return Recipe{cost, func(s *Source) Fill {
+		tails := uniform().Start(s)
+		return func(dst []lanes.Row) {
+			tails(dst)
+			for r := range dst {
+				for lane, tail := range &dst[r] {
+					if s.watch.Stopped(cost) {
+						return
+					}
+					if dst[r][lane] = c.Above(tail); !(dst[r][lane] >= 0) {
+						s.watch.fail(fault.Invalidf("an adapted law's Quantile(%v) is %v; it must be 0 or more", 1-tail, dst[r][lane]))
+					}
+				}
+			}
+		}
+	}}
+}

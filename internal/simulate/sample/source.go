@@ -1,0 +1,123 @@
+// Package sample draws from laws, tilted laws and chains, many rows of lanes at a time.
+//
+// A sampler is a fixed sequence for each seed, however many rows are asked for at a time. Its draws use only
+// correctly rounded arithmetic and the kernels of package lanes, so they do not depend on the processor.
+package sample
+
+import "github.com/goruin/ruin/internal/kernel/lanes"
+
+// A Fill overwrites from 1 to lanes.Depth rows with the next draws. Once its Watch has stopped, it may leave anything there.
+type Fill func(dst []lanes.Row)
+
+// A Recipe holds the tables of a sampler, which all workers share.
+type Recipe struct {
+	// Cost is the work of one draw, where an exponential one takes 1.
+	// It decides how a mixture is drawn, so changing one can change the paths of a seed.
+	Cost float64
+	// Start makes a sampler for one worker.
+	Start func(s *Source) Fill
+}
+
+// A Source holds the random streams of one worker's samplers.
+type Source struct {
+	*lanes.Kernels
+	watch   *Watch
+	streams []*lanes.Stream
+	feeds   []*feed
+}
+
+// NewSource returns a source with no streams yet.
+func NewSource(kernels *lanes.Kernels, watch *Watch) *Source {
+	return &Source{Kernels: kernels, watch: watch}
+}
+
+// Seed moves every sampler to the start of the sequence that belongs to the key.
+func (s *Source) Seed(key uint64) {
+	for i, stream := range s.streams {
+		stream.Seed(lanes.Branch(key, uint64(i)))
+	}
+	for _, f := range s.feeds {
+		f.used = lanes.Width
+	}
+}
+
+func (s *Source) stream() *lanes.Stream {
+	s.streams = append(s.streams, new(lanes.Stream))
+	return s.streams[len(s.streams)-1]
+}
+
+// A feed hands out draws one at a time.
+type feed struct {
+	fill Fill
+	row  []lanes.Row
+	used int
+}
+
+func (s *Source) feed(r Recipe) *feed {
+	f := &feed{fill: r.Start(s), row: make([]lanes.Row, 1)}
+	s.feeds = append(s.feeds, f)
+	return f
+}
+
+// Draws returns a sampler that gives one draw at a time.
+func (s *Source) Draws(r Recipe) func() float64 { return s.feed(r).next }
+
+func (f *feed) empty() bool { return f.used == lanes.Width }
+
+func (f *feed) next() float64 {
+	if f.empty() {
+		f.fill(f.row)
+		f.used = 0
+	}
+	f.used++
+	return f.row[0][f.used-1]
+}
+
+// patched returns a sampler that replaces each negative draw of fill by what patch makes of it.
+func (s *Source) patched(fill Fill, patch func(mark float64) float64) Fill {
+	zeros := new(lanes.Row)
+	return func(dst []lanes.Row) {
+		fill(dst)
+		for r := range dst {
+			for lane := range s.Above(zeros, &dst[r]).All {
+				dst[r][lane] = patch(dst[r][lane])
+			}
+		}
+	}
+}
+
+// retried returns the recipe that replaces the candidates marked lanes.Rejected by later ones.
+func (r Recipe) retried() Recipe {
+	return Recipe{1.1*r.Cost + 1, func(s *Source) Fill {
+		spares := s.feed(r)
+		return s.patched(r.Start(s), func(x float64) float64 {
+			for x < 0 && !(spares.empty() && s.watch.Stopped(r.Cost*lanes.Width)) {
+				x = spares.next()
+			}
+			return x
+		})
+	}}
+}
+
+// then returns the recipe that passes each batch of draws through a further step.
+func (r Recipe) then(cost float64, step func(k *lanes.Kernels, dst []lanes.Row)) Recipe {
+	return Recipe{r.Cost + cost, func(s *Source) Fill {
+		fill := r.Start(s)
+		return func(dst []lanes.Row) {
+			fill(dst)
+			step(s.Kernels, dst)
+		}
+	}}
+}
+
+// with returns the recipe that combines each batch of draws with an independent batch from another.
+func (r Recipe) with(other Recipe, combine func(k *lanes.Kernels, dst, src []lanes.Row)) Recipe {
+	return Recipe{r.Cost + other.Cost + 1, func(s *Source) Fill {
+		fill, fillOther, scratch := r.Start(s), other.Start(s), lanes.Buffer()
+		return func(dst []lanes.Row) {
+			fill(dst)
+			fillOther(scratch[:len(dst)])
+			combine(s.Kernels, dst, scratch)
+		}
+	}}
+}

@@ -1,0 +1,258 @@
+package search
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric/refine"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/solve"
+	"github.com/goruin/ruin/model"
+	"github.com/goruin/ruin/montecarlo"
+)
+
+// leastPlainTarget is the smallest target for which plain paths are tried before the rare-event estimator.
+const leastPlainTarget = 1e-4
+
+// Capital returns the least capital whose probability of ruin by the horizon is at most the target.
+func Capital(ctx context.Context, p solve.Problem, target, horizon float64) (model.Estimate, error) {
+	_, err := newEvidence(target)
+	if err := fault.First(err, p.Compiled.CheckTable([]float64{0}, []float64{horizon})); err != nil {
+		return model.Estimate{}, err
+	}
+	if settled, ok := p.Compiled.Outlook().Settled(horizon); ok && settled.Value == 1 {
+		return model.Estimate{}, unreachablef("no capital meets the target: premiums do not exceed claims on average, " +
+			"so ultimate ruin is certain; raise the premium, or use a finite horizon")
+	}
+	plain := func() (model.Estimate, error) {
+		return montecarlo.Capital(ctx, p.Compiled.Source, target, horizon, p.Sampling())
+	}
+	rare := func() (model.Estimate, error) {
+		p.Method = solve.RareEvent
+		return zoom(ctx, p, solve.Problem.Table, target, horizon)
+	}
+	computed := func() (model.Estimate, error) { return zoom(ctx, p, solve.Problem.Computed, target, horizon) }
+	switch {
+	case p.Method == solve.Simulation:
+		return plain()
+	case p.Method == solve.RareEvent:
+		return rare()
+	case risk.Endless(horizon):
+		return firstToAnswer(computed, rare)
+	case target < leastPlainTarget:
+		return firstToAnswer(computed, rare, plain)
+	}
+	return firstToAnswer(computed, plain)
+}
+
+func firstToAnswer(methods ...func() (model.Estimate, error)) (model.Estimate, error) {
+	var declined error
+	for _, method := range methods {
+		e, err := method()
+		if !fault.Declined(err) {
+			return e, err
+		}
+		declined = fault.Also(declined, err)
+	}
+	return model.Estimate{}, declined
+}
+
+// A capitalSearch asks for many capitals in each solve, since a table costs about as much as one cell.
+type capitalSearch struct {
+	*evidence
+	problem solve.Problem
+	table   tableMethod
+	horizon float64
+	span    float64 // the probability only changes at multiples of this; 0 if it can change anywhere
+
+	points []point // of the last solve, ascending
+	first  int     // the first of them that meets the target, or their number
+}
+
+type tableMethod func(p solve.Problem, ctx context.Context, capitals, horizons []float64) (*model.Grid, error)
+
+const maxRounds = 24
+
+// zoom finds the crossing roughly, and then closes in on it.
+func zoom(ctx context.Context, p solve.Problem, table tableMethod, target, horizon float64) (model.Estimate, error) {
+	known, _ := newEvidence(target)
+	goal, _ := refine.NewGoal(p.Tolerance)
+	s := &capitalSearch{evidence: known, problem: p, table: table, horizon: horizon, span: surplusSpan(p.Compiled)}
+	simulated := p.Method == solve.RareEvent
+	if !simulated {
+		s.problem.Tolerance = max(goal.Accept, roughTolerance)
+	}
+	if err := s.enclose(ctx, claimScale(p.Compiled)); err != nil {
+		return model.Estimate{}, err
+	}
+	value, width, blur := s.locate()
+	// The probability needs more accuracy than the capital where it falls slowly.
+	needed := func() float64 {
+		return p.Tolerance * min(max(max(value, math.SmallestNonzeroFloat64)*s.rate/2, 1e-4), 1)
+	}
+	for range maxRounds {
+		s.problem.Tolerance = needed()
+		if err := s.probe(ctx, s.around(value)); err != nil {
+			return model.Estimate{}, err
+		}
+		if s.first == len(s.points) || s.first == 0 && s.points[0].x > 0 { // the rough answer was far off
+			if err := s.enclose(ctx, max(value/4, claimScale(p.Compiled)/8)); err != nil {
+				return model.Estimate{}, err
+			}
+			value, width, blur = s.locate()
+			continue
+		}
+		value, width, blur = s.locate()
+		couldSharpen := blur > goal.Aim*value/2 && needed() < 0.8*s.problem.Tolerance
+		if width <= max(goal.Aim*value/2, blur/4) && !couldSharpen {
+			break
+		}
+	}
+	e := s.estimate(value, width+blur, s.points[min(s.first, len(s.points)-1)].ruin.Method)
+	if simulated && p.Tolerance == 0 {
+		return e, nil
+	}
+	return e, goal.Miss(refine.Relative(e.Value, e.Error))
+}
+
+func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
+	if s.span > 0 {
+		for i, capital := range capitals {
+			capitals[i] = law.Ceil(capital/s.span) * s.span
+		}
+	}
+	slices.Sort(capitals)
+	capitals = slices.Compact(capitals)
+	grid, err := s.table(s.problem, ctx, capitals, []float64{s.horizon})
+	if err := usable(err); err != nil {
+		return err
+	}
+	s.points = nil
+	for i, capital := range capitals {
+		s.points = append(s.points, point{capital, grid.At(i, 0)})
+		s.add(s.points[i])
+	}
+	if s.first = slices.IndexFunc(s.points, s.meets); s.first < 0 {
+		s.first = len(s.points)
+	}
+	return nil
+}
+
+// enclose widens the range of capitals until its top meets the target.
+func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
+	for top := 8 * scale; top < 1e30*scale; {
+		if err := s.probe(ctx, evenly(0, top, 16)); err != nil || s.first < len(s.points) {
+			return err
+		}
+		middle, last := s.points[(len(s.points)-1)/2], s.points[len(s.points)-1]
+		if s.mayLoseForever() && last.ruin.Value < 0.999 && math.Abs(middle.ruin.Value/last.ruin.Value-1) <= 1e-6 {
+			return unreachablef("no capital meets the target: the probability of ruin stays at %.3g, the chance that a chain settles "+
+				"where premiums do not exceed claims; raise the premium, or use a finite horizon", last.ruin.Value)
+		}
+		// Go a little past where the tail would cross if it stayed exponential; a heavier one takes more rounds.
+		reach := 1.25 * (top + math.Log(last.ruin.Value/s.target)/fall(middle, last))
+		if !(reach > top) {
+			reach = math.Inf(1)
+		}
+		top = min(max(reach, 2*top), 6*top)
+	}
+	return unreachablef("no capital up to %g meets the target: the probability of ruin is still %.3g; raise the premium, or limit the claims",
+		s.points[len(s.points)-1].x, s.points[len(s.points)-1].ruin.Value)
+}
+
+// mayLoseForever reports whether some paths may be ruined from any capital.
+func (s *capitalSearch) mayLoseForever() bool {
+	m := s.problem.Compiled
+	return risk.Endless(s.horizon) && m.Outlook() == risk.Unclear && !m.HasInterest()
+}
+
+// around returns capitals that crowd in on a guess, and others that split the last enclosure evenly in case the probability jumps.
+func (s *capitalSearch) around(guess float64) []float64 {
+	capitals := []float64{guess}
+	for offset := guess / 4; offset > 1e-8*guess; offset /= 2 {
+		capitals = append(capitals, guess-offset, guess+offset)
+	}
+	if 0 < s.first && s.first < len(s.points) {
+		capitals = append(capitals, evenly(s.points[s.first-1].x, s.points[s.first].x, 32)...)
+	}
+	return capitals
+}
+
+// locate returns the crossing, how far off the spacing of the capitals may leave it, and how far their errors may.
+func (s *capitalSearch) locate() (value, width, blur float64) {
+	if s.first == 0 {
+		s.rate = math.Inf(1)
+		return 0, 0, 0
+	}
+	miss, meet := s.points[s.first-1], s.points[s.first]
+	before, after := s.points[max(s.first-2, 0)], s.points[min(s.first+1, len(s.points)-1)]
+	// Over a short distance the errors themselves would swamp the slope.
+	wideBefore, wideAfter := miss, meet
+	for _, p := range s.points {
+		if p.x <= 0.97*meet.x {
+			wideBefore = p
+		} else if wideAfter.x < 1.03*meet.x && p.x > meet.x {
+			wideAfter = p
+		}
+	}
+	s.rate = fall(wideBefore, wideAfter)
+	width, blur = meet.x-miss.x, s.blur(miss, meet)
+	if s.span > 0 && width < 1.5*s.span {
+		if s.lower == miss.x && miss.ruin.Lower > s.target {
+			s.lower = meet.x // nothing between two lattice points does better than the lower
+		}
+		return meet.x, 0, blur
+	}
+	// Where the neighbouring slopes agree there is no jump, and their difference bounds the error of interpolation.
+	rate := fall(miss, meet)
+	if bend := max(math.Abs(fall(before, miss)/rate-1), math.Abs(fall(meet, after)/rate-1)); bend < 0.5 && s.span == 0 {
+		return s.crossing(miss, meet), width * bend, blur
+	}
+	return meet.x, width, blur
+}
+
+func evenly(from, to float64, steps int) []float64 {
+	values := make([]float64, steps+1)
+	for i := range values {
+		values[i] = from + (to-from)*float64(i)/float64(steps)
+	}
+	return values
+}
+
+// surplusSpan returns the step of the lattice on which the surplus moves, or 0.
+func surplusSpan(m risk.Model) float64 {
+	span := 0.0
+	switch p, c := m.Periodic, m.Continuous; {
+	case p != nil && !p.HasInterest():
+		span = law.JoinSpans(p.Premium.Span(), p.Claims.Span())
+	case c != nil && c.PremiumRate == 0 && c.Income != nil:
+		span = law.JoinSpans(c.Claims.Sizes.Span(), c.Income.Sizes.Span())
+	case c != nil && c.PremiumRate == 0:
+		span = c.Claims.Sizes.Span()
+	}
+	if span < 1e-7*claimScale(m) || math.IsInf(span, 1) {
+		return 0
+	}
+	return span
+}
+
+// claimScale returns the size of a typical claim, or 1 if there are none.
+func claimScale(m risk.Model) float64 {
+	var claims risk.Amounts
+	if m.Periodic != nil {
+		claims = m.Periodic.Claims
+	} else {
+		claims = m.Continuous.Claims.Sizes
+	}
+	scale := claims.Max() / 2
+	if claims.Law != nil {
+		scale = claims.Law.TypicalSize()
+	}
+	if scale == 0 {
+		return 1
+	}
+	return scale
+}
