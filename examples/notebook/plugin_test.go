@@ -43,7 +43,7 @@ func kernels(t *testing.T) (files []string) {
 		t.Log("this processor runs no assembly kernels")
 		return nil
 	}
-	paths, err := filepath.Glob("../../internal/*/kernels_amd64.s")
+	paths, err := filepath.Glob("../../internal/kernel/*/kernels_amd64.s")
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("found no kernels: %v", err)
 	}

@@ -7,6 +7,27 @@ import (
 	"github.com/goruin/ruin/model"
 )
 
+// Options is ruin.Options without the choice of method. Zero fields mean the defaults.
+type Options struct {
+	Tolerance  float64
+	Paths      int
+	Seed       uint64
+	Workers    int
+	Confidence float64
+	Progress   func(done, total int)
+}
+
+// A Question asks for the probability of ruin of a model from each capital by each horizon. All of it has been checked.
+type Question struct {
+	Model
+	Options
+	// Capitals and Horizons are ascending and distinct.
+	Capitals, Horizons []float64
+}
+
+// Answers holds a column of estimates, by capital, for each horizon of a question.
+type Answers [][]model.Estimate
+
 // MaxCells limits capitals × horizons in one table.
 const MaxCells = 2_000_000
 

@@ -13,6 +13,7 @@ import (
 type Model struct {
 	Periodic   *Periodic
 	Continuous *Continuous
+	Features   Features
 	// Source is the model as a value with its laws prepared, so that compiling it again costs next to nothing.
 	Source model.Model
 }
@@ -55,12 +56,14 @@ func Compile(m model.Model) (Model, error) {
 	case model.Periodic:
 		m.Premium, m.Claims, m.Interest = prepared(m.Premium), prepared(m.Claims), prepared(m.Interest)
 		if c.err = m.Validate(); c.err == nil {
-			out = Model{Periodic: c.periodic(m), Source: m}
+			p := c.periodic(m)
+			out = Model{Periodic: p, Features: p.features(), Source: m}
 		}
 	case model.Continuous:
 		m.Claims, m.Income = preparedFlow(m.Claims), preparedFlow(m.Income)
 		if c.err = m.Validate(); c.err == nil {
-			out = Model{Continuous: c.continuous(m), Source: m}
+			flows := c.continuous(m)
+			out = Model{Continuous: flows, Features: flows.features(), Source: m}
 		}
 	default:
 		c.err = fault.Invalidf("the model is a %T; give the model.Periodic or model.Continuous inside it", m)

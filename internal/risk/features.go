@@ -1,0 +1,96 @@
+package risk
+
+import (
+	"math/bits"
+	"strings"
+
+	"github.com/goruin/ruin/internal/fault"
+)
+
+// Features is a set of the things that a model or a question can use. Every method, bound and shortcut lists
+// those that it supports and declines all others, so a new feature is refused until a method opts in.
+type Features uint64
+
+// The features of a model, and then those of a question.
+const (
+	PeriodicTime Features = 1 << iota
+	ContinuousTime
+	ClaimChain
+	RandomPremium // a period's premium is not a constant
+	PremiumChain
+	Interest
+	InterestChain
+	AutoregressiveInterest
+	PremiumEarnsInterest
+	RenewalClaims // the waits between claims are not exponential: the Sparre Andersen model
+	Income
+	IncomeChain
+	RenewalIncome
+
+	FiniteHorizon
+	InfiniteHorizon
+	TimeOfRuin // ruin in the last period, and not by it
+)
+
+// featureNames follows the order of the constants.
+var featureNames = [...]string{
+	"a Periodic model", "a Continuous model", "claims that are a chain", "a random Premium", "a Premium that is a chain",
+	"Interest", "Interest that is a chain", "Autoregressive interest", "PremiumEarnsInterest",
+	"Claims.Waits that are not exponential", "Income", "Income.Sizes that are a chain", "Income.Waits that are not exponential",
+	"a finite horizon", "the horizon Forever", "the time of ruin",
+}
+
+// Has reports whether the set holds any of the given features.
+func (f Features) Has(others Features) bool { return f&others != 0 }
+
+// String names the features as a user would.
+func (f Features) String() string {
+	var names []string
+	for ; f != 0; f &= f - 1 {
+		name := "a feature with no name"
+		if bit := bits.TrailingZeros64(uint64(f)); bit < len(featureNames) {
+			name = featureNames[bit]
+		}
+		names = append(names, name)
+	}
+	return strings.Join(names, " or ")
+}
+
+// Within returns ErrUnsupported unless the named method supports every feature in the set.
+func (f Features) Within(supported Features, method string) error {
+	if missing := f &^ supported; missing != 0 {
+		return fault.Unsupportedf("%s does not cover %v", method, missing)
+	}
+	return nil
+}
+
+// when returns the feature if it is used, and otherwise none.
+func (f Features) when(used bool) Features {
+	if used {
+		return f
+	}
+	return 0
+}
+
+// isChain reports whether an amount depends on the one before. A chain whose rows are all alike is a law.
+func (a Amounts) isChain() bool { return a.Reduced().Chain != nil }
+
+func (p *Periodic) features() Features {
+	f := PeriodicTime | ClaimChain.when(p.Claims.isChain()) |
+		RandomPremium.when(p.Premium.Min() < p.Premium.Max()) | PremiumChain.when(p.Premium.isChain())
+	if p.HasInterest() {
+		f |= Interest | InterestChain.when(p.Interest.isChain()) |
+			AutoregressiveInterest.when(p.Persistence > 0) | PremiumEarnsInterest.when(p.PremiumEarnsInterest)
+	}
+	return f
+}
+
+func (c *Continuous) features() Features {
+	_, poisson := c.Claims.PoissonRate()
+	f := ContinuousTime | ClaimChain.when(c.Claims.Sizes.isChain()) | RenewalClaims.when(!poisson)
+	if c.Income != nil {
+		_, poisson = c.Income.PoissonRate()
+		f |= Income | IncomeChain.when(c.Income.Sizes.isChain()) | RenewalIncome.when(!poisson)
+	}
+	return f
+}
