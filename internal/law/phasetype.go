@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/numeric/expm"
 )
 
 // PhaseType is the time that a continuous-time Markov chain takes to leave its phases.
@@ -21,33 +22,21 @@ type PhaseType struct {
 	Rates *mat.Dense
 	Exit  []float64 // the rate of leaving from each phase
 
-	remaining []float64  // the mean time to the exit from each phase
-	fastest   float64    // the rate of uniformisation
-	jump      *mat.Dense // one uniformised step, with the exit as a last state
-	powers    func() []*mat.Dense
-	limit     func() float64
+	remaining   []float64 // the mean time to the exit from each phase
+	exponential *expm.Exponential
+	limit       func() float64
 }
-
-// seriesTerms takes a Poisson series with a mean of at most 1 to full precision.
-const seriesTerms = 22
 
 // NewPhaseType returns the family. It keeps its arguments.
 func NewPhaseType(start []float64, rates *mat.Dense, exit []float64) *PhaseType {
-	n := len(start)
-	p := &PhaseType{Start: start, Rates: rates, Exit: exit, jump: mat.NewDense(n+1, n+1, nil)}
-	for i := range n {
-		p.fastest = max(p.fastest, -rates.At(i, i))
+	moves := make([][]float64, len(start))
+	for i := range moves {
+		moves[i] = rates.RawRowView(i)
 	}
-	for i := range n {
-		row := p.jump.RawRowView(i)
-		floats.ScaleTo(row[:n], 1/p.fastest, rates.RawRowView(i))
-		row[i], row[n] = max(row[i]+1, 0), exit[i]/p.fastest
-	}
-	p.jump.Set(n, n, 1)
+	p := &PhaseType{Start: start, Rates: rates, Exit: exit, exponential: expm.New(moves, exit)}
 	p.remaining = p.Resolve(0, p.ones())
-	p.powers = sync.OnceValue(p.transitionPowers)
 	p.limit = sync.OnceValue(func() float64 {
-		return numeric.Least(func(t float64) bool { return !positive(p.Resolve(t, p.ones())) }, 0, p.fastest)
+		return numeric.Least(func(t float64) bool { return !positive(p.Resolve(t, p.ones())) }, 0, p.exponential.Rate())
 	})
 	return p
 }
@@ -62,7 +51,7 @@ func (p *PhaseType) Variance() float64 {
 }
 
 func (p *PhaseType) Layer(a, b float64) float64 {
-	if (b-a)*p.fastest < 1e-4 { // a difference of stop-losses would cancel
+	if (b-a)*p.exponential.Rate() < 1e-4 { // a difference of stop-losses would cancel
 		return (b - a) * (p.Survival(a) + 4*p.Survival((a+b)/2) + p.Survival(b)) / 6
 	}
 	stopLoss := func(x float64) float64 { return floats.Dot(p.state(x)[:len(p.Start)], p.remaining) }
@@ -136,67 +125,7 @@ func (p *PhaseType) Resolve(t float64, right []float64) []float64 {
 }
 
 // state returns the chance of each phase, and last of having left, at time x.
-// It adds and multiplies only positive numbers, so far tails keep their relative accuracy.
-func (p *PhaseType) state(x float64) []float64 {
-	n, powers := len(p.Start), p.powers()
-	whole, fraction := math.Modf(x * p.fastest)
-	state, scratch := make([]float64, n+1), make([]float64, n+1)
-	if whole >= math.Ldexp(1, len(powers)) {
-		state[n] = 1
-		return state
-	}
-	copy(state, p.Start)
-	for k := 0; whole > 0; k++ {
-		half := math.Floor(whole / 2)
-		if 2*half != whole {
-			multiply(scratch, state, powers[k])
-			state, scratch = scratch, state
-		}
-		whole = half
-	}
-	return p.advance(state, fraction)
-}
-
-// advance moves a state on by the given number of uniformised steps, at most 1.
-func (p *PhaseType) advance(state []float64, steps float64) []float64 {
-	sum, term, next := make([]float64, len(state)), slices.Clone(state), make([]float64, len(state))
-	weight := math.Exp(-steps)
-	for k := range seriesTerms {
-		floats.AddScaled(sum, weight, term)
-		multiply(next, term, p.jump)
-		term, next, weight = next, term, weight*steps/float64(k+1)
-	}
-	return sum
-}
-
-// transitionPowers returns the transition matrices over 1, 2, 4, … uniformised steps, until no phase is left occupied.
-func (p *PhaseType) transitionPowers() []*mat.Dense {
-	n := len(p.Start)
-	power := mat.NewDense(n+1, n+1, nil)
-	for i := range n {
-		power.Set(i, i, 1)
-		power.SetRow(i, p.advance(power.RawRowView(i), 1))
-	}
-	power.Set(n, n, 1)
-	var powers []*mat.Dense
-	for len(powers) < 64 && mat.Max(power.Slice(0, n, 0, n)) > 0 {
-		powers = append(powers, power)
-		square := new(mat.Dense)
-		square.Mul(power, power)
-		power = square
-	}
-	return powers
-}
-
-// multiply sets dst to the row vector times the matrix.
-func multiply(dst, row []float64, m *mat.Dense) {
-	clear(dst)
-	for i, weight := range row {
-		if weight != 0 {
-			floats.AddScaled(dst, weight, m.RawRowView(i))
-		}
-	}
-}
+func (p *PhaseType) state(x float64) []float64 { return p.exponential.State(p.Start, x) }
 
 // jumps returns the mean number of phases that a draw passes through.
 func (p *PhaseType) jumps() float64 {

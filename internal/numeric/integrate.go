@@ -2,17 +2,20 @@
 package numeric
 
 import (
+	"cmp"
 	"container/heap"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/integrate/quad"
 )
 
 const (
-	order     = 8
-	wanted    = 2e-15
-	maxSplits = 1000
-	maxStalls = 12 // splits that gain nothing, which shows that the error left is noise in the integrand
+	order = 8
+	// fullPrecision is the relative error of an integral that is put down to rounding.
+	fullPrecision = 2e-15
+	maxSplits     = 1000
+	maxStalls     = 12 // splits that gain nothing, which shows that the error left is noise in the integrand
 )
 
 var nodes, weights = func() (x, w [order]float64) {
@@ -49,12 +52,27 @@ func (h *worstFirst) Pop() any          { panic("numeric: panels are replaced, n
 
 // Integrate integrates f from the first of the ascending, finite points to the last, to nearly full precision.
 // The points between mark where f has a jump, a kink or a narrow peak.
-func Integrate(f func(float64) float64, points ...float64) float64 { return integrate(f, 0, points) }
+func Integrate(f func(float64) float64, points ...float64) float64 {
+	return bisect(f, points, Accuracy{}, 0).sum()
+}
 
-// integrate works to the precision of a sum that has the given size without this integral.
-func integrate(f func(float64) float64, size float64, points []float64) float64 {
-	var panels worstFirst
-	err, stalls := 0.0, 0
+// An Accuracy is what each piece of an integral may be off by: an amount, plus a share of the whole.
+// The zero value asks for full precision.
+type Accuracy struct{ Absolute, Relative float64 }
+
+// Subdivide is Integrate for a caller that knows how noisy f is, or that needs the pieces. It cuts the intervals
+// between the points into pieces on which one Gauss rule integrates f, and visits each from left to right.
+func Subdivide(f func(float64) float64, points []float64, wanted Accuracy, visit func(from, to, integral float64)) {
+	panels := bisect(f, points, wanted, 0)
+	slices.SortFunc(panels, func(a, b panel) int { return cmp.Compare(a.from, b.from) })
+	for _, p := range panels {
+		visit(p.from, p.to, p.left+p.right)
+	}
+}
+
+// bisect halves the worst panel until none is left to improve. The integral is part of a sum that has the given size without it.
+func bisect(f func(float64) float64, points []float64, wanted Accuracy, size float64) worstFirst {
+	panels, err := make(worstFirst, 0, len(points)), 0.0
 	for i := 1; i < len(points); i++ {
 		if from, to := points[i-1], points[i]; from < to {
 			p := newPanel(f, from, to, Gauss(f, from, to))
@@ -63,11 +81,15 @@ func integrate(f func(float64) float64, size float64, points []float64) float64 
 		}
 	}
 	heap.Init(&panels)
-	for splits := 0; err > wanted*size && splits < maxSplits && stalls < maxStalls && panels[0].err > wanted*size/16; splits++ {
+	for splits, stalls := 0, 0; err > fullPrecision*size && splits < maxSplits && stalls < maxStalls; splits++ {
 		worst := panels[0]
+		if worst.err <= wanted.Absolute+max(wanted.Relative, fullPrecision/16)*size { // the latter is the last bit of the sum
+			break
+		}
 		middle := worst.from + (worst.to-worst.from)/2
 		left, right := newPanel(f, worst.from, middle, worst.left), newPanel(f, middle, worst.to, worst.right)
 		err += left.err + right.err - worst.err
+		// Noise is small, and both halves inherit it. The error of a kink or a jump goes to one of them.
 		if left.err+right.err > 0.7*worst.err && min(left.err, right.err) > worst.err/16 && worst.err < 1e-9*size {
 			stalls++
 		}
@@ -76,8 +98,12 @@ func integrate(f func(float64) float64, size float64, points []float64) float64 
 		heap.Fix(&panels, 0)
 		heap.Push(&panels, right)
 	}
+	return panels
+}
+
+func (h worstFirst) sum() float64 {
 	sum := 0.0
-	for _, p := range panels {
+	for _, p := range h {
 		sum += p.left + p.right
 	}
 	return sum
@@ -91,7 +117,7 @@ func IntegrateTail(f func(float64) float64, start, sum float64) float64 {
 		if start > math.MaxFloat64/2 {
 			break
 		}
-		piece := integrate(f, sum, []float64{start, 2 * start})
+		piece := bisect(f, []float64{start, 2 * start}, Accuracy{}, sum).sum()
 		if sum += piece; piece <= 1e-18*sum {
 			return sum
 		}

@@ -16,6 +16,22 @@ func TestIntegrals(t *testing.T) {
 	testkit.Near(t, "divergent", numeric.IntegrateTail(func(x float64) float64 { return 1 / x }, 1, 0), math.Inf(1), 0)
 }
 
+func TestSubdivideVisitsInOrderAndStopsEarly(t *testing.T) {
+	pieces := func(wanted numeric.Accuracy) (count int) {
+		reached, sum := 0.0, 0.0
+		numeric.Subdivide(math.Sqrt, []float64{0, 1, 4}, wanted, func(from, to, integral float64) {
+			testkit.Near(t, "the start of a piece", from, reached, 0)
+			count, reached, sum = count+1, to, sum+integral
+		})
+		testkit.Near(t, "the end", reached, 4, 0)
+		testkit.Near(t, "the integral", sum, 16.0/3, 1e-14+wanted.Absolute+2*wanted.Relative)
+		return count
+	}
+	if full := pieces(numeric.Accuracy{}); pieces(numeric.Accuracy{Absolute: 1e-6}) >= full || pieces(numeric.Accuracy{Relative: 1e-6}) >= full {
+		t.Error("a rough accuracy saves no pieces")
+	}
+}
+
 func TestSearchesAtAnyScale(t *testing.T) {
 	for _, want := range []float64{1e-200, 0.3, 1e150} {
 		testkit.Near(t, "least", numeric.Least(func(x float64) bool { return x >= want }, 0, math.Inf(1)), want, 0)
