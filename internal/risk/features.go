@@ -36,8 +36,17 @@ const (
 var featureNames = [...]string{
 	"a Periodic model", "a Continuous model", "claims that are a chain", "a random Premium", "a Premium that is a chain",
 	"Interest", "Interest that is a chain", "Autoregressive interest", "PremiumEarnsInterest",
-	"Claims.Waits that are not exponential", "Income", "Income.Sizes that are a chain", "Income.Waits that are not exponential",
+	"Claims.Waits other than those of Poisson arrivals", "Income", "Income.Sizes that are a chain",
+	"Income.Waits other than those of Poisson arrivals",
 	"a finite horizon", "the horizon Forever", "the time of ruin",
+}
+
+// HorizonFeature returns FiniteHorizon or InfiniteHorizon.
+func HorizonFeature(horizon float64) Features {
+	if Endless(horizon) {
+		return InfiniteHorizon
+	}
+	return FiniteHorizon
 }
 
 // Has reports whether the set holds any of the given features.

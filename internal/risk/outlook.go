@@ -18,16 +18,24 @@ const (
 	// Certain: ultimate ruin has probability 1.
 	Certain
 	// Unclear: there is no sure profit, yet ruin need not be certain. Interest may make up the loss, a chain
-	// may settle in a profitable class, the amounts may only cycle, or both means are infinite.
+	// may settle in a profitable class, the amounts may only cycle, both means are infinite,
+	// or the model has a feature of which the means say nothing.
 	Unclear
 )
 
 // breakEven is the relative difference of two means below which it is rounding, and the loading is 0.
 const breakEven = 2e-15
 
+// outlookSupports lists the features that an outlook takes into account.
+const outlookSupports = PeriodicTime | ContinuousTime | ClaimChain | RandomPremium | PremiumChain |
+	Interest | InterestChain | AutoregressiveInterest | PremiumEarnsInterest | RenewalClaims | Income | IncomeChain | RenewalIncome
+
 // Outlook classifies the model.
 func (m Model) Outlook() Outlook {
-	if m.Periodic != nil {
+	switch {
+	case m.Features.Has(^outlookSupports):
+		return Unclear
+	case m.Periodic != nil:
 		return m.Periodic.Outlook()
 	}
 	return m.Continuous.Outlook()

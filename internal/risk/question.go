@@ -2,8 +2,10 @@ package risk
 
 import (
 	"math"
+	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/model"
 )
 
@@ -17,12 +19,72 @@ type Options struct {
 	Progress   func(done, total int)
 }
 
+// Check validates every option, whether or not the method chosen will read it.
+func (o Options) Check() error {
+	switch {
+	case o.Paths < 0:
+		return fault.Invalidf("Paths is %d; use 1 or more, or 0 for the default", o.Paths)
+	case !(o.Confidence >= 0 && o.Confidence < 1):
+		return fault.Invalidf("Confidence is %v; use a level between 0 and 1, such as 0.95", o.Confidence)
+	}
+	_, err := refine.NewGoal(o.Tolerance)
+	return fault.First(err, CheckWorkers(o.Workers))
+}
+
 // A Question asks for the probability of ruin of a model from each capital by each horizon. All of it has been checked.
 type Question struct {
 	Model
 	Options
-	// Capitals and Horizons are ascending and distinct.
-	Capitals, Horizons []float64
+	Capitals, Horizons []float64   // ascending and distinct
+	InPeriod           bool        // ruin in the period that ends at the horizon, and not by then
+	Goal               refine.Goal // what the Tolerance means to a method that draws no random numbers
+}
+
+// Ask validates a table and its options, and returns the question for its distinct capitals and horizons.
+func (m Model) Ask(capitals, horizons []float64, o Options) (Question, error) {
+	goal, err := refine.NewGoal(o.Tolerance)
+	if err := fault.First(m.CheckTable(capitals, horizons), err, o.Check()); err != nil {
+		return Question{}, err
+	}
+	return Question{Model: m, Options: o, Capitals: distinct(capitals), Horizons: distinct(horizons), Goal: goal}, nil
+}
+
+// distinct returns the values in ascending order without repeats, and with +Inf as Forever.
+func distinct(values []float64) []float64 {
+	out := make([]float64, len(values))
+	for i, value := range values {
+		out[i] = min(value, model.Forever)
+	}
+	slices.Sort(out)
+	return slices.Compact(out)
+}
+
+// MaxCapital returns the last of the capitals.
+func (q *Question) MaxCapital() float64 { return q.Capitals[len(q.Capitals)-1] }
+
+// MaxHorizon returns the last of the horizons.
+func (q *Question) MaxHorizon() float64 { return q.Horizons[len(q.Horizons)-1] }
+
+// Uses returns the features of the model, with those of the question itself.
+func (q *Question) Uses() Features {
+	return q.Features | HorizonFeature(q.Horizons[0]) | HorizonFeature(q.MaxHorizon()) | TimeOfRuin.when(q.InPeriod)
+}
+
+// Grid lays the answers out for the capitals and horizons as they were given to Ask.
+func (q *Question) Grid(capitals, horizons []float64, a Answers) *model.Grid {
+	rows, columns := positions(capitals, q.Capitals), positions(horizons, q.Horizons)
+	return model.NewGrid(capitals, horizons, func(i, j int) model.Estimate { return a[columns[j]][rows[i]] })
+}
+
+// positions returns the index of each given value among the distinct ones.
+func positions(given, distinct []float64) []int {
+	indices := make([]int, len(given))
+	for i, value := range given {
+		if indices[i] = i; i >= len(distinct) || distinct[i] != value { // most callers give them in order
+			indices[i], _ = slices.BinarySearch(distinct, min(value, model.Forever))
+		}
+	}
+	return indices
 }
 
 // Answers holds a column of estimates, by capital, for each horizon of a question.

@@ -2,6 +2,8 @@
 package risk
 
 import (
+	"fmt"
+
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
@@ -143,6 +145,22 @@ func (c *compiler) amounts(a model.Amounts) Amounts {
 	return out
 }
 
+// Reduced returns a copy of the model with each chain in its smallest form.
+func (m Model) Reduced() Model {
+	if m.Periodic != nil {
+		p := *m.Periodic
+		p.Premium, p.Claims, p.Interest = p.Premium.Reduced(), p.Claims.Reduced(), p.Interest.Reduced()
+		m.Periodic = &p
+		return m
+	}
+	c := *m.Continuous
+	if c.Claims.Sizes = c.Claims.Sizes.Reduced(); c.Income != nil {
+		c.Income = &Flow{c.Income.Waits, c.Income.Sizes.Reduced()}
+	}
+	m.Continuous = &c
+	return m
+}
+
 // HasInterest reports whether the model is periodic and earns interest.
 func (m Model) HasInterest() bool { return m.Periodic != nil && m.Periodic.HasInterest() }
 
@@ -153,6 +171,18 @@ func (p *Periodic) HasInterest() bool { return p.Interest.Max() > 0 || p.Persist
 func (f Flow) PoissonRate() (rate float64, ok bool) {
 	share, rate, ok := f.Waits.ThinnedExponential()
 	return rate, ok && share == 1
+}
+
+// AtClaimsSupports lists the features that carry over to the model seen at its claims.
+const AtClaimsSupports = ContinuousTime | ClaimChain | RenewalClaims
+
+// AtClaims is Continuous.AtClaims for a whole model. The result has no Source.
+func (m Model) AtClaims() (Model, error) {
+	if err := m.Features.Within(AtClaimsSupports, "the recursion over claims"); err != nil {
+		return Model{}, fmt.Errorf("%w; simulate the model instead", err)
+	}
+	p := m.Continuous.AtClaims()
+	return Model{Periodic: p, Features: p.features()}, nil
 }
 
 // AtClaims returns the model seen only just after each claim: a period is one wait, and its premium is what that earns.

@@ -5,34 +5,43 @@ import "github.com/goruin/ruin/internal/fault"
 // Floor is the probability below which float64 cannot keep relative accuracy. Errors are judged against at least this.
 const Floor = 1e-300
 
+// Amounts of work, in nanoseconds. They are estimated from counts and not a clock, so that answers do not depend on the machine's load.
+const (
+	Affordable = 1e9  // is done without looking for a cheaper way
+	MaxWork    = 1e11 // limits one pass over one lattice
+)
+
 // A Goal is the relative accuracy that a deterministic method works to.
 type Goal struct {
 	Aim    float64 // refine until this is met
 	Accept float64 // report a miss only beyond this
+	Floor  float64 // errors are judged against values of at least this
 }
 
 // NewGoal checks a caller's tolerance. Zero aims at 1e-6 and, where that costs too much, accepts 1e-3.
 func NewGoal(tolerance float64) (Goal, error) {
 	switch {
 	case tolerance == 0:
-		return Goal{Aim: 1e-6, Accept: 1e-3}, nil
+		return Goal{Aim: 1e-6, Accept: 1e-3, Floor: Floor}, nil
 	case !(tolerance > 0 && tolerance < 1):
 		return Goal{}, fault.Invalidf("tolerance is %v; use a relative error between 0 and 1, or 0 for the default", tolerance)
 	}
-	return Goal{Aim: tolerance, Accept: tolerance}, nil
+	return Goal{Aim: tolerance, Accept: tolerance, Floor: Floor}, nil
 }
 
-// Budget is the work, in estimated nanoseconds, that one more refinement may cost, given the worst relative error so far.
-// It is an estimate from counts and not a clock, so that answers do not depend on the machine's load.
+// Budget is the work that one more refinement may cost, given the worst relative error so far.
 func (g Goal) Budget(worst float64) float64 {
 	if worst <= g.Accept {
-		return 3e8
+		return Affordable * 0.3
 	}
-	return 1e10
+	return MaxWork / 10
 }
 
 // Relative returns err as a share of value.
 func Relative(value, err float64) float64 { return err / max(value, Floor) }
+
+// Relative returns err as a share of value, or of the goal's floor.
+func (g Goal) Relative(value, err float64) float64 { return err / max(value, g.Floor) }
 
 // Miss returns the error that reports a worst relative error beyond Accept, or nil.
 func (g Goal) Miss(worst float64) error {
