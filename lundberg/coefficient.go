@@ -1,7 +1,7 @@
 package lundberg
 
 import (
-	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/method/bound"
 	"github.com/goruin/ruin/internal/risk/tilt"
 	"github.com/goruin/ruin/model"
 )
@@ -33,13 +33,20 @@ var (
 //
 // Its relative error is about 1e-15 over the loading, which is what rounding the premium would cause.
 func Coefficient(m model.Model) (float64, error) {
-	compiled, err := risk.Compile(m)
-	if err != nil {
-		return 0, err
-	}
-	root, err := tilt.Coefficient(compiled)
-	if err != nil {
-		return 0, err
-	}
-	return root, nil
+	return evaluate(m, 0, (*bound.Problem).Coefficient)
+}
+
+// StateCoefficients returns an adjustment coefficient for each pair of states, indexed by premium state and then
+// claim state. A law has one state. Entry [i][r] is the R > 0 with
+//
+//	E[e^{R(Y − X)} | i, r] = 1, or E[e^{R(Y − X(1+I))} | i, r] = 1 if the premium earns interest,
+//
+// for the premium X and claim Y that follow those states. Interest that is a chain counts in its least
+// favourable state, and autoregressive interest as its shock alone. A continuous model is seen at its claims,
+// and must have no income flow.
+//
+// Every pair needs a net profit and a chance of a loss. The error names the first pair that lacks one,
+// and matches [ErrNoCoefficient]. [Coefficient] needs a profit only in the long run.
+func StateCoefficients(m model.Model) ([][]float64, error) {
+	return evaluate(m, 0, (*bound.Problem).StateCoefficients)
 }

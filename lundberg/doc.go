@@ -7,7 +7,7 @@
 //   - [ExponentialBound] is Lundberg's e^{−Ru}, for independent amounts.
 //   - [MartingaleBound] extends it to chains and to any income flow.
 //   - [OvershootBound] weighs that by the β of [OvershootWeight], and is exact for exponential claims.
-//   - [InductiveBound] is the bound of paper C, from its [StateCoefficients].
+//   - [InductiveBound] takes the least of the [StateCoefficients], one for each pair of states.
 //   - [HorizonBound] bounds ruin within a finite time, and needs no net profit.
 //
 // [CramerLundberg] is the approximation C·e^{−Ru}, and not a bound.

@@ -27,7 +27,7 @@ func ExampleCoefficient() {
 	// true true
 }
 
-// The four coefficients of paper C's example.
+// Two states of premium and two of claims give four coefficients.
 func ExampleStateCoefficients() {
 	insurer := model.Periodic{
 		Premium: markov.Chain{Values: []float64{2, 4}, P: [][]float64{{0.4, 0.6}, {0.35, 0.65}}},
@@ -41,7 +41,7 @@ func ExampleStateCoefficients() {
 	// Output: [[1.370274 1.485355] [1.525452 1.638097]]
 }
 
-// The first entry of paper C's Table 1.
+// With exponential interest of mean 1 the bound is e^{−Ru}/(1 + Ru), here with R = 1.370274.
 func ExampleInductiveBound() {
 	insurer := model.Periodic{
 		Premium:  markov.Chain{Values: []float64{2, 4}, P: [][]float64{{0.4, 0.6}, {0.35, 0.65}}},
@@ -56,7 +56,7 @@ func ExampleInductiveBound() {
 	// Output: 0.10718
 }
 
-// For the chains of paper C without interest, the bound is the probability itself.
+// For these chains, whose surplus falls by at most 1 a period, the bound is the probability itself.
 func ExampleBound() {
 	insurer := model.Periodic{
 		Premium: markov.Chain{Values: []float64{2, 4}, P: [][]float64{{0.4, 0.6}, {0.35, 0.65}}},

@@ -26,7 +26,13 @@ func Missing(reason error, detail string) error {
 	return fault.Newf(reason, "%v: %v: %s", ErrNoCoefficient, reason, detail)
 }
 
+// supported lists the features that a Walk takes into account or, in the case of interest, leaves out by definition.
+const supported = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain |
+	risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest |
+	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome
+
 // Coefficient returns the adjustment coefficient of the model without its interest.
+// A model built from parts, with no Features, is taken to be those parts and nothing more.
 func Coefficient(m risk.Model) (float64, error) { return NewWalk(m).Coefficient() }
 
 // A Walk is a model without its interest, seen once a step: a period, or the wait for a claim. It is for one goroutine.
@@ -94,10 +100,13 @@ func (w *Walk) Coefficient() (float64, error) {
 	return root, err
 }
 
-// Obstacle returns the reason for there being no coefficient, if the means and supports show one.
+// Obstacle returns the reason for there being no coefficient, if the features, means and supports show one.
 func (w *Walk) Obstacle() error { return w.obstacle() }
 
 func (w *Walk) findObstacle() error {
+	if err := w.model.Features.Within(supported, "the adjustment coefficient"); err != nil {
+		return err
+	}
 	outlook := w.model.Outlook()
 	switch {
 	case outlook == risk.Impossible:
@@ -122,19 +131,19 @@ func HeavyClaims() error {
 
 // lossIsBounded reports whether the worst claims that can be kept up cost no more than the worst premiums bring.
 func (w *Walk) lossIsBounded() bool {
-	earned := w.Premium.sustained(-1)
+	earned := w.Premium.extremeMean(-1)
 	if w.Income != nil {
 		c := w.model.Continuous
-		earned += c.Claims.Waits.Min() * w.Income.sustained(-1) / c.Income.Waits.Max()
+		earned += c.Claims.Waits.Min() * w.Income.extremeMean(-1) / c.Income.Waits.Max()
 	}
-	return w.Claims.sustained(1) <= earned*(1+law.Slack)
+	return w.Claims.extremeMean(1) <= earned*(1+law.Slack)
 }
 
 // Root is Walk.Coefficient for any cumulant that falls from 0 and then rises through the growth of the claims.
 func Root(cumulant func(t float64) float64, claims *Source) (float64, error) {
 	scale, limit := claims.Scale(), claims.Limit()
 	// Dividing by t removes the root at 0, and leaves a nearly straight line when the loading is small.
-	root := rise(func(t float64) float64 {
+	root := signChange(func(t float64) float64 {
 		if t*scale < 1e-200 { // the cumulant would soon underflow to 0
 			return 1
 		}
@@ -145,7 +154,7 @@ func Root(cumulant func(t float64) float64, claims *Source) (float64, error) {
 		return 0, Missing(ErrNoProfit, "the loading is lost in rounding; raise the premium")
 	case math.IsInf(root, 1):
 		return 0, Missing(ErrBoundedLoss, "claims exceed premiums by no more than rounding")
-	case root > limit*(1-1e-14) && !diverges(claims.Law):
+	case root > limit*(1-1e-14) && !diverges(claims.Law): // the search ran to the end of the domain
 		return root, Missing(ErrNoRoot, "E e^{t(claims − premiums)} is still below 1 where it ceases to be finite; Bound uses that tilt instead")
 	}
 	return root, nil
@@ -154,6 +163,7 @@ func Root(cumulant func(t float64) float64, claims *Source) (float64, error) {
 // diverges reports whether the moment generating function grows without bound at the end of its domain.
 // If so a root exists, even where it is too near that end for a float64 to tell them apart.
 func diverges(l *law.Law) bool {
+	// Over gaps that shrink by equal factors, a pole adds equal amounts to the logarithm, and a finite limit ever less.
 	near := func(gap float64) float64 { return l.LogMGF(l.MGFLimit() * (1 - gap)) }
 	far, middle, nearest := near(0x1p-28), near(0x1p-36), near(0x1p-44)
 	return !(nearest-middle < (middle-far)/2)

@@ -7,11 +7,8 @@ import (
 	"github.com/goruin/ruin/internal/risk"
 )
 
-// FlowRate returns the growth of log E e^{t × total} per unit of time: the κ with log E e^{−κW} + LogRoot(t) = 0.
-// Where the waits' tail is too heavy for a root, it is the least κ at which the left side is negative.
-func FlowRate(f risk.Flow, t float64) float64 { return RateOf(f, Of(f.Sizes, t).LogRoot) }
-
-// RateOf is FlowRate for a caller who already has the LogRoot of the sizes.
+// RateOf returns the growth of log E e^{t × total} per unit of time, given the LogRoot of the sizes at t:
+// the κ with log E e^{−κW} + logRoot = 0. Where the waits' tail is too heavy for a root, it is the least κ at which the left side is negative.
 func RateOf(f risk.Flow, logRoot float64) float64 {
 	if logRoot == 0 {
 		return 0
@@ -29,18 +26,18 @@ func RateOf(f risk.Flow, logRoot float64) float64 {
 		if !(reach > 0) {
 			return 0
 		}
-		return -rise(func(s float64) float64 { return f.Waits.LogMGF(s) + logRoot }, reach, reach)
+		return -signChange(func(s float64) float64 { return f.Waits.LogMGF(s) + logRoot }, reach, reach)
 	}
 	if !(logRoot+numeric.Log(f.Waits.CDF(0)) < 0) { // arrivals at one instant already have an infinite mean
 		return math.Inf(1)
 	}
 	guess := max(jensen, logRoot/f.Waits.Above(f.Waits.Survival(0)/2))
-	return rise(func(s float64) float64 { return -f.Waits.LogMGF(-s) - logRoot }, guess, math.Inf(1))
+	return signChange(func(s float64) float64 { return -f.Waits.LogMGF(-s) - logRoot }, guess, math.Inf(1))
 }
 
-// rise returns the last point of (0, limit] at which f is not positive, for an f that changes sign at most once,
+// signChange returns the last point of (0, limit] at which f is not positive, for an f that changes sign at most once,
 // upwards. It is 0 if there is none. The guess sets only the scale at which the search starts.
-func rise(f func(float64) float64, guess, limit float64) float64 {
+func signChange(f func(float64) float64, guess, limit float64) float64 {
 	const tiny, huge = 0x1p-1022, math.MaxFloat64
 	x := min(max(guess, tiny), limit, huge)
 	if f(x) > 0 {

@@ -21,8 +21,6 @@ import (
 // A law is a chain of one state, with h = 1.
 type Growth struct {
 	LogRoot float64
-	// Vector is h. Where its entries would differ by more than e^1400, they are clipped and only LogVector is right.
-	Vector []float64
 	// LogVector is log h, less a constant.
 	LogVector []float64
 }
@@ -106,11 +104,6 @@ func (s *Source) Above(t, slack float64) Growth {
 		if start := s.Start(); !s.Drawn(start) {
 			g.LogVector[start] = s.logOutflow(start, t, g.LogVector) - g.LogRoot
 		}
-	}
-	const widest = 700
-	centre := max(floats.Max(g.LogVector)-widest, 0) + min(floats.Min(g.LogVector)+widest, 0)
-	for _, logEntry := range g.LogVector {
-		g.Vector = append(g.Vector, math.Exp(min(max(logEntry-centre, -widest), widest)))
 	}
 	return g
 }

@@ -54,8 +54,8 @@ func checkVector(t testkit.T, a risk.Amounts, tilt float64) {
 	g := s.At(tilt)
 	rounding := 1e-14 * (1 + 10*math.Abs(tilt) + floats.Norm(g.LogVector, math.Inf(1)))
 	for i, row := range a.Chain.P {
-		if !(g.Vector[i] > 0 && g.Vector[i] <= math.MaxFloat64) {
-			t.Fatalf("Vector[%d] = %v", i, g.Vector[i])
+		if !(math.Abs(g.LogVector[i]) <= math.MaxFloat64) {
+			t.Fatalf("LogVector[%d] = %v", i, g.LogVector[i])
 		}
 		sum := math.Inf(-1)
 		for j, prob := range row {
@@ -109,25 +109,27 @@ func TestRootHasTheSlopesOfItsLimits(t *testing.T) {
 		s := New(a)
 		testkit.Near(t, "slope above 0", s.LogRoot(1e-40)/1e-40, most, 1e-13)
 		testkit.Near(t, "slope below 0", s.LogRoot(-1e-40)/-1e-40, least, 1e-13)
-		testkit.Near(t, "slope far above", 1+s.LogRoot(1e12)/1e12, 1+s.sustained(1), 1e-10)
-		testkit.Near(t, "slope far below", 1+s.LogRoot(-1e300)/-1e300, 1+s.sustained(-1), 1e-10)
+		testkit.Near(t, "slope far above", 1+s.LogRoot(1e12)/1e12, 1+s.extremeMean(1), 1e-10)
+		testkit.Near(t, "slope far below", 1+s.LogRoot(-1e300)/-1e300, 1+s.extremeMean(-1), 1e-10)
 	}
 }
+
+func flowRate(f risk.Flow, t float64) float64 { return RateOf(f, Of(f.Sizes, t).LogRoot) }
 
 func TestFlowRateOfErlangWaits(t *testing.T) {
 	// (1 + κ/4)² = E e^{tY}, for waits of two phases with rate 4.
 	flow := risk.Flow{Waits: law.Of(law.Gamma{Shape: 2}, 0.25), Sizes: risk.Amounts{Law: law.Point(3)}}
 	for _, tilt := range []float64{-1e3, -2, -1e-12, 0, 1e-12, 0.5, 100, 1e3} {
-		testkit.Near(t, fmt.Sprint("rate at ", tilt), FlowRate(flow, tilt), 4*math.Expm1(1.5*tilt), 1e-13)
+		testkit.Near(t, fmt.Sprint("rate at ", tilt), flowRate(flow, tilt), 4*math.Expm1(1.5*tilt), 1e-13)
 	}
 }
 
 func TestFlowRateAtItsEnds(t *testing.T) {
 	one := risk.Amounts{Law: law.Point(1)}
 	batches := risk.Flow{Waits: law.Table([]float64{0, 1}, []float64{0.5, 0.5}), Sizes: one}
-	testkit.Near(t, "batches", FlowRate(batches, 0.5), -math.Log(2*math.Exp(-0.5)-1), 1e-14)
-	testkit.Near(t, "batches past their domain", FlowRate(batches, 0.7), math.Inf(1), 0)
-	testkit.Near(t, "heavy waits", FlowRate(risk.Flow{Waits: law.Of(law.Pareto{Shape: 3}, 1), Sizes: one}, -1), 0, 0)
+	testkit.Near(t, "batches", flowRate(batches, 0.5), -math.Log(2*math.Exp(-0.5)-1), 1e-14)
+	testkit.Near(t, "batches past their domain", flowRate(batches, 0.7), math.Inf(1), 0)
+	testkit.Near(t, "heavy waits", flowRate(risk.Flow{Waits: law.Of(law.Pareto{Shape: 3}, 1), Sizes: one}, -1), 0, 0)
 }
 
 func BenchmarkOf(b *testing.B) {

@@ -14,8 +14,8 @@ import (
 // An eigenvalue routine would give e^λ to 1e-16, which is no digit of λ at a small tilt, and would overflow at a large one.
 
 const (
-	epsilon        = 0x1p-53
-	maxNewtonSteps = 200
+	epsilon        = 0x1p-53 // one rounding; the tests of convergence allow a few for each sum
+	maxNewtonSteps = 200     // a guard against cycling in the last bits
 )
 
 // A class is a set of states that all lead to each other, with its Perron root and vector at the last tilt.
@@ -54,7 +54,7 @@ func (c *class) solve(t float64) {
 	if t == c.tilt {
 		return
 	}
-	if ratio := t / c.tilt; ratio > 0.5 && ratio < 2 {
+	if ratio := t / c.tilt; ratio > 0.5 && ratio < 2 { // log h is roughly proportional to the tilt
 		floats.Scale(ratio, c.logVector)
 	} else {
 		clear(c.logVector)
@@ -64,7 +64,7 @@ func (c *class) solve(t float64) {
 	case len(c.p) == 1 && c.p[0][0] == 0:
 		c.logRoot = math.Inf(-1)
 	case math.Abs(most) > 1e290: // so large that only the amounts count, and sums of them would overflow
-		c.logRoot = math.Abs(t) * newPaths(c.p, c.values, c.p[0], math.Copysign(1, t)).cycleMean()
+		c.logRoot = math.Abs(t) * newLongestPaths(c.p, c.values, c.p[0], math.Copysign(1, t)).cycleMean()
 	case len(c.p) == 1:
 		c.logRoot = c.twist(0, make([]float64, 1))
 	case !c.iterate():
@@ -73,6 +73,7 @@ func (c *class) solve(t float64) {
 }
 
 // iterate runs the power method for as long as it gains quickly, and reports whether that was enough.
+// Its steps cost n² to Newton's n³, so it may take n/8 that fail to cut the spread by 30%.
 func (c *class) iterate() bool {
 	n := len(c.p)
 	weights, next := make([]float64, n), make([]float64, n)
@@ -99,7 +100,7 @@ func (c *class) iterate() bool {
 // logProduct sets dst to log(P e^x), spoiling x, and reports whether no row underflowed.
 func (c *class) logProduct(dst, x []float64) bool {
 	peak := floats.Max(x)
-	if c.Closed && max(peak, -floats.Min(x)) < 0.5 {
+	if c.Closed && max(peak, -floats.Min(x)) < 0.5 { // near 1, only Expm1 and Log1p keep the digits
 		for j := range x {
 			x[j] = math.Expm1(x[j])
 		}
@@ -114,14 +115,14 @@ func (c *class) logProduct(dst, x []float64) bool {
 	for i, row := range c.p {
 		dst[i] = peak + math.Log(floats.Dot(row, x))
 	}
-	return floats.Min(dst) > peak-600
+	return floats.Min(dst) > peak-600 // well clear of the subnormal numbers, which start at e^−708
 }
 
 // newton is Newton's method, which here is policy iteration and so suits periodic and slowly mixing chains too.
 // Each step solves the Poisson equation of the twisted chain, whose reward in a state is the growth of its row.
 func (c *class) newton() {
 	n := len(c.p)
-	equation := newPoisson(n)
+	equation := newPoissonEquation(n)
 	size := math.Abs(c.tilt) * floats.Max(c.values)
 	widest := float64(n) * (size + c.rarest) // no two entries of the solution are further apart
 	for range maxNewtonSteps {
@@ -152,7 +153,7 @@ func (c *class) twist(i int, row []float64) float64 {
 		if row[j] = 0; prob > 0 {
 			x := exponent(j)
 			change := math.Expm1(x)
-			if gain, row[j] = gain+prob*change, prob*(1+change); change < -0.9 {
+			if gain, row[j] = gain+prob*change, prob*(1+change); change < -0.9 { // 1 + change has lost a digit
 				row[j] = prob * math.Exp(x)
 			}
 		}

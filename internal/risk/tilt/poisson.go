@@ -6,17 +6,17 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// poisson is the equation δ_i + mean = reward_i + Σ_j moves_ij δ_j of a Markov chain.
+// A poissonEquation is the equation δ_i + mean = reward_i + Σ_j moves_ij δ_j of a Markov chain.
 //
 // A large tilt all but cuts a chain in pieces, and LU factors then lose the sign of the step.
 // State reduction never subtracts probabilities, and also skips the zeros of a sparse chain.
-type poisson struct {
+type poissonEquation struct {
 	moves                 [][]float64
 	reward, time, leaving []float64 // of one step, with the visits to removed states folded in
 }
 
-func newPoisson(n int) *poisson {
-	e := &poisson{moves: make([][]float64, n), reward: make([]float64, n), time: make([]float64, n), leaving: make([]float64, n)}
+func newPoissonEquation(n int) *poissonEquation {
+	e := &poissonEquation{moves: make([][]float64, n), reward: make([]float64, n), time: make([]float64, n), leaving: make([]float64, n)}
 	cells := make([]float64, n*n)
 	for i := range e.moves {
 		e.moves[i] = cells[i*n : (i+1)*n]
@@ -26,7 +26,7 @@ func newPoisson(n int) *poisson {
 
 // solve returns the long-run mean reward and δ, and spoils the equation.
 // Pieces that barely connect are moved apart by at most widest, and not at all if their means differ only by noise.
-func (e *poisson) solve(widest, noise float64) (mean float64, delta []float64) {
+func (e *poissonEquation) solve(widest, noise float64) (mean float64, delta []float64) {
 	order := e.reduce()
 	mean = e.reward[order[0]] / e.time[order[0]]
 	delta = make([]float64, len(order))
@@ -44,7 +44,7 @@ func (e *poisson) solve(widest, noise float64) (mean float64, delta []float64) {
 
 // reduce removes the states one by one, the most fleeting first, and returns them in the reverse of that order.
 // The row of a removed state is left as the law of where it goes next.
-func (e *poisson) reduce() []int {
+func (e *poissonEquation) reduce() []int {
 	order := make([]int, len(e.moves))
 	for i, row := range e.moves {
 		row[i] = 0
@@ -61,7 +61,7 @@ func (e *poisson) reduce() []int {
 	return order
 }
 
-func (e *poisson) remove(k int, remaining []int) {
+func (e *poissonEquation) remove(k int, remaining []int) {
 	if e.leaving[k] < 1e-200*e.time[k] { // nor can any state that remains be left
 		e.leaving[k] = 0
 		return

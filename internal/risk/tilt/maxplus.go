@@ -10,22 +10,23 @@ import (
 	"github.com/goruin/ruin/internal/risk"
 )
 
-// This file follows the worst that amounts can do, whatever its probability: the limit of a large tilt.
+// This file follows the worst that amounts can do, whatever its probability: the limit of a large tilt,
+// in which sums and products become the maxima and sums of max-plus algebra.
 
-// maxPathWork is the most transitions that WorstLoss follows, about a fifth of a second.
+// maxPathWork is the most transitions that SafeFrom follows, about a fifth of a second.
 const maxPathWork = 2e8
 
-// paths holds, for each state, the greatest total of a run of draws that ends there. It starts at one draw.
-type paths struct {
+// longestPaths holds, for each state, the greatest total of a run of draws that ends there. It starts at one draw.
+type longestPaths struct {
 	next   [][]int32
 	values []float64
 	totals []float64 // −Inf where no run ends
 	edges  int
 }
 
-// newPaths follows sign × the values, with a first draw from the row first.
-func newPaths(p [][]float64, values, first []float64, sign float64) *paths {
-	w := &paths{next: make([][]int32, len(p)), totals: slices.Repeat([]float64{math.Inf(-1)}, len(p))}
+// newLongestPaths follows sign × the values, with a first draw from the row first.
+func newLongestPaths(p [][]float64, values, first []float64, sign float64) *longestPaths {
+	w := &longestPaths{next: make([][]int32, len(p)), totals: slices.Repeat([]float64{math.Inf(-1)}, len(p))}
 	w.values = floats.ScaleTo(make([]float64, len(p)), sign, values)
 	for i, row := range p {
 		for j, prob := range row {
@@ -40,11 +41,11 @@ func newPaths(p [][]float64, values, first []float64, sign float64) *paths {
 	return w
 }
 
-func pathsOf(a risk.Amounts, sign float64) *paths {
+func longestPathsOf(a risk.Amounts, sign float64) *longestPaths {
 	if a.Chain == nil {
-		return newPaths([][]float64{{1}}, []float64{extreme(a, sign)}, []float64{1}, sign)
+		return newLongestPaths([][]float64{{1}}, []float64{extreme(a, sign)}, []float64{1}, sign)
 	}
-	return newPaths(a.Chain.P, a.Chain.Values, a.Chain.P[a.Chain.Start], sign)
+	return newLongestPaths(a.Chain.P, a.Chain.Values, a.Chain.P[a.Chain.Start], sign)
 }
 
 func extreme(a risk.Amounts, sign float64) float64 {
@@ -55,7 +56,7 @@ func extreme(a risk.Amounts, sign float64) float64 {
 }
 
 // advance adds a draw. It leaves the old totals as they were.
-func (w *paths) advance() {
+func (w *longestPaths) advance() {
 	totals := slices.Repeat([]float64{math.Inf(-1)}, len(w.totals))
 	for i, total := range w.totals {
 		for _, j := range w.next[i] {
@@ -69,7 +70,7 @@ func (w *paths) advance() {
 }
 
 // cycleMean returns the greatest mean of a cycle in reach, by Karp's theorem.
-func (w *paths) cycleMean() float64 {
+func (w *longestPaths) cycleMean() float64 {
 	n := len(w.totals)
 	history := make([][]float64, n)
 	for k := range history {
@@ -90,8 +91,8 @@ func (w *paths) cycleMean() float64 {
 	return best
 }
 
-// sustained returns the greatest (sign 1) or least (sign −1) mean amount that can be kept up for ever.
-func (s *Source) sustained(sign float64) float64 {
+// extremeMean returns the greatest (sign 1) or least (sign −1) mean amount that can be kept up for ever.
+func (s *Source) extremeMean(sign float64) float64 {
 	end := extreme(s.Amounts, sign)
 	if s.Chain == nil {
 		return end
@@ -101,13 +102,13 @@ func (s *Source) sustained(sign float64) float64 {
 			return end
 		}
 	}
-	return sign * pathsOf(s.Amounts, sign).cycleMean()
+	return sign * longestPathsOf(s.Amounts, sign).cycleMean()
 }
 
 // SafeFrom reports whether claims less premiums can never total more than the capital.
 // It is for a walk whose Coefficient fails with ErrBoundedLoss, and says false where it cannot tell.
 func (w *Walk) SafeFrom(capital float64) bool {
-	claims, premiums := pathsOf(w.Claims.Amounts, 1), pathsOf(w.Premium.Amounts, -1)
+	claims, premiums := longestPathsOf(w.Claims.Amounts, 1), longestPathsOf(w.Premium.Amounts, -1)
 	// A longer run repeats a pair of states, and loses no more than it would without that cycle.
 	longest := w.Claims.States() * w.Premium.States()
 	if w.Income != nil || float64(longest)*float64(claims.edges+premiums.edges) > maxPathWork {

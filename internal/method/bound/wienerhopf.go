@@ -1,4 +1,4 @@
-package lundberg
+package bound
 
 import (
 	"context"
@@ -17,9 +17,11 @@ import (
 const (
 	maxLatticePoints = 1 << 15 // a model's own lattice is used if claims and premiums span no more
 	roundedPoints    = 1 << 13 // otherwise they are rounded to this many points, and to twice as many
-	maxFrequencies   = 1 << 19
+	maxFrequencies   = 1 << 19 // the longest transform, which takes some tenths of a second
 	// constantAgreement is how closely those two lattices must agree.
 	constantAgreement = 1e-3
+	// seriesAgreement is how closely two lengths of transform must agree: a little above their rounding.
+	seriesAgreement = 1e-11
 	// negligible is −log of the share of a law that may be cut off.
 	negligible = 32
 )
@@ -50,7 +52,7 @@ func walkConstant(claims, premium *law.Law, root, span float64) (constant, step 
 	if !(math.Abs(levels[1]-levels[0]) <= constantAgreement*levels[1]) {
 		return 0, 0, errUnresolved()
 	}
-	return levels[1] + (levels[1]-levels[0])/3, 0, nil
+	return levels[1] + (levels[1]-levels[0])/3, 0, nil // Richardson, for an error of the second order
 }
 
 func errUnresolved() error {
@@ -58,6 +60,7 @@ func errUnresolved() error {
 }
 
 // tiltedReach returns a claim beyond which the tilted law is negligible, by Chernoff's bound.
+// Any further tilt gives one, so the range of the search need only be wide.
 func tiltedReach(claims *law.Law, root float64) float64 {
 	atRoot, hi := claims.LogMGF(root), min(claims.MGFLimit()-root, 1e3/claims.Mean())
 	return leastOver(func(more float64) float64 { return (claims.LogMGF(root+more) - atRoot + negligible) / more }, hi/1e9, hi)
@@ -125,7 +128,7 @@ func (w *latticeWalk) logFactorRatio() float64 {
 	for last := w.logFactorRatioAt(n); ; {
 		n *= 2
 		next := w.logFactorRatioAt(n)
-		if math.Abs(next-last) < 1e-11 || n >= maxFrequencies {
+		if math.Abs(next-last) < seriesAgreement || n >= maxFrequencies {
 			return next
 		}
 		last = next
