@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/method/simulation"
 	"github.com/goruin/ruin/model"
 )
 
@@ -17,33 +18,35 @@ const blockPaths = 4096
 // Jobs made from the same arguments are the same job, in any process. Workers and Progress may differ.
 // A job is safe to share between goroutines. Progress counts the paths of each call of Run apart.
 type Job struct {
-	simulation simulation
-	blank      record
+	paths simulation.Paths
+	blank record
 }
 
 // NewJob returns the job for a table. The number of paths must be known in advance, so a Tolerance is an error.
 func NewJob(m model.Model, capitals, horizons []float64, o *Options) (*Job, error) {
-	s, err := newSimulation(context.Background(), m, capitals, horizons, o)
+	p, err := simulate(context.Background(), m, capitals, horizons, o)
 	if err != nil {
 		return nil, err
 	}
-	if s.Tolerance > 0 {
-		return nil, fault.Invalidf("Tolerance is %v, but a job's size is fixed in advance; set Paths instead", s.Tolerance)
+	if p.Tolerance > 0 {
+		return nil, fault.Invalidf("Tolerance is %v, but a job's size is fixed in advance; set Paths instead", p.Tolerance)
 	}
-	count, err := s.budget(defaultPaths, s.cost)
-	if err != nil {
+	count, tooLarge := p.Number()
+	fingerprint, unsupported := p.Fingerprint()
+	if err := fault.First(unsupported, tooLarge); err != nil {
 		return nil, err
 	}
-	if progress := s.Progress; progress != nil {
+	if progress := p.Progress; progress != nil {
 		var oneAtATime sync.Mutex
-		s.Progress = func(done, total int) {
+		p.Progress = func(done, total int) {
 			oneAtATime.Lock()
 			defer oneAtATime.Unlock()
 			progress(done, total)
 		}
 	}
-	return &Job{s, record{Format: tallyFormat, identity: identity{
-		Model: fingerprint(s.model), Seed: s.Seed, Paths: count, Confidence: float64(s.level), Impossible: s.newCounts().impossible,
+	counts := p.Counts()
+	return &Job{p, record{Format: tallyFormat, identity: identity{
+		Model: fingerprint, Seed: p.Seed, Paths: count, Confidence: float64(counts.Level), Impossible: counts.Impossible,
 	}, Capitals: slices.Clone(capitals), Horizons: slices.Clone(horizons)}}, nil
 }
 
@@ -63,15 +66,11 @@ func (j *Job) Run(ctx context.Context, from, to int) (Tally, error) {
 	if from < 0 || from > to || to > j.Blocks() {
 		return Tally{}, fault.Invalidf("blocks %d up to %d are not a range of this job; use a range within 0 up to %d", from, to, j.Blocks())
 	}
-	s, r := j.simulation, j.blank
-	first, end := r.firstPath(from), r.firstPath(to)
-	err := checkWork(end-first, s.cost)
+	r := j.blank
+	ruined, err := j.paths.Count(ctx, r.firstPath(from), r.firstPath(to))
 	if err != nil || from == to {
 		return Tally{}, err
 	}
-	r.Blocks = [][2]int{{from, to}}
-	if r.Ruined, err = s.process.Count(ctx, s.team(), first, end, s.capitals, s.horizons); err != nil {
-		return Tally{}, err
-	}
+	r.Blocks, r.Ruined = [][2]int{{from, to}}, ruined
 	return Tally{&r}, nil
 }

@@ -18,25 +18,14 @@ type Outcome struct {
 // Outcomes simulates the time of ruin and the deficit at ruin, for one capital and a finite horizon.
 // It runs the same paths as [Table], and a Tolerance applies to the probability.
 func Outcomes(ctx context.Context, m model.Model, capital, horizon float64, o *Options) (Outcome, error) {
-	s, err := newSimulation(ctx, m, []float64{capital}, []float64{horizon}, o)
+	p, err := simulate(ctx, m, []float64{capital}, []float64{horizon}, o)
 	if err != nil {
 		return Outcome{}, err
 	}
-	team, c, times, deficits := s.team(), s.newCounts(), paths.NewSketch(), paths.NewSketch()
-	var out Outcome
-	done, err := s.run(ctx, study{
-		cost:  s.cost,
-		worst: c.worst,
-		extend: func(from, to int) error {
-			err := s.process.Ruins(ctx, team, from, to, capital, horizon, times, deficits)
-			out.Time, out.Deficit = Summary{times.Buckets(), horizon, s.level}, Summary{deficits.Buckets(), math.MaxFloat64, s.level}
-			c.ruined[0] = out.Time.Count()
-			return err
-		},
-	})
-	if done == 0 {
+	times, deficits, level := paths.NewSketch(), paths.NewSketch(), p.Counts().Level
+	probability, err := p.Ruins(ctx, times, deficits)
+	if probability == nil {
 		return Outcome{}, err
 	}
-	out.Probability = c.grid(s.capitals, s.horizons, done).At(0, 0)
-	return out, err
+	return Outcome{probability[0][0], Summary{times.Buckets(), horizon, level}, Summary{deficits.Buckets(), math.MaxFloat64, level}}, err
 }

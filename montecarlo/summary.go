@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/method/simulation"
 	"github.com/goruin/ruin/internal/simulate/interval"
 	"github.com/goruin/ruin/internal/simulate/paths"
 	"github.com/goruin/ruin/model"
@@ -21,13 +22,7 @@ type Summary struct {
 }
 
 // Count returns the number of ruined paths.
-func (s Summary) Count() int {
-	count := 0
-	for _, b := range s.buckets {
-		count += b.Count
-	}
-	return count
-}
+func (s Summary) Count() int { return paths.Total(s.buckets) }
 
 func (s Summary) check() error {
 	if len(s.buckets) == 0 {
@@ -47,7 +42,7 @@ func (s Summary) Mean() (model.Estimate, error) {
 		mean += float64(b.Count) / n * b.Mean()
 	}
 	if mean = min(mean, s.buckets[len(s.buckets)-1].Most); n == 1 {
-		return s.level.Estimate(mean, mean, 0, s.ceiling, plainMethod), nil
+		return s.level.Estimate(mean, mean, 0, s.ceiling, simulation.PlainName), nil
 	}
 	standardError := 0.0
 	for _, b := range s.buckets {
@@ -55,11 +50,11 @@ func (s Summary) Mean() (model.Estimate, error) {
 		standardError = math.Hypot(standardError, deviation*math.Sqrt(float64(b.Count)/n/(n-1)))
 	}
 	width := s.level.Z()
-	if n < 1e5 {
+	if n < 1e5 { // beyond that, Student's law is normal to five digits
 		width = -distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile((1 - float64(s.level)) / 2)
 	}
 	half := width*standardError + paths.Resolution*mean
-	return s.level.Estimate(tidy(mean), standardError, mean-half, min(mean+half, s.ceiling), plainMethod), nil
+	return s.level.Estimate(paths.WithoutAllowance(mean), standardError, mean-half, min(mean+half, s.ceiling), simulation.PlainName), nil
 }
 
 // Quantile estimates the point that a share p of the ruined paths do not exceed, with an interval that holds whatever the law.
@@ -75,7 +70,7 @@ func (s Summary) Quantile(p float64) (model.Estimate, error) {
 	low, _ := paths.Find(s.buckets, min(lower, n))
 	b, within := paths.Find(s.buckets, middle)
 	value := b.Most - (b.Most-b.Least)*(float64(within-1)/float64(max(b.Count-1, 1)))
-	least, most := tidy(low.Least), tidy(high.Most)
+	least, most := paths.WithoutAllowance(low.Least), paths.WithoutAllowance(high.Most)
 	standardError := (most - least) / (2 * s.level.Z())
 	if lower > n {
 		least = 0
@@ -83,7 +78,7 @@ func (s Summary) Quantile(p float64) (model.Estimate, error) {
 	if upper == 0 {
 		most = s.ceiling
 	}
-	return s.level.Estimate(tidy(value), standardError, least, most, plainMethod), nil
+	return s.level.Estimate(paths.WithoutAllowance(value), standardError, least, most, simulation.PlainName), nil
 }
 
 // Histogram counts the ruined paths from each of the rising edges up to the next. The last bin includes its upper edge,

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/method/simulation"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/simulate/interval"
-	"github.com/goruin/ruin/internal/simulate/paths"
 	"github.com/goruin/ruin/model"
 )
 
@@ -27,7 +27,7 @@ type record struct {
 	Horizons []float64 `json:"horizons"`
 	// Blocks holds ascending ranges that neither overlap nor touch, each from its first block up to its end.
 	Blocks [][2]int `json:"blocks"`
-	// Ruined is laid out as in counts.
+	// Ruined is laid out as in simulation.Counts.
 	Ruined []int `json:"ruined"`
 }
 
@@ -72,8 +72,17 @@ func (t Tally) Grid() (*model.Grid, error) {
 	if r == nil {
 		return nil, fault.Invalidf("the tally is empty; run at least one block")
 	}
-	c := counts{r.Ruined, paths.NewAxis(r.Horizons), r.Impossible, interval.Level(r.Confidence)}
-	return c.grid(r.Capitals, r.Horizons, t.Paths()), nil
+	q, err := r.question()
+	if err != nil {
+		return nil, err
+	}
+	counts := simulation.Counts{Ruined: r.Ruined, Horizons: q.Horizons, Impossible: r.Impossible, Level: interval.Level(r.Confidence)}
+	return q.Grid(r.Capitals, r.Horizons, counts.Answers(t.Paths())), nil
+}
+
+// question checks the record's table. The model is not stored.
+func (r *record) question() (risk.Question, error) {
+	return risk.Model{}.Ask(r.Capitals, r.Horizons, risk.Options{})
 }
 
 // Merge returns the tally of all the given blocks, which is the same in any order and grouping.
@@ -92,7 +101,7 @@ func Merge(tallies ...Tally) (Tally, error) {
 			return Tally{}, fault.Invalidf("the tallies are of different jobs, since they differ in %s; make every job from the same arguments", differing)
 		}
 		sum.Blocks = append(sum.Blocks, r.Blocks...)
-		addTo(sum.Ruined, r.Ruined)
+		simulation.Counts{Ruined: sum.Ruined}.Add(r.Ruined)
 	}
 	if sum == nil {
 		return Tally{}, nil
@@ -165,8 +174,8 @@ func (r *record) check() error {
 	if r.Format < 1 || r.Model == "" || r.Paths < 1 || len(r.Blocks) == 0 {
 		return fault.Invalidf("format, model, paths or blocks is missing; store all that MarshalJSON writes")
 	}
-	err := fault.First(checkChance("confidence", r.Confidence), risk.Model{}.CheckTable(r.Capitals, r.Horizons))
-	if err != nil {
+	q, err := r.question()
+	if err := fault.First(checkChance("confidence", r.Confidence), err); err != nil {
 		return err
 	}
 	end := -1
@@ -176,11 +185,11 @@ func (r *record) check() error {
 		}
 		end = blocks[1]
 	}
-	return r.checkCounts()
+	return r.checkCounts(len(q.Capitals), len(q.Horizons))
 }
 
-func (r *record) checkCounts() error {
-	rows, columns, count := len(paths.NewAxis(r.Capitals)), len(paths.NewAxis(r.Horizons)), Tally{r}.Paths()
+func (r *record) checkCounts(rows, columns int) error {
+	count := Tally{r}.Paths()
 	if len(r.Ruined) != rows*columns {
 		return fault.Invalidf("ruined has %d counts; it needs %d", len(r.Ruined), rows*columns)
 	}

@@ -15,7 +15,7 @@ type directSums struct {
 	piece    int
 }
 
-func (d *directSums) apply(ctx context.Context, c *crew, p problem, support span, cost float64) error {
+func (d *directSums) apply(ctx context.Context, c *workspace, p problem, support span, cost float64) error {
 	if d.reversed == nil {
 		d.reversed, d.end = slices.Clone(support.of(p.kernel)), support.to
 		slices.Reverse(d.reversed)

@@ -7,6 +7,7 @@ package conv
 import (
 	"context"
 
+	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/kernel/vec"
 )
 
@@ -23,17 +24,19 @@ type Filter struct {
 	kernel    []float64
 	support   span // outside it the kernel is zero
 	forbidFFT bool
-	crew      *crew
+	workspace *workspace
 	direct    directSums
 	sparse    sparseSums
 	spectral  spectralSums
 }
 
 // NewFilter returns a filter for the kernel, which must not change afterwards. Tilt·len(kernel) is at most 300.
-func NewFilter(kernel []float64, o Options) *Filter { return newFilter(kernel, o, newCrew(o.Workers)) }
+func NewFilter(kernel []float64, o Options) *Filter {
+	return newFilter(kernel, o, newWorkspace(parallel.Workers(o.Workers)))
+}
 
-func newFilter(kernel []float64, o Options, c *crew) *Filter {
-	f := &Filter{kernel: kernel, support: span{0, len(kernel)}.trimZeros(kernel), forbidFFT: o.Direct, crew: c}
+func newFilter(kernel []float64, o Options, c *workspace) *Filter {
+	f := &Filter{kernel: kernel, support: span{0, len(kernel)}.trimZeros(kernel), forbidFFT: o.Direct, workspace: c}
 	f.sparse.places = sparsePlaces(kernel, f.support)
 	f.spectral.tilt = newTilt(o.Tilt)
 	return f
@@ -54,13 +57,13 @@ func (f *Filter) Apply(ctx context.Context, dst, signal []float64, offset int) (
 		widened := p
 		widened.taps = p.taps.widen().meet(f.support)
 		if l := chooseLayout(widened.shape()); l.cost < cheapest {
-			return f.spectral.apply(ctx, f.crew, widened, l)
+			return f.spectral.apply(ctx, f.workspace, widened, l)
 		}
 	}
 	if sparse < direct {
-		return 0, f.sparse.apply(ctx, f.crew, p, sparse)
+		return 0, f.sparse.apply(ctx, f.workspace, p, sparse)
 	}
-	return 0, f.direct.apply(ctx, f.crew, p, f.support, direct)
+	return 0, f.direct.apply(ctx, f.workspace, p, f.support, direct)
 }
 
 // clip zeroes the outputs that no term reaches, and returns what remains to be done.

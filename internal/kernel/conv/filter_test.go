@@ -103,8 +103,8 @@ func TestLargeJobsAreRightWhateverTheWorkers(t *testing.T) {
 	for _, m := range methods {
 		kernel, signal := named(m.profile, m.taps), named("random", m.samples)
 		alone, shared := make([]float64, m.samples), make([]float64, m.samples)
-		noise := apply(t, newFilter(kernel, m.o, crewOf(1)), alone, signal, 7)
-		if apply(t, newFilter(kernel, m.o, crewOf(3)), shared, signal, 7) != noise || !slices.Equal(alone, shared) {
+		noise := apply(t, newFilter(kernel, m.o, newWorkspace(1)), alone, signal, 7)
+		if apply(t, newFilter(kernel, m.o, newWorkspace(3)), shared, signal, 7) != noise || !slices.Equal(alone, shared) {
 			t.Errorf("%s: the result depends on the workers", m.name)
 		}
 		for i := 0; i < len(alone); i += len(alone) / 23 {

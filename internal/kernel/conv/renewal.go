@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/kernel/vec"
 )
 
@@ -23,7 +24,7 @@ const (
 // The only error is the context's.
 func Renewal(ctx context.Context, kernel, source []float64, o Options) (x []float64, noise float64, err error) {
 	kernel = kernel[:span{0, min(len(kernel), len(source))}.trimZeros(kernel).to]
-	direct, rate, c := o.Direct || len(kernel) <= shortKernel, newTilt(o.Tilt).rate, newCrew(o.Workers)
+	direct, rate, c := o.Direct || len(kernel) <= shortKernel, newTilt(o.Tilt).rate, newWorkspace(parallel.Workers(o.Workers))
 	if direct {
 		rate = 0
 	}
@@ -53,7 +54,7 @@ func Renewal(ctx context.Context, kernel, source []float64, o Options) (x []floa
 //
 // It is divide and conquer, unrolled: when the solved blocks number an odd multiple of 2^level,
 // the last 2^level of them pass their terms on to the next 2^level.
-func solveRenewal(ctx context.Context, c *crew, kernel, x []float64, direct bool) ([]float64, float64, error) {
+func solveRenewal(ctx context.Context, c *workspace, kernel, x []float64, direct bool) ([]float64, float64, error) {
 	if len(kernel) == 0 {
 		return x, 0, ctx.Err()
 	}

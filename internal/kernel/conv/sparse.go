@@ -48,7 +48,7 @@ func (p *sparseSums) cost(next problem) float64 {
 	return sparseTermCost * float64(len(p.within(next.taps))) * float64(min(next.outputs.len(), next.samples.len()))
 }
 
-func (p *sparseSums) apply(ctx context.Context, c *crew, next problem, cost float64) error {
+func (p *sparseSums) apply(ctx context.Context, c *workspace, next problem, cost float64) error {
 	p.problem = next
 	return c.run(ctx, p, next.outputs.pieces(sparsePiece), cost)
 }

@@ -26,7 +26,7 @@ type spectralSums struct {
 	loadedTaps  operand
 }
 
-func (s *spectralSums) apply(ctx context.Context, c *crew, p problem, l layout) (noise float64, err error) {
+func (s *spectralSums) apply(ctx context.Context, c *workspace, p problem, l layout) (noise float64, err error) {
 	s.problem, s.hop = p, int(l.hop)
 	s.noises = resize(s.noises, p.outputs.pieces(s.hop))
 	if err := s.replan(ctx, c, int(l.size)); err != nil {
@@ -55,7 +55,7 @@ func (s *spectralSums) apply(ctx context.Context, c *crew, p problem, l layout) 
 	return slices.Max(s.noises) + underflow, nil
 }
 
-func (s *spectralSums) replan(ctx context.Context, c *crew, size int) error {
+func (s *spectralSums) replan(ctx context.Context, c *workspace, size int) error {
 	if s.plan != nil && s.plan.Size() == size {
 		return nil
 	}

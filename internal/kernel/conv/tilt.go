@@ -20,7 +20,7 @@ func newTilt(rate float64) tilt {
 }
 
 // cover makes the tables at least n long.
-func (t *tilt) cover(ctx context.Context, c *crew, n int) error {
+func (t *tilt) cover(ctx context.Context, c *workspace, n int) error {
 	if t.rate == 0 || len(t.up) >= n {
 		return nil
 	}
@@ -60,13 +60,13 @@ func (e *exponential) fill(dst []float64, from int) {
 	}
 }
 
-func (e *exponential) table(ctx context.Context, c *crew, n int) ([]float64, error) {
+func (e *exponential) table(ctx context.Context, c *workspace, n int) ([]float64, error) {
 	table := make([]float64, n)
 	return table, c.stream(ctx, n, func(s span) { e.fill(s.of(table), s.from) })
 }
 
 // tiltInto sets dst[j] = src[j]·e^{rate·j}. The factor goes on in two halves, because e^750 overflows.
-func tiltInto(ctx context.Context, c *crew, dst, src []float64, rate float64) error {
+func tiltInto(ctx context.Context, c *workspace, dst, src []float64, rate float64) error {
 	if rate == 0 {
 		return c.stream(ctx, len(dst), func(s span) { copy(s.of(dst), s.of(src)) })
 	}

@@ -9,11 +9,11 @@ import (
 )
 
 // Count returns how many of the paths in a range are ruined, with a row for each capital and a column for each horizon.
-func (p *Process) Count(ctx context.Context, team *Team, from, to int, capitals, horizons Axis) ([]int, error) {
+func (p *Process) Count(ctx context.Context, runner *Runner, from, to int, capitals, horizons Axis) ([]int, error) {
 	levels, deadlines := capitals.Allowing(), horizons.Allowing()
 	var counters []*counter
-	err := team.Run(ctx, from, to, p.Cost(p.Steps(horizons.Last())), func(watch *sample.Watch) Worker {
-		c := &counter{Walker: p.NewWalker(watch), levels: levels, deadlines: deadlines, moves: make([]int, (len(levels)+1)*len(deadlines))}
+	err := runner.Run(ctx, from, to, p.Cost(p.Steps(horizons.Last())), func(interrupt *sample.Interrupt) Worker {
+		c := &counter{Walker: p.NewWalker(interrupt), levels: levels, deadlines: deadlines, moves: make([]int, (len(levels)+1)*len(deadlines))}
 		c.level, c.due, c.next, c.peakWhenDue = new(lanes.Row), new(lanes.Row), new(lanes.Row), new(lanes.Row)
 		counters = append(counters, c)
 		return Worker{Run: c.run}

@@ -26,7 +26,7 @@ func TestEveryLevelGivesTheSamePaths(t *testing.T) {
 		var want []Bucket
 		for _, p.Level = range cpu.Levels() {
 			peaks := NewSketch()
-			if err := p.Peaks(t.Context(), &Team{Seed: 1}, 0, 100, 20, peaks); err != nil {
+			if err := p.Peaks(t.Context(), &Runner{Seed: 1}, 0, 100, 20, peaks); err != nil {
 				r.Fatal(err)
 			}
 			if p.Level == cpu.Portable {
@@ -40,7 +40,7 @@ func TestEveryLevelGivesTheSamePaths(t *testing.T) {
 
 func TestBelow(t *testing.T) {
 	testkit.Check(t, func(r *rapid.T) {
-		axis := NewAxis(rapid.SliceOfN(rapid.Float64Range(0, 10), 1, 40).Draw(r, "values"))
+		axis := Axis(slices.Compact(slices.Sorted(slices.Values(rapid.SliceOfN(rapid.Float64Range(0, 10), 1, 40).Draw(r, "values")))))
 		for _, x := range append(slices.Clone(axis), -1, 5, 11) {
 			if got, want := axis.Below(x), sort.SearchFloat64s(axis, x); got != want {
 				r.Fatalf("%d values lie below %v, want %d", got, x, want)

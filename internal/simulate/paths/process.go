@@ -1,4 +1,4 @@
-// Package paths runs a model's paths: a cohort of lanes.Width at a time, on a team of workers.
+// Package paths runs a model's paths: a cohort of lanes.Width at a time, on a pool of workers.
 //
 // Each cohort has streams of its own for each ingredient of the model. So a path depends only on the seed and
 // its number, and keeps its random numbers when the capital, the horizon or another ingredient changes.
@@ -7,7 +7,6 @@ package paths
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/cpu"
@@ -17,13 +16,21 @@ import (
 	"github.com/goruin/ruin/internal/simulate/sample"
 )
 
-// A Process is a model with the recipes of its draws. Those that the model has no use for are zero.
+// Supports lists the features of the models whose paths can be run.
+const Supports = kernelFeatures
+
+// kernelFeatures are those of the first release, which the vector kernels and the fingerprint cover.
+const kernelFeatures = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain |
+	risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest |
+	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome
+
+// A Process is a model with the samplers of its draws. Those that the model has no use for are zero.
 type Process struct {
 	risk.Model
 	Claims, Interest sample.Amounts
 	// Premiums are those of each period, or the sizes of the income flow.
 	Premiums           sample.Amounts
-	Waits, IncomeWaits sample.Recipe
+	Waits, IncomeWaits sample.Sampler
 	// Level chooses the kernels, and has no effect on any draw.
 	Level cpu.Level
 }
@@ -67,14 +74,16 @@ func arrivals(waits *law.Law, horizon float64) float64 {
 	return horizon / waits.LimitedMean(horizon)
 }
 
-// Cost returns the work of a path of about the given number of steps, in the unit of sample.Recipe.
+// The work of starting a path, and of one step in a kernel, in the unit of sample.Sampler.
+const setUpCost, walkCost = 16, 0.5
+
+// Cost returns the work of a path of about the given number of steps, in the unit of sample.Sampler.
 // It allows for the steps that a path idles while the rest of its cohort finishes.
 func (p *Process) Cost(steps float64) float64 {
-	const setUp, walk = 16, 0.5
 	if p.Periodic == nil {
 		steps += 2*math.Sqrt(steps) + lanes.Depth/2
 	}
-	return setUp + steps*(walk+p.Claims.Cost+p.Premiums.Cost+p.Interest.Cost+p.Waits.Cost+p.IncomeWaits.Cost)
+	return setUpCost + steps*(walkCost+p.Claims.Cost+p.Premiums.Cost+p.Interest.Cost+p.Waits.Cost+p.IncomeWaits.Cost)
 }
 
 // Allowing returns the greatest loss or time that counts as no more than x, since it differs only by rounding.
@@ -82,9 +91,6 @@ func Allowing(x float64) float64 { return min(x*(1+law.Slack), math.MaxFloat64) 
 
 // An Axis is the distinct capitals or horizons of a question, in ascending order.
 type Axis []float64
-
-// NewAxis returns the axis of the given values.
-func NewAxis(values []float64) Axis { return slices.Compact(slices.Sorted(slices.Values(values))) }
 
 // Below returns how many of the values lie below x. It has no branch for random data to defeat.
 func (a Axis) Below(x float64) int {

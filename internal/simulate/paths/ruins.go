@@ -4,21 +4,22 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/simulate/sample"
 )
 
 // sketch runs a range of paths. Each worker adds to blank copies of the sketches, which are then merged into them.
-func (p *Process) sketch(ctx context.Context, team *Team, from, to int, horizon float64, sketches []*Sketch, observe func(*Walker, []*Sketch) func(Cohort)) error {
+func (p *Process) sketch(ctx context.Context, runner *Runner, from, to int, horizon float64, sketches []*Sketch, observe func(*Walker, []*Sketch) func(Cohort)) error {
 	var copies [][]*Sketch
-	err := team.Run(ctx, from, to, p.Cost(p.Steps(horizon)), func(watch *sample.Watch) Worker {
+	err := runner.Run(ctx, from, to, p.Cost(p.Steps(horizon)), func(interrupt *sample.Interrupt) Worker {
 		own := make([]*Sketch, len(sketches))
 		for i, s := range sketches {
 			own[i] = s.Blank()
 		}
 		copies = append(copies, own)
-		return Worker{Run: observe(p.NewWalker(watch), own)}
+		return Worker{Run: observe(p.NewWalker(interrupt), own)}
 	})
 	for _, own := range copies {
 		for i, s := range sketches {
@@ -29,9 +30,9 @@ func (p *Process) sketch(ctx context.Context, team *Team, from, to int, horizon 
 }
 
 // Ruins adds the time of ruin and the deficit of each ruined path in a range to the two sketches.
-func (p *Process) Ruins(ctx context.Context, team *Team, from, to int, capital, horizon float64, times, deficits *Sketch) error {
+func (p *Process) Ruins(ctx context.Context, runner *Runner, from, to int, capital, horizon float64, times, deficits *Sketch) error {
 	level := Allowing(capital)
-	return p.sketch(ctx, team, from, to, horizon, []*Sketch{times, deficits}, func(w *Walker, own []*Sketch) func(Cohort) {
+	return p.sketch(ctx, runner, from, to, horizon, []*Sketch{times, deficits}, func(w *Walker, own []*Sketch) func(Cohort) {
 		var levels lanes.Row
 		visit := func() {
 			for lane := range w.Beyond(&levels).All {
@@ -49,8 +50,8 @@ func (p *Process) Ruins(ctx context.Context, team *Team, from, to int, capital, 
 }
 
 // Peaks adds the peak of each path in a range to every sketch.
-func (p *Process) Peaks(ctx context.Context, team *Team, from, to int, horizon float64, sketches ...*Sketch) error {
-	return p.sketch(ctx, team, from, to, horizon, sketches, func(w *Walker, own []*Sketch) func(Cohort) {
+func (p *Process) Peaks(ctx context.Context, runner *Runner, from, to int, horizon float64, sketches ...*Sketch) error {
+	return p.sketch(ctx, runner, from, to, horizon, sketches, func(w *Walker, own []*Sketch) func(Cohort) {
 		return func(c Cohort) {
 			w.Walk(c, Allowing(horizon), math.MaxFloat64, nil)
 			for _, s := range own {
@@ -64,7 +65,7 @@ func (p *Process) Peaks(ctx context.Context, team *Team, from, to int, horizon f
 
 // RankedPeaks returns the peaks of the given places, counted from 1 at the largest, among the paths in a whole sketch.
 // Until the bucket of each place shows its peak, it replays those paths into finer sketches of the buckets.
-func (p *Process) RankedPeaks(ctx context.Context, team *Team, paths int, horizon float64, whole *Sketch, places ...int) ([]float64, error) {
+func (p *Process) RankedPeaks(ctx context.Context, runner *Runner, paths int, horizon float64, whole *Sketch, places ...int) ([]float64, error) {
 	peaks, sketches := make([]float64, len(places)), slices.Repeat([]*Sketch{whole}, len(places))
 	places = slices.Clone(places)
 	for {
@@ -83,7 +84,7 @@ func (p *Process) RankedPeaks(ctx context.Context, team *Team, paths int, horizo
 		if len(finer) == 0 {
 			return peaks, nil
 		}
-		if err := p.Peaks(ctx, team, 0, paths, horizon, finer...); err != nil {
+		if err := p.Peaks(ctx, runner, 0, paths, horizon, finer...); err != nil {
 			return nil, err
 		}
 	}
@@ -91,3 +92,14 @@ func (p *Process) RankedPeaks(ctx context.Context, team *Team, paths int, horizo
 
 // Resolution is the relative error that the allowance for rounding can leave in a loss, after thousands of steps.
 const Resolution = 1e-9
+
+// WithoutAllowance takes the allowance for rounding back out of a loss that falls just short of a round number.
+func WithoutAllowance(loss float64) float64 {
+	for decimals := range 12 {
+		round, err := strconv.ParseFloat(strconv.FormatFloat(loss, 'e', decimals, 64), 64)
+		if err == nil && loss <= Allowing(round) && round <= loss*(1+Resolution) {
+			return round
+		}
+	}
+	return loss
+}

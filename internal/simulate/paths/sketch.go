@@ -107,3 +107,12 @@ func Find(buckets []Bucket, place int) (Bucket, int) {
 	}
 	return buckets[i], place
 }
+
+// Total returns how many numbers the buckets hold.
+func Total(buckets []Bucket) int {
+	count := 0
+	for _, b := range buckets {
+		count += b.Count
+	}
+	return count
+}

@@ -43,7 +43,7 @@ type Walker struct {
 	Claims, Premiums *sample.Sequence
 
 	kernels       *lanes.Kernels
-	watch         *sample.Watch
+	interrupt     *sample.Interrupt
 	sources       [ingredients]*sample.Source
 	waits, earned []lanes.Row
 	amounts       []lanes.Row
@@ -55,14 +55,14 @@ type Walker struct {
 	draw   func(rows int)
 }
 
-// NewWalker returns a walker that gives up when the watch says so.
-func (p *Process) NewWalker(watch *sample.Watch) *Walker {
+// NewWalker returns a walker that gives up when the interrupt says so.
+func (p *Process) NewWalker(interrupt *sample.Interrupt) *Walker {
 	w := &Walker{
 		Position: new(lanes.Position), Times: lanes.Buffer(), Losses: lanes.Buffer(), amounts: lanes.Buffer(),
-		kernels: lanes.For(p.Level), watch: watch, periodic: p.Periodic != nil, stepCost: p.Cost(lanes.Depth) / lanes.Depth,
+		kernels: lanes.For(p.Level), interrupt: interrupt, periodic: p.Periodic != nil, stepCost: p.Cost(lanes.Depth) / lanes.Depth,
 	}
 	for i := range w.sources {
-		w.sources[i] = sample.NewSource(w.kernels, watch)
+		w.sources[i] = sample.NewSource(w.kernels, interrupt)
 	}
 	w.Claims = p.Claims.Start(w.sources[claimSizes])
 	switch {
@@ -157,7 +157,7 @@ func (w *Walker) Walk(c Cohort, horizon, ceiling float64, visit func()) {
 			rows, open = int(left), false
 		}
 		w.draw(rows)
-		if w.watch.Stopped(float64(rows) * lanes.Width * w.stepCost) {
+		if w.interrupt.Stopped(float64(rows) * lanes.Width * w.stepCost) {
 			return
 		}
 		w.Times, w.Losses = w.Times[:rows], w.Losses[:rows]

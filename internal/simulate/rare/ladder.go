@@ -22,7 +22,7 @@ type ladder struct {
 	mean, rho float64
 }
 
-// tailCost is the work of one value of the heights' tail, in the unit of sample.Recipe.
+// tailCost is the work of one value of the heights' tail, in the unit of sample.Sampler.
 const tailCost = 250
 
 func (p *Plan) addLadders(ctx context.Context, m risk.Model, cells []*cell) error {
@@ -117,18 +117,18 @@ func (p *Plan) addAsmussenKroese(ctx context.Context, l ladder, cells []*cell) e
 		logClear[i], units[i] = math.Log1p(-min(tail, 1)), tail
 	}
 	steps := 1 / (1 - l.rho)
-	p.add(func(watch *sample.Watch) func(paths.Cohort, []sum) {
-		source := sample.NewSource(lanes.For(cpu.Best()), watch)
+	p.add(func(interrupt *sample.Interrupt) func(paths.Cohort, []sum) {
+		source := sample.NewSource(lanes.For(cpu.Best()), interrupt)
 		height, count := source.Draws(heights), source.Draws(others)
 		return func(cohort paths.Cohort, sums []sum) {
 			source.Seed(cohort.Key(0))
 			for range cohort.Size {
 				n, total, greatest := count()+1, 0.0, 0.0
-				for k := 1.0; k < n && !watch.Stopped(heights.Cost); k++ {
+				for k := 1.0; k < n && !interrupt.Stopped(heights.Cost); k++ {
 					h := height()
 					total, greatest = total+h, max(greatest, h)
 				}
-				for i := 0; i < len(cells) && !watch.Stopped(tailCost); i++ {
+				for i := 0; i < len(cells) && !interrupt.Stopped(tailCost); i++ {
 					term := -math.Expm1(n * logClear[i])
 					if u := cells[i].capital; greatest < u {
 						term += n * l.between(max(greatest, u-total), u)
@@ -159,14 +159,14 @@ func (p *Plan) addTiltedLadder(ctx context.Context, l ladder, c *cell) error {
 	heights, err := sample.Ladder(ctx, l.claims, u, theta, 0)
 	steps := 1 + u/slope(cumulant, theta)
 	logTail := newTailTable(ctx, func(x float64) float64 { return math.Log(l.rho * (tail + l.between(x, u))) }, u, int(min(256*(steps-1), 16384)))
-	p.add(func(watch *sample.Watch) func(paths.Cohort, []sum) {
-		source := sample.NewSource(lanes.For(cpu.Best()), watch)
+	p.add(func(interrupt *sample.Interrupt) func(paths.Cohort, []sum) {
+		source := sample.NewSource(lanes.For(cpu.Best()), interrupt)
 		height := source.Draws(heights)
 		return func(cohort paths.Cohort, sums []sum) {
 			source.Seed(cohort.Key(0))
 			for range cohort.Size {
 				term := 0.0
-				for total := 0.0; total <= u && !watch.Stopped(tailCost); total += height() {
+				for total := 0.0; total <= u && !interrupt.Stopped(tailCost); total += height() {
 					term += math.Exp(logTail.at(u-total) - theta*total - c.logScale)
 				}
 				sums[c.index].add(term)

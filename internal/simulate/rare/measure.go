@@ -71,8 +71,8 @@ func (t *tilter) measure(ctx context.Context, theta float64) (*measure, error) {
 	return m, fault.First(errs[:]...)
 }
 
-// tiltWaits returns the recipe of a flow's waits and the flow's share of κ, and counts its arrivals.
-func (m *measure) tiltWaits(ctx context.Context, f risk.Flow, logRoot float64) (sample.Recipe, float64, error) {
+// tiltWaits returns the sampler of a flow's waits and the flow's share of κ, and counts its arrivals.
+func (m *measure) tiltWaits(ctx context.Context, f risk.Flow, logRoot float64) (sample.Sampler, float64, error) {
 	rate := tilt.RateOf(f, logRoot)
 	if arrivals, ok := f.PoissonRate(); ok {
 		arrivals *= math.Exp(logRoot)
@@ -81,7 +81,7 @@ func (m *measure) tiltWaits(ctx context.Context, f risk.Flow, logRoot float64) (
 		return r, rate, err
 	}
 	if !(math.Abs(f.Waits.LogMGF(-rate)+logRoot) <= mismatch*(1+math.Abs(logRoot))) {
-		return sample.Recipe{}, 0, fault.Unsupportedf("tilting is not valid here: the waits have too heavy a tail to be made longer; limit them with dist.Capped")
+		return sample.Sampler{}, 0, fault.Unsupportedf("tilting is not valid here: the waits have too heavy a tail to be made longer; limit them with dist.Capped")
 	}
 	if rate != 0 {
 		m.arrivals += 1 / slope(f.Waits.LogMGF, -rate)

@@ -13,18 +13,18 @@ import (
 	"github.com/goruin/ruin/internal/simulate/sample"
 )
 
-// A passages is the estimator of the cells that share a tilt. Each time a path first passes a capital,
+// A firstPassage is the estimator of the cells that share a tilt. Each time a path first passes a capital,
 // its likelihood ratio goes to that capital's cell of the shortest horizon still open, and counts for the longer ones too.
-type passages struct {
+type firstPassage struct {
 	*measure
-	rungs    []rung // by rising capital
+	rows     []capitalRow // by rising capital
 	deadline float64
 	// logOvershoot, unless 0, is log E e^{−θ × overshoot}, and stands in for the overshoot itself.
 	logOvershoot float64
 }
 
-// A rung is the cells of one capital, by rising horizon.
-type rung struct {
+// A capitalRow is the cells of one capital, by rising horizon.
+type capitalRow struct {
 	level     float64
 	deadlines paths.Axis
 	cells     []*cell
@@ -38,7 +38,7 @@ func (p *Plan) addTilt(ctx context.Context, t *tilter, theta float64, cells []*c
 	if err != nil {
 		return err
 	}
-	e := &passages{measure: m, logOvershoot: t.logOvershoot(theta)}
+	e := &firstPassage{measure: m, logOvershoot: t.logOvershoot(theta)}
 	logBound, span := m.logBound()+e.logOvershoot, lossSpan(t.Model)
 	slices.SortFunc(cells, func(a, b *cell) int { return cmp.Compare(a.index, b.index) })
 	for i, c := range cells {
@@ -47,9 +47,9 @@ func (p *Plan) addTilt(ctx context.Context, t *tilter, theta float64, cells []*c
 		if i > 0 && cells[i-1].capital == c.capital {
 			c.earlier = cells[i-1]
 		} else {
-			e.rungs = append(e.rungs, rung{level: paths.Allowing(c.capital)})
+			e.rows = append(e.rows, capitalRow{level: paths.Allowing(c.capital)})
 		}
-		r := &e.rungs[len(e.rungs)-1]
+		r := &e.rows[len(e.rows)-1]
 		r.cells, r.deadlines = append(r.cells, c), append(r.deadlines, paths.Allowing(c.horizon))
 		e.deadline = max(e.deadline, r.deadlines.Last())
 	}
@@ -58,8 +58,8 @@ func (p *Plan) addTilt(ctx context.Context, t *tilter, theta float64, cells []*c
 		climb := (e.ceiling() + 1/theta) / math.Abs(slope(t.cumulant, theta))
 		steps = m.arrivals * min(e.deadline, climb)
 	}
-	const rungCost = 40
-	p.add(e.start, steps, m.Cost(steps)+rungCost*float64(len(e.rungs)))
+	const rowCost = 40
+	p.add(e.start, steps, m.Cost(steps)+rowCost*float64(len(e.rows)))
 	return nil
 }
 
@@ -94,21 +94,21 @@ func (t *tilter) logOvershoot(theta float64) float64 {
 	return 0
 }
 
-func (e *passages) ceiling() float64 { return e.rungs[len(e.rungs)-1].level }
+func (e *firstPassage) ceiling() float64 { return e.rows[len(e.rows)-1].level }
 
-func (e *passages) start(watch *sample.Watch) func(paths.Cohort, []sum) {
-	w := e.NewWalker(watch)
+func (e *firstPassage) start(interrupt *sample.Interrupt) func(paths.Cohort, []sum) {
+	w := e.NewWalker(interrupt)
 	var passed [lanes.Width]int
-	var levels lanes.Row // of each lane's next rung
+	var levels lanes.Row // of each lane's next capital
 	return func(c paths.Cohort, sums []sum) {
-		passed, levels = [lanes.Width]int{}, lanes.Repeat(e.rungs[0].level)
+		passed, levels = [lanes.Width]int{}, lanes.Repeat(e.rows[0].level)
 		w.Walk(c, e.deadline, e.ceiling(), func() {
 			for lane := range w.Beyond(&levels).All {
 				for w.Peak[lane] > levels[lane] {
-					e.record(w, lane, &e.rungs[passed[lane]], sums)
+					e.record(w, lane, &e.rows[passed[lane]], sums)
 					passed[lane]++
-					if levels[lane] = math.Inf(1); passed[lane] < len(e.rungs) {
-						levels[lane] = e.rungs[passed[lane]].level
+					if levels[lane] = math.Inf(1); passed[lane] < len(e.rows) {
+						levels[lane] = e.rows[passed[lane]].level
 					}
 				}
 			}
@@ -116,7 +116,7 @@ func (e *passages) start(watch *sample.Watch) func(paths.Cohort, []sum) {
 	}
 }
 
-func (e *passages) record(w *paths.Walker, lane int, r *rung, sums []sum) {
+func (e *firstPassage) record(w *paths.Walker, lane int, r *capitalRow, sums []sum) {
 	row := w.Passage(lane, r.level)
 	column := r.deadlines.Below(w.Times[row][lane])
 	logRatio := e.logRest(w, row, lane)

@@ -3,6 +3,7 @@ package rare
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -13,6 +14,13 @@ import (
 	"github.com/goruin/ruin/internal/simulate/sample"
 	"github.com/goruin/ruin/model"
 )
+
+// Name is what a refusal calls these estimators.
+const Name = "rare-event simulation"
+
+// Supports lists the features for which there is an estimator. Under interest the best tilt changes from period to period.
+const Supports = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain |
+	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome | risk.FiniteHorizon | risk.InfiniteHorizon
 
 // A Plan holds an estimator for each cell of a table, and its results so far. Cells share paths where they can.
 type Plan struct {
@@ -25,7 +33,7 @@ type Plan struct {
 }
 
 // An estimator makes, for one worker, the function that adds a cohort's terms to the sums of its cells.
-type estimator func(watch *sample.Watch) func(c paths.Cohort, sums []sum)
+type estimator func(interrupt *sample.Interrupt) func(c paths.Cohort, sums []sum)
 
 type cell struct {
 	index            int
@@ -51,29 +59,31 @@ func (s sum) plus(other sum, factor float64) sum {
 }
 
 // New plans a table. It fails with fault.ErrUnsupported, saying why, if some cell has no valid estimator.
-func New(ctx context.Context, m risk.Model, capitals, horizons paths.Axis) (*Plan, error) {
+func New(ctx context.Context, q risk.Question) (*Plan, error) {
+	m, capitals, horizons := q.Model, q.Capitals, q.Horizons
 	p := &Plan{cells: make([]cell, len(capitals)*len(horizons))}
 	p.sums, p.Cost = make([]sum, len(p.cells)), float64(len(p.cells))
 	var open []*cell
 	outlook := m.Outlook()
 	for i := range p.cells {
 		c := &p.cells[i]
-		*c = cell{index: i, capital: capitals[i/len(horizons)], horizon: min(horizons[i%len(horizons)], model.Forever)}
+		*c = cell{index: i, capital: capitals[i/len(horizons)], horizon: horizons[i%len(horizons)]}
 		if e, ok := outlook.Settled(c.horizon); ok {
 			c.settle(e)
 		} else {
 			open = append(open, c)
 		}
 	}
-	var err error
+	err := q.Uses().Within(Supports, Name)
 	switch claims := claimsOf(m); {
-	case len(open) == 0:
-	case m.HasInterest():
-		err = fault.Unsupportedf("there is no rare-event estimator under Interest, where the best tilt changes from period to period; use plain simulation or a recursion")
+	case len(open) == 0 && !q.InPeriod:
+		err = nil
+	case err != nil:
+		err = fmt.Errorf("%w; use plain simulation or a recursion", err)
 	case claims.Law != nil && claims.Law.MGFLimit() == 0:
 		err = p.addLadders(ctx, m, open)
 	default:
-		err = p.addTilts(ctx, withoutIdleTail(m, capitals.Last(), horizons.Last()), open)
+		err = p.addTilts(ctx, withLowerLimit(m, q.MaxCapital(), q.MaxHorizon()), open)
 	}
 	return p, fault.First(ctx.Err(), err)
 }
@@ -85,27 +95,27 @@ func claimsOf(m risk.Model) risk.Amounts {
 	return m.Continuous.Claims.Sizes
 }
 
-// withoutIdleTail lowers a limit on claims to what ruins for certain within the horizon. That changes no answer,
+// withLowerLimit lowers a limit on claims to what ruins for certain within the horizon. That changes no answer,
 // and keeps the tilt from being spent on claims far larger than they need be.
-func withoutIdleTail(m risk.Model, capital, horizon float64) risk.Model {
+func withLowerLimit(m risk.Model, capital, horizon float64) risk.Model {
 	claims, earned := claimsOf(m).Law, math.Inf(1)
 	if m.Periodic != nil {
 		earned = horizon * m.Periodic.Premium.Max()
 	} else if m.Continuous.Income == nil {
 		earned = horizon * m.Continuous.PremiumRate
 	}
-	fatal := 1.001 * (capital + earned)
+	fatal := 1.001 * (capital + earned) // well clear of the allowance for rounding
 	if claims == nil || !(0 < fatal && fatal < claims.Max()) || math.IsInf(claims.Max(), 1) || risk.Endless(horizon) {
 		return m
 	}
 	if m.Periodic != nil {
 		p := *m.Periodic
 		p.Claims.Law = claims.Cap(fatal)
-		return risk.Model{Periodic: &p}
+		return risk.Model{Periodic: &p, Features: m.Features}
 	}
 	c := *m.Continuous
 	c.Claims.Sizes.Law = claims.Cap(fatal)
-	return risk.Model{Continuous: &c}
+	return risk.Model{Continuous: &c, Features: m.Features}
 }
 
 func (c *cell) settle(e model.Estimate) { c.known = &e }
@@ -121,15 +131,15 @@ func (p *Plan) add(e estimator, steps, cost float64) {
 }
 
 // Run adds a range of paths to every estimator.
-func (p *Plan) Run(ctx context.Context, team *paths.Team, from, to int) error {
+func (p *Plan) Run(ctx context.Context, runner *paths.Runner, from, to int) error {
 	if len(p.estimators) == 0 {
 		return nil
 	}
-	return team.Run(ctx, from, to, p.Cost, func(watch *sample.Watch) paths.Worker {
+	return runner.Run(ctx, from, to, p.Cost, func(interrupt *sample.Interrupt) paths.Worker {
 		sums := make([]sum, len(p.sums))
 		var runs []func(paths.Cohort, []sum)
 		for _, e := range p.estimators {
-			runs = append(runs, e(watch))
+			runs = append(runs, e(interrupt))
 		}
 		return paths.Worker{
 			Run: func(c paths.Cohort) {

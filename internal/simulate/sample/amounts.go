@@ -2,7 +2,7 @@ package sample
 
 import "github.com/goruin/ruin/internal/kernel/lanes"
 
-// Amounts is the recipe of a chain, or of independent draws, which are a chain of one state.
+// Amounts is the sampler of a chain, or of independent draws, which are a chain of one state.
 type Amounts struct {
 	Cost  float64
 	start int64
@@ -35,7 +35,7 @@ func (a Amounts) Start(s *Source) *Sequence {
 func (q *Sequence) Rewind() { *q.last = q.start }
 
 // Independent returns the amounts that are independent draws.
-func Independent(r Recipe) Amounts {
+func Independent(r Sampler) Amounts {
 	return Amounts{r.Cost, 0, func(s *Source, _ *Sequence) func(dst, gates []lanes.Row) {
 		fill := r.Start(s)
 		return func(dst, _ []lanes.Row) { fill(dst) }

@@ -9,22 +9,22 @@ import (
 	"github.com/goruin/ruin/internal/law"
 )
 
-func uniform() Recipe {
-	return Recipe{0.5, func(s *Source) Fill {
+func uniform() Sampler {
+	return Sampler{0.5, func(s *Source) Fill {
 		stream := s.stream()
 		return func(dst []lanes.Row) { s.Uniform(dst, stream) }
 	}}
 }
 
-func exponential(mean float64) Recipe {
-	return Recipe{1, func(s *Source) Fill {
+func exponential(mean float64) Sampler {
+	return Sampler{1, func(s *Source) Fill {
 		stream := s.stream()
 		return func(dst []lanes.Row) { s.Exponential(dst, stream, mean) }
 	}}
 }
 
-func normal() Recipe {
-	return Recipe{2, func(s *Source) Fill {
+func normal() Sampler {
+	return Sampler{2, func(s *Source) Fill {
 		radii, angles := s.stream(), s.stream()
 		return func(dst []lanes.Row) {
 			s.Exponential(dst, radii, 2)
@@ -33,22 +33,22 @@ func normal() Recipe {
 	}}
 }
 
-// exp returns the recipe of e^{scale·X} − less.
-func (r Recipe) exp(scale, less float64) Recipe {
+// exp returns the sampler of e^{scale·X} − less.
+func (r Sampler) exp(scale, less float64) Sampler {
 	return r.then(1, func(k *lanes.Kernels, dst []lanes.Row) { k.Exp(dst, scale, less) })
 }
 
-func (r Recipe) log() Recipe {
+func (r Sampler) log() Sampler {
 	return r.then(1, func(k *lanes.Kernels, dst []lanes.Row) { k.Log(dst) })
 }
 
-// affine returns the recipe of shift + factor·X, held between least and most, and finite.
-func (r Recipe) affine(shift, factor, least, most float64) Recipe {
+// affine returns the sampler of shift + factor·X, held between least and most, and finite.
+func (r Sampler) affine(shift, factor, least, most float64) Sampler {
 	most = min(most, math.MaxFloat64)
 	return r.then(0.2, func(k *lanes.Kernels, dst []lanes.Row) { k.Affine(dst, shift, factor, least, most) })
 }
 
-func (r Recipe) plus(other Recipe) Recipe {
+func (r Sampler) plus(other Sampler) Sampler {
 	return r.with(other, func(_ *lanes.Kernels, dst, src []lanes.Row) {
 		for i := range dst {
 			vec.AddScaled(dst[i][:], 1, src[i][:])
@@ -57,7 +57,7 @@ func (r Recipe) plus(other Recipe) Recipe {
 }
 
 // geometric has mass proportional to e^{−decay·k} at k = 0, 1, ….
-func geometric(decay float64) Recipe {
+func geometric(decay float64) Sampler {
 	return exponential(min(1/decay, 1e300)).then(1, func(_ *lanes.Kernels, dst []lanes.Row) {
 		for r := range dst {
 			for lane, x := range &dst[r] {
@@ -70,7 +70,7 @@ func geometric(decay float64) Recipe {
 // maxSummedShape is the greatest whole shape at which adding exponentials beats rejection.
 const maxSummedShape = 4
 
-func gamma(shape float64) Recipe {
+func gamma(shape float64) Sampler {
 	switch {
 	case shape == 1:
 		return exponential(1)
@@ -85,7 +85,7 @@ func gamma(shape float64) Recipe {
 }
 
 // tiltedUniform inverts the distribution function from its heavy end. It loses digits as the tilt nears 0.
-func tiltedUniform(tilt float64) Recipe {
+func tiltedUniform(tilt float64) Sampler {
 	fall := -math.Expm1(-math.Abs(tilt))
 	return uniform().affine(1, -fall, 0, 1).log().affine(float64(lanes.Indicator(tilt > 0)), 1/tilt, 0, 1)
 }
@@ -93,7 +93,7 @@ func tiltedUniform(tilt float64) Recipe {
 // zetaHead is how many values of a zeta law come from a table.
 const zetaHead = 1024
 
-func zeta(z law.Zeta) Recipe {
+func zeta(z law.Zeta) Sampler {
 	atoms, first := make([]law.Atom, zetaHead), z.CDF(0)
 	for k := range atoms {
 		atoms[k] = law.Atom{Value: float64(k), Prob: first * math.Pow(float64(k+1), -z.S)}
@@ -107,7 +107,7 @@ func zeta(z law.Zeta) Recipe {
 
 // zetaTail draws k = n − 1 for n > zetaHead, with mass proportional to n^−s. It rounds down a Pareto draw x,
 // and accepts n with a chance proportional to (x/n)^s, which makes the density of x flat from n to n + 1.
-func zetaTail(exponent float64) Recipe {
+func zetaTail(exponent float64) Sampler {
 	const least = zetaHead + 1
 	paretos := exponential(1).exp(1/(exponent-1), 0).affine(0, least, least, 1e300)
 	// For an exponential E, e^{E/s} exceeds a ratio with chance ratio^−s.
@@ -122,19 +122,19 @@ func zetaTail(exponent float64) Recipe {
 	}).retried()
 }
 
-// custom inverts a user's own law, draw by draw. Its code may be slow, so the watch is asked every time.
-func custom(c *law.Custom, cost float64) Recipe {
-	return Recipe{cost, func(s *Source) Fill {
+// custom inverts a user's own law, draw by draw. Its code may be slow, so the interrupt is asked every time.
+func custom(c *law.Custom, cost float64) Sampler {
+	return Sampler{cost, func(s *Source) Fill {
 		tails := uniform().Start(s)
 		return func(dst []lanes.Row) {
 			tails(dst)
 			for r := range dst {
 				for lane, tail := range &dst[r] {
-					if s.watch.Stopped(cost) {
+					if s.interrupt.Stopped(cost) {
 						return
 					}
 					if dst[r][lane] = c.Above(tail); !(dst[r][lane] >= 0) {
-						s.watch.fail(fault.Invalidf("an adapted law's Quantile(%v) is %v; it must be 0 or more", 1-tail, dst[r][lane]))
+						s.interrupt.fail(fault.Invalidf("an adapted law's Quantile(%v) is %v; it must be 0 or more", 1-tail, dst[r][lane]))
 					}
 				}
 			}

@@ -71,14 +71,14 @@ func newChoices(values []float64, p [][]float64) *lanes.Choices {
 }
 
 // finite draws from a table. The weights need not sum to 1.
-func finite(values, weights []float64) Recipe {
+func finite(values, weights []float64) Sampler {
 	if len(values) == 1 {
 		rows := slices.Repeat([]lanes.Row{lanes.Repeat(values[0])}, lanes.Depth)
-		return Recipe{0.2, func(*Source) Fill { return func(dst []lanes.Row) { copy(dst, rows) } }}
+		return Sampler{0.2, func(*Source) Fill { return func(dst []lanes.Row) { copy(dst, rows) } }}
 	}
 	if len(values) <= lanes.MaxChoices {
 		c := Chain(values, slices.Repeat([][]float64{weights}, len(values)), 0)
-		return Recipe{c.Cost, func(s *Source) Fill {
+		return Sampler{c.Cost, func(s *Source) Fill {
 			sequence := c.Start(s)
 			return func(dst []lanes.Row) { sequence.Fill(dst, nil) }
 		}}
@@ -108,13 +108,13 @@ func finite(values, weights []float64) Recipe {
 // A component is one part of a mixture.
 type component struct {
 	weight float64
-	Recipe
+	Sampler
 }
 
 // mixture draws from a table that holds the atoms and a negative mark for each component, and then replaces the marks.
-func mixture(atoms []law.Atom, components []component) Recipe {
+func mixture(atoms []law.Atom, components []component) Sampler {
 	if len(atoms) == 0 && len(components) == 1 {
-		return components[0].Recipe
+		return components[0].Sampler
 	}
 	var values, weights []float64
 	for _, atom := range atoms {
@@ -126,7 +126,7 @@ func mixture(atoms []law.Atom, components []component) Recipe {
 	table := finite(values, weights)
 	dense, sparse := table, sparseMixture(table, components, total(weights))
 	for i, c := range components {
-		dense = dense.with(c.Recipe, func(k *lanes.Kernels, dst, src []lanes.Row) { k.Replace(dst, src, dst, mark(i), 1) })
+		dense = dense.with(c.Sampler, func(k *lanes.Kernels, dst, src []lanes.Row) { k.Replace(dst, src, dst, mark(i), 1) })
 	}
 	if dense.Cost <= sparse.Cost {
 		return dense
@@ -137,17 +137,17 @@ func mixture(atoms []law.Atom, components []component) Recipe {
 func mark(component int) float64 { return float64(-1 - component) }
 
 // sparseMixture draws from a component only when it is picked. That beats drawing from all of them if they are many or dear.
-func sparseMixture(table Recipe, components []component, totalWeight float64) Recipe {
+func sparseMixture(table Sampler, components []component, totalWeight float64) Sampler {
 	const scan, patch = 0.5, 12
 	cost := table.Cost + scan
 	for _, c := range components {
 		cost += c.weight / totalWeight * (c.Cost + patch)
 	}
-	return Recipe{cost, func(s *Source) Fill {
-		feeds := make([]*feed, len(components))
+	return Sampler{cost, func(s *Source) Fill {
+		queues := make([]*queue, len(components))
 		for i, c := range components {
-			feeds[i] = s.feed(c.Recipe)
+			queues[i] = s.queue(c.Sampler)
 		}
-		return s.patched(table.Start(s), func(mark float64) float64 { return feeds[int(-1-mark)].next() })
+		return s.patched(table.Start(s), func(mark float64) float64 { return queues[int(-1-mark)].next() })
 	}}
 }

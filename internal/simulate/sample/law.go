@@ -9,9 +9,9 @@ import (
 	"github.com/goruin/ruin/internal/risk"
 )
 
-// Law returns the recipe of the law whose density is that of l times e^{tilt·x}, rescaled.
+// Law returns the sampler of the law whose density is that of l times e^{tilt·x}, rescaled.
 // The moment generating function must be finite there, and l must pass CheckTilt. A tilt of 0 gives l itself.
-func Law(ctx context.Context, l *law.Law, tilt float64) (Recipe, error) {
+func Law(ctx context.Context, l *law.Law, tilt float64) (Sampler, error) {
 	return builder{ctx}.law(l, tilt)
 }
 
@@ -32,7 +32,7 @@ func CheckTilt(l *law.Law) error {
 	return nil
 }
 
-// Of returns the recipe of a model's amounts.
+// Of returns the sampler of a model's amounts.
 func Of(ctx context.Context, a risk.Amounts) (Amounts, error) {
 	if c := a.Chain; c != nil {
 		return Chain(c.Values, c.P, c.Start), nil
@@ -41,10 +41,10 @@ func Of(ctx context.Context, a risk.Amounts) (Amounts, error) {
 	return Independent(r), err
 }
 
-// A builder makes recipes, and gives up on a long table when its context is done.
+// A builder makes samplers, and gives up on a long table when its context is done.
 type builder struct{ ctx context.Context }
 
-func (b builder) law(l *law.Law, tilt float64) (Recipe, error) {
+func (b builder) law(l *law.Law, tilt float64) (Sampler, error) {
 	logTotal := l.LogMGF(tilt)
 	var atoms []law.Atom
 	for _, atom := range l.Atoms {
@@ -54,7 +54,7 @@ func (b builder) law(l *law.Law, tilt float64) (Recipe, error) {
 	for _, p := range l.Parts {
 		r, err := b.part(p, tilt)
 		if err != nil {
-			return Recipe{}, err
+			return Sampler{}, err
 		}
 		components = append(components, component{reweigh(p.Weight, p.LogMGF(tilt)-logTotal), r})
 	}
@@ -67,12 +67,12 @@ func reweigh(weight, exponent float64) float64 {
 	return weight * half * half
 }
 
-func (b builder) part(p law.Part, tilt float64) (Recipe, error) {
+func (b builder) part(p law.Part, tilt float64) (Sampler, error) {
 	scaled, clamped := tilt*p.Factor, p.Floored() || p.Capped()
 	if _, ok := p.Family.(law.Exponential); ok && p.Shift == 0 && !clamped {
 		return exponential(p.Factor / (1 - scaled)), nil
 	}
-	var r Recipe
+	var r Sampler
 	var err error
 	if scaled != 0 && clamped {
 		r, err = b.tabulate(p, scaled)
@@ -82,8 +82,8 @@ func (b builder) part(p law.Part, tilt float64) (Recipe, error) {
 	return r.affine(p.Shift, p.Factor, p.Min, p.Max), err
 }
 
-// family returns the recipe of the part's family, at its standard scale.
-func (b builder) family(p law.Part, tilt float64) (Recipe, error) {
+// family returns the sampler of the part's family, at its standard scale.
+func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 	switch f := p.Family.(type) {
 	case law.Exponential:
 		return exponential(1 / (1 - tilt)), nil
@@ -120,11 +120,11 @@ func (b builder) family(p law.Part, tilt float64) (Recipe, error) {
 	case *law.Custom:
 		return b.custom(p, f)
 	}
-	return Recipe{}, fault.Unsupportedf("there is no sampler for a %T", p.Family)
+	return Sampler{}, fault.Unsupportedf("there is no sampler for a %T", p.Family)
 }
 
 // custom prefers the user's quantile function, then a table, and bisects for each draw only if the law defeats the table.
-func (b builder) custom(p law.Part, c *law.Custom) (Recipe, error) {
+func (b builder) custom(p law.Part, c *law.Custom) (Sampler, error) {
 	const callCost, bisections = 100, 64
 	if c.HasQuantile() {
 		return custom(c, callCost), nil

@@ -97,10 +97,10 @@ var laws = map[string]struct {
 }
 
 // draws returns the given number of rows, asking for step at a time.
-func draws(t *testing.T, r sample.Recipe, level cpu.Level, rows, step int) []float64 {
+func draws(t *testing.T, r sample.Sampler, level cpu.Level, rows, step int) []float64 {
 	ctx, fail := context.WithCancelCause(t.Context())
 	defer fail(nil)
-	source := sample.NewSource(lanes.For(level), sample.NewWatch(ctx, fail))
+	source := sample.NewSource(lanes.For(level), sample.NewInterrupt(ctx, fail))
 	fill, buffer := r.Start(source), lanes.Buffer()[:step]
 	source.Seed(1)
 	fill(buffer)

@@ -1,34 +1,34 @@
 // Package sample draws from laws, tilted laws and chains, many rows of lanes at a time.
 //
-// A sampler is a fixed sequence for each seed, however many rows are asked for at a time. Its draws use only
+// A sampler gives a fixed sequence for each seed, however many rows are asked for at a time. Its draws use only
 // correctly rounded arithmetic and the kernels of package lanes, so they do not depend on the processor.
 package sample
 
 import "github.com/goruin/ruin/internal/kernel/lanes"
 
-// A Fill overwrites from 1 to lanes.Depth rows with the next draws. Once its Watch has stopped, it may leave anything there.
+// A Fill overwrites from 1 to lanes.Depth rows with the next draws. Once its Interrupt has stopped, it may leave anything there.
 type Fill func(dst []lanes.Row)
 
-// A Recipe holds the tables of a sampler, which all workers share.
-type Recipe struct {
+// A Sampler is a way to draw from a law. It holds the tables, which all workers share.
+type Sampler struct {
 	// Cost is the work of one draw, where an exponential one takes 1.
 	// It decides how a mixture is drawn, so changing one can change the paths of a seed.
 	Cost float64
-	// Start makes a sampler for one worker.
+	// Start makes the function that draws for one worker.
 	Start func(s *Source) Fill
 }
 
 // A Source holds the random streams of one worker's samplers.
 type Source struct {
 	*lanes.Kernels
-	watch   *Watch
-	streams []*lanes.Stream
-	feeds   []*feed
+	interrupt *Interrupt
+	streams   []*lanes.Stream
+	queues    []*queue
 }
 
 // NewSource returns a source with no streams yet.
-func NewSource(kernels *lanes.Kernels, watch *Watch) *Source {
-	return &Source{Kernels: kernels, watch: watch}
+func NewSource(kernels *lanes.Kernels, interrupt *Interrupt) *Source {
+	return &Source{Kernels: kernels, interrupt: interrupt}
 }
 
 // Seed moves every sampler to the start of the sequence that belongs to the key.
@@ -36,7 +36,7 @@ func (s *Source) Seed(key uint64) {
 	for i, stream := range s.streams {
 		stream.Seed(lanes.Branch(key, uint64(i)))
 	}
-	for _, f := range s.feeds {
+	for _, f := range s.queues {
 		f.used = lanes.Width
 	}
 }
@@ -46,25 +46,25 @@ func (s *Source) stream() *lanes.Stream {
 	return s.streams[len(s.streams)-1]
 }
 
-// A feed hands out draws one at a time.
-type feed struct {
+// A queue hands out draws one at a time.
+type queue struct {
 	fill Fill
 	row  []lanes.Row
 	used int
 }
 
-func (s *Source) feed(r Recipe) *feed {
-	f := &feed{fill: r.Start(s), row: make([]lanes.Row, 1)}
-	s.feeds = append(s.feeds, f)
+func (s *Source) queue(r Sampler) *queue {
+	f := &queue{fill: r.Start(s), row: make([]lanes.Row, 1)}
+	s.queues = append(s.queues, f)
 	return f
 }
 
 // Draws returns a sampler that gives one draw at a time.
-func (s *Source) Draws(r Recipe) func() float64 { return s.feed(r).next }
+func (s *Source) Draws(r Sampler) func() float64 { return s.queue(r).next }
 
-func (f *feed) empty() bool { return f.used == lanes.Width }
+func (f *queue) empty() bool { return f.used == lanes.Width }
 
-func (f *feed) next() float64 {
+func (f *queue) next() float64 {
 	if f.empty() {
 		f.fill(f.row)
 		f.used = 0
@@ -86,12 +86,12 @@ func (s *Source) patched(fill Fill, patch func(mark float64) float64) Fill {
 	}
 }
 
-// retried returns the recipe that replaces the candidates marked lanes.Rejected by later ones.
-func (r Recipe) retried() Recipe {
-	return Recipe{1.1*r.Cost + 1, func(s *Source) Fill {
-		spares := s.feed(r)
+// retried returns the sampler that replaces the candidates marked lanes.Rejected by later ones.
+func (r Sampler) retried() Sampler {
+	return Sampler{1.1*r.Cost + 1, func(s *Source) Fill {
+		spares := s.queue(r)
 		return s.patched(r.Start(s), func(x float64) float64 {
-			for x < 0 && !(spares.empty() && s.watch.Stopped(r.Cost*lanes.Width)) {
+			for x < 0 && !(spares.empty() && s.interrupt.Stopped(r.Cost*lanes.Width)) {
 				x = spares.next()
 			}
 			return x
@@ -99,9 +99,9 @@ func (r Recipe) retried() Recipe {
 	}}
 }
 
-// then returns the recipe that passes each batch of draws through a further step.
-func (r Recipe) then(cost float64, step func(k *lanes.Kernels, dst []lanes.Row)) Recipe {
-	return Recipe{r.Cost + cost, func(s *Source) Fill {
+// then returns the sampler that passes each batch of draws through a further step.
+func (r Sampler) then(cost float64, step func(k *lanes.Kernels, dst []lanes.Row)) Sampler {
+	return Sampler{r.Cost + cost, func(s *Source) Fill {
 		fill := r.Start(s)
 		return func(dst []lanes.Row) {
 			fill(dst)
@@ -110,9 +110,9 @@ func (r Recipe) then(cost float64, step func(k *lanes.Kernels, dst []lanes.Row))
 	}}
 }
 
-// with returns the recipe that combines each batch of draws with an independent batch from another.
-func (r Recipe) with(other Recipe, combine func(k *lanes.Kernels, dst, src []lanes.Row)) Recipe {
-	return Recipe{r.Cost + other.Cost + 1, func(s *Source) Fill {
+// with returns the sampler that combines each batch of draws with an independent batch from another.
+func (r Sampler) with(other Sampler, combine func(k *lanes.Kernels, dst, src []lanes.Row)) Sampler {
+	return Sampler{r.Cost + other.Cost + 1, func(s *Source) Fill {
 		fill, fillOther, scratch := r.Start(s), other.Start(s), lanes.Buffer()
 		return func(dst []lanes.Row) {
 			fill(dst)

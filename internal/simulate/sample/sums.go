@@ -16,7 +16,7 @@ import (
 const maxCompoundRate = 1e9
 
 // poisson draws from a table that leaves out only masses too small for a uniform draw to reach.
-func poisson(mean float64) Recipe {
+func poisson(mean float64) Sampler {
 	const negligible = 1e-20
 	mode := math.Floor(mean)
 	var counts, weights []float64
@@ -29,10 +29,10 @@ func poisson(mean float64) Recipe {
 	return finite(counts, weights)
 }
 
-func (b builder) compound(c *law.Compound, tilt float64) (Recipe, error) {
+func (b builder) compound(c *law.Compound, tilt float64) (Sampler, error) {
 	rate := c.Rate * math.Exp(c.Size.LogMGF(tilt))
 	if rate > maxCompoundRate {
-		return Recipe{}, fault.TooLargef("a compound Poisson law with %.3g terms to a draw is past the limit of %g; use a shorter period", rate, maxCompoundRate)
+		return Sampler{}, fault.TooLargef("a compound Poisson law with %.3g terms to a draw is past the limit of %g; use a shorter period", rate, maxCompoundRate)
 	}
 	counts := poisson(rate)
 	if c.Size.Constant() {
@@ -40,7 +40,7 @@ func (b builder) compound(c *law.Compound, tilt float64) (Recipe, error) {
 	}
 	size, err := b.law(c.Size, tilt)
 	terms := rate + 2.5*math.Sqrt(rate) + 1 // about the most in a row
-	return Recipe{counts.Cost + 2 + terms*(size.Cost+0.5), func(s *Source) Fill {
+	return Sampler{counts.Cost + 2 + terms*(size.Cost+0.5), func(s *Source) Fill {
 		fill, sizes := counts.Start(s), size.Start(s)
 		drawn, shares := lanes.Buffer(), lanes.Buffer()
 		return func(dst []lanes.Row) {
@@ -49,7 +49,7 @@ func (b builder) compound(c *law.Compound, tilt float64) (Recipe, error) {
 				wanted := dst[r]
 				least, most := extremes(&wanted)
 				dst[r] = lanes.Row{}
-				for taken := 0; taken < most && !s.watch.Stopped(size.Cost*lanes.Depth*lanes.Width); taken += lanes.Depth {
+				for taken := 0; taken < most && !s.interrupt.Stopped(size.Cost*lanes.Depth*lanes.Width); taken += lanes.Depth {
 					rows := min(most-taken, lanes.Depth)
 					for k := 0; k < rows && (taken == 0 || taken+rows > least); k++ { // in between, every share stays 1
 						shares[k] = wanted
@@ -73,7 +73,7 @@ func extremes(counts *lanes.Row) (least, most int) {
 
 // phaseType follows the chain of phases. Under a tilt t it is another such chain: each phase is left at a rate
 // lower by t, and each jump is weighted by h, the mean of e^{t × the time that then remains}.
-func phaseType(p *law.PhaseType, tilt float64) Recipe {
+func phaseType(p *law.PhaseType, tilt float64) Sampler {
 	// The chain's value is the mean stay in a phase. Two more states stand for the exit and for the moment before the start.
 	n, h := len(p.Start), remainingMGF(p, tilt)
 	exit, start := n, n+1
@@ -93,14 +93,14 @@ func phaseType(p *law.PhaseType, tilt float64) Recipe {
 	chain := Chain(meanStays, rows, start)
 	const batch, longestOverMean = 4, 4
 	jumpCost := chain.Cost + 1.5
-	return Recipe{jumpCost * longestOverMean * law.Of(p, 1).DrawCost(), func(s *Source) Fill {
+	return Sampler{jumpCost * longestOverMean * law.Of(p, 1).DrawCost(), func(s *Source) Fill {
 		phases, exponentials := chain.Start(s), exponential(1).Start(s)
 		means, stays, zeros := make([]lanes.Row, batch), make([]lanes.Row, batch), new(lanes.Row)
 		return func(dst []lanes.Row) {
 			clear(dst)
 			for r := range dst {
 				phases.Rewind()
-				for inside := true; inside && !s.watch.Stopped(jumpCost*batch*lanes.Width); inside = s.Above(&means[batch-1], zeros) != 0 {
+				for inside := true; inside && !s.interrupt.Stopped(jumpCost*batch*lanes.Width); inside = s.Above(&means[batch-1], zeros) != 0 {
 					phases.Fill(means, nil)
 					exponentials(stays)
 					s.AddProducts(means, stays, &dst[r])

@@ -18,8 +18,8 @@ const (
 
 	// maxCellTilt is the most that tilt × x changes across a cell, which keeps rejections near 6%.
 	maxCellTilt = 0.125
-	// A cell's polynomial may misplace cellSlip of the cell's own mass, or totalSlip of the whole.
-	cellSlip, totalSlip = 1e-10, 1e-14
+	// A cell's polynomial may misplace cellMisfit of the cell's own mass, or totalMisfit of the whole.
+	cellMisfit, totalMisfit = 1e-10, 1e-14
 	// logNegligible is the logarithm of a share of the mass far below what a uniform draw can reach.
 	logNegligible = -45
 )
@@ -56,8 +56,8 @@ type table struct {
 	bounds         []float64
 }
 
-// tabulate returns the recipe of the part's family, clamped as the part is and then tilted.
-func (b builder) tabulate(p law.Part, tilt float64) (Recipe, error) {
+// tabulate returns the sampler of the part's family, clamped as the part is and then tilted.
+func (b builder) tabulate(p law.Part, tilt float64) (Sampler, error) {
 	from, to := p.Standard()
 	standard := law.Part{Family: p.Family, Factor: 1, Min: from, Max: to}
 	t := &table{builder: b, family: p.Family, tilt: tilt, logTotal: standard.LogMGF(tilt)}
@@ -67,11 +67,11 @@ func (b builder) tabulate(p law.Part, tilt float64) (Recipe, error) {
 	t.addAtom(from, numeric.Log(p.Family.CDF(lowCut)))
 	t.addAtom(top, t.logSurvival(highCut))
 	if err := t.cover(lowCut, highCut); err != nil {
-		return Recipe{}, err
+		return Sampler{}, err
 	}
 	// The bounds lie within e^maxCellTilt of the true shares, or the moment generating function belongs to another law.
 	if sum := total(t.bounds); !(sum > 1-1e-6 && sum < 1+2*maxCellTilt) {
-		return Recipe{}, fault.Unsupportedf("a law's survival function is not accurate far enough into its tail to tilt it; limit it with dist.Capped")
+		return Sampler{}, fault.Unsupportedf("a law's survival function is not accurate far enough into its tail to tilt it; limit it with dist.Capped")
 	}
 	return rejection(t.bounds, func(dst, allowances *lanes.Row, picks *[lanes.Width]int32) {
 		for lane, u := range dst {
@@ -163,8 +163,8 @@ func (t *table) cover(a, b float64) error {
 		t.addAtom(b, logMass)
 		return t.ctx.Err()
 	case span == 0 && math.Abs(t.tilt)*(b-a) <= maxCellTilt:
-		c, slip := fit(a, b, func(x float64) float64 { return math.Exp(logMassTo(x) - logMass) })
-		if slip <= cellSlip || slip*math.Exp(logShare) <= totalSlip {
+		c, misfit := fit(a, b, func(x float64) float64 { return math.Exp(logMassTo(x) - logMass) })
+		if misfit <= cellMisfit || misfit*math.Exp(logShare) <= totalMisfit {
 			t.add(c, logMass)
 			return t.ctx.Err()
 		}
@@ -178,7 +178,7 @@ func (t *table) cover(a, b float64) error {
 
 // fit interpolates the inverse of a distribution function on [a, b] at Chebyshev points.
 // It returns the greatest error in probability halfway between them.
-func fit(a, b float64, cdf func(float64) float64) (c cell, slip float64) {
+func fit(a, b float64, cdf func(float64) float64) (c cell, misfit float64) {
 	c = cell{from: a, to: b}
 	for k := range c.nodes {
 		c.terms[k] = a + (b-a)*(1-math.Cos(math.Pi*float64(k)/degree))/2
@@ -191,19 +191,19 @@ func fit(a, b float64, cdf func(float64) float64) (c cell, slip float64) {
 	}
 	for k := range degree {
 		u := (c.nodes[k] + c.nodes[k+1]) / 2
-		slip = max(slip, math.Abs(cdf(c.invert(u))-u))
+		misfit = max(misfit, math.Abs(cdf(c.invert(u))-u))
 	}
 	if math.IsNaN(c.terms[degree] - c.terms[degree]) { // the function is flat somewhere
-		slip = 1
+		misfit = 1
 	}
-	return c, slip
+	return c, misfit
 }
 
 // rejection picks a cell for each lane by its weight. Then propose turns the uniform draws in dst into candidates from
 // those cells, or lanes.Rejected. To accept with chance e^−y, it compares y with the allowance, an exponential draw.
-func rejection(weights []float64, propose func(dst, allowances *lanes.Row, picks *[lanes.Width]int32)) Recipe {
+func rejection(weights []float64, propose func(dst, allowances *lanes.Row, picks *[lanes.Width]int32)) Sampler {
 	cells := newAlias(weights)
-	return Recipe{15, func(s *Source) Fill {
+	return Sampler{15, func(s *Source) Fill {
 		uniforms, pickers, exponentials := uniform().Start(s), uniform().Start(s), exponential(1).Start(s)
 		choices, allowances, picks := lanes.Buffer(), lanes.Buffer(), new([lanes.Width]int32)
 		return func(dst []lanes.Row) {

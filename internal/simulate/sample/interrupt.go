@@ -5,25 +5,25 @@ import (
 	"runtime"
 )
 
-// yieldAfter is about a quarter of a millisecond of work, in the unit of Recipe.Cost.
+// yieldAfter is about a quarter of a millisecond of work, in the unit of Sampler.Cost.
 const yieldAfter = 1e6
 
-// A Watch tells one worker when to give up.
-type Watch struct {
+// An Interrupt tells one worker when to give up.
+type Interrupt struct {
 	done <-chan struct{}
 	fail context.CancelCauseFunc
 	work float64
 	_    [104]byte // fills two cache lines, since work is written often
 }
 
-// NewWatch returns a watch on a context, which fail cancels.
-func NewWatch(ctx context.Context, fail context.CancelCauseFunc) *Watch {
-	return &Watch{done: ctx.Done(), fail: fail}
+// NewInterrupt returns an interrupt on a context, which fail cancels.
+func NewInterrupt(ctx context.Context, fail context.CancelCauseFunc) *Interrupt {
+	return &Interrupt{done: ctx.Done(), fail: fail}
 }
 
 // Stopped counts some work, and reports whether the run is over.
 // Now and then it yields, since with a worker on every core nothing else would get to cancel the context.
-func (w *Watch) Stopped(work float64) bool {
+func (w *Interrupt) Stopped(work float64) bool {
 	if w.work += work; w.work > yieldAfter {
 		w.work = 0
 		runtime.Gosched()

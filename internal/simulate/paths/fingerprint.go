@@ -1,4 +1,4 @@
-package montecarlo
+package paths
 
 import (
 	"crypto/sha256"
@@ -16,8 +16,8 @@ import (
 // pathsRevision must rise whenever the paths of a seed change. Older tallies then still open, but do not merge with new ones.
 const pathsRevision = 1
 
-// fingerprint names a model's paths by its flattened form, so that they can be recognised in another process.
-func fingerprint(m risk.Model) string {
+// Fingerprint names a model's paths by its flattened form, so that they can be recognised in another process.
+func Fingerprint(m risk.Model) (string, error) {
 	d := digest{sha256.New()}
 	d.write("revision", pathsRevision)
 	if p := m.Periodic; p != nil {
@@ -30,7 +30,7 @@ func fingerprint(m risk.Model) string {
 		d.flow(&m.Continuous.Claims)
 		d.flow(m.Continuous.Income)
 	}
-	return hex.EncodeToString(d.Sum(nil)[:16])
+	return hex.EncodeToString(d.Sum(nil)[:16]), m.Features.Within(kernelFeatures, "a job's fingerprint")
 }
 
 type digest struct{ hash.Hash }

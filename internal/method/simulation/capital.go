@@ -1,0 +1,62 @@
+package simulation
+
+import (
+	"context"
+	"math"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/simulate/paths"
+	"github.com/goruin/ruin/model"
+)
+
+// usualRuins is how many paths the default number leaves ruined at the capital found.
+const usualRuins = 100
+
+// Capital estimates the least capital whose probability of ruin by the question's one horizon is at most the target,
+// which lies strictly between 0 and 1. It is a quantile of each path's least surviving capital. The question's capitals play no part.
+func Capital(ctx context.Context, q risk.Question, target float64) (model.Estimate, error) {
+	p, err := NewPaths(ctx, q)
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	if e, ok := q.Outlook().Settled(p.horizon); ok {
+		return risk.Exactly(0, 0, e.Method), ctx.Err()
+	}
+	runner, peaks := p.runner(), paths.NewSketch()
+	var answer model.Estimate
+	done, err := p.run(ctx, estimator{
+		cost:  2 * p.cost, // with one replay
+		least: p.level().LeastDraws(target),
+		usual: usualRuins / target,
+		worst: func(int) float64 { return relative(answer.Error, answer.Value) },
+		extend: func(from, to int) (err error) {
+			if err = p.process.Peaks(ctx, runner, from, to, p.horizon, peaks); err == nil {
+				answer, err = p.quantile(ctx, runner, peaks, to, target)
+			}
+			return err
+		},
+	})
+	if done == 0 {
+		return model.Estimate{}, err
+	}
+	return answer, err
+}
+
+// quantile estimates the point that is exceeded with the target's chance, from the peaks of the first count paths.
+func (p Paths) quantile(ctx context.Context, runner *paths.Runner, peaks *paths.Sketch, count int, target float64) (model.Estimate, error) {
+	level := p.level()
+	upper, middle, lower := level.Ranks(count, target)
+	found, err := p.process.RankedPeaks(ctx, runner, count, p.horizon, peaks, max(upper, 1), middle, min(lower, count))
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	most, value, least := paths.WithoutAllowance(found[0]), paths.WithoutAllowance(found[1]), paths.WithoutAllowance(found[2])
+	if lower > count {
+		least = 0
+	}
+	if value == math.MaxFloat64 {
+		return model.Estimate{}, fault.Newf(fault.ErrUnreachable, "no capital that a float64 can hold meets the target %g; limit the claims with dist.Capped", target)
+	}
+	return level.Estimate(value, (most-least)/(2*level.Z()), least, most, PlainName), nil
+}

@@ -1,0 +1,107 @@
+// Package simulation estimates ruin by the Monte Carlo method: plainly, as the share of simulated paths that are ruined,
+// or by importance sampling and conditioning where ruin is rare. It decides how many paths to run, and turns them into estimates.
+package simulation
+
+import (
+	"context"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/simulate/paths"
+)
+
+// PlainName is the Method of every estimate from plain paths.
+const PlainName = "simulation"
+
+// Plain is crude Monte Carlo. One set of paths fills a table, and the intervals are Clopper and Pearson's.
+type Plain struct{}
+
+// Name implements method.Method.
+func (Plain) Name() string { return PlainName }
+
+// Supports implements method.Method.
+func (Plain) Supports() risk.Features { return paths.Supports | risk.FiniteHorizon }
+
+// Solve implements method.Method.
+func (Plain) Solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
+	p, err := NewPaths(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	return p.proportions(ctx, func(runner *paths.Runner, from, to int, counts Counts) error {
+		ruined, err := p.process.Count(ctx, runner, from, to, q.Capitals, q.Horizons)
+		counts.Add(ruined)
+		return err
+	})
+}
+
+// proportions runs as many paths as the options ask for, given a way to add a range of them to the counts.
+func (p Paths) proportions(ctx context.Context, add func(runner *paths.Runner, from, to int, counts Counts) error) (risk.Answers, error) {
+	runner, counts := p.runner(), p.Counts()
+	done, err := p.run(ctx, estimator{cost: p.cost, worst: counts.worst, extend: func(from, to int) error { return add(runner, from, to, counts) }})
+	if done == 0 {
+		return nil, err
+	}
+	return counts.Answers(done), err
+}
+
+// Paths are the plain paths of a question, ready to run.
+type Paths struct {
+	settings
+	question risk.Question
+	process  *paths.Process
+	horizon  float64 // the longest
+	cost     float64 // of one path, from every capital
+}
+
+// NewPaths declines a question that plain paths cannot answer.
+func NewPaths(ctx context.Context, q risk.Question) (Paths, error) {
+	if risk.Endless(q.MaxHorizon()) {
+		return Paths{}, fault.Unsupportedf("a plain path never ends if the horizon is Forever; use a finite horizon, or the rare-event estimator")
+	}
+	if err := q.Uses().Within(Plain{}.Supports(), PlainName); err != nil {
+		return Paths{}, err
+	}
+	process, err := paths.New(ctx, q.Model)
+	if err != nil {
+		return Paths{}, err
+	}
+	steps := process.Steps(q.MaxHorizon())
+	cost := process.Cost(steps)
+	return Paths{settings(q.Options), q, process, q.MaxHorizon(), cost}, checkPath(steps, cost)
+}
+
+// Number returns how many paths Solve runs without a tolerance.
+func (p Paths) Number() (int, error) { return p.budget(defaultPaths, p.cost) }
+
+// Count returns the ruined paths in a range, laid out as in Counts.
+func (p Paths) Count(ctx context.Context, from, to int) ([]int, error) {
+	if err := checkWork(to-from, p.cost); err != nil {
+		return nil, err
+	}
+	return p.process.Count(ctx, p.runner(), from, to, p.question.Capitals, p.question.Horizons)
+}
+
+// Fingerprint names the paths, so that they can be recognised in another process.
+func (p Paths) Fingerprint() (string, error) { return paths.Fingerprint(p.question.Model) }
+
+// maxPoints limits the points in all the traces of one call.
+const maxPoints = 10_000_000
+
+// Traces returns the first paths from the question's one capital, point by point.
+func (p Paths) Traces(ctx context.Context, count int) ([]paths.Trace, error) {
+	if points := float64(count) * p.process.Points(p.horizon); points > maxPoints {
+		return nil, fault.TooLargef("%d paths have about %.3g points, past the limit of %d; use fewer paths or a shorter horizon", count, points, maxPoints)
+	}
+	return p.process.Traces(ctx, p.runner(), count, p.question.MaxCapital(), p.horizon)
+}
+
+// Ruins adds the time of ruin and the deficit of each ruined path, from the question's one capital, to two sketches.
+// It returns the probability of ruin as Solve does.
+func (p Paths) Ruins(ctx context.Context, times, deficits *paths.Sketch) (risk.Answers, error) {
+	return p.proportions(ctx, func(runner *paths.Runner, from, to int, counts Counts) error {
+		err := p.process.Ruins(ctx, runner, from, to, p.question.MaxCapital(), p.horizon, times, deficits)
+		counts.Ruined[0] = paths.Total(times.Buckets())
+		return err
+	})
+}

@@ -1,0 +1,41 @@
+package simulation
+
+import (
+	"context"
+
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/simulate/rare"
+	"github.com/goruin/ruin/model"
+)
+
+// RareEvent is importance sampling by exponential tilting for light tails, and the Asmussen–Kroese estimator for heavy ones.
+type RareEvent struct{}
+
+// Name implements method.Method.
+func (RareEvent) Name() string { return rare.Name }
+
+// Supports implements method.Method.
+func (RareEvent) Supports() risk.Features { return rare.Supports }
+
+// Solve implements method.Method.
+func (RareEvent) Solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
+	plan, err := rare.New(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkPath(plan.Steps, plan.Cost); err != nil {
+		return nil, err
+	}
+	s := settings(q.Options)
+	runner := s.runner()
+	done, err := s.run(ctx, estimator{
+		cost:   plan.Cost,
+		extend: func(from, to int) error { return plan.Run(ctx, runner, from, to) },
+		worst:  func(count int) float64 { return plan.Result(count).Worst() },
+	})
+	if done == 0 {
+		return nil, err
+	}
+	result := plan.Result(done)
+	return byColumn(len(q.Capitals)*len(q.Horizons), len(q.Horizons), func(cell int) model.Estimate { return result.Estimate(cell, s.level()) }), err
+}
