@@ -14,7 +14,7 @@ import (
 const usualRuins = 100
 
 // Capital estimates the least capital whose probability of ruin by the question's one horizon is at most the target,
-// which lies strictly between 0 and 1. It is a quantile of each path's least surviving capital. The question's capitals play no part.
+// which lies strictly between 0 and 1. It is a quantile of each path's least surviving capital. The question's one capital plays no part.
 func Capital(ctx context.Context, q risk.Question, target float64) (model.Estimate, error) {
 	p, err := NewPaths(ctx, q)
 	if err != nil {
@@ -26,7 +26,7 @@ func Capital(ctx context.Context, q risk.Question, target float64) (model.Estima
 	runner, peaks := p.runner(), paths.NewSketch()
 	var answer model.Estimate
 	done, err := p.run(ctx, estimator{
-		cost:  2 * p.cost, // with one replay
+		cost:  2 * p.cost * float64(p.process.Walks(paths.Bisections)), // with one replay
 		least: p.level().LeastDraws(target),
 		usual: usualRuins / target,
 		worst: func(int) float64 { return relative(answer.Error, answer.Value) },

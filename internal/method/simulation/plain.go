@@ -67,7 +67,7 @@ func NewPaths(ctx context.Context, q risk.Question) (Paths, error) {
 		return Paths{}, err
 	}
 	steps := process.Steps(q.MaxHorizon())
-	cost := process.Cost(steps)
+	cost := process.Cost(steps) * float64(process.Walks(len(q.Capitals)))
 	return Paths{settings(q.Options), q, process, q.MaxHorizon(), cost}, checkPath(steps, cost)
 }
 

@@ -3,6 +3,7 @@ package paths
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/simulate/sample"
@@ -10,10 +11,25 @@ import (
 
 // Count returns how many of the paths in a range are ruined, with a row for each capital and a column for each horizon.
 func (p *Process) Count(ctx context.Context, runner *Runner, from, to int, capitals, horizons Axis) ([]int, error) {
-	levels, deadlines := capitals.Allowing(), horizons.Allowing()
+	var ruined []int
+	for together := range slices.Chunk(capitals, len(capitals)/p.Walks(len(capitals))) {
+		rows, err := p.count(ctx, runner, from, to, together.Allowing(), horizons.Allowing())
+		if err != nil {
+			return nil, err
+		}
+		ruined = append(ruined, rows...)
+	}
+	return ruined, nil
+}
+
+// count is Count for capitals that share one walk.
+func (p *Process) count(ctx context.Context, runner *Runner, from, to int, capitals, deadlines Axis) ([]int, error) {
 	var counters []*counter
-	err := runner.Run(ctx, from, to, p.Cost(p.Steps(horizons.Last())), func(interrupt *sample.Interrupt) Worker {
-		c := &counter{Walker: p.NewWalker(interrupt), levels: levels, deadlines: deadlines, moves: make([]int, (len(levels)+1)*len(deadlines))}
+	err := runner.Run(ctx, from, to, p.Cost(p.Steps(deadlines.Last())), func(interrupt *sample.Interrupt) Worker {
+		c := &counter{Walker: p.NewWalker(interrupt), capital: capitals.Last(), deadlines: deadlines, moves: make([]int, (len(capitals)+1)*len(deadlines))}
+		for _, capital := range capitals {
+			c.levels = append(c.levels, c.Level(capital))
+		}
 		c.level, c.due, c.next, c.peakWhenDue = new(lanes.Row), new(lanes.Row), new(lanes.Row), new(lanes.Row)
 		counters = append(counters, c)
 		return Worker{Run: c.run}
@@ -22,14 +38,14 @@ func (p *Process) Count(ctx context.Context, runner *Runner, from, to int, capit
 		return nil, err
 	}
 	columns := len(deadlines)
-	ruined := make([]int, len(levels)*columns)
-	for i := len(levels) - 1; i >= 0; i-- {
+	ruined := make([]int, len(capitals)*columns)
+	for i := len(capitals) - 1; i >= 0; i-- {
 		exactly := 0 // the paths that have by now passed this capital and no greater one
 		for j := range columns {
 			for _, c := range counters {
 				exactly += c.moves[(i+1)*columns+j]
 			}
-			if ruined[i*columns+j] = exactly; i+1 < len(levels) {
+			if ruined[i*columns+j] = exactly; i+1 < len(capitals) {
 				ruined[i*columns+j] += ruined[(i+1)*columns+j]
 			}
 		}
@@ -40,6 +56,7 @@ func (p *Process) Count(ctx context.Context, runner *Runner, from, to int, capit
 // A counter follows each path's staircase through the table, and records only its corners.
 type counter struct {
 	*Walker
+	capital           float64 // the greatest
 	levels, deadlines Axis
 	// moves holds, for each number of capitals passed and each horizon, how many more paths have that number than at the horizon before.
 	moves []int
@@ -57,7 +74,7 @@ func (c *counter) run(cohort Cohort) {
 	if len(c.deadlines) > 1 {
 		visit, *c.due, *c.peakWhenDue = c.visit, lanes.Repeat(c.deadlines[0]), lanes.Row{}
 	}
-	c.Walk(cohort, c.deadlines.Last(), c.levels.Last(), visit)
+	c.Walk(cohort, c.deadlines.Last(), c.capital, visit)
 	for lane := range c.Beyond(c.level).All {
 		c.settle(lane, c.Peak[lane])
 	}

@@ -16,7 +16,7 @@ import (
 	"github.com/goruin/ruin/internal/simulate/sample"
 )
 
-// Supports lists the features of the models whose paths can be run.
+// Supports lists the features of the models whose paths can be run. Those that the kernels lack take the general step.
 const Supports = kernelFeatures
 
 // kernelFeatures are those of the first release, which the vector kernels and the fingerprint cover.
@@ -33,11 +33,16 @@ type Process struct {
 	Waits, IncomeWaits sample.Sampler
 	// Level chooses the kernels, and has no effect on any draw.
 	Level cpu.Level
+
+	newStep stepMaker // nil if the kernels cover the model
 }
 
-// New returns the process that draws as the model says.
+// New returns the process that draws as the model says. The caller has checked its features against Supports.
 func New(ctx context.Context, m risk.Model) (*Process, error) {
 	p := &Process{Model: m, Level: cpu.Best()}
+	if m.Features.Has(^kernelFeatures) {
+		p.newStep = stepOf(m)
+	}
 	var errs [4]error
 	if periodic := m.Periodic; periodic != nil {
 		p.Claims, errs[0] = sample.Of(ctx, periodic.Claims)
@@ -74,8 +79,8 @@ func arrivals(waits *law.Law, horizon float64) float64 {
 	return horizon / waits.LimitedMean(horizon)
 }
 
-// The work of starting a path, and of one step in a kernel, in the unit of sample.Sampler.
-const setUpCost, walkCost = 16, 0.5
+// The work of starting a path, of one step in a kernel and of one general step, in the unit of sample.Sampler.
+const setUpCost, kernelCost, generalCost = 16, 0.5, 20
 
 // Cost returns the work of a path of about the given number of steps, in the unit of sample.Sampler.
 // It allows for the steps that a path idles while the rest of its cohort finishes.
@@ -83,7 +88,19 @@ func (p *Process) Cost(steps float64) float64 {
 	if p.Periodic == nil {
 		steps += 2*math.Sqrt(steps) + lanes.Depth/2
 	}
-	return setUpCost + steps*(walkCost+p.Claims.Cost+p.Premiums.Cost+p.Interest.Cost+p.Waits.Cost+p.IncomeWaits.Cost)
+	walk := kernelCost
+	if p.newStep != nil {
+		walk = generalCost
+	}
+	return setUpCost + steps*(walk+p.Claims.Cost+p.Premiums.Cost+p.Interest.Cost+p.Waits.Cost+p.IncomeWaits.Cost)
+}
+
+// Walks returns how many times a path is run to serve the given number of capitals.
+func (p *Process) Walks(capitals int) int {
+	if p.newStep != nil {
+		return capitals
+	}
+	return 1
 }
 
 // Allowing returns the greatest loss or time that counts as no more than x, since it differs only by rounding.

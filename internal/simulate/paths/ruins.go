@@ -31,9 +31,9 @@ func (p *Process) sketch(ctx context.Context, runner *Runner, from, to int, hori
 
 // Ruins adds the time of ruin and the deficit of each ruined path in a range to the two sketches.
 func (p *Process) Ruins(ctx context.Context, runner *Runner, from, to int, capital, horizon float64, times, deficits *Sketch) error {
-	level := Allowing(capital)
 	return p.sketch(ctx, runner, from, to, horizon, []*Sketch{times, deficits}, func(w *Walker, own []*Sketch) func(Cohort) {
 		var levels lanes.Row
+		level := w.Level(Allowing(capital))
 		visit := func() {
 			for lane := range w.Beyond(&levels).All {
 				row := w.Passage(lane, level)
@@ -44,18 +44,18 @@ func (p *Process) Ruins(ctx context.Context, runner *Runner, from, to int, capit
 		}
 		return func(c Cohort) {
 			levels = lanes.Repeat(level)
-			w.Walk(c, Allowing(horizon), level, visit)
+			w.Walk(c, Allowing(horizon), Allowing(capital), visit)
 		}
 	})
 }
 
-// Peaks adds the peak of each path in a range to every sketch.
+// Peaks adds the peak of each path in a range, which is the least capital that survives it, to every sketch.
 func (p *Process) Peaks(ctx context.Context, runner *Runner, from, to int, horizon float64, sketches ...*Sketch) error {
 	return p.sketch(ctx, runner, from, to, horizon, sketches, func(w *Walker, own []*Sketch) func(Cohort) {
 		return func(c Cohort) {
-			w.Walk(c, Allowing(horizon), math.MaxFloat64, nil)
+			peaks := w.leastCapitals(c, Allowing(horizon))
 			for _, s := range own {
-				for _, peak := range w.Peak[:c.Size] {
+				for _, peak := range peaks[:c.Size] {
 					s.Add(peak)
 				}
 			}

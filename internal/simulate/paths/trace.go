@@ -24,6 +24,9 @@ func (p *Process) Points(horizon float64) float64 {
 
 // Traces records the first count paths point by point.
 func (p *Process) Traces(ctx context.Context, runner *Runner, count int, capital, horizon float64) ([]Trace, error) {
+	if err := p.Features.Within(kernelFeatures, "a path of straight lines between claims"); err != nil && p.Continuous != nil {
+		return nil, err
+	}
 	all := make([]Trace, count)
 	return all, runner.Run(ctx, 0, count, p.Cost(p.Steps(horizon)), func(interrupt *sample.Interrupt) Worker {
 		w := p.NewWalker(interrupt)
@@ -35,8 +38,8 @@ func (p *Process) trace(w *Walker, c Cohort, capital, horizon float64, out []Tra
 	for lane := range out {
 		out[lane].add(0, capital)
 	}
-	level, deadline := Allowing(capital), Allowing(horizon)
-	w.Walk(c, deadline, level, func() {
+	level, deadline := w.Level(Allowing(capital)), Allowing(horizon)
+	w.Walk(c, deadline, Allowing(capital), func() {
 		for lane := range out {
 			t := &out[lane]
 			for r := 0; r < len(w.Times) && w.Times[r][lane] <= deadline && !t.Ruined; r++ {

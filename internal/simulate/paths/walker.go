@@ -6,6 +6,7 @@ import (
 
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/simulate/sample"
 )
 
@@ -27,6 +28,7 @@ const (
 	premiumSizes
 	incomeWaits
 	interestRates
+	stepDraws // whatever the general step draws for itself
 	ingredients
 )
 
@@ -34,31 +36,35 @@ const (
 // Its exported fields describe the steps just taken, and are for reading.
 type Walker struct {
 	*lanes.Position
-	// Times and Losses are those after each step. Under interest a loss is a present value.
+	// Times and Losses are those after each step. A path is ruined by a loss above its capital's Level.
 	Times, Losses []lanes.Row
-	// Discounts holds the present value of 1 after each step, or is nil without interest.
+	// Discounts holds the present value of 1 after each step, if the losses are present values, and is otherwise nil.
 	Discounts []lanes.Row
 	// Leads holds the time from each claim to the next income, or is nil without an income flow.
 	Leads            []lanes.Row
 	Claims, Premiums *sample.Sequence
 
-	kernels       *lanes.Kernels
-	interrupt     *sample.Interrupt
-	sources       [ingredients]*sample.Source
-	waits, earned []lanes.Row
-	amounts       []lanes.Row
-	rate          float64
-	stepCost      float64
-	periodic      bool
-	// rewind prepares a new cohort, and draw fills the given number of rows of waits, earned and amounts.
+	kernels   *lanes.Kernels
+	interrupt *sample.Interrupt
+	sources   [ingredients]*sample.Source
+	stepCost  float64
+	periodic  bool
+
+	// rewind prepares a new cohort, and draw fills the given number of rows of waits, earned, amounts and rates.
 	rewind func()
 	draw   func(rows int)
+	// A step's premium is premiumRate × earned.
+	waits, earned, amounts, rates []lanes.Row
+	premiumRate                   float64
+
+	step   step // nil if the kernels take the steps
+	states []state
 }
 
 // NewWalker returns a walker that gives up when the interrupt says so.
 func (p *Process) NewWalker(interrupt *sample.Interrupt) *Walker {
 	w := &Walker{
-		Position: new(lanes.Position), Times: lanes.Buffer(), Losses: lanes.Buffer(), amounts: lanes.Buffer(),
+		Position: new(lanes.Position), Times: lanes.Buffer(), Losses: lanes.Buffer(), amounts: lanes.Buffer(), rates: lanes.Buffer(),
 		kernels: lanes.For(p.Level), interrupt: interrupt, periodic: p.Periodic != nil, stepCost: p.Cost(lanes.Depth) / lanes.Depth,
 	}
 	for i := range w.sources {
@@ -66,23 +72,27 @@ func (p *Process) NewWalker(interrupt *sample.Interrupt) *Walker {
 	}
 	w.Claims = p.Claims.Start(w.sources[claimSizes])
 	switch {
-	case !w.periodic && p.Continuous.Income == nil:
-		w.oneFlow(p)
-	case !w.periodic:
-		w.twoFlows(p)
-	case p.Periodic.HasInterest():
-		w.periodsWithInterest(p)
-	default:
+	case w.periodic:
 		w.periods(p)
+	case p.Continuous.Income == nil:
+		w.oneFlow(p)
+	default:
+		w.twoFlows(p)
+	}
+	switch {
+	case p.newStep != nil:
+		w.step, w.states = p.newStep(w.sources[stepDraws]), make([]state, lanes.Width)
+	case p.HasInterest():
+		w.discount(p.Periodic)
+	default: // premiums count for a little more than they are, so that a surplus of zero cannot be rounded into ruin
+		w.premiumRate = Allowing(w.premiumRate)
 	}
 	return w
 }
 
-// Premiums count for law.Slack more than they are, so that a surplus of zero cannot be rounded into ruin.
-
 func (w *Walker) oneFlow(p *Process) {
 	waits := p.Waits.Start(w.sources[claimWaits])
-	w.waits, w.rate = lanes.Buffer(), Allowing(p.Continuous.PremiumRate)
+	w.waits, w.premiumRate = lanes.Buffer(), p.Continuous.PremiumRate
 	w.earned, w.rewind = w.waits, func() {}
 	w.draw = func(rows int) {
 		waits(w.waits[:rows])
@@ -93,7 +103,7 @@ func (w *Walker) oneFlow(p *Process) {
 func (w *Walker) twoFlows(p *Process) {
 	waits, otherWaits := p.Waits.Start(w.sources[claimWaits]), p.IncomeWaits.Start(w.sources[incomeWaits])
 	clocks, isIncome, incomes := new(lanes.Clocks), lanes.Buffer(), lanes.Buffer()
-	w.waits, w.Leads, w.rate = lanes.Buffer(), lanes.Buffer(), Allowing(p.Continuous.PremiumRate)
+	w.waits, w.Leads, w.premiumRate = lanes.Buffer(), lanes.Buffer(), p.Continuous.PremiumRate
 	w.earned, w.Premiums = w.waits, p.Premiums.Start(w.sources[premiumSizes])
 	w.rewind = func() {
 		w.Premiums.Rewind()
@@ -112,42 +122,54 @@ func (w *Walker) twoFlows(p *Process) {
 }
 
 func (w *Walker) periods(p *Process) {
-	w.waits, w.earned, w.rate = slices.Repeat([]lanes.Row{lanes.Repeat(1)}, lanes.Depth), lanes.Buffer(), Allowing(1)
+	w.waits, w.earned, w.premiumRate = slices.Repeat([]lanes.Row{lanes.Repeat(1)}, lanes.Depth), lanes.Buffer(), 1
 	w.Premiums = p.Premiums.Start(w.sources[premiumSizes])
 	w.rewind = w.Premiums.Rewind
 	w.draw = func(rows int) {
 		w.Premiums.Fill(w.earned[:rows], nil)
 		w.Claims.Fill(w.amounts[:rows], nil)
 	}
-}
-
-func (w *Walker) periodsWithInterest(p *Process) {
-	w.periods(p)
-	drawAmounts, interest, account := w.draw, p.Interest.Start(w.sources[interestRates]), new(lanes.Account)
-	opening := lanes.Account{Rate: lanes.Repeat(p.Periodic.StartRate), Discount: lanes.Repeat(1)}
-	early := float64(lanes.Indicator(p.Periodic.PremiumEarnsInterest))
-	w.Discounts, w.rate = lanes.Buffer(), 0
-	w.rewind = func() {
-		w.Premiums.Rewind()
-		interest.Rewind()
-		*account = opening
-	}
-	w.draw = func(rows int) {
-		drawAmounts(rows)
-		interest.Fill(w.Discounts[:rows], nil)
-		w.kernels.Discount(w.amounts[:rows], w.earned, w.Discounts, account, p.Periodic.Persistence, early, law.Slack)
+	if p.HasInterest() {
+		interest := p.Interest.Start(w.sources[interestRates])
+		w.then(interest.Rewind, func(rows int) { interest.Fill(w.rates[:rows], nil) })
 	}
 }
 
-// Walk runs a cohort until each of its paths is past the horizon or has a peak above the ceiling.
+// discount turns each period's amounts into the present value of its loss.
+func (w *Walker) discount(p *risk.Periodic) {
+	account, opening := new(lanes.Account), lanes.Account{Rate: lanes.Repeat(p.StartRate), Discount: lanes.Repeat(1)}
+	early := float64(lanes.Indicator(p.PremiumEarnsInterest))
+	w.Discounts, w.premiumRate = w.rates, 0
+	w.then(func() { *account = opening }, func(rows int) {
+		w.kernels.Discount(w.amounts[:rows], w.earned, w.Discounts, account, p.Persistence, early, law.Slack)
+	})
+}
+
+// then adds a stage to rewind and draw.
+func (w *Walker) then(rewind func(), draw func(rows int)) {
+	rewindFirst, drawFirst := w.rewind, w.draw
+	w.rewind = func() { rewindFirst(); rewind() }
+	w.draw = func(rows int) { drawFirst(rows); draw(rows) }
+}
+
+// Walk runs a cohort until each of its paths is past the horizon, or is ruined from the capital. Both already allow for rounding.
 // After every few steps it calls visit, unless that is nil. Paths that finish early are carried along with the rest.
-func (w *Walker) Walk(c Cohort, horizon, ceiling float64, visit func()) {
+func (w *Walker) Walk(c Cohort, horizon, capital float64, visit func()) {
+	capitals := lanes.Repeat(capital)
+	w.walkFrom(c, horizon, &capitals, visit)
+}
+
+// walkFrom is Walk from a capital for each lane. They may differ only under the general step.
+func (w *Walker) walkFrom(c Cohort, horizon float64, capitals *lanes.Row, visit func()) {
 	for ingredient, source := range w.sources {
 		source.Seed(c.Key(ingredient))
 	}
 	*w.Position = lanes.Position{}
 	for lane := c.Size; lane < lanes.Width; lane++ {
 		w.Time[lane] = math.Inf(1)
+	}
+	for lane := range w.states {
+		w.states[lane] = state{time: total{value: w.Time[lane]}, surplus: total{value: capitals[lane]}}
 	}
 	w.Claims.Rewind()
 	w.rewind()
@@ -161,11 +183,23 @@ func (w *Walker) Walk(c Cohort, horizon, ceiling float64, visit func()) {
 			return
 		}
 		w.Times, w.Losses = w.Times[:rows], w.Losses[:rows]
-		open = w.kernels.Walk(w.Times, w.Losses, w.waits, w.earned, w.amounts, w.Position, w.rate, horizon, ceiling) && open
+		if w.step != nil {
+			open = w.takeSteps(horizon) && open
+		} else {
+			open = w.kernels.Walk(w.Times, w.Losses, w.waits, w.earned, w.amounts, w.Position, w.premiumRate, horizon, capitals[0]) && open
+		}
 		if visit != nil {
 			visit()
 		}
 	}
+}
+
+// Level returns the loss that uses up a capital. The general step starts from the capital, so there it is 0.
+func (w *Walker) Level(capital float64) float64 {
+	if w.step != nil {
+		return 0
+	}
+	return capital
 }
 
 // Beyond returns the lanes whose peaks are above their levels.
@@ -182,7 +216,7 @@ func (w *Walker) Passage(lane int, level float64) (row int) {
 
 // Surplus returns what is left of a capital after one of the steps just taken.
 func (w *Walker) Surplus(row, lane int, capital float64) float64 {
-	surplus := capital - w.Losses[row][lane]
+	surplus := w.Level(capital) - w.Losses[row][lane]
 	if w.Discounts != nil {
 		surplus /= w.Discounts[row][lane]
 	}

@@ -1,0 +1,125 @@
+package paths
+
+import (
+	"math"
+
+	"github.com/goruin/ruin/internal/kernel/lanes"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/simulate/sample"
+)
+
+// This file is the general step: one path's surplus, moved on in plain Go. The kernels follow the loss, which serves every
+// capital at once only as long as nothing depends on the surplus. A step may depend on it, as a dividend barrier does,
+// so each capital has a walk of its own, on the same random numbers.
+//
+// To simulate a new feature, add it to Supports, what it remembers to state, and what it does to the model's step.
+
+// A state is one path between two steps. It is ruined once a step leaves its surplus below 0.
+type state struct {
+	time, surplus total
+	rate          float64 // of interest, in the last period
+}
+
+// An event is what was drawn for one period, or for the wait up to a claim or an income.
+type event struct {
+	wait    float64
+	premium float64 // of the period, or earned during the wait
+	claim   float64 // negative for an income
+	rate    float64 // the draw from Interest
+}
+
+// A step moves a path through an event. If ruin comes during the wait, it stops the time there.
+// A greater surplus must never lead to a smaller one.
+type step func(s *state, e event)
+
+// A stepMaker returns the step of one worker. Any further random numbers must come from the source's Draws,
+// and as many of them whatever the surplus, so that every capital meets the same ones.
+type stepMaker func(source *sample.Source) step
+
+// stepOf returns the general step of a model.
+func stepOf(m risk.Model) stepMaker {
+	return func(*sample.Source) step {
+		if m.HasInterest() {
+			return withInterest(m.Periodic)
+		}
+		return payClaim
+	}
+}
+
+// payClaim allows for rounding as the kernels do: the premium counts for law.Slack more, unless it equals the claim.
+func payClaim(s *state, e event) {
+	s.time.add(e.wait)
+	if gain := e.premium - e.claim; gain != 0 {
+		s.surplus.add(gain + law.Slack*e.premium)
+	}
+}
+
+func withInterest(p *risk.Periodic) step {
+	return func(s *state, e event) {
+		if s.time.value == 0 {
+			s.rate = p.StartRate
+		}
+		s.rate = min(p.Persistence*s.rate+e.rate, math.MaxFloat64)
+		s.surplus.add(s.surplus.value * s.rate)
+		if p.PremiumEarnsInterest {
+			e.premium *= 1 + s.rate
+		}
+		payClaim(s, e)
+	}
+}
+
+// A total is Kahan's compensated sum, so that rounding cannot build up. It stops at the ends of the float64 range.
+type total struct{ value, carry float64 }
+
+func (t *total) add(x float64) {
+	x += t.carry
+	if next := t.value + x; math.IsInf(next, 0) {
+		*t = total{value: math.Copysign(math.MaxFloat64, next)}
+	} else {
+		*t = total{next, x - (next - t.value)}
+	}
+}
+
+// takeSteps is the kernel Walk for the general step. The loss that it records is minus the surplus.
+func (w *Walker) takeSteps(horizon float64) (open bool) {
+	for lane := range lanes.Width {
+		s := &w.states[lane]
+		for r := range w.Times {
+			w.step(s, event{w.waits[r][lane], w.premiumRate * w.earned[r][lane], w.amounts[r][lane], w.rates[r][lane]})
+			w.Times[r][lane], w.Losses[r][lane] = s.time.value, -s.surplus.value
+			if s.surplus.value < 0 && s.time.value <= horizon {
+				w.Peak[lane] = max(w.Peak[lane], -s.surplus.value)
+			}
+		}
+		w.Time[lane] = s.time.value
+		open = open || s.time.value <= horizon && w.Peak[lane] == 0
+	}
+	return open
+}
+
+// Bisections is how many capitals it takes to find the least that survives a path: one for each bit of a float64 but its sign.
+const Bisections = 63
+
+// leastCapitals returns the least capital that survives each path of a cohort, or at least math.MaxFloat64 if none does.
+func (w *Walker) leastCapitals(c Cohort, horizon float64) (capitals lanes.Row) {
+	if w.step == nil {
+		w.Walk(c, horizon, math.MaxFloat64, nil)
+		return w.Peak
+	}
+	var least [lanes.Width]uint64 // every float64 with lower bits is ruined
+	number := func(bits uint64) float64 { return math.Float64frombits(min(bits, math.Float64bits(math.MaxFloat64))) }
+	for stride := uint64(1) << (Bisections - 1); stride > 0; stride /= 2 {
+		for lane := range capitals {
+			capitals[lane] = number(least[lane] + stride - 1)
+		}
+		w.walkFrom(c, horizon, &capitals, nil)
+		for lane, deficit := range w.Peak {
+			if deficit > 0 {
+				least[lane] += stride
+			}
+			capitals[lane] = number(least[lane])
+		}
+	}
+	return capitals
+}
