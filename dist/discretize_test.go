@@ -11,10 +11,11 @@ import (
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/testkit"
+	"github.com/goruin/ruin/internal/testkit/arbitrary"
 )
 
 func TestRoundingsKeepMassOrderAndMean(t *testing.T) {
-	laws := everyLaw()
+	laws := arbitrary.EveryLaw()
 	names := slices.Sorted(maps.Keys(laws))
 	testkit.Check(t, func(t *rapid.T) {
 		law := laws[rapid.SampledFrom(names).Draw(t, "law")]

@@ -11,9 +11,9 @@ import (
 // This file holds the one body behind each method of Law.
 
 const (
-	maxSample = 100_000_000
-	maxDraws  = 1e9 // counting each claim of a compound law
-	mostDoubt = 1e-4
+	maxSample        = 100_000_000
+	maxDraws         = 1e9  // counting each claim of a compound law
+	maxRelativeError = 1e-4 // of a compound law's distribution function
 )
 
 func validate(l Law) error {
@@ -47,14 +47,14 @@ func mgfLimit(l Law) (float64, error) { return evaluate(l, nil, (*law.Law).MGFLi
 
 // evaluateAt is evaluate for a quantity that is as accurate as the distribution function at the point that f also returns.
 func evaluateAt(l Law, argument error, f func(*law.Law) (value, at float64)) (float64, error) {
-	doubt := 0.0
+	relativeError := 0.0
 	value, err := evaluate(l, argument, func(form *law.Law) float64 {
 		value, at := f(form)
-		doubt = form.Doubt(at)
+		relativeError = form.Doubt(at)
 		return value
 	})
-	if err == nil && !(doubt <= mostDoubt) {
-		err = fault.Newf(fault.ErrTolerance, "a CompoundPoisson law is known only to a relative error of %.2g there; use Discretize to bracket it", doubt)
+	if err == nil && !(relativeError <= maxRelativeError) {
+		err = fault.Newf(fault.ErrTolerance, "a CompoundPoisson law is known only to a relative error of %.2g there; use Discretize to bracket it", relativeError)
 	}
 	return value, err
 }
@@ -97,7 +97,8 @@ func sample(l Law, n int, seed uint64) ([]float64, error) {
 	case n > maxSample || float64(n)*form.DrawCost() > maxDraws:
 		return nil, fault.TooLargef("%d draws are past the limit of %d, or of %g claims within them; draw in batches with different seeds", n, maxSample, maxDraws)
 	}
-	random := rand.New(rand.NewPCG(seed, 0x9e3779b97f4a7c15))
+	const stream = 0x9e3779b97f4a7c15 // any constant would do, but the draws of a seed depend on it
+	random := rand.New(rand.NewPCG(seed, stream))
 	draws := make([]float64, n)
 	for i := range draws {
 		draws[i] = min(form.Rand(random), math.MaxFloat64)

@@ -3,7 +3,11 @@ package dist_test
 import (
 	"fmt"
 	"math"
+	"os"
+	"reflect"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
@@ -12,6 +16,7 @@ import (
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/testkit"
+	"github.com/goruin/ruin/internal/testkit/arbitrary"
 )
 
 var (
@@ -21,49 +26,27 @@ var (
 	inf    = math.Inf(1)
 )
 
-// everyLaw has each kind of law, alone and nested, all with a finite fourth moment.
-func everyLaw() map[string]dist.Law {
-	return map[string]dist.Law{
-		"constant":          dist.Constant{Value: 2.5},
-		"exponential":       dist.Exponential{Rate: 0.5},
-		"gamma":             dist.Gamma{Shape: 2.5, Rate: 2},
-		"singular gamma":    dist.Gamma{Shape: 0.4, Rate: 0.5},
-		"lognormal":         dist.LogNormal{Mu: 0.2, Sigma: 0.5},
-		"weibull":           dist.Weibull{Shape: 2, Scale: 1.5},
-		"heavy weibull":     dist.Weibull{Shape: 0.7, Scale: 0.5},
-		"uniform":           dist.Uniform{Min: 0.5, Max: 2},
-		"pareto":            dist.Pareto{Shape: 9, Scale: 8},
-		"geometric":         dist.Geometric{P: 0.4},
-		"zeta":              dist.Zeta{S: 7},
-		"finite":            dice,
-		"empirical":         dist.Empirical([]float64{0.3, 1.7, 0.3, 4.1}),
-		"phase-type":        dist.PhaseType{Start: []float64{0.6, 0.2, 0.1}, Rates: [][]float64{{-2, 1, 0.5}, {0.3, -1, 0.2}, {1, 0, -4}}},
-		"thinned":           dist.Thinned{P: 0.3, Size: unit},
-		"mixture":           dist.Mixture{Weights: []float64{0.4, 0.6}, Laws: []dist.Law{dice, erlang}},
-		"scaled":            dist.Scaled{Factor: 0.3, Size: dist.Geometric{P: 0.2}},
-		"shifted":           dist.Shifted{By: 1, Size: unit},
-		"capped":            dist.Capped{Limit: 3, Size: dist.Pareto{Shape: 0.8, Scale: 1}},
-		"capped zeta":       dist.Capped{Limit: 6.5, Size: dist.Zeta{S: 1.5}},
-		"layer":             dist.Capped{Limit: 2, Size: dist.Excess{Deductible: 0.5, Size: dist.LogNormal{Sigma: 1}}},
-		"excess geometric":  dist.Excess{Deductible: 1.5, Size: dist.Geometric{P: 0.4}},
-		"excess phase-type": dist.Excess{Deductible: 0.7, Size: erlang},
-		"excess Pareto":     dist.Excess{Deductible: 0.7, Size: dist.Pareto{Shape: 9, Scale: 8}},
-		"excess zeta":       dist.Excess{Deductible: 0.5, Size: dist.Zeta{S: 6}},
-		"excess compound":   dist.Excess{Deductible: 1.5, Size: dist.CompoundPoisson{Rate: 2, Size: dice}},
-		"compound":          dist.CompoundPoisson{Rate: 2, Size: dice},
-		"adapted":           dist.Adapt(distuv.Beta{Alpha: 2, Beta: 3}),
-		"adapted binomial":  dist.Adapt(distuv.Binomial{N: 6, P: 0.3}),
-		"own":               dist.Adapt(halfNormal{}),
+// A law that is missing from the list would escape the tests of every package.
+func TestEveryLawIsListed(t *testing.T) {
+	listed := map[string]bool{}
+	for _, law := range arbitrary.EveryLaw() {
+		listed[reflect.TypeOf(law).Name()] = true
+	}
+	generated, documented := testkit.Must(os.ReadFile("methods.go")), string(testkit.Must(os.ReadFile("../docs/models.md")))
+	laws := regexp.MustCompile(`func \(l (\w+)\) Validate`).FindAllStringSubmatch(string(generated), -1)
+	if len(laws) == 0 {
+		t.Fatal("found no laws in methods.go")
+	}
+	for _, law := range laws {
+		if name := law[1]; !listed[name] || !strings.Contains(documented, "| `"+name+"{") {
+			t.Errorf("%s needs a line in arbitrary.EveryLaw and a row in docs/models.md", name)
+		}
 	}
 }
 
-type halfNormal struct{}
-
-func (halfNormal) Survival(x float64) float64 { return math.Erfc(max(x, 0) / math.Sqrt2) }
-
 func TestLawsAgreeWithTheirSamples(t *testing.T) {
 	const n = 20_000
-	for name, law := range everyLaw() {
+	for name, law := range arbitrary.EveryLaw() {
 		t.Run(name, func(t *testing.T) {
 			law := testkit.Must(dist.Prepare(law))
 			draws := testkit.Must(law.Sample(n, 5))
@@ -177,7 +160,7 @@ func TestKnownValues(t *testing.T) {
 		{"own infinite mean", testkit.Must(dist.Adapt(struct{ dist.Survivor }{distuv.Pareto{Xm: 1, Alpha: 0.9}}).Mean()), inf, 0},
 		{"heavy MGF", testkit.Must(dist.LogNormal{Sigma: 1}.MGF(1e-9)), inf, 0},
 		{"edge of the domain", testkit.Must(dist.Gamma{Shape: 2, Rate: 4}.MGF(4)), inf, 0},
-		{"own law is heavy until proven light", testkit.Must(dist.Adapt(halfNormal{}).MGFLimit()), 0, 0},
+		{"own law is heavy until proven light", testkit.Must(arbitrary.EveryLaw()["own"].MGFLimit()), 0, 0},
 		{"premium loads the outgo", testkit.Must(dist.ExpectedValuePremium(dist.Thinned{P: 0.5, Size: unit}, 0.1)), 0.55, 1e-15},
 	} {
 		t.Run(c.name, func(t *testing.T) { testkit.Near(t, c.name, c.got, c.want, c.most) })
@@ -185,7 +168,7 @@ func TestKnownValues(t *testing.T) {
 }
 
 func TestExtremeArgumentsStayInRange(t *testing.T) {
-	laws := everyLaw()
+	laws := arbitrary.EveryLaw()
 	laws["smooth compound"] = dist.CompoundPoisson{Rate: 3, Size: unit}
 	for name, law := range laws {
 		for _, x := range []float64{-inf, -1, 0, 5e-324, 1e-200, 1e200, math.MaxFloat64, inf} {

@@ -3,126 +3,6 @@
 package dist
 
 // Validate reports the first field that is out of range.
-func (l Capped) Validate() error { return validate(l) }
-
-// Mean returns E[X], which may be +Inf.
-func (l Capped) Mean() (float64, error) { return mean(l) }
-
-// Variance returns Var[X], which may be +Inf.
-func (l Capped) Variance() (float64, error) { return variance(l) }
-
-// CDF returns P(X ≤ x).
-func (l Capped) CDF(x float64) (float64, error) { return cdf(l, x) }
-
-// Survival returns P(X > x).
-func (l Capped) Survival(x float64) (float64, error) { return survival(l, x) }
-
-// Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l Capped) Quantile(p float64) (float64, error) { return quantile(l, p) }
-
-// LimitedMean returns E[min(X, limit)].
-func (l Capped) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
-
-// MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l Capped) MGF(t float64) (float64, error) { return mgf(l, t) }
-
-// MGFLimit returns the upper end of the domain of MGF.
-func (l Capped) MGFLimit() (float64, error) { return mgfLimit(l) }
-
-// Sample returns n independent draws, fixed by the seed.
-func (l Capped) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
-
-// Validate reports the first field that is out of range.
-func (l CompoundPoisson) Validate() error { return validate(l) }
-
-// Mean returns E[X], which may be +Inf.
-func (l CompoundPoisson) Mean() (float64, error) { return mean(l) }
-
-// Variance returns Var[X], which may be +Inf.
-func (l CompoundPoisson) Variance() (float64, error) { return variance(l) }
-
-// CDF returns P(X ≤ x).
-func (l CompoundPoisson) CDF(x float64) (float64, error) { return cdf(l, x) }
-
-// Survival returns P(X > x).
-func (l CompoundPoisson) Survival(x float64) (float64, error) { return survival(l, x) }
-
-// Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l CompoundPoisson) Quantile(p float64) (float64, error) { return quantile(l, p) }
-
-// LimitedMean returns E[min(X, limit)].
-func (l CompoundPoisson) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
-
-// MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l CompoundPoisson) MGF(t float64) (float64, error) { return mgf(l, t) }
-
-// MGFLimit returns the upper end of the domain of MGF.
-func (l CompoundPoisson) MGFLimit() (float64, error) { return mgfLimit(l) }
-
-// Sample returns n independent draws, fixed by the seed.
-func (l CompoundPoisson) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
-
-// Validate reports the first field that is out of range.
-func (l Constant) Validate() error { return validate(l) }
-
-// Mean returns E[X], which may be +Inf.
-func (l Constant) Mean() (float64, error) { return mean(l) }
-
-// Variance returns Var[X], which may be +Inf.
-func (l Constant) Variance() (float64, error) { return variance(l) }
-
-// CDF returns P(X ≤ x).
-func (l Constant) CDF(x float64) (float64, error) { return cdf(l, x) }
-
-// Survival returns P(X > x).
-func (l Constant) Survival(x float64) (float64, error) { return survival(l, x) }
-
-// Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l Constant) Quantile(p float64) (float64, error) { return quantile(l, p) }
-
-// LimitedMean returns E[min(X, limit)].
-func (l Constant) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
-
-// MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l Constant) MGF(t float64) (float64, error) { return mgf(l, t) }
-
-// MGFLimit returns the upper end of the domain of MGF.
-func (l Constant) MGFLimit() (float64, error) { return mgfLimit(l) }
-
-// Sample returns n independent draws, fixed by the seed.
-func (l Constant) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
-
-// Validate reports the first field that is out of range.
-func (l Excess) Validate() error { return validate(l) }
-
-// Mean returns E[X], which may be +Inf.
-func (l Excess) Mean() (float64, error) { return mean(l) }
-
-// Variance returns Var[X], which may be +Inf.
-func (l Excess) Variance() (float64, error) { return variance(l) }
-
-// CDF returns P(X ≤ x).
-func (l Excess) CDF(x float64) (float64, error) { return cdf(l, x) }
-
-// Survival returns P(X > x).
-func (l Excess) Survival(x float64) (float64, error) { return survival(l, x) }
-
-// Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l Excess) Quantile(p float64) (float64, error) { return quantile(l, p) }
-
-// LimitedMean returns E[min(X, limit)].
-func (l Excess) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
-
-// MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l Excess) MGF(t float64) (float64, error) { return mgf(l, t) }
-
-// MGFLimit returns the upper end of the domain of MGF.
-func (l Excess) MGFLimit() (float64, error) { return mgfLimit(l) }
-
-// Sample returns n independent draws, fixed by the seed.
-func (l Excess) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
-
-// Validate reports the first field that is out of range.
 func (l Exponential) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
@@ -151,36 +31,6 @@ func (l Exponential) MGFLimit() (float64, error) { return mgfLimit(l) }
 
 // Sample returns n independent draws, fixed by the seed.
 func (l Exponential) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
-
-// Validate reports the first field that is out of range.
-func (l Finite) Validate() error { return validate(l) }
-
-// Mean returns E[X], which may be +Inf.
-func (l Finite) Mean() (float64, error) { return mean(l) }
-
-// Variance returns Var[X], which may be +Inf.
-func (l Finite) Variance() (float64, error) { return variance(l) }
-
-// CDF returns P(X ≤ x).
-func (l Finite) CDF(x float64) (float64, error) { return cdf(l, x) }
-
-// Survival returns P(X > x).
-func (l Finite) Survival(x float64) (float64, error) { return survival(l, x) }
-
-// Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l Finite) Quantile(p float64) (float64, error) { return quantile(l, p) }
-
-// LimitedMean returns E[min(X, limit)].
-func (l Finite) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
-
-// MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l Finite) MGF(t float64) (float64, error) { return mgf(l, t) }
-
-// MGFLimit returns the upper end of the domain of MGF.
-func (l Finite) MGFLimit() (float64, error) { return mgfLimit(l) }
-
-// Sample returns n independent draws, fixed by the seed.
-func (l Finite) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
 func (l Gamma) Validate() error { return validate(l) }
@@ -213,36 +63,6 @@ func (l Gamma) MGFLimit() (float64, error) { return mgfLimit(l) }
 func (l Gamma) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
-func (l Geometric) Validate() error { return validate(l) }
-
-// Mean returns E[X], which may be +Inf.
-func (l Geometric) Mean() (float64, error) { return mean(l) }
-
-// Variance returns Var[X], which may be +Inf.
-func (l Geometric) Variance() (float64, error) { return variance(l) }
-
-// CDF returns P(X ≤ x).
-func (l Geometric) CDF(x float64) (float64, error) { return cdf(l, x) }
-
-// Survival returns P(X > x).
-func (l Geometric) Survival(x float64) (float64, error) { return survival(l, x) }
-
-// Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l Geometric) Quantile(p float64) (float64, error) { return quantile(l, p) }
-
-// LimitedMean returns E[min(X, limit)].
-func (l Geometric) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
-
-// MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l Geometric) MGF(t float64) (float64, error) { return mgf(l, t) }
-
-// MGFLimit returns the upper end of the domain of MGF.
-func (l Geometric) MGFLimit() (float64, error) { return mgfLimit(l) }
-
-// Sample returns n independent draws, fixed by the seed.
-func (l Geometric) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
-
-// Validate reports the first field that is out of range.
 func (l LogNormal) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
@@ -273,34 +93,64 @@ func (l LogNormal) MGFLimit() (float64, error) { return mgfLimit(l) }
 func (l LogNormal) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
-func (l Mixture) Validate() error { return validate(l) }
+func (l Weibull) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
-func (l Mixture) Mean() (float64, error) { return mean(l) }
+func (l Weibull) Mean() (float64, error) { return mean(l) }
 
 // Variance returns Var[X], which may be +Inf.
-func (l Mixture) Variance() (float64, error) { return variance(l) }
+func (l Weibull) Variance() (float64, error) { return variance(l) }
 
 // CDF returns P(X ≤ x).
-func (l Mixture) CDF(x float64) (float64, error) { return cdf(l, x) }
+func (l Weibull) CDF(x float64) (float64, error) { return cdf(l, x) }
 
 // Survival returns P(X > x).
-func (l Mixture) Survival(x float64) (float64, error) { return survival(l, x) }
+func (l Weibull) Survival(x float64) (float64, error) { return survival(l, x) }
 
 // Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l Mixture) Quantile(p float64) (float64, error) { return quantile(l, p) }
+func (l Weibull) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
-func (l Mixture) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+func (l Weibull) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l Mixture) MGF(t float64) (float64, error) { return mgf(l, t) }
+func (l Weibull) MGF(t float64) (float64, error) { return mgf(l, t) }
 
 // MGFLimit returns the upper end of the domain of MGF.
-func (l Mixture) MGFLimit() (float64, error) { return mgfLimit(l) }
+func (l Weibull) MGFLimit() (float64, error) { return mgfLimit(l) }
 
 // Sample returns n independent draws, fixed by the seed.
-func (l Mixture) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+func (l Weibull) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Uniform) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Uniform) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Uniform) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l Uniform) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Uniform) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Uniform) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Uniform) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Uniform) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Uniform) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Uniform) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
 func (l Pareto) Validate() error { return validate(l) }
@@ -333,34 +183,124 @@ func (l Pareto) MGFLimit() (float64, error) { return mgfLimit(l) }
 func (l Pareto) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
-func (l PhaseType) Validate() error { return validate(l) }
+func (l Geometric) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
-func (l PhaseType) Mean() (float64, error) { return mean(l) }
+func (l Geometric) Mean() (float64, error) { return mean(l) }
 
 // Variance returns Var[X], which may be +Inf.
-func (l PhaseType) Variance() (float64, error) { return variance(l) }
+func (l Geometric) Variance() (float64, error) { return variance(l) }
 
 // CDF returns P(X ≤ x).
-func (l PhaseType) CDF(x float64) (float64, error) { return cdf(l, x) }
+func (l Geometric) CDF(x float64) (float64, error) { return cdf(l, x) }
 
 // Survival returns P(X > x).
-func (l PhaseType) Survival(x float64) (float64, error) { return survival(l, x) }
+func (l Geometric) Survival(x float64) (float64, error) { return survival(l, x) }
 
 // Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l PhaseType) Quantile(p float64) (float64, error) { return quantile(l, p) }
+func (l Geometric) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
-func (l PhaseType) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+func (l Geometric) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l PhaseType) MGF(t float64) (float64, error) { return mgf(l, t) }
+func (l Geometric) MGF(t float64) (float64, error) { return mgf(l, t) }
 
 // MGFLimit returns the upper end of the domain of MGF.
-func (l PhaseType) MGFLimit() (float64, error) { return mgfLimit(l) }
+func (l Geometric) MGFLimit() (float64, error) { return mgfLimit(l) }
 
 // Sample returns n independent draws, fixed by the seed.
-func (l PhaseType) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+func (l Geometric) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Zeta) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Zeta) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Zeta) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l Zeta) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Zeta) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Zeta) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Zeta) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Zeta) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Zeta) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Zeta) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Thinned) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Thinned) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Thinned) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l Thinned) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Thinned) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Thinned) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Thinned) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Thinned) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Thinned) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Thinned) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Mixture) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Mixture) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Mixture) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l Mixture) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Mixture) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Mixture) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Mixture) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Mixture) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Mixture) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Mixture) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
 func (l Scaled) Validate() error { return validate(l) }
@@ -423,124 +363,154 @@ func (l Shifted) MGFLimit() (float64, error) { return mgfLimit(l) }
 func (l Shifted) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
-func (l Thinned) Validate() error { return validate(l) }
+func (l Capped) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
-func (l Thinned) Mean() (float64, error) { return mean(l) }
+func (l Capped) Mean() (float64, error) { return mean(l) }
 
 // Variance returns Var[X], which may be +Inf.
-func (l Thinned) Variance() (float64, error) { return variance(l) }
+func (l Capped) Variance() (float64, error) { return variance(l) }
 
 // CDF returns P(X ≤ x).
-func (l Thinned) CDF(x float64) (float64, error) { return cdf(l, x) }
+func (l Capped) CDF(x float64) (float64, error) { return cdf(l, x) }
 
 // Survival returns P(X > x).
-func (l Thinned) Survival(x float64) (float64, error) { return survival(l, x) }
+func (l Capped) Survival(x float64) (float64, error) { return survival(l, x) }
 
 // Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l Thinned) Quantile(p float64) (float64, error) { return quantile(l, p) }
+func (l Capped) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
-func (l Thinned) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+func (l Capped) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l Thinned) MGF(t float64) (float64, error) { return mgf(l, t) }
+func (l Capped) MGF(t float64) (float64, error) { return mgf(l, t) }
 
 // MGFLimit returns the upper end of the domain of MGF.
-func (l Thinned) MGFLimit() (float64, error) { return mgfLimit(l) }
+func (l Capped) MGFLimit() (float64, error) { return mgfLimit(l) }
 
 // Sample returns n independent draws, fixed by the seed.
-func (l Thinned) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+func (l Capped) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
-func (l Uniform) Validate() error { return validate(l) }
+func (l Excess) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
-func (l Uniform) Mean() (float64, error) { return mean(l) }
+func (l Excess) Mean() (float64, error) { return mean(l) }
 
 // Variance returns Var[X], which may be +Inf.
-func (l Uniform) Variance() (float64, error) { return variance(l) }
+func (l Excess) Variance() (float64, error) { return variance(l) }
 
 // CDF returns P(X ≤ x).
-func (l Uniform) CDF(x float64) (float64, error) { return cdf(l, x) }
+func (l Excess) CDF(x float64) (float64, error) { return cdf(l, x) }
 
 // Survival returns P(X > x).
-func (l Uniform) Survival(x float64) (float64, error) { return survival(l, x) }
+func (l Excess) Survival(x float64) (float64, error) { return survival(l, x) }
 
 // Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l Uniform) Quantile(p float64) (float64, error) { return quantile(l, p) }
+func (l Excess) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
-func (l Uniform) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+func (l Excess) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l Uniform) MGF(t float64) (float64, error) { return mgf(l, t) }
+func (l Excess) MGF(t float64) (float64, error) { return mgf(l, t) }
 
 // MGFLimit returns the upper end of the domain of MGF.
-func (l Uniform) MGFLimit() (float64, error) { return mgfLimit(l) }
+func (l Excess) MGFLimit() (float64, error) { return mgfLimit(l) }
 
 // Sample returns n independent draws, fixed by the seed.
-func (l Uniform) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+func (l Excess) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
-func (l Weibull) Validate() error { return validate(l) }
+func (l CompoundPoisson) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
-func (l Weibull) Mean() (float64, error) { return mean(l) }
+func (l CompoundPoisson) Mean() (float64, error) { return mean(l) }
 
 // Variance returns Var[X], which may be +Inf.
-func (l Weibull) Variance() (float64, error) { return variance(l) }
+func (l CompoundPoisson) Variance() (float64, error) { return variance(l) }
 
 // CDF returns P(X ≤ x).
-func (l Weibull) CDF(x float64) (float64, error) { return cdf(l, x) }
+func (l CompoundPoisson) CDF(x float64) (float64, error) { return cdf(l, x) }
 
 // Survival returns P(X > x).
-func (l Weibull) Survival(x float64) (float64, error) { return survival(l, x) }
+func (l CompoundPoisson) Survival(x float64) (float64, error) { return survival(l, x) }
 
 // Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l Weibull) Quantile(p float64) (float64, error) { return quantile(l, p) }
+func (l CompoundPoisson) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
-func (l Weibull) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+func (l CompoundPoisson) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l Weibull) MGF(t float64) (float64, error) { return mgf(l, t) }
+func (l CompoundPoisson) MGF(t float64) (float64, error) { return mgf(l, t) }
 
 // MGFLimit returns the upper end of the domain of MGF.
-func (l Weibull) MGFLimit() (float64, error) { return mgfLimit(l) }
+func (l CompoundPoisson) MGFLimit() (float64, error) { return mgfLimit(l) }
 
 // Sample returns n independent draws, fixed by the seed.
-func (l Weibull) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+func (l CompoundPoisson) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
-func (l Zeta) Validate() error { return validate(l) }
+func (l Constant) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
-func (l Zeta) Mean() (float64, error) { return mean(l) }
+func (l Constant) Mean() (float64, error) { return mean(l) }
 
 // Variance returns Var[X], which may be +Inf.
-func (l Zeta) Variance() (float64, error) { return variance(l) }
+func (l Constant) Variance() (float64, error) { return variance(l) }
 
 // CDF returns P(X ≤ x).
-func (l Zeta) CDF(x float64) (float64, error) { return cdf(l, x) }
+func (l Constant) CDF(x float64) (float64, error) { return cdf(l, x) }
 
 // Survival returns P(X > x).
-func (l Zeta) Survival(x float64) (float64, error) { return survival(l, x) }
+func (l Constant) Survival(x float64) (float64, error) { return survival(l, x) }
 
 // Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l Zeta) Quantile(p float64) (float64, error) { return quantile(l, p) }
+func (l Constant) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
-func (l Zeta) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+func (l Constant) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l Zeta) MGF(t float64) (float64, error) { return mgf(l, t) }
+func (l Constant) MGF(t float64) (float64, error) { return mgf(l, t) }
 
 // MGFLimit returns the upper end of the domain of MGF.
-func (l Zeta) MGFLimit() (float64, error) { return mgfLimit(l) }
+func (l Constant) MGFLimit() (float64, error) { return mgfLimit(l) }
 
 // Sample returns n independent draws, fixed by the seed.
-func (l Zeta) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+func (l Constant) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Finite) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Finite) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Finite) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l Finite) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Finite) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Finite) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Finite) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Finite) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Finite) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Finite) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
 func (l *prepared) Validate() error { return validate(l) }
@@ -571,3 +541,33 @@ func (l *prepared) MGFLimit() (float64, error) { return mgfLimit(l) }
 
 // Sample returns n independent draws, fixed by the seed.
 func (l *prepared) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l PhaseType) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l PhaseType) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l PhaseType) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l PhaseType) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l PhaseType) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l PhaseType) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l PhaseType) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l PhaseType) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l PhaseType) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l PhaseType) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }

@@ -10,7 +10,7 @@ func (l *Law) Layer(a, b float64) float64 {
 // Standard returns Min and Max on the scale of the family.
 func (p Part) Standard() (from, to float64) { return p.standard(p.Min), p.standard(p.Max) }
 
-// HasQuantile reports whether Above is one call of the user's code, and not a bisection.
+// HasQuantile reports whether Invert is one call of the user's code, and not a bisection.
 func (c *Custom) HasQuantile() bool {
 	_, ok := c.source.(invertible)
 	return ok

@@ -34,7 +34,7 @@ func New(atoms []Atom, parts []Part) *Law {
 	l := &Law{Parts: parts[:0]}
 	for _, p := range parts {
 		if p.Floored() && exceeds(p.Max, p.Min) {
-			if f, ok := p.Family.(forgetful); ok {
+			if f, ok := p.Family.(closedUnderExcess); ok {
 				atoms = append(atoms, Atom{p.Min, p.Weight * p.cdf(p.Min)})
 				p = p.pastFloor(f)
 			}
@@ -92,14 +92,14 @@ func (l *Law) accumulate() {
 	}
 }
 
-// A forgetful family has a like family as its excess over any point.
-type forgetful interface {
+// A closedUnderExcess family has a like family as its excess over any point.
+type closedUnderExcess interface {
 	// beyond returns the law of X given X > x, as start + factor × a draw from a family.
 	beyond(x float64) (f Family, start, factor float64)
 }
 
 // pastFloor returns the part without the atom at its floor, and so with closed forms again.
-func (p Part) pastFloor(f forgetful) Part {
+func (p Part) pastFloor(f closedUnderExcess) Part {
 	if p.Weight *= p.survival(p.Min); p.Weight == 0 {
 		return p
 	}

@@ -9,22 +9,22 @@ import (
 
 // This file finds by quadrature the moments of a family clamped to [from, to], which have no closed form.
 
-// exactStairs is how many steps of a lattice family are integrated one by one.
+// exactSteps is how many steps of a lattice family are integrated one by one.
 // Beyond them a smooth curve through the steps is off by under 1e-7 of what remains.
-const exactStairs = 4096
+const exactSteps = 4096
 
-// A stretch is a range of integration, with break points where an integrand may change quickly.
-type stretch struct {
+// A domain is a range of integration, with break points where an integrand may change quickly.
+type domain struct {
 	points []float64
 	open   bool // it runs on to infinity
 }
 
-// newRange sets break points that double in distance, starting at width, from each end and from each landmark.
-func newRange(f Family, from, to, width float64, landmarks ...float64) stretch {
-	s := stretch{open: math.IsInf(to, 1)}
+// newDomain sets break points that double in distance, starting at width, from each end and from each landmark.
+func newDomain(f Family, from, to, width float64, landmarks ...float64) domain {
+	s := domain{open: math.IsInf(to, 1)}
 	landmarks = append(landmarks, from)
 	if s.open {
-		to = 4 * (slices.Max(landmarks) + width + exactStairs*f.Span())
+		to = 4 * (slices.Max(landmarks) + width + exactSteps*f.Span())
 	} else {
 		landmarks = append(landmarks, to)
 	}
@@ -41,7 +41,7 @@ func newRange(f Family, from, to, width float64, landmarks ...float64) stretch {
 		}
 	}
 	if span := f.Span(); span > 0 {
-		for k := range exactStairs + 1 {
+		for k := range exactSteps + 1 {
 			add((math.Floor(from/span) + float64(k)) * span)
 		}
 	}
@@ -49,7 +49,7 @@ func newRange(f Family, from, to, width float64, landmarks ...float64) stretch {
 	return s
 }
 
-func (s stretch) integrate(f func(float64) float64) float64 {
+func (s domain) integrate(f func(float64) float64) float64 {
 	sum := numeric.Integrate(f, s.points...)
 	if s.open {
 		return numeric.IntegrateTail(f, s.points[len(s.points)-1], sum)
@@ -57,14 +57,14 @@ func (s stretch) integrate(f func(float64) float64) float64 {
 	return sum
 }
 
-// stairs makes a function of a lattice family fit for quadrature from the given point:
-// it remembers its last step, and joins the middles of the steps past the first exactStairs.
-func stairs(f Family, from float64, value func(float64) float64) func(float64) float64 {
+// smoothSteps makes a function of a lattice family fit for quadrature from the given point:
+// it remembers its last step, and joins the middles of the steps past the first exactSteps.
+func smoothSteps(f Family, from float64, value func(float64) float64) func(float64) float64 {
 	span := f.Span()
 	if span == 0 {
 		return value
 	}
-	smoothFrom := math.Floor(from/span) + exactStairs
+	smoothFrom := math.Floor(from/span) + exactSteps
 	lastStep, last := -1.0, 0.0
 	return func(x float64) float64 {
 		if x/span > smoothFrom {
@@ -78,16 +78,31 @@ func stairs(f Family, from float64, value func(float64) float64) func(float64) f
 	}
 }
 
-// bulk returns a point in the body of a family and a width over which it changes.
-func bulk(f Family) (centre, width float64) {
+// centreAndWidth returns a point in the body of a family and a width over which it changes.
+func centreAndWidth(f Family) (centre, width float64) {
 	if c, ok := f.(*Custom); ok {
 		return c.typical, c.typical / 64
 	}
-	if centre = f.Mean(); centre > 1e6*(1+f.Span()) && f.CDF(centre) > 0.9 {
+	if centre = f.Mean(); centre > 1e6*(1+f.Span()) && f.CDF(min(centre, math.MaxFloat64)) > 0.9 { // the mean lies far out in a heavy tail
 		return 1, 1
 	}
 	return centre, min(centre, math.Sqrt(f.Variance())+1e-9*centre)
 }
+
+// LayerByQuadrature is Layer for a family with no closed form. Mean must not rely on it.
+func LayerByQuadrature(f Family, a, b float64) float64 {
+	if b = min(b, f.Max()); a >= b {
+		return 0
+	}
+	centre, _ := centreAndWidth(f)
+	if f.Span() == 0 && b-a < min(a, centre)/64 { // narrow enough for one rule
+		return numeric.Gauss(f.Survival, a, b)
+	}
+	return newDomain(f, a, b, centre, centre).integrate(smoothSteps(f, a, f.Survival))
+}
+
+// LogMGFByQuadrature is LogMGF for a family with no closed form.
+func LogMGFByQuadrature(f Family, t float64) float64 { return clampedLogMGF(f, 0, f.Max(), t) }
 
 // bySubtraction reports whether a moment above a floor is better found as the whole moment less the part below the floor.
 // It is where the tail is slow to evaluate, and the floor leaves enough of the mean that few digits cancel.
@@ -105,15 +120,15 @@ func clampedVariance(f Family, from, to float64) float64 {
 	if math.IsInf(mean, 1) {
 		return inf
 	}
-	centre, width := bulk(f)
+	centre, width := centreAndWidth(f)
 	if bySubtraction(f, from, to) { // E(X − from)⁺² = E(X − from)² − E(from − X)⁺²
-		cdf := stairs(f, 0, f.CDF)
-		short := 2 * newRange(f, 0, from, width, centre).integrate(func(x float64) float64 { return (from - x) * cdf(x) })
+		cdf := smoothSteps(f, 0, f.CDF)
+		short := 2 * newDomain(f, 0, from, width, centre).integrate(func(x float64) float64 { return (from - x) * cdf(x) })
 		return max(f.Variance()+(f.Mean()-from)*(f.Mean()-from)-short-(mean-from)*(mean-from), 0)
 	}
-	cdf, survival := stairs(f, from, f.CDF), stairs(f, mean, f.Survival)
-	below := newRange(f, from, mean, width, centre).integrate(func(x float64) float64 { return (mean - x) * cdf(x) })
-	above := newRange(f, mean, to, width, centre).integrate(func(x float64) float64 { return (x - mean) * survival(x) })
+	cdf, survival := smoothSteps(f, from, f.CDF), smoothSteps(f, mean, f.Survival)
+	below := newDomain(f, from, mean, width, centre).integrate(func(x float64) float64 { return (mean - x) * cdf(x) })
+	above := newDomain(f, mean, to, width, centre).integrate(func(x float64) float64 { return (x - mean) * survival(x) })
 	return 2 * (below + above)
 }
 
@@ -130,10 +145,7 @@ func clampedLogMGF(f Family, from, to, t float64) float64 {
 			return math.Log1p(gain)
 		}
 	}
-	logSurvival := func(x float64) float64 { return numeric.Log(f.Survival(x)) }
-	if deep, ok := f.(deepTail); ok {
-		logSurvival = deep.LogSurvival
-	}
+	logSurvival := func(x float64) float64 { return LogSurvival(f, x) }
 	logGain := math.Log(math.Abs(t)) + logLaplace(f, from, to, t, logSurvival)
 	if t > 0 {
 		return numeric.LogAdd(0, logGain)
@@ -148,9 +160,9 @@ func clampedLogMGF(f Family, from, to, t float64) float64 {
 
 // logLaplace returns log ∫ e^{t(x − from) + logValue(x)} dx, scaled by its peak so that it cannot overflow.
 func logLaplace(f Family, from, to, t float64, logValue func(float64) float64) float64 {
-	logValue = stairs(f, from, logValue)
+	logValue = smoothSteps(f, from, logValue)
 	exponent := func(x float64) float64 { return t*(x-from) + logValue(x) }
-	centre, width := bulk(f)
+	centre, width := centreAndWidth(f)
 	width = min(width, 1/math.Abs(t))
 	peak, best := from, exponent(from)
 	for distance := width / 4; from+distance < min(to, 1e300); distance *= 2 {
@@ -158,7 +170,7 @@ func logLaplace(f Family, from, to, t float64, logValue func(float64) float64) f
 			peak, best = from+distance, value
 		} else if t < 0 && t*distance < best-60 { // logValue is at most 0, so nothing further on counts
 			to = from + distance
-		} else if value < best-2000 {
+		} else if value < best-2000 { // far past the peak, even for a weight that would underflow
 			break
 		}
 	}
@@ -171,5 +183,5 @@ func logLaplace(f Family, from, to, t float64, logValue func(float64) float64) f
 		return best
 	}
 	scaled := func(x float64) float64 { return math.Exp(min(exponent(x)-best, 700)) }
-	return best + math.Log(newRange(f, from, to, width, centre, peak).integrate(scaled))
+	return best + math.Log(newDomain(f, from, to, width, centre, peak).integrate(scaled))
 }

@@ -2,7 +2,6 @@ package law
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric"
@@ -12,7 +11,7 @@ import (
 type Survivor interface{ Survival(x float64) float64 }
 
 // Custom derives a family from a survival function, and uses any further methods that its owner has.
-// Its methods run the user's code, which may panic.
+// It is drawn by inversion, since the user's own sampler would not follow our seed. Its methods run the user's code, which may panic.
 type Custom struct {
 	source           Survivor
 	mean, max, limit float64
@@ -125,30 +124,11 @@ func (c *Custom) Variance() float64 {
 	return clampedVariance(c, 0, c.max)
 }
 
-func (c *Custom) Layer(a, b float64) float64 {
-	if b = min(b, c.max); a >= b {
-		return 0
-	}
-	if c.span == 0 && b-a < min(a, c.typical)/64 {
-		return numeric.Gauss(c.Survival, a, b)
-	}
-	return newRange(c, a, b, c.typical, c.typical).integrate(stairs(c, a, c.Survival))
-}
+func (c *Custom) Layer(a, b float64) float64 { return LayerByQuadrature(c, a, b) }
 
 func (c *Custom) LogMGF(t float64) float64 {
 	if m, ok := c.source.(generating); ok && t*c.typical > 1e-3 && t < c.limit {
 		return math.Log(m.MGF(t))
 	}
-	return clampedLogMGF(c, 0, c.max, t)
-}
-
-// Rand inverts a uniform draw, since the user's own sampler would not follow our seed.
-func (c *Custom) Rand(random *rand.Rand) float64 { return c.Above(1 - random.Float64()) }
-
-// Above returns the least point that is exceeded with a chance below tail, for 0 < tail ≤ 1.
-func (c *Custom) Above(tail float64) float64 {
-	if q, ok := c.source.(invertible); ok {
-		return q.Quantile(1 - tail)
-	}
-	return numeric.Least(func(x float64) bool { return c.Survival(x) < tail }, 0, min(c.max, 1e300))
+	return LogMGFByQuadrature(c, t)
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // Exponential has rate 1.
-type Exponential struct{ unbounded }
+type Exponential struct{ Unbounded }
 
 func (Exponential) Mean() float64                  { return 1 }
 func (Exponential) Variance() float64              { return 1 }

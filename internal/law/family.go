@@ -8,9 +8,14 @@ package law
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // A Family is a law on [0, ∞) at a standard scale. Points passed to it are finite and not negative.
+//
+// These methods are all that a family needs, in this package or any other: whatever treats some families specially has a
+// default that is right for the rest. The optional methods below make it faster or more accurate.
 type Family interface {
 	Mean() float64
 	Variance() float64
@@ -26,28 +31,56 @@ type Family interface {
 	Max() float64
 	// Span is a step of which every value is a multiple, or 0 if there is none.
 	Span() float64
-	Rand(random *rand.Rand) float64
 }
 
-// A deepTail family knows its survival function where a float64 would underflow.
-type deepTail interface{ LogSurvival(x float64) float64 }
+// A logTail family knows its survival function where a float64 would underflow.
+type logTail interface{ LogSurvival(x float64) float64 }
 
 // An invertible family has a direct quantile function, for 0 < p < 1.
 type invertible interface{ Quantile(p float64) float64 }
 
+// A drawable family has a better way to draw than inversion.
+type drawable interface {
+	Rand(random *rand.Rand) float64
+}
+
+// LogSurvival returns log P(X > x).
+func LogSurvival(f Family, x float64) float64 {
+	if tail, ok := f.(logTail); ok {
+		return tail.LogSurvival(x)
+	}
+	return numeric.Log(f.Survival(x))
+}
+
+// Invert returns the least point that is exceeded with a chance below tail, for 0 < tail ≤ 1.
+func Invert(f Family, tail float64) float64 {
+	if q, ok := f.(invertible); ok {
+		return q.Quantile(1 - tail)
+	}
+	if c, ok := f.(*Custom); ok && c.HasQuantile() {
+		return c.source.(invertible).Quantile(1 - tail)
+	}
+	return numeric.Least(func(x float64) bool { return f.Survival(x) < tail }, 0, min(f.Max(), 1e300))
+}
+
 var inf = math.Inf(1)
 
-// unbounded supplies the methods that all families with a density on (0, ∞) share.
-type unbounded struct{}
+// Density is embedded in a family that has one, and so has no atoms.
+type Density struct{}
 
-func (unbounded) Max() float64  { return inf }
-func (unbounded) Span() float64 { return 0 }
+func (Density) Span() float64 { return 0 }
+func (Density) atomless()     {}
 
-// counting supplies the methods that all families on 0, 1, 2, … share.
-type counting struct{}
+// Unbounded is embedded in a family with a density on (0, ∞).
+type Unbounded struct{ Density }
 
-func (counting) Max() float64  { return inf }
-func (counting) Span() float64 { return 1 }
+func (Unbounded) Max() float64 { return inf }
+
+// Counting is embedded in a family on 0, 1, 2, ….
+type Counting struct{}
+
+func (Counting) Max() float64  { return inf }
+func (Counting) Span() float64 { return 1 }
 
 // partialMeans is a family with E[min(X, x)] and E[(X − x)⁺] in closed form.
 type partialMeans interface {

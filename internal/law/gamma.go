@@ -12,7 +12,7 @@ import (
 
 // Gamma has rate 1.
 type Gamma struct {
-	unbounded
+	Unbounded
 	Shape float64
 }
 

@@ -7,7 +7,7 @@ import (
 
 // Geometric has mass P(1 − P)^k at k = 0, 1, …, with 0 < P < 1.
 type Geometric struct {
-	counting
+	Counting
 	P float64
 }
 
@@ -29,15 +29,15 @@ func (g Geometric) LogMGF(t float64) float64 {
 }
 
 func (g Geometric) Layer(a, b float64) float64 {
-	return stairLayer(g, a, b, func(from, to float64) float64 {
+	return stepLayer(g, a, b, func(from, to float64) float64 {
 		return -g.Survival(from) * math.Expm1((from-to)*g.MGFLimit()) / g.P
 	})
 }
 
 func (g Geometric) beyond(x float64) (Family, float64, float64) { return g, math.Floor(x) + 1, 1 }
 
-// stairLayer integrates a survival function that steps at whole numbers, given its sum over whole from ≤ k < to.
-func stairLayer(f Family, a, b float64, sum func(from, to float64) float64) float64 {
+// stepLayer integrates a survival function that steps at whole numbers, given its sum over whole from ≤ k < to.
+func stepLayer(f Family, a, b float64, sum func(from, to float64) float64) float64 {
 	from, to := math.Ceil(a), math.Floor(b)
 	if from > to {
 		return (b - a) * f.Survival(a)

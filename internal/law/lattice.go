@@ -216,9 +216,9 @@ func (l *Law) DiscretizeCost(step, points float64) float64 {
 			inner := f.innerStep(reach, step/p.Factor, Split)
 			cost += f.work(reach, inner)/5 + f.Size.DiscretizeCost(inner, reach/inner)
 		case *PhaseType:
-			cost += reach / step * float64(2000+80*len(f.Start)*len(f.Start)/4)
+			cost += reach / step * float64(2000+20*len(f.Start)*len(f.Start)) // a matrix exponential at each point
 		default:
-			cost += reach / step * 300
+			cost += reach / step * 300 // a special function at each point
 		}
 	}
 	return cost

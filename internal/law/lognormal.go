@@ -9,7 +9,7 @@ import (
 
 // LogNormal has median 1.
 type LogNormal struct {
-	unbounded
+	Unbounded
 	Sigma float64
 }
 
@@ -18,7 +18,7 @@ func (l LogNormal) CDF(x float64) float64      { return normalTail(-math.Log(x) 
 func (l LogNormal) Survival(x float64) float64 { return normalTail(math.Log(x) / l.Sigma) }
 func (l LogNormal) Quantile(p float64) float64 { return math.Exp(l.Sigma * mathext.NormalQuantile(p)) }
 func (l LogNormal) Layer(a, b float64) float64 { return layerOf(l, a, b) }
-func (l LogNormal) LogMGF(t float64) float64   { return clampedLogMGF(l, 0, inf, t) }
+func (l LogNormal) LogMGF(t float64) float64   { return LogMGFByQuadrature(l, t) }
 func (LogNormal) MGFLimit() float64            { return 0 }
 
 func (l LogNormal) Variance() float64 {

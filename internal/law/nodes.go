@@ -9,29 +9,29 @@ import (
 
 // Nodes returns a law of atoms under which a smooth function has the same mean, to about ten digits.
 // It is a Gauss rule over the quantiles, on panels that halve towards both ends.
-// It fails for a law with a counting or compound part, or a user's own whose quantiles turn out not to be smooth.
+// It fails for a law with a counting or compound part, or any other whose quantiles turn out not to be smooth.
 func (l *Law) Nodes() (*Law, bool) {
 	atoms := slices.Clone(l.Atoms)
 	for _, p := range l.Parts {
+		if p.Family.Span() > 0 || p.IsCompound() {
+			return nil, false
+		}
+		nodes := p.nodes()
 		switch p.Family.(type) {
-		case Exponential, Gamma, LogNormal, Pareto, Uniform, Weibull, *PhaseType:
-			atoms = append(atoms, p.nodes()...)
-		case *Custom:
-			nodes := p.nodes()
+		case Exponential, Gamma, LogNormal, Pareto, Uniform, Weibull, *PhaseType: // known to be smooth
+		default:
 			if !p.sameTransform(nodes) {
 				return nil, false
 			}
-			atoms = append(atoms, nodes...)
-		default:
-			return nil, false
 		}
+		atoms = append(atoms, nodes...)
 	}
 	return New(atoms, nil), true
 }
 
 // sameTransform tests the nodes of a part on e^{−sX}, at rates s around its own scale.
 func (p Part) sameTransform(nodes []Atom) bool {
-	centre, _ := bulk(p.Family)
+	centre, _ := centreAndWidth(p.Family)
 	table := New(slices.Clone(nodes), nil)
 	return !slices.ContainsFunc([]float64{0.1, 1, 10}, func(rate float64) bool {
 		t := -rate / (centre * p.Factor)

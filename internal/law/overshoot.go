@@ -88,5 +88,5 @@ func familyOvershoot(f Family, t, step float64) float64 {
 	case *Compound: // the total overshoots by at least as much as the draw that takes it past the level
 		return f.Size.LogOvershoot(t, 0, step)
 	}
-	return 0
+	return 0 // true of any family
 }

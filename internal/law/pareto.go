@@ -7,7 +7,7 @@ import (
 
 // Pareto has survival function (1 + x)^−Shape.
 type Pareto struct {
-	unbounded
+	Unbounded
 	Shape float64
 }
 
@@ -17,7 +17,7 @@ func (p Pareto) CDF(x float64) float64          { return -math.Expm1(p.LogSurviv
 func (p Pareto) Survival(x float64) float64     { return math.Exp(p.LogSurvival(x)) }
 func (p Pareto) LogSurvival(x float64) float64  { return -p.Shape * math.Log1p(x) }
 func (p Pareto) Quantile(q float64) float64     { return math.Expm1(-math.Log1p(-q) / p.Shape) }
-func (p Pareto) LogMGF(t float64) float64       { return clampedLogMGF(p, 0, inf, t) }
+func (p Pareto) LogMGF(t float64) float64       { return LogMGFByQuadrature(p, t) }
 func (Pareto) MGFLimit() float64                { return 0 }
 func (p Pareto) Rand(random *rand.Rand) float64 { return math.Expm1(random.ExpFloat64() / p.Shape) }
 

@@ -142,4 +142,9 @@ func (p Part) landmarks() []float64 {
 	return marks
 }
 
-func (p Part) rand(random *rand.Rand) float64 { return p.Value(p.Family.Rand(random)) }
+func (p Part) rand(random *rand.Rand) float64 {
+	if f, ok := p.Family.(drawable); ok {
+		return p.Value(f.Rand(random))
+	}
+	return p.Value(Invert(p.Family, 1-random.Float64()))
+}

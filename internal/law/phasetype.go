@@ -17,7 +17,7 @@ import (
 // PhaseType is the time that a continuous-time Markov chain takes to leave its phases.
 // Start sums to 1, every phase can be reached, and the exit can be reached from every phase.
 type PhaseType struct {
-	unbounded
+	Unbounded
 	Start []float64
 	Rates *mat.Dense
 	Exit  []float64 // the rate of leaving from each phase

@@ -72,16 +72,12 @@ func (l *Law) ThinnedExponential() (share, rate float64, ok bool) {
 // HasAtoms reports whether some single value, or with positive some value above 0, may have a positive probability.
 func (l *Law) HasAtoms(positive bool) bool {
 	for _, p := range l.Parts {
+		_, atomless := p.Family.(interface{ atomless() })
 		atMin := p.Floored()
-		switch f := p.Family.(type) {
-		case *Custom:
-			return true
-		case *Compound:
-			if atMin = true; f.Size.HasAtoms(true) {
-				return true
-			}
+		if c, ok := p.Family.(*Compound); ok { // but for its atom where there is no claim
+			atomless, atMin = !c.Size.HasAtoms(true), true
 		}
-		if p.Family.Span() > 0 || p.Capped() || atMin && (p.Min > 0 || !positive) {
+		if !atomless || p.Capped() || atMin && (p.Min > 0 || !positive) {
 			return true
 		}
 	}
@@ -111,6 +107,7 @@ func (l *Law) Far() float64 {
 	if l.Max() < inf || l.MGFLimit() == 0 {
 		return l.Max()
 	}
-	theta := min(l.MGFLimit()/1.1, 16/l.TypicalSize())
-	return (l.LogMGF(theta) + 745) / theta
+	const logLeast = -745                              // of the least positive float64
+	theta := min(l.MGFLimit()/1.1, 16/l.TypicalSize()) // any gives a bound; this one is large, and clear of the pole
+	return (l.LogMGF(theta) - logLeast) / theta
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // Uniform is on [0, 1].
-type Uniform struct{}
+type Uniform struct{ Density }
 
 func (Uniform) Mean() float64                  { return 0.5 }
 func (Uniform) Variance() float64              { return 1.0 / 12 }
@@ -15,7 +15,6 @@ func (Uniform) Survival(x float64) float64     { return max(1-x, 0) }
 func (Uniform) Quantile(p float64) float64     { return p }
 func (Uniform) MGFLimit() float64              { return inf }
 func (Uniform) Max() float64                   { return 1 }
-func (Uniform) Span() float64                  { return 0 }
 func (Uniform) Rand(random *rand.Rand) float64 { return random.Float64() }
 
 func (u Uniform) Layer(a, b float64) float64 {

@@ -7,7 +7,7 @@ import (
 
 // Weibull has scale 1. Shape is not 1: that is Exponential.
 type Weibull struct {
-	unbounded
+	Unbounded
 	Shape float64
 }
 
@@ -17,7 +17,7 @@ func (w Weibull) Survival(x float64) float64     { return math.Exp(w.LogSurvival
 func (w Weibull) LogSurvival(x float64) float64  { return -math.Pow(x, w.Shape) }
 func (w Weibull) Quantile(p float64) float64     { return math.Pow(-math.Log1p(-p), 1/w.Shape) }
 func (w Weibull) Layer(a, b float64) float64     { return layerOf(w, a, b) }
-func (w Weibull) LogMGF(t float64) float64       { return clampedLogMGF(w, 0, inf, t) }
+func (w Weibull) LogMGF(t float64) float64       { return LogMGFByQuadrature(w, t) }
 func (w Weibull) Rand(random *rand.Rand) float64 { return math.Pow(random.ExpFloat64(), 1/w.Shape) }
 
 func (w Weibull) Variance() float64 {

@@ -11,7 +11,7 @@ import (
 
 // Zeta has mass (k+1)^−S / ζ(S) at k = 0, 1, …, with S > 1.
 type Zeta struct {
-	counting
+	Counting
 	S     float64
 	total float64
 }
@@ -60,7 +60,7 @@ func (z Zeta) Layer(a, b float64) float64 {
 	if z.S <= 2 && math.IsInf(b, 1) {
 		return inf
 	}
-	return stairLayer(z, a, b, func(from, to float64) float64 {
+	return stepLayer(z, a, b, func(from, to float64) float64 {
 		if math.IsInf(to, 1) {
 			return (hurwitz(z.S-1, from+2) - (from+1)*hurwitz(z.S, from+2)) / z.total
 		}

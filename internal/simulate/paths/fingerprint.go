@@ -99,9 +99,14 @@ func (d digest) family(family law.Family) {
 	case *law.Compound:
 		d.write("compound", f.Rate)
 		d.law(f.Size)
-	case *law.Custom: // code cannot be hashed, so some quantiles stand for it, to the 7 digits that any processor agrees on
+	default: // code cannot be hashed, so some values stand for it, to the 7 digits that any processor agrees on
+		_, adapted := f.(*law.Custom)
 		for tail := 0.99; tail > 1e-6; tail *= 0.7 {
-			d.write("quantile", float64(float32(math.Log(f.Above(tail)))))
+			x := law.Invert(f, tail)
+			d.write("quantile", float64(float32(math.Log(x))))
+			if f.Span() > 0 && !adapted { // laws on one lattice can share their quantiles. Stored tallies fix an adapted law's fingerprint
+				d.write("survival", float64(float32(f.Survival(x))))
+			}
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
 	"sort"
@@ -8,7 +9,10 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/cpu"
+	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/internal/testkit/arbitrary"
@@ -36,6 +40,29 @@ func TestEveryLevelGivesTheSamePaths(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestFingerprintsTellLawsApart(t *testing.T) {
+	type unknown struct{ law.Family }
+	laws := map[string]*law.Law{}
+	for name, l := range arbitrary.EveryLaw() {
+		laws[name] = testkit.Must(risk.Form(l))
+	}
+	for _, f := range []law.Family{law.Gamma{Shape: 2}, law.Gamma{Shape: 2.0001}, law.Geometric{P: 0.5}, law.Geometric{P: 0.50001}} {
+		laws[fmt.Sprintf("unknown %#v", f)] = law.Of(unknown{f}, 1)
+	}
+	m, seen := testkit.Must(risk.Compile(model.Periodic{Premium: dist.Constant{Value: 1}, Claims: dist.Constant{}})), map[string]string{}
+	for name, l := range laws {
+		m.Periodic.Claims.Law = l
+		fingerprint := testkit.Must(Fingerprint(m))
+		if other, ok := seen[fingerprint]; ok {
+			t.Errorf("%s and %s have the same fingerprint", name, other)
+		}
+		seen[fingerprint] = name
+	}
+	m.Features |= 1 << 63
+	_, err := Fingerprint(m)
+	testkit.Refused(t, err, fault.ErrUnsupported, "fingerprint")
 }
 
 func TestBelow(t *testing.T) {

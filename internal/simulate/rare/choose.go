@@ -183,6 +183,7 @@ func (t *tilter) saddlepoint(c *cell) float64 {
 	}
 	room := t.claims.Limit() - t.least
 	at := func(y float64) float64 { return t.least + 1/(t.size*math.Exp(-y)+1/room) }
+	// From e^−20 to e^14 over the size of a claim, to 1%.
 	theta := at(numeric.Minimize(func(y float64) float64 { return t.exponent(c, at(y)) }, -20, 14, 0.01))
 	if t.exponent(c, t.least) <= t.exponent(c, theta)+sharingLoss/8 {
 		return t.least

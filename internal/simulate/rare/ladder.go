@@ -91,7 +91,7 @@ func (l ladder) cumulant(top float64) func(theta float64) float64 {
 // from one great height: the tail must be flat across a long sum of heights, and Lundberg's bound must show that
 // heights below half the capital all but never add up to it. Elsewhere its paths would miss most of the probability.
 func (l ladder) suitsOneJump(capital float64) bool {
-	const common, longSum, negligible = 0.01, 10, 1e-3
+	const common, longSum, negligible = 0.01, 10, 1e-3 // a probability; in mean numbers of heights; a share of the answer
 	tail := l.tail(capital)
 	oneJump := l.rho * tail / (1 - l.rho + l.rho*tail)
 	if oneJump >= common {

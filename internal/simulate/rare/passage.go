@@ -58,7 +58,7 @@ func (p *Plan) addTilt(ctx context.Context, t *tilter, theta float64, cells []*c
 		climb := (e.ceiling() + 1/theta) / math.Abs(slope(t.cumulant, theta))
 		steps = m.arrivals * min(e.deadline, climb)
 	}
-	const rowCost = 40
+	const rowCost = 40 // of recording one passage, in the unit of sample.Sampler
 	p.add(e.start, steps, m.Cost(steps)+rowCost*float64(len(e.rows)))
 	return nil
 }

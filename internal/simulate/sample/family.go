@@ -122,8 +122,8 @@ func zetaTail(exponent float64) Sampler {
 	}).retried()
 }
 
-// custom inverts a user's own law, draw by draw. Its code may be slow, so the interrupt is asked every time.
-func custom(c *law.Custom, cost float64) Sampler {
+// inverse inverts a family draw by draw. A user's code may be slow, so the interrupt is asked every time.
+func inverse(f law.Family, cost float64) Sampler {
 	return Sampler{cost, func(s *Source) Fill {
 		tails := uniform().Start(s)
 		return func(dst []lanes.Row) {
@@ -133,7 +133,7 @@ func custom(c *law.Custom, cost float64) Sampler {
 					if s.interrupt.Stopped(cost) {
 						return
 					}
-					if dst[r][lane] = c.Above(tail); !(dst[r][lane] >= 0) {
+					if dst[r][lane] = law.Invert(f, tail); !(dst[r][lane] >= 0) {
 						s.interrupt.fail(fault.Invalidf("an adapted law's Quantile(%v) is %v; it must be 0 or more", 1-tail, dst[r][lane]))
 					}
 				}

@@ -138,7 +138,7 @@ func mark(component int) float64 { return float64(-1 - component) }
 
 // sparseMixture draws from a component only when it is picked. That beats drawing from all of them if they are many or dear.
 func sparseMixture(table Sampler, components []component, totalWeight float64) Sampler {
-	const scan, patch = 0.5, 12
+	const scan, patch = 0.5, 12 // the costs of looking for marks, and of replacing one
 	cost := table.Cost + scan
 	for _, c := range components {
 		cost += c.weight / totalWeight * (c.Cost + patch)

@@ -17,7 +17,7 @@ func Ladder(ctx context.Context, claims *law.Law, top, tilt, beyond float64) (Sa
 	type bin struct{ from, width, logHigh, logLow float64 }
 	logSurvival := func(x float64) float64 { return numeric.Log(claims.Survival(x)) }
 	bins, weights := []bin{{from: math.Inf(1)}}, []float64{beyond}
-	allowedWaste := 1e-4 * claims.LimitedMean(top)
+	allowedWaste := 1e-4 * claims.LimitedMean(top) // between the two bounds of one bin
 	var cover func(a, b float64)
 	cover = func(a, b float64) {
 		s := bin{a, b - a, logSurvival(a) + tilt*b, logSurvival(b) + tilt*a}

@@ -93,7 +93,7 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 		}
 		return gamma(f.Shape).affine(0, 1/(1-tilt), 0, math.Inf(1)), nil
 	case law.Uniform:
-		if math.Abs(tilt) > 1e-4 {
+		if math.Abs(tilt) > 1e-4 { // nearer 0 the formula loses digits, and the table serves
 			return tiltedUniform(tilt), nil
 		}
 	case law.Geometric:
@@ -117,20 +117,19 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 		return exponential(1).log().exp(1/f.Shape, 0), nil
 	case law.Zeta:
 		return zeta(f), nil
-	case *law.Custom:
-		return b.custom(p, f)
 	}
-	return Sampler{}, fault.Unsupportedf("there is no sampler for a %T", p.Family)
+	return b.inversion(p)
 }
 
-// custom prefers the user's quantile function, then a table, and bisects for each draw only if the law defeats the table.
-func (b builder) custom(p law.Part, c *law.Custom) (Sampler, error) {
+// inversion serves any family that has no sampler of its own. It prefers a user's quantile function, then a table,
+// and inverts the family draw by draw only if it defeats the table.
+func (b builder) inversion(p law.Part) (Sampler, error) {
 	const callCost, bisections = 100, 64
-	if c.HasQuantile() {
-		return custom(c, callCost), nil
+	if c, ok := p.Family.(*law.Custom); ok && c.HasQuantile() {
+		return inverse(c, callCost), nil
 	}
 	if r, err := b.tabulate(p, 0); err == nil {
 		return r, nil
 	}
-	return custom(c, bisections*callCost), b.ctx.Err()
+	return inverse(p.Family, bisections*callCost), b.ctx.Err()
 }

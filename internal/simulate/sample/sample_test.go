@@ -19,6 +19,7 @@ import (
 	"github.com/goruin/ruin/internal/simulate/interval"
 	"github.com/goruin/ruin/internal/simulate/sample"
 	"github.com/goruin/ruin/internal/testkit"
+	"github.com/goruin/ruin/internal/testkit/arbitrary"
 )
 
 // survivor is a user's law with nothing but a survival function.
@@ -56,11 +57,25 @@ func squares(count int) dist.Law {
 	return dist.Empirical(values)
 }
 
-// laws holds each law with the tilts to try besides 0.
-var laws = map[string]struct {
+// A trial is a law with the tilts to try besides 0.
+type trial struct {
 	dist.Law
 	tilts []float64
-}{
+}
+
+// withEveryLaw adds the standard laws, tilted down and, as far as their tails allow, up.
+func withEveryLaw(trials map[string]trial) map[string]trial {
+	for name, l := range arbitrary.EveryLaw() {
+		tilts := []float64{-0.5}
+		if limit := testkit.Must(l.MGFLimit()); limit > 0 {
+			tilts = append(tilts, min(limit/3, 0.3))
+		}
+		trials["standard "+name] = trial{l, tilts}
+	}
+	return trials
+}
+
+var laws = withEveryLaw(map[string]trial{
 	"constant":         {dist.Constant{Value: 0.3}, []float64{2}},
 	"exponential":      {dist.Exponential{Rate: 3}, []float64{2.9, -4}},
 	"tiny unit":        {dist.Exponential{Rate: 1e140}, nil},
@@ -94,7 +109,7 @@ var laws = map[string]struct {
 	"own quantile":     {dist.Adapt(distuv.NewTriangle(1, 4, 2, nil)), []float64{3}},
 	"own survival":     {dist.Adapt(survivor(func(x float64) float64 { return 1 / (1 + x*x) })), []float64{-1}},
 	"own with an atom": {dist.Adapt(survivor(func(x float64) float64 { return math.Exp(-x - math.Floor(min(x/0.7, 1))) })), nil},
-}
+})
 
 // draws returns the given number of rows, asking for step at a time.
 func draws(t *testing.T, r sample.Sampler, level cpu.Level, rows, step int) []float64 {
@@ -140,6 +155,14 @@ func TestDrawsFollowTheirLaw(t *testing.T) {
 			l := testkit.Must(risk.Form(c.Law))
 			follows(t, draws(t, testkit.Must(sample.Law(t.Context(), l, 0)), cpu.Best(), 6000, lanes.Depth), l.Survival, l.Above)
 		})
+	}
+}
+
+func TestAFamilyWithoutASamplerIsDrawn(t *testing.T) {
+	type unknown struct{ law.Family }
+	for _, f := range []law.Family{law.LogNormal{Sigma: 1}, law.Geometric{P: 0.3}, law.Uniform{}, law.Pareto{Shape: 0.5}} {
+		l := law.Of(unknown{f}, 2)
+		follows(t, draws(t, testkit.Must(sample.Law(t.Context(), l, 0)), cpu.Best(), 2000, lanes.Depth), l.Survival, l.Above)
 	}
 }
 

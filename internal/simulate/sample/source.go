@@ -88,7 +88,8 @@ func (s *Source) patched(fill Fill, patch func(mark float64) float64) Fill {
 
 // retried returns the sampler that replaces the candidates marked lanes.Rejected by later ones.
 func (r Sampler) retried() Sampler {
-	return Sampler{1.1*r.Cost + 1, func(s *Source) Fill {
+	const tries = 1.1 // for each draw, at the usual rate of rejection
+	return Sampler{tries*r.Cost + 1, func(s *Source) Fill {
 		spares := s.queue(r)
 		return s.patched(r.Start(s), func(x float64) float64 {
 			for x < 0 && !(spares.empty() && s.interrupt.Stopped(r.Cost*lanes.Width)) {

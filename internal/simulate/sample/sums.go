@@ -91,7 +91,7 @@ func phaseType(p *law.PhaseType, tilt float64) Sampler {
 	}
 	rows[exit], rows[start] = weigh(nil, 1), weigh(p.Start, 0)
 	chain := Chain(meanStays, rows, start)
-	const batch, longestOverMean = 4, 4
+	const batch, longestOverMean = 4, 4 // jumps between looks for the exit; the longest draw in a row, in mean lengths
 	jumpCost := chain.Cost + 1.5
 	return Sampler{jumpCost * longestOverMean * law.Of(p, 1).DrawCost(), func(s *Source) Fill {
 		phases, exponentials := chain.Start(s), exponential(1).Start(s)

@@ -116,12 +116,7 @@ func (t *table) highest(a, b float64) float64 {
 	return t.tilt * a
 }
 
-func (t *table) logSurvival(x float64) float64 {
-	if deep, ok := t.family.(interface{ LogSurvival(x float64) float64 }); ok {
-		return deep.LogSurvival(x)
-	}
-	return numeric.Log(t.family.Survival(x))
-}
+func (t *table) logSurvival(x float64) float64 { return law.LogSurvival(t.family, x) }
 
 // logMassFrom returns the function log P(a < X ≤ x). It subtracts in whichever tail is the nearer.
 func (t *table) logMassFrom(a float64) func(x float64) float64 {

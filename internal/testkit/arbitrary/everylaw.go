@@ -1,0 +1,49 @@
+package arbitrary
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/goruin/ruin/dist"
+)
+
+// EveryLaw has each kind of law, alone and nested, all of the order of 1 and with a finite fourth moment.
+// A line here puts a law through the standard tests of dist, the samplers, montecarlo and the fuzzer.
+func EveryLaw() map[string]dist.Law {
+	unit := dist.Exponential{Rate: 1}
+	erlang := dist.PhaseType{Start: []float64{1, 0, 0}, Rates: [][]float64{{-2, 2, 0}, {0, -2, 2}, {0, 0, -2}}}
+	dice := dist.Finite{Values: []float64{3, 1, 2, 1}, Probs: []float64{0.25, 0.25, 0.25, 0.25}}
+	return map[string]dist.Law{
+		"constant":          dist.Constant{Value: 2.5},
+		"exponential":       dist.Exponential{Rate: 0.5},
+		"gamma":             dist.Gamma{Shape: 2.5, Rate: 2},
+		"singular gamma":    dist.Gamma{Shape: 0.4, Rate: 0.5},
+		"lognormal":         dist.LogNormal{Mu: 0.2, Sigma: 0.5},
+		"weibull":           dist.Weibull{Shape: 2, Scale: 1.5},
+		"heavy weibull":     dist.Weibull{Shape: 0.7, Scale: 0.5},
+		"uniform":           dist.Uniform{Min: 0.5, Max: 2},
+		"pareto":            dist.Pareto{Shape: 9, Scale: 8},
+		"geometric":         dist.Geometric{P: 0.4},
+		"zeta":              dist.Zeta{S: 7},
+		"finite":            dice,
+		"empirical":         dist.Empirical([]float64{0.3, 1.7, 0.3, 4.1}),
+		"phase-type":        dist.PhaseType{Start: []float64{0.6, 0.2, 0.1}, Rates: [][]float64{{-2, 1, 0.5}, {0.3, -1, 0.2}, {1, 0, -4}}},
+		"thinned":           dist.Thinned{P: 0.3, Size: unit},
+		"mixture":           dist.Mixture{Weights: []float64{0.4, 0.6}, Laws: []dist.Law{dice, erlang}},
+		"scaled":            dist.Scaled{Factor: 0.3, Size: dist.Geometric{P: 0.2}},
+		"shifted":           dist.Shifted{By: 1, Size: unit},
+		"capped":            dist.Capped{Limit: 3, Size: dist.Pareto{Shape: 0.8, Scale: 1}},
+		"capped zeta":       dist.Capped{Limit: 6.5, Size: dist.Zeta{S: 1.5}},
+		"layer":             dist.Capped{Limit: 2, Size: dist.Excess{Deductible: 0.5, Size: dist.LogNormal{Sigma: 1}}},
+		"excess geometric":  dist.Excess{Deductible: 1.5, Size: dist.Geometric{P: 0.4}},
+		"excess phase-type": dist.Excess{Deductible: 0.7, Size: erlang},
+		"excess Pareto":     dist.Excess{Deductible: 0.7, Size: dist.Pareto{Shape: 9, Scale: 8}},
+		"excess zeta":       dist.Excess{Deductible: 0.5, Size: dist.Zeta{S: 6}},
+		"excess compound":   dist.Excess{Deductible: 1.5, Size: dist.CompoundPoisson{Rate: 2, Size: dice}},
+		"compound":          dist.CompoundPoisson{Rate: 2, Size: dice},
+		"adapted":           dist.Adapt(distuv.Beta{Alpha: 2, Beta: 3}),
+		"adapted binomial":  dist.Adapt(distuv.Binomial{N: 6, P: 0.3}),
+		"own":               dist.Adapt(dist.SurvivalFunc(func(x float64) float64 { return math.Erfc(x / math.Sqrt2) })),
+	}
+}

@@ -1,0 +1,29 @@
+package montecarlo_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/testkit"
+	"github.com/goruin/ruin/internal/testkit/arbitrary"
+	"github.com/goruin/ruin/montecarlo"
+)
+
+// In one period, ruin is the claim's own tail. A limit lets a heavy one be tilted.
+func TestEveryLawIsSimulatedAndTilted(t *testing.T) {
+	for name, claims := range arbitrary.EveryLaw() {
+		t.Run(name, func(t *testing.T) {
+			premium := 0.99 * testkit.Must(claims.Quantile(0.9))
+			want := testkit.Must(claims.Survival(premium))
+			if testkit.Must(claims.MGFLimit()) == 0 {
+				claims = dist.Capped{Limit: premium + 2, Size: claims}
+			}
+			m, capitals, horizons, o := perPeriod(premium, claims), []float64{0}, []float64{1}, &montecarlo.Options{Paths: 20_000}
+			plain, tilted := testkit.Must(montecarlo.Table(t.Context(), m, capitals, horizons, o)), testkit.Must(montecarlo.RareTable(t.Context(), m, capitals, horizons, o))
+			if p, r := plain.At(0, 0), tilted.At(0, 0); math.Abs(p.Value-want) > 4.5*p.Error || math.Abs(r.Value-want) > 4.5*r.Error {
+				t.Errorf("got %v and %v, want %v", p, r, want)
+			}
+		})
+	}
+}
