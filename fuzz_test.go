@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -15,7 +16,7 @@ import (
 	"github.com/goruin/ruin/model"
 )
 
-// A script turns bytes into a model. Most of its numbers are ordinary, so that most models are valid; the rest are extreme.
+// A script turns bytes into a model. One of its numbers in 15 is extreme, and the rest are ordinary, so that most models are valid.
 type script []byte
 
 func (s *script) next(choices int) int {
@@ -30,7 +31,7 @@ func (s *script) next(choices int) int {
 func (s *script) number() float64 {
 	extremes := []float64{0, 1e-300, 1e-100, 1e-12, 1e-6, 1e-3, 1 - 1e-12, math.Pi, 50, 1e3, 1e6, 1e12, 1e100, 1e300, -1, math.NaN(), math.Inf(1)}
 	choice := s.next(256)
-	if choice >= 256-3*len(extremes) {
+	if choice >= 256-len(extremes) {
 		return extremes[choice%len(extremes)]
 	}
 	return float64(choice%40+1) / 10
@@ -98,19 +99,28 @@ func (s *script) model() model.Model {
 	return model.Continuous{PremiumRate: float64(s.next(2)), Claims: model.Poisson(s.number(), s.amounts()), Income: model.Flow{Waits: s.law(0), Sizes: s.amounts()}}
 }
 
-// expected reports whether an error is of a documented kind.
-func expected(err error) bool {
-	kinds := []error{ruin.ErrInvalid, ruin.ErrUnsupported, ruin.ErrTooLarge, ruin.ErrTolerance, ruin.ErrUnreachable, lundberg.ErrNoCoefficient, context.DeadlineExceeded}
-	return err == nil || slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) })
+// documented reports whether an error is of a kind that the library promises. Running out of time is not.
+func documented(err error) bool {
+	kinds := []error{ruin.ErrInvalid, ruin.ErrUnsupported, ruin.ErrTooLarge, ruin.ErrTolerance, ruin.ErrUnreachable, lundberg.ErrNoCoefficient}
+	return slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) })
 }
 
-// ask puts one scripted question. The deadline only keeps the fuzzer moving: a call that ignores it is a hang, which the fuzzer reports.
-func ask(t *testing.T, data []byte, deadline time.Duration) {
+// patience is far more than any question takes on a busy or emulated processor, so a call that uses it up has hung.
+const patience = 3 * time.Minute
+
+// ask puts one scripted question, cheap for its loose tolerance and few paths, and reports whether it was answered.
+func ask(t *testing.T, data []byte) bool {
 	s := script(data)
 	question, method := s.next(8), []ruin.Method{ruin.Auto, ruin.Auto, ruin.Auto, ruin.Simulation, ruin.RareEvent}[s.next(5)]
-	capital, horizon := s.number(), []float64{math.Ceil(3 * s.number()), ruin.Forever}[s.next(3)/2]
-	m, o := s.model(), &ruin.Options{Method: method, Tolerance: 0.01, Paths: 2000}
-	ctx, cancel := context.WithTimeout(t.Context(), deadline)
+	capital, horizon := s.number(), math.Ceil(3*s.number())
+	if s.next(3) == 2 && method != ruin.Simulation { // plain paths need an end
+		horizon = ruin.Forever
+	}
+	m, o := s.model(), &ruin.Options{Method: method, Paths: 2000}
+	if method == ruin.Auto { // a simulation would miss it with so few paths
+		o.Tolerance = 0.1
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	defer cancel()
 	var e model.Estimate
 	var err error
@@ -124,20 +134,29 @@ func ask(t *testing.T, data []byte, deadline time.Duration) {
 	default:
 		e, err = ruin.Probability(ctx, m, capital, horizon, o)
 	}
-	if !expected(err) || !(0 <= e.Lower && e.Lower <= e.Value && e.Value <= e.Upper && e.Upper <= most && 0 <= e.Error && e.Error <= math.MaxFloat64) {
+	if err != nil && !documented(err) || !(0 <= e.Lower && e.Lower <= e.Value && e.Value <= e.Upper && e.Upper <= most && 0 <= e.Error && e.Error <= math.MaxFloat64) {
 		t.Errorf("question %d by method %d, capital %v, horizon %v, model %#v: got %#v, %v", question, method, capital, horizon, m, e, err)
 	}
+	return err == nil
 }
 
+// FuzzModels requires of any question a sound estimate or a documented error, and of most of its seeds an estimate.
 func FuzzModels(f *testing.F) {
-	state := uint64(1)
-	for range 150 {
+	const seeds, leastAnswered = 150, 100
+	source := rand.NewChaCha8([32]byte{2})
+	for range seeds {
 		seed := make([]byte, 40)
-		for i := range seed {
-			state = state*6364136223846793005 + 1442695040888963407
-			seed[i] = byte(state >> 56)
-		}
+		_, _ = source.Read(seed) // it cannot fail
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, data []byte) { ask(t, data, 100*time.Millisecond) })
+	asked, answered := 0, 0
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if asked++; ask(t, data) {
+			answered++
+		}
+	})
+	f.Logf("%d of %d questions were answered", answered, asked)
+	if asked >= seeds && answered < leastAnswered { // -run can choose fewer, and -fuzz asks in other processes
+		f.Errorf("want at least %d answers", leastAnswered)
+	}
 }
