@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/solve"
 	"github.com/goruin/ruin/internal/solve/search"
 	"github.com/goruin/ruin/lundberg"
@@ -34,7 +35,7 @@ type Method int
 // The methods.
 const (
 	// Auto takes a closed form, else a recursion, else simulation, with the rare-event estimator where plain paths see too little.
-	Auto = Method(solve.Auto)
+	Auto = Method(solve.Any)
 	// Simulation counts plain paths. It works for every model, but only to a finite horizon.
 	Simulation = Method(solve.Simulation)
 	// RareEvent tilts paths towards ruin under light tails, and conditions on the largest loss under heavy ones.
@@ -73,10 +74,9 @@ func (o *Options) internal() solve.Options {
 	if o == nil {
 		return solve.Options{}
 	}
-	return solve.Options{
-		Method: solve.Method(o.Method), Tolerance: o.Tolerance, Paths: o.Paths, Seed: o.Seed,
-		Workers: o.Workers, Confidence: o.Confidence, Progress: o.Progress,
-	}
+	return solve.Options{Method: solve.Method(o.Method), Options: risk.Options{
+		Tolerance: o.Tolerance, Paths: o.Paths, Seed: o.Seed, Workers: o.Workers, Confidence: o.Confidence, Progress: o.Progress,
+	}}
 }
 
 // Probability returns the probability of ruin by the horizon, starting from the capital.
@@ -95,7 +95,7 @@ func Table(ctx context.Context, m model.Model, capitals, horizons []float64, o *
 	if err != nil {
 		return nil, err
 	}
-	return p.Table(ctx, capitals, horizons)
+	return p.Table(ctx, p.Methods(), capitals, horizons)
 }
 
 // Bound returns the tightest proven upper bound on ultimate ruin that package lundberg has.

@@ -3,7 +3,8 @@ package continuous
 import (
 	"context"
 
-	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/solve"
 	"github.com/goruin/ruin/model"
 )
 
@@ -18,48 +19,32 @@ type Options struct {
 }
 
 // Table returns the probability of ruin for each capital and horizon.
-// It picks one method for the finite horizons and one for [model.Forever], and names them in each estimate.
+// It picks methods for the finite horizons and for [model.Forever], and names them in each estimate.
 func Table(ctx context.Context, m model.Continuous, capitals, horizons []float64, o *Options) (*model.Grid, error) {
-	return tabulate(ctx, m, capitals, horizons, o, bestFinite, bestUltimate)
+	return table(ctx, solve.Continuous(), m, capitals, horizons, o)
 }
 
-func bestUltimate(q question) (solver, error) {
-	if q.Income != nil || q.Claims.Sizes.Chain != nil {
-		return settledMethod(q)
+func table(ctx context.Context, methods solve.List, m model.Continuous, capitals, horizons []float64, o *Options) (*model.Grid, error) {
+	if o == nil {
+		o = &Options{}
 	}
-	solve, err := phaseTypeMethod(q)
-	if _, poisson := q.Claims.PoissonRate(); err != nil && poisson {
-		return pollaczekMethod(q)
-	}
-	return solve, err
-}
-
-func bestFinite(q question) (solver, error) {
-	if solve, err := exponentialMethod(q); err == nil {
-		return solve, nil
-	}
-	if _, err := q.classical(); err != nil {
-		return uniformizationMethod(q)
-	}
-	refined, err := latticeMethod(q)
+	compiled, err := risk.Compile(m)
 	if err != nil {
-		if exact, exactErr := uniformizationMethod(q); exactErr == nil {
-			return exact, nil
-		}
 		return nil, err
 	}
-	// With no premium the answer jumps at each point of a lattice, which only the exact method gets right.
-	budget := q.goal.Budget(0)
-	if q.PremiumRate == 0 {
-		budget = maxUniformizationWork
+	q, err := compiled.Ask(capitals, horizons, risk.Options{Tolerance: o.Tolerance, Workers: o.Workers})
+	if err != nil {
+		return nil, err
 	}
-	if exact, err := uniformizationWithin(q, budget); err == nil {
-		return orElse(exact, refined), nil
+	if o.Progress == nil {
+		return methods.Table(ctx, q, capitals, horizons)
 	}
-	return refined, nil
-}
-
-// finiteOnly is the method for Forever of a function that has none.
-func finiteOnly(question) (solver, error) {
-	return nil, fault.Unsupportedf("a horizon is Forever, and this method is for finite ones; use Table")
+	// The methods count only the cells that need work, and count again those that they hand on.
+	cells := len(q.Capitals) * len(q.Horizons)
+	q.Progress = func(done, _ int) { o.Progress(min(done, cells), cells) }
+	grid, err := methods.Table(ctx, q, capitals, horizons)
+	if grid != nil {
+		o.Progress(cells, cells)
+	}
+	return grid, err
 }

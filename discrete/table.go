@@ -5,6 +5,8 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/solve"
+	"github.com/goruin/ruin/internal/solve/search"
 	"github.com/goruin/ruin/model"
 )
 
@@ -23,34 +25,38 @@ type Options struct {
 // Table returns the probability of ruin by each horizon from each capital.
 // A horizon is a whole number of periods, or [model.Forever].
 func Table(ctx context.Context, m model.Periodic, capitals, horizons []float64, o *Options) (*model.Grid, error) {
-	q, err := newQuestion(m, capitals, horizons, o)
-	if err != nil {
-		return nil, err
-	}
-	return q.grid(ctx, best)
+	return table(ctx, solve.Periodic(), m, capitals, horizons, o)
 }
 
 // Recursion is [Table] without the closed forms.
 func Recursion(ctx context.Context, m model.Periodic, capitals, horizons []float64, o *Options) (*model.Grid, error) {
-	q, err := newQuestion(m, capitals, horizons, o)
-	if err != nil {
-		return nil, err
-	}
-	return q.grid(ctx, recursion)
+	return table(ctx, solve.Recursions(), m, capitals, horizons, o)
 }
 
 // InPeriod returns the probability that ruin comes exactly in each of the periods, from each capital:
 // the distribution of the time of ruin. It is computed directly, not as a difference, and so keeps its relative accuracy.
 func InPeriod(ctx context.Context, m model.Periodic, capitals, periods []float64, o *Options) (*model.Grid, error) {
-	q, err := newQuestion(m, capitals, periods, o)
+	q, err := ask(m, capitals, periods, o)
 	if err != nil {
 		return nil, err
 	}
-	if risk.Endless(q.last()) {
+	if risk.Endless(q.MaxHorizon()) {
 		return nil, fault.Invalidf("a period is Forever; use whole numbers, or Table for ultimate ruin")
 	}
-	q.inPeriod = true
-	return q.grid(ctx, best)
+	q.InPeriod = true
+	return solve.Periodic().Table(ctx, q, capitals, periods)
+}
+
+// MeanTime returns the mean period of ruin, given that ruin comes by the horizon.
+//
+// The horizon may be [model.Forever] if the premium and the mean claim differ and, under a profit, the claims
+// have a light tail. Otherwise the mean can be infinite, and the error matches ruin.ErrUnsupported.
+func MeanTime(ctx context.Context, m model.Periodic, capital, horizon float64, o *Options) (model.Estimate, error) {
+	q, err := ask(m, []float64{capital}, []float64{horizon}, o)
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	return search.MeanTime(ctx, q)
 }
 
 // WithinClaims returns the probability of ruin at or before each given number of claims, from each capital.
@@ -59,15 +65,38 @@ func InPeriod(ctx context.Context, m model.Periodic, capitals, periods []float64
 // Ruin can only come at a claim, so this is the periodic model whose premium is what one wait earns.
 func WithinClaims(ctx context.Context, m model.Continuous, capitals, claims []float64, o *Options) (*model.Grid, error) {
 	compiled, err := risk.Compile(m)
+	if err == nil {
+		compiled, err = compiled.AtClaims()
+	}
 	if err != nil {
 		return nil, err
 	}
-	if compiled.Continuous.Income != nil {
-		return nil, fault.Unsupportedf("the recursion over claims does not cover an Income flow; simulate the model instead")
-	}
-	q, err := ask(compiled.Continuous.AtClaims(), capitals, claims, o)
+	q, err := compiled.Ask(capitals, claims, o.internal())
 	if err != nil {
 		return nil, fault.In("with each claim as a period", err)
 	}
-	return q.grid(ctx, best)
+	return solve.Periodic().Table(ctx, q, capitals, claims)
+}
+
+func (o *Options) internal() risk.Options {
+	if o == nil {
+		return risk.Options{}
+	}
+	return risk.Options{Tolerance: o.Tolerance, Workers: o.Workers, Progress: o.Progress}
+}
+
+func ask(m model.Periodic, capitals, horizons []float64, o *Options) (risk.Question, error) {
+	compiled, err := risk.Compile(m)
+	if err != nil {
+		return risk.Question{}, err
+	}
+	return compiled.Ask(capitals, horizons, o.internal())
+}
+
+func table(ctx context.Context, methods solve.List, m model.Periodic, capitals, horizons []float64, o *Options) (*model.Grid, error) {
+	q, err := ask(m, capitals, horizons, o)
+	if err != nil {
+		return nil, err
+	}
+	return methods.Table(ctx, q, capitals, horizons)
 }

@@ -4,6 +4,7 @@ package method
 import (
 	"context"
 
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/risk"
 )
 
@@ -16,4 +17,26 @@ type Method interface {
 	// Solve answers as accurately as it can, up to the question's tolerance. It declines with ErrUnsupported
 	// a law that it does not cover, and with ErrTooLarge a job past its limits.
 	Solve(ctx context.Context, q risk.Question) (risk.Answers, error)
+}
+
+// ErrPass is how a special case or a fast path declines a question that a more general method takes.
+// The driver reports that method's reasons, and not this one.
+var ErrPass = fault.Unsupportedf("the question is left to another method")
+
+// New returns the method that solves by the given function.
+func New(name string, supports risk.Features, solve func(context.Context, risk.Question) (risk.Answers, error)) Method {
+	return function{name, supports, solve}
+}
+
+type function struct {
+	name     string
+	supports risk.Features
+	solve    func(context.Context, risk.Question) (risk.Answers, error)
+}
+
+func (f function) Name() string            { return f.name }
+func (f function) Supports() risk.Features { return f.supports }
+
+func (f function) Solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
+	return f.solve(ctx, q)
 }

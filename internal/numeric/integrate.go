@@ -128,3 +128,10 @@ func IntegrateTail(f func(float64) float64, start, sum float64) float64 {
 	}
 	return sum + last*ratio/(1-ratio)
 }
+
+// Between returns the two ends, with those of the ascending points that lie between them.
+func Between(from, to float64, points []float64) []float64 {
+	first, _ := slices.BinarySearch(points, from)
+	end, _ := slices.BinarySearch(points, to)
+	return slices.Compact(slices.Concat([]float64{from}, points[first:end], []float64{to}))
+}

@@ -1,4 +1,3 @@
-// Package refine turns the answers on ever finer lattices into a value and its error.
 package refine
 
 import "math"
@@ -52,32 +51,4 @@ func romberg(column []float64) (value, err float64) {
 		column = next
 	}
 	return value, err
-}
-
-// Interpolate evaluates at x the polynomial through (0, values[0]), (1, values[1]), ….
-// It works on logarithms when all values are positive, which suits a tail that falls steeply.
-func Interpolate(values []float64, x float64) float64 {
-	positive := true
-	for _, v := range values {
-		positive = positive && v > 0
-	}
-	sum := 0.0
-	for i, v := range values {
-		if positive {
-			v = math.Log(v / values[0])
-		}
-		for j := range values {
-			if j != i {
-				v *= (x - float64(j)) / float64(i-j)
-			}
-		}
-		sum += v
-	}
-	switch {
-	case !positive:
-		return sum
-	case math.IsNaN(sum): // the values span more than the range of a float64
-		return values[min(max(int(math.Round(x)), 0), len(values)-1)]
-	}
-	return values[0] * math.Exp(sum)
 }

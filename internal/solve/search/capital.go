@@ -7,11 +7,11 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/method/simulation"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/solve"
 	"github.com/goruin/ruin/model"
-	"github.com/goruin/ruin/montecarlo"
 )
 
 // leastPlainTarget is the smallest target for which plain paths are tried before the rare-event estimator.
@@ -20,21 +20,20 @@ const leastPlainTarget = 1e-4
 // Capital returns the least capital whose probability of ruin by the horizon is at most the target.
 func Capital(ctx context.Context, p solve.Problem, target, horizon float64) (model.Estimate, error) {
 	_, err := newEvidence(target)
-	if err := fault.First(err, p.Compiled.CheckTable([]float64{0}, []float64{horizon})); err != nil {
+	q, askErr := p.Ask([]float64{0}, []float64{horizon})
+	if err := fault.First(err, askErr); err != nil {
 		return model.Estimate{}, err
 	}
 	if settled, ok := p.Compiled.Outlook().Settled(horizon); ok && settled.Value == 1 {
 		return model.Estimate{}, unreachablef("no capital meets the target: premiums do not exceed claims on average, " +
 			"so ultimate ruin is certain; raise the premium, or use a finite horizon")
 	}
-	plain := func() (model.Estimate, error) {
-		return montecarlo.Capital(ctx, p.Compiled.Source, target, horizon, p.Sampling())
-	}
+	plain := func() (model.Estimate, error) { return simulation.Capital(ctx, q, target) }
 	rare := func() (model.Estimate, error) {
 		p.Method = solve.RareEvent
-		return zoom(ctx, p, solve.Problem.Table, target, horizon)
+		return findCapital(ctx, p, p.Methods(), target, horizon)
 	}
-	computed := func() (model.Estimate, error) { return zoom(ctx, p, solve.Problem.Computed, target, horizon) }
+	computed := func() (model.Estimate, error) { return findCapital(ctx, p, solve.Computed(), target, horizon) }
 	switch {
 	case p.Method == solve.Simulation:
 		return plain()
@@ -64,7 +63,7 @@ func firstToAnswer(methods ...func() (model.Estimate, error)) (model.Estimate, e
 type capitalSearch struct {
 	*evidence
 	problem solve.Problem
-	table   tableMethod
+	methods solve.List
 	horizon float64
 	span    float64 // the probability only changes at multiples of this; 0 if it can change anywhere
 
@@ -72,15 +71,14 @@ type capitalSearch struct {
 	first  int     // the first of them that meets the target, or their number
 }
 
-type tableMethod func(p solve.Problem, ctx context.Context, capitals, horizons []float64) (*model.Grid, error)
-
+// maxRounds is more than it takes to split a range by 32 each time down to rounding.
 const maxRounds = 24
 
-// zoom finds the crossing roughly, and then closes in on it.
-func zoom(ctx context.Context, p solve.Problem, table tableMethod, target, horizon float64) (model.Estimate, error) {
+// findCapital finds the crossing roughly, and then closes in on it.
+func findCapital(ctx context.Context, p solve.Problem, methods solve.List, target, horizon float64) (model.Estimate, error) {
 	known, _ := newEvidence(target)
 	goal, _ := refine.NewGoal(p.Tolerance)
-	s := &capitalSearch{evidence: known, problem: p, table: table, horizon: horizon, span: surplusSpan(p.Compiled)}
+	s := &capitalSearch{evidence: known, problem: p, methods: methods, horizon: horizon, span: surplusSpan(p.Compiled)}
 	simulated := p.Method == solve.RareEvent
 	if !simulated {
 		s.problem.Tolerance = max(goal.Accept, roughTolerance)
@@ -88,7 +86,7 @@ func zoom(ctx context.Context, p solve.Problem, table tableMethod, target, horiz
 	if err := s.enclose(ctx, claimScale(p.Compiled)); err != nil {
 		return model.Estimate{}, err
 	}
-	value, width, blur := s.locate()
+	value, width, noise := s.locate()
 	// The probability needs more accuracy than the capital where it falls slowly.
 	needed := func() float64 {
 		return p.Tolerance * min(max(max(value, math.SmallestNonzeroFloat64)*s.rate/2, 1e-4), 1)
@@ -102,16 +100,16 @@ func zoom(ctx context.Context, p solve.Problem, table tableMethod, target, horiz
 			if err := s.enclose(ctx, max(value/4, claimScale(p.Compiled)/8)); err != nil {
 				return model.Estimate{}, err
 			}
-			value, width, blur = s.locate()
+			value, width, noise = s.locate()
 			continue
 		}
-		value, width, blur = s.locate()
-		couldSharpen := blur > goal.Aim*value/2 && needed() < 0.8*s.problem.Tolerance
-		if width <= max(goal.Aim*value/2, blur/4) && !couldSharpen {
+		value, width, noise = s.locate()
+		couldImprove := noise > goal.Aim*value/2 && needed() < 0.8*s.problem.Tolerance
+		if width <= max(goal.Aim*value/2, noise/4) && !couldImprove {
 			break
 		}
 	}
-	e := s.estimate(value, width+blur, s.points[min(s.first, len(s.points)-1)].ruin.Method)
+	e := s.estimate(value, width+noise, s.points[min(s.first, len(s.points)-1)].ruin.Method)
 	if simulated && p.Tolerance == 0 {
 		return e, nil
 	}
@@ -126,7 +124,7 @@ func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
 	}
 	slices.Sort(capitals)
 	capitals = slices.Compact(capitals)
-	grid, err := s.table(s.problem, ctx, capitals, []float64{s.horizon})
+	grid, err := s.problem.Table(ctx, s.methods, capitals, []float64{s.horizon})
 	if err := usable(err); err != nil {
 		return err
 	}
@@ -153,7 +151,7 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 				"where premiums do not exceed claims; raise the premium, or use a finite horizon", last.ruin.Value)
 		}
 		// Go a little past where the tail would cross if it stayed exponential; a heavier one takes more rounds.
-		reach := 1.25 * (top + math.Log(last.ruin.Value/s.target)/fall(middle, last))
+		reach := 1.25 * (top + math.Log(last.ruin.Value/s.target)/decayRate(middle, last))
 		if !(reach > top) {
 			reach = math.Inf(1)
 		}
@@ -166,7 +164,7 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 // mayLoseForever reports whether some paths may be ruined from any capital.
 func (s *capitalSearch) mayLoseForever() bool {
 	m := s.problem.Compiled
-	return risk.Endless(s.horizon) && m.Outlook() == risk.Unclear && !m.HasInterest()
+	return risk.Endless(s.horizon) && m.Outlook() == risk.Unclear && !m.Features.Has(^randomWalks)
 }
 
 // around returns capitals that crowd in on a guess, and others that split the last enclosure evenly in case the probability jumps.
@@ -182,7 +180,7 @@ func (s *capitalSearch) around(guess float64) []float64 {
 }
 
 // locate returns the crossing, how far off the spacing of the capitals may leave it, and how far their errors may.
-func (s *capitalSearch) locate() (value, width, blur float64) {
+func (s *capitalSearch) locate() (value, width, noise float64) {
 	if s.first == 0 {
 		s.rate = math.Inf(1)
 		return 0, 0, 0
@@ -198,20 +196,20 @@ func (s *capitalSearch) locate() (value, width, blur float64) {
 			wideAfter = p
 		}
 	}
-	s.rate = fall(wideBefore, wideAfter)
-	width, blur = meet.x-miss.x, s.blur(miss, meet)
+	s.rate = decayRate(wideBefore, wideAfter)
+	width, noise = meet.x-miss.x, s.uncertainty(miss, meet)
 	if s.span > 0 && width < 1.5*s.span {
 		if s.lower == miss.x && miss.ruin.Lower > s.target {
 			s.lower = meet.x // nothing between two lattice points does better than the lower
 		}
-		return meet.x, 0, blur
+		return meet.x, 0, noise
 	}
 	// Where the neighbouring slopes agree there is no jump, and their difference bounds the error of interpolation.
-	rate := fall(miss, meet)
-	if bend := max(math.Abs(fall(before, miss)/rate-1), math.Abs(fall(meet, after)/rate-1)); bend < 0.5 && s.span == 0 {
-		return s.crossing(miss, meet), width * bend, blur
+	rate := decayRate(miss, meet)
+	if bend := max(math.Abs(decayRate(before, miss)/rate-1), math.Abs(decayRate(meet, after)/rate-1)); bend < 0.5 && s.span == 0 {
+		return s.crossing(miss, meet), width * bend, noise
 	}
-	return meet.x, width, blur
+	return meet.x, width, noise
 }
 
 func evenly(from, to float64, steps int) []float64 {
@@ -226,11 +224,12 @@ func evenly(from, to float64, steps int) []float64 {
 func surplusSpan(m risk.Model) float64 {
 	span := 0.0
 	switch p, c := m.Periodic, m.Continuous; {
-	case p != nil && !p.HasInterest():
+	case m.Features.Has(^randomWalks):
+	case p != nil:
 		span = law.JoinSpans(p.Premium.Span(), p.Claims.Span())
-	case c != nil && c.PremiumRate == 0 && c.Income != nil:
+	case c.PremiumRate == 0 && c.Income != nil:
 		span = law.JoinSpans(c.Claims.Sizes.Span(), c.Income.Sizes.Span())
-	case c != nil && c.PremiumRate == 0:
+	case c.PremiumRate == 0:
 		span = c.Claims.Sizes.Span()
 	}
 	if span < 1e-7*claimScale(m) || math.IsInf(span, 1) {

@@ -2,18 +2,22 @@
 package search
 
 import (
-	"context"
 	"errors"
 	"math"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric"
-	"github.com/goruin/ruin/internal/solve"
+	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
 
 // roughTolerance is for probes that only have to fall on the right side of the target.
 const roughTolerance = 3e-3
+
+// randomWalks lists the features under which the surplus is the capital plus premiums less claims, whatever its level.
+// The searches take their shortcuts only then.
+const randomWalks = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain |
+	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome
 
 // A point is the probability of ruin at some capital or premium.
 type point struct {
@@ -24,7 +28,7 @@ type point struct {
 // evidence gathers what is known of the least x at which a falling probability is at most the target.
 type evidence struct {
 	target       float64
-	lower, upper float64 // the bounds of some estimate rule out lower, and vouch for upper
+	lower, upper float64 // the bounds of some estimate rule out lower, and prove upper enough
 	rate         float64 // how fast the logarithm of the probability falls near the answer
 	kind         model.Kind
 	confidence   float64
@@ -70,8 +74,8 @@ func (e *evidence) estimate(value, err float64, method string) model.Estimate {
 	return out
 }
 
-// fall returns how fast the logarithm of the probability falls between two points.
-func fall(a, b point) float64 {
+// decayRate returns how fast the logarithm of the probability falls between two points.
+func decayRate(a, b point) float64 {
 	return (numeric.Log(a.ruin.Value) - numeric.Log(b.ruin.Value)) / (b.x - a.x)
 }
 
@@ -80,23 +84,15 @@ func (e *evidence) crossing(miss, meet point) float64 {
 	if meet.ruin.Value == 0 {
 		return (miss.x + meet.x) / 2
 	}
-	return min(miss.x+math.Log(miss.ruin.Value/e.target)/fall(miss, meet), meet.x)
+	return min(miss.x+math.Log(miss.ruin.Value/e.target)/decayRate(miss, meet), meet.x)
 }
 
-// blur returns how far the errors of two estimates could move a crossing.
-func (e *evidence) blur(miss, meet point) float64 {
+// uncertainty returns how far the errors of two estimates could move a crossing.
+func (e *evidence) uncertainty(miss, meet point) float64 {
 	if miss.ruin.Value-miss.ruin.Error > e.target && meet.ruin.Value+meet.ruin.Error <= e.target*(1+tie) && miss.ruin.Kind == model.Exact {
 		return 0
 	}
 	return min(miss.ruin.Error/miss.ruin.Value, meet.ruin.Error/max(meet.ruin.Value, e.target/2)) / max(e.rate, math.SmallestNonzeroFloat64)
-}
-
-// ruinOf returns the probability for a model that a search has made. Certain ruin needs no estimator, and the simulators would refuse it.
-func ruinOf(ctx context.Context, p solve.Problem, capital, horizon float64) (model.Estimate, error) {
-	if settled, ok := p.Compiled.Outlook().Settled(horizon); ok {
-		return settled, p.Compiled.CheckTable([]float64{capital}, []float64{horizon})
-	}
-	return p.Probability(ctx, capital, horizon)
 }
 
 // usable lets a missed tolerance pass: a search judges its own error, and most of its probes need little accuracy.

@@ -34,7 +34,7 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 	if err != nil {
 		return model.Estimate{}, err
 	}
-	if math.IsInf(outgo, 1) && risk.Endless(horizon) && !p.Compiled.HasInterest() {
+	if math.IsInf(outgo, 1) && risk.Endless(horizon) && !p.Compiled.Features.Has(^randomWalks) {
 		return model.Estimate{}, unreachablef("no premium meets the target: the mean claim is infinite, so ultimate ruin is certain; limit the claims with dist.Capped")
 	}
 	if outgo == 0 || math.IsInf(outgo, 1) {
@@ -53,7 +53,7 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 	goal, _ := refine.NewGoal(p.Tolerance)
 	best, uncertainty, err := s.narrow(ctx, miss, meet, goal.Aim)
 	if err == nil {
-		err = s.vouch(ctx, best, max(uncertainty, goal.Aim*best.x))
+		err = s.certify(ctx, best, max(uncertainty, goal.Aim*best.x))
 	}
 	e, err := s.result(best, uncertainty, err)
 	if err != nil || e.Kind == model.ConfidenceInterval && p.Tolerance == 0 {
@@ -71,13 +71,18 @@ func (s *premiumSearch) result(best point, uncertainty float64, err error) (mode
 
 // repricer returns the model at any premium, and the mean claims per period or unit of time.
 func repricer(p solve.Problem) (charging func(float64) model.Model, outgo float64, err error) {
+	const supported = randomWalks | risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest
+	if err := p.Compiled.Features.Within(supported, "the search for a premium"); err != nil {
+		return nil, 0, err
+	}
 	if m, ok := p.Compiled.Source.(model.Continuous); ok {
 		flow := p.Compiled.Continuous.Claims
 		_, size := flow.Sizes.Means()
 		return func(rate float64) model.Model {
-				return model.Continuous{PremiumRate: rate, Claims: m.Claims, Income: m.Income}
-			},
-			size / min(flow.Waits.Mean(), math.MaxFloat64), nil
+			charged := m
+			charged.PremiumRate = rate
+			return charged
+		}, size / min(flow.Waits.Mean(), math.MaxFloat64), nil
 	}
 	m, premium := p.Compiled.Source.(model.Periodic), p.Compiled.Periodic.Premium
 	mean, err := m.Premium.Mean()
@@ -105,12 +110,13 @@ func repricer(p solve.Problem) (charging func(float64) model.Model, outgo float6
 
 // at solves for one premium. A rough answer is enough unless it is too close to the target to call.
 func (s *premiumSearch) at(ctx context.Context, premium float64) (point, error) {
-	if s.rough && s.options.Method == solve.Auto && s.options.Tolerance < roughTolerance {
+	if s.rough && s.options.Method == solve.Any && s.options.Tolerance < roughTolerance {
 		o := s.options
 		o.Tolerance = roughTolerance
 		p, err := s.solve(ctx, premium, o)
 		// Simulations must all use the same paths, and so the same options.
-		if s.rough = p.ruin.Kind != model.ConfidenceInterval; err != nil || s.rough && math.Abs(p.ruin.Value-s.target) > 30*p.ruin.Error {
+		const decisive = 30 // errors from the target
+		if s.rough = p.ruin.Kind != model.ConfidenceInterval; err != nil || s.rough && math.Abs(p.ruin.Value-s.target) > decisive*p.ruin.Error {
 			return p, err
 		}
 	}
@@ -122,7 +128,7 @@ func (s *premiumSearch) solve(ctx context.Context, premium float64, o solve.Opti
 	if err != nil {
 		return point{}, err
 	}
-	ruin, err := ruinOf(ctx, p, s.capital, s.horizon)
+	ruin, err := p.Probability(ctx, s.capital, s.horizon)
 	if usable(err) != nil {
 		return point{}, err
 	}
@@ -164,11 +170,11 @@ func (s *premiumSearch) narrow(ctx context.Context, miss, meet point, tolerance 
 	for range 200 {
 		width := meet.x - miss.x
 		if s.rate == 0 || meet.ruin.Value > 0 && miss.ruin.Value > 1.5*meet.ruin.Value { // over less, errors could swamp the slope
-			s.rate = fall(miss, meet)
+			s.rate = decayRate(miss, meet)
 		}
-		blur := s.blur(miss, meet)
-		if width <= max(tolerance*meet.x/2, blur/2) {
-			return meet, width + blur, nil
+		noise := s.uncertainty(miss, meet)
+		if width <= max(tolerance*meet.x/2, noise/2) {
+			return meet, width + noise, nil
 		}
 		// A probe lands just past the guess, on the side that needs to move most.
 		guess := s.crossing(miss, meet)
@@ -189,9 +195,9 @@ func (s *premiumSearch) narrow(ctx context.Context, miss, meet point, tolerance 
 	return meet, meet.x - miss.x, nil
 }
 
-// vouch steps outwards until the bounds of an estimate, and not just its value, settle each side.
+// certify steps outwards until the bounds of an estimate, and not just its value, settle each side.
 // It starts a little past where the bounds of the best estimate would cross the target.
-func (s *premiumSearch) vouch(ctx context.Context, best point, least float64) error {
+func (s *premiumSearch) certify(ctx context.Context, best point, least float64) error {
 	step := least
 	if gap := max(best.ruin.Upper/best.ruin.Value, best.ruin.Value/best.ruin.Lower); gap < math.Inf(1) {
 		step = max(step, min(1.5*math.Log(gap)/s.rate, best.x/2))

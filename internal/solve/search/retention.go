@@ -61,7 +61,7 @@ func netRuin(ctx context.Context, gross solve.Problem, treaty model.Treaty, leve
 	if err != nil {
 		return model.Estimate{}, err
 	}
-	return ruinOf(ctx, net, capital, horizon)
+	return net.Probability(ctx, capital, horizon)
 }
 
 func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level, capital, horizon float64) (Retention, error) {
@@ -76,7 +76,7 @@ func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level
 	case !errors.Is(err, tilt.ErrNoCoefficient):
 		return Retention{}, err
 	}
-	r.Ruin, err = ruinOf(ctx, net, capital, horizon)
+	r.Ruin, err = net.Probability(ctx, capital, horizon)
 	return r, err
 }
 
@@ -98,7 +98,7 @@ func BestRetention(ctx context.Context, p solve.Problem, treaty model.Treaty, ca
 	}
 	// Probes are solved roughly, unless they are simulated: a tolerance would then change their paths.
 	rough := p
-	if rough.Tolerance = max(p.Tolerance, 1e-4); p.Method != solve.Auto || !computable(ctx, rough, treaty, most, capital, horizon) {
+	if rough.Tolerance = max(p.Tolerance, 1e-4); p.Method != solve.Any || !computable(ctx, rough, treaty, most, capital, horizon) {
 		rough = p
 	}
 	var failure error

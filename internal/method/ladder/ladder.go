@@ -1,0 +1,226 @@
+// Package ladder finds ultimate ruin of a random walk from its ladder heights, by Wiener–Hopf factorisation.
+//
+// Premiums and claims are independent from period to period, there is a net profit, and no interest. The greatest total
+// loss is then the sum of a geometric number of ascending ladder heights H, so ruin obeys the defective renewal equation
+//
+//	ψ(u) = P(H > u) + Σ P(H = k) ψ(u − k).
+//
+// The ascending and descending ladders each give the other, and are solved in turn. A heavy tail enters through its
+// stop-loss premium. With a period for each claim, this is the Sparre Andersen model.
+package ladder
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/kernel/conv"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/method"
+	"github.com/goruin/ruin/internal/method/lattice"
+	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/numeric/refine"
+	"github.com/goruin/ruin/internal/risk"
+)
+
+const (
+	name     = "ladder heights"
+	supports = risk.PeriodicTime | risk.RandomPremium | risk.InfiniteHorizon
+)
+
+// Applies reports whether these methods take a question. The recursion is then slower and less sure.
+func Applies(q *risk.Question) bool {
+	return !q.Uses().Has(^supports) && !lattice.Heavy(q.Periodic.Premium) && q.Outlook() == risk.Profitable
+}
+
+// Exact returns the method for amounts that share a lattice. Unless slow is set, it passes where refinement is far cheaper.
+func Exact(slow bool) method.Method {
+	return method.New(name, supports, func(ctx context.Context, q risk.Question) (risk.Answers, error) {
+		step := law.JoinSpans(q.Periodic.Claims.Span(), q.Periodic.Premium.Span())
+		if step == 0 || !Applies(&q) {
+			return nil, method.ErrPass
+		}
+		return lattice.SolveExactly(ctx, q, slow, func(p *lattice.Problem) (lattice.Solver, float64) { return newLadder(p), step })
+	})
+}
+
+// Refined is the method for any amounts.
+var Refined = method.New(name, supports, func(ctx context.Context, q risk.Question) (risk.Answers, error) {
+	if !Applies(&q) {
+		return nil, method.ErrPass
+	}
+	return lattice.SolveRefined(ctx, q, func(p *lattice.Problem) lattice.Bounder { return newLadder(p) })
+})
+
+// A ladder is the solver.
+type ladder struct {
+	*lattice.Problem
+
+	mostPremium float64 // larger ones are too rare to count
+	mostClaim   float64 // likewise; +Inf for a heavy tail
+	margin      float64 // how far past the capital a heavy tail is followed
+	direct      bool    // no FFT: slow, but without noise
+}
+
+func newLadder(p *lattice.Problem) *ladder {
+	const (
+		logRarePremium = -48 // 1e-21: premiums rarer than this are rounded down
+		logRareClaim   = -60 // the same for claims, beside Lundberg's bound at the top
+		marginPeriods  = 16  // of premium and of claims, for a start
+	)
+	l := &ladder{Problem: p}
+	l.mostPremium = quantileBound(p.Premium.Law, logRarePremium, p.Scale)
+	l.mostClaim = quantileBound(p.Claims.Law, logRareClaim-p.Bounds.Coefficient*(l.MaxCapital()+l.mostPremium), p.Scale)
+	if p.Bounds.Coefficient == 0 {
+		l.mostClaim = p.Claims.Max()
+	}
+	l.margin = l.mostPremium + marginPeriods*(p.Premium.Law.Mean()+p.Scale)
+	return l
+}
+
+// quantileBound returns an amount that is exceeded with a chance below exp(logChance), by Chernoff's bound.
+func quantileBound(l *law.Law, logChance, scale float64) float64 {
+	most := l.Max()
+	for theta := min(0.9*l.MGFLimit(), 64/scale); theta*scale > 1e-6 && math.IsInf(l.Max(), 1); theta /= 2 {
+		most = min(most, (l.LogMGF(theta)-logChance)/theta)
+	}
+	return most
+}
+
+func (l *ladder) Name() string { return name }
+
+// sizes returns, in points, the largest capital, premium and net loss that are held in full.
+func (l *ladder) sizes(step float64) (capital, premium, loss float64) {
+	premium = law.Ceil(l.mostPremium / step)
+	capital = lattice.Points(l.MaxCapital(), step)
+	return capital, premium, min(capital+2*math.Ceil(l.margin/step), math.Ceil(l.mostClaim/step)+1)
+}
+
+// cutsTail reports whether the margin ends the net loss, and not the claims' own rarity. Only then can a wider one help.
+func (l *ladder) cutsTail(step float64) bool {
+	_, _, loss := l.sizes(step)
+	return loss*step < l.mostClaim
+}
+
+func (l *ladder) Cost(step float64) float64 { return l.costWith(step, l.direct) }
+
+func (l *ladder) costWith(step float64, direct bool) float64 {
+	const rounds, halvings = 30, 8 // typical of the factorisation, and of the renewal equation by blocks
+	capital, premium, loss := l.sizes(step)
+	if !(max(capital, loss+premium) <= lattice.MaxPoints) {
+		return math.Inf(1)
+	}
+	sum := halvings*conv.Cost(int(capital), int(min(capital, loss)), direct) + 20*capital
+	if direct {
+		sum /= halvings / 2
+	}
+	return sum + l.Claims.Law.DiscretizeCost(step, loss+premium) + rounds*(loss+premium)*(10+0.06*premium)
+}
+
+func (l *ladder) Solve(ctx context.Context, on lattice.Lattice) (lattice.Readings, error) {
+	for {
+		readings, err := l.Bound(ctx, on)
+		if err != nil {
+			return nil, err
+		}
+		worst := 0.0
+		for _, r := range readings[0] {
+			worst = max(worst, l.Goal.Relative(r.Value, r.Omitted))
+		}
+		if l.margin *= 4; worst > max(l.Share, 1e-13) && l.Cost(on.Step) <= l.Goal.Budget(worst) {
+			continue
+		}
+		if l.margin /= 4; l.direct || !l.NoiseMatters(readings, on, l.costWith(on.Step, true)) {
+			return readings, nil
+		}
+		l.direct = true
+	}
+}
+
+func (l *ladder) netLoss(ctx context.Context, on lattice.Lattice) (netLoss, error) {
+	_, premium, loss := l.sizes(on.Step)
+	claims, err := l.Claims.Law.Discretize(ctx, on.Step, int(loss+premium)+1, on.Side.Claims())
+	if err != nil {
+		return netLoss{}, err
+	}
+	premiums, err := l.Premium.Law.Discretize(ctx, on.Step, int(premium)+1, on.Side.Premiums())
+	if err != nil {
+		return netLoss{}, err
+	}
+	premiums.Mass[int(premium)] += premiums.Tail
+	return newNetLoss(ctx, claims, premiums.Mass)
+}
+
+func (l *ladder) Bound(ctx context.Context, on lattice.Lattice) (lattice.Readings, error) {
+	z, err := l.netLoss(ctx, on)
+	if err != nil {
+		return nil, err
+	}
+	capital, _, _ := l.sizes(on.Step)
+	if on.Side == lattice.Exact {
+		var unit int
+		z, unit = z.coarsened()
+		on.Step, capital = on.Step*float64(unit), math.Ceil(capital/float64(unit))
+	}
+	column := slices.Repeat([]refine.Reading{{Value: 1}}, len(l.Capitals))
+	if z.profitable() { // rounding against the insurer can eat a thin profit
+		if column, err = l.read(ctx, on, z, int(capital)); err != nil {
+			return nil, err
+		}
+	}
+	readings := lattice.Readings{column}
+	if on.Side == lattice.Above {
+		l.LimitByChernoff(readings)
+	}
+	return readings, nil
+}
+
+func (l *ladder) read(ctx context.Context, on lattice.Lattice, z netLoss, points int) ([]refine.Reading, error) {
+	up, down, uncertainty, err := z.ladders(ctx)
+	if err != nil {
+		return nil, err
+	}
+	cutError := 0.0
+	if l.cutsTail(on.Step) {
+		if cutError, err = z.cutError(ctx, up, down, points); err != nil {
+			return nil, err
+		}
+	}
+	deepest, err := up.Sum(ctx, points, conv.Options{Direct: l.direct, Workers: l.Workers})
+	if err != nil {
+		return nil, err
+	}
+	column := make([]refine.Reading, len(l.Capitals))
+	for i, capital := range l.Capitals {
+		j := on.Index(capital, points)
+		r := on.Read(deepest.Survival, capital)
+		if j < points {
+			r.Noise = deepest.Noise(j)
+		}
+		if r.Value > 0 {
+			// An error in the heights counts once for each height on the way to ruin.
+			count := 2 + min(float64(j), (2-numeric.Log(r.Value))/max(1-up.Survival[0], method.Epsilon))
+			r.Residual = r.Value * count * (uncertainty + method.Epsilon*(16+math.Sqrt(float64(len(up.Mass)))))
+			r.Omitted = r.Value * count * cutError
+			r.Residual += r.Omitted // of either sign
+		}
+		column[i] = r
+	}
+	return column, nil
+}
+
+// cutError estimates the relative error from cutting a heavy tail off, by cutting it off sooner.
+func (z netLoss) cutError(ctx context.Context, up Heights, down []float64, points int) (float64, error) {
+	if len(z.losses) <= points+1 || z.tail <= 1e-20*up.Survival[points] {
+		return 0, nil
+	}
+	sooner, err := z.cut((points+len(z.losses))/2).ascents(ctx, down)
+	if err != nil {
+		return 0, err
+	}
+	worst := 0.0
+	for k, chance := range up.Survival[:points] {
+		worst = max(worst, math.Abs(sooner.Survival[k]/chance-1))
+	}
+	return worst, nil
+}

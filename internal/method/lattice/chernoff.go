@@ -1,0 +1,192 @@
+package lattice
+
+import (
+	"context"
+	"math"
+
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/risk/tilt"
+)
+
+// LogNegligible is the logarithm of a chance too small to matter beside 1e-300.
+const LogNegligible = -730
+
+// A chernoff is a bound: an event that takes the surplus a distance x within n periods
+// has a chance below exp(offset + n max(growth, 0) − theta x).
+type chernoff struct{ theta, offset, growth float64 }
+
+// distance returns the x at which the bound is exp(logChance). Periods may be +Inf.
+func (c chernoff) distance(periods, logChance float64) float64 {
+	exponent := c.offset - logChance
+	if c.growth > 0 {
+		exponent += periods * c.growth
+	}
+	return exponent / c.theta
+}
+
+// Bounds are Chernoff's bounds on the true model. They say which states and periods can be left out.
+type Bounds struct {
+	falls        []chernoff // on ruin from a surplus that is about to meet a claim
+	rises        []chernoff // on the surplus with its premium climbing above the capital; none under interest
+	withInterest []chernoff // further falls, which count on interest above some surplus
+	Coefficient  float64    // the adjustment coefficient, or 0
+}
+
+func newBounds(ctx context.Context, p *risk.Periodic, scale float64) (*Bounds, error) {
+	b := &Bounds{}
+	premiums, claims, smallClaims := tilt.New(p.Premium), tilt.New(p.Claims), tilt.New(RoundedDown(ctx, p.Claims))
+	for _, theta := range exponents(p, scale) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		b.falls = appendBound(b.falls, theta, claims, premiums)
+		if !p.HasInterest() {
+			b.rises = appendBound(b.rises, theta, premiums, smallClaims)
+		}
+	}
+	if p.HasInterest() {
+		b.addInterest(tilt.New(RoundedDown(ctx, p.Interest)), scale)
+	}
+	if r, err := tilt.Coefficient(risk.Model{Periodic: p}); err == nil {
+		b.Coefficient = r
+		// Just below the root the growth is negative in spite of rounding; half way it is about its least.
+		for _, share := range []float64{1 - 1e-4, 0.9, 0.75, 0.6, 0.5, 0.4} {
+			b.falls = appendBound(b.falls, r*share, claims, premiums)
+		}
+	}
+	return b, ctx.Err()
+}
+
+// exponents returns the values of theta to try: a geometric series, and some that close in on the end of the domain.
+func exponents(p *risk.Periodic, scale float64) []float64 {
+	ratios := []float64{1, math.Sqrt2}
+	stride := 2.0
+	if max(p.Premium.States(), p.Claims.States()) > 64 { // each costs an eigenvector
+		ratios, stride = ratios[:1], 8
+	}
+	var thetas []float64
+	for theta := 0x1p-18 / scale; theta < 0x1p11/scale; theta *= stride {
+		for _, ratio := range ratios {
+			thetas = append(thetas, theta*ratio)
+		}
+	}
+	if p.Claims.Law != nil {
+		if limit := p.Claims.Law.MGFLimit(); 0 < limit && limit < math.Inf(1) {
+			thetas = append(thetas, limit/2, limit*0.75, limit*0.9, limit*0.97, limit*0.995)
+		}
+	}
+	return thetas
+}
+
+// appendBound adds the bound on the total of gains less losses, with one more gain than losses, if it is finite.
+func appendBound(bounds []chernoff, theta float64, gains, losses *tilt.Source) []chernoff {
+	gain, gainSpread := Growth(gains, theta)
+	if math.IsInf(gain, 1) {
+		return bounds
+	}
+	loss, lossSpread := Growth(losses, -theta)
+	c := chernoff{theta, gain + gainSpread + lossSpread, gain + loss}
+	if sum := c.offset + c.growth; math.IsNaN(sum) || math.IsInf(sum, 0) {
+		return bounds
+	}
+	return append(bounds, c)
+}
+
+// Growth returns K and s such that the total T of n amounts has E exp(tT) ≤ exp(nK + s), from any state.
+func Growth(a *tilt.Source, t float64) (perPeriod, spread float64) {
+	g := a.At(t)
+	return g.LogRoot, g.Spread()
+}
+
+// addInterest adds bounds on falling to a level L, above which interest brings in at least L times its rate.
+func (b *Bounds) addInterest(interest *tilt.Source, scale float64) {
+	type pair struct{ perPeriod, spread float64 }
+	known := map[float64]pair{} // both series are geometric, so most products repeat
+	for _, c := range b.falls {
+		for level := scale; level < 0x1p24*scale; level *= 2 {
+			t := c.theta * level
+			if _, ok := known[t]; !ok {
+				perPeriod, spread := Growth(interest, -t)
+				known[t] = pair{perPeriod, spread}
+			}
+			if g := known[t]; c.growth+g.perPeriod <= 0 {
+				b.withInterest = append(b.withInterest, chernoff{c.theta, c.offset + t + g.spread, c.growth + g.perPeriod})
+				break
+			}
+		}
+	}
+}
+
+// RoundedDown returns amounts that are never larger, and whose transform at a negative argument is a short sum.
+func RoundedDown(ctx context.Context, a risk.Amounts) risk.Amounts {
+	if a.Law == nil || len(a.Law.Parts) == 0 {
+		return a
+	}
+	const points, perSize = 512, 32 // so the table ends at 16 typical amounts
+	step := (a.Min() + a.Law.TypicalSize()) / perSize
+	if span := a.Span(); span > step {
+		step = span
+	}
+	lattice, err := a.Law.Discretize(ctx, step, points, law.Down)
+	if err != nil {
+		return risk.Amounts{Law: law.Point(a.Min())}
+	}
+	values := make([]float64, points+1)
+	for k := range values {
+		values[k] = max(float64(k)*step, a.Min())
+	}
+	return risk.Amounts{Law: law.Table(values, append(lattice.Mass, lattice.Tail))}
+}
+
+// least returns the smallest distance that any of the bounds gives, which is +Inf if there are none.
+func least(periods, logChance float64, groups ...[]chernoff) float64 {
+	distance := math.Inf(1)
+	for _, bounds := range groups {
+		for _, c := range bounds {
+			distance = min(distance, c.distance(periods, logChance))
+		}
+	}
+	return distance
+}
+
+// SafeAbove returns a surplus from which ruin within the periods has a chance below exp(logChance).
+func (b *Bounds) SafeAbove(periods, logChance float64) float64 {
+	return least(periods, logChance, b.falls, b.withInterest)
+}
+
+// MaxRise returns a distance that the surplus climbs within the periods with a chance below exp(logChance), or +Inf.
+func (b *Bounds) MaxRise(periods, logChance float64) float64 {
+	return least(periods, logChance, b.rises)
+}
+
+// LimitsRise reports whether MaxRise is finite over finite periods.
+func (b *Bounds) LimitsRise() bool { return len(b.rises) > 0 }
+
+// LogBound returns the logarithm of a bound on ruin within the periods, which may be +Inf, from a surplus that has had its premium.
+func (b *Bounds) LogBound(surplus, periods float64) float64 {
+	bound := 0.0
+	for _, bounds := range [][]chernoff{b.falls, b.withInterest} {
+		for _, c := range bounds {
+			bound = min(bound, c.theta*(c.distance(periods, 0)-surplus))
+		}
+	}
+	return bound
+}
+
+// SettledBy returns a period after which ruin has a chance below exp(logChance), from any capital in the range:
+// under a profit few paths are still low by then, and under a loss few are still alive.
+// The chance of ruin later still falls by exp(logRatio) a period.
+func (b *Bounds) SettledBy(leastCapital, mostCapital, logChance float64) (period, logRatio float64) {
+	period = math.Inf(1)
+	consider := func(bounds []chernoff, capital float64) {
+		for _, c := range bounds {
+			if n := (c.offset - c.theta*capital - logChance) / -c.growth; c.growth < 0 && n < period {
+				period, logRatio = n, c.growth
+			}
+		}
+	}
+	consider(b.falls, leastCapital)
+	consider(b.rises, -mostCapital)
+	return max(math.Ceil(period), 1), logRatio
+}

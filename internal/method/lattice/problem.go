@@ -1,0 +1,89 @@
+package lattice
+
+import (
+	"context"
+	"math"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/numeric/refine"
+	"github.com/goruin/ruin/internal/risk"
+)
+
+// Limits on one solve.
+const (
+	MaxPeriods = 1e7
+	MaxPoints  = 1 << 23 // on the lattice of the surplus
+)
+
+// A Problem is a question about a periodic model, with what a solver on lattices needs to know of it.
+type Problem struct {
+	risk.Question
+	*risk.Periodic // with its chains reduced
+	Bounds         *Bounds
+	Scale          float64 // the distance over which the probability of ruin changes
+	Share          float64 // of each answer, what may be left out
+
+	layout layout
+}
+
+// Readings holds a column, by capital, for each horizon.
+type Readings = [][]refine.Reading
+
+// NewProblem finds the bounds and the scale of a question.
+func NewProblem(ctx context.Context, q risk.Question) (*Problem, error) {
+	q.Model = q.Reduced()
+	layout := newLayout(q.Periodic)
+	bounds, err := newBounds(ctx, q.Periodic, layout.scale)
+	return &Problem{Question: q, Periodic: q.Periodic, Bounds: bounds, Scale: layout.scale, layout: layout}, err
+}
+
+// Over returns the same problem for other horizons.
+func (p *Problem) Over(horizons []float64) *Problem {
+	other := *p
+	other.Horizons = horizons
+	return &other
+}
+
+// TooLarge returns the error for a problem that no lattice within the limits can answer.
+func (p *Problem) TooLarge() error {
+	return fault.TooLargef("the recursion to a capital of %g is past the limit of %g periods, %d lattice points, or about %g seconds of work; "+
+		"use a shorter horizon or a smaller capital, or simulate", p.MaxCapital(), MaxPeriods, MaxPoints, refine.MaxWork/1e9)
+}
+
+// Heavy reports whether amounts have no exponential moments.
+func Heavy(a risk.Amounts) bool { return a.Law != nil && a.Law.MGFLimit() == 0 }
+
+// LimitByChernoff lowers upper bounds that rounding against the insurer has made worse than Chernoff's.
+func (p *Problem) LimitByChernoff(readings Readings) {
+	leastPremium := p.Premium.Min()
+	for j, column := range readings {
+		periods := p.Horizons[j]
+		if risk.Endless(periods) {
+			periods = math.Inf(1)
+		}
+		for i := range column {
+			if bound := math.Exp(p.Bounds.LogBound(p.Capitals[i]+leastPremium, periods)); bound < column[i].Most() {
+				column[i] = refine.Reading{Value: bound, Residual: 1e-12 * bound}
+			}
+		}
+	}
+}
+
+// NoiseMatters reports whether FFT noise is worth a pass of the given cost to remove.
+func (p *Problem) NoiseMatters(readings Readings, l Lattice, cost float64) bool {
+	worst := 0.0
+	for _, column := range readings {
+		for _, r := range column {
+			worst = max(worst, p.Goal.Relative(r.Value, r.Noise))
+		}
+	}
+	switch {
+	case l.Side != Exact:
+		return worst > p.Goal.Aim/10 && cost <= p.Goal.Budget(10*worst)
+	case worst > p.Goal.Accept/2:
+		return cost <= refine.MaxWork/4
+	case p.Goal.Aim < p.Goal.Accept: // no tolerance was given, so exact should mean exact where that is cheap
+		return worst > 1e-9 && cost <= refine.Affordable
+	}
+	return false
+}

@@ -1,0 +1,166 @@
+package lattice
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/goruin/ruin/internal/kernel/parallel"
+	"github.com/goruin/ruin/internal/method"
+	"github.com/goruin/ruin/internal/numeric/refine"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/model"
+)
+
+// A Solver answers a problem on one lattice.
+type Solver interface {
+	Name() string
+	// Cost returns the rough nanoseconds of one pass, or +Inf if it would be past a limit on size.
+	Cost(step float64) float64
+	// Solve reads every cell, and adapts to what it finds until what it leaves out is negligible.
+	Solve(ctx context.Context, l Lattice) (Readings, error)
+}
+
+// A Bounder is a solver for lattices on which the amounts do not lie.
+type Bounder interface {
+	Solver
+	// Bound reads every cell on the side Below or Above, as the last Solve left things. Both may run at once.
+	Bound(ctx context.Context, l Lattice) (Readings, error)
+}
+
+// withinReach answers 0 for the capitals whose ruin is below the range of a float64, so that they do not stretch the lattice for the rest.
+func withinReach(ctx context.Context, q risk.Question, share float64, solve func(*Problem) (risk.Answers, error)) (risk.Answers, error) {
+	p, err := NewProblem(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	near, _ := slices.BinarySearch(q.Capitals, p.Bounds.SafeAbove(q.MaxHorizon(), LogNegligible))
+	answers := make(risk.Answers, len(q.Horizons))
+	if p.Capitals, p.Share = q.Capitals[:near], share; near > 0 {
+		answers, err = solve(p)
+	}
+	far := slices.Repeat([]model.Estimate{risk.Exactly(0, 0, "a bound below the range of a float64")}, len(q.Capitals)-near)
+	for j := range answers {
+		answers[j] = append(answers[j], far...)
+	}
+	return answers, err
+}
+
+// SolveExactly answers on a lattice that needs no rounding, with the solver and the step that choose returns.
+// It passes if refinement would be far cheaper or, when slow is set, only near the limit on work.
+func SolveExactly(ctx context.Context, q risk.Question, slow bool, choose func(*Problem) (Solver, float64)) (risk.Answers, error) {
+	const (
+		share = 1e-15
+		// Past these shares of an answer, what was left out and the whole error are more than rounding.
+		exactOmitted, exactError = 1e-12, 1e-6
+		refinedSteps             = 32 // to the scale, which refinement would reach anyway
+	)
+	return withinReach(ctx, q, share, func(p *Problem) (risk.Answers, error) {
+		s, step := choose(p)
+		budget := refine.Affordable
+		switch {
+		case step >= p.Scale/refinedSteps:
+			budget = refine.MaxWork
+		case slow:
+			budget = refine.MaxWork / 4
+		}
+		if step == 0 || !(s.Cost(step) <= budget) {
+			return nil, method.ErrPass
+		}
+		readings, err := s.Solve(ctx, Lattice{Step: step, Side: Exact})
+		if err != nil {
+			return nil, err
+		}
+		name := s.Name() + " on a lattice"
+		return method.Table(&p.Question, func(i, j int) model.Estimate {
+			r := &readings[j][i]
+			e := risk.Bracketed(r.Value, r.Irreducible(), r.Least(), r.Most(), name)
+			if p.Goal.Relative(r.Value, r.Omitted) <= exactOmitted && p.Goal.Relative(r.Value, r.Irreducible()) <= exactError {
+				e.Kind = model.Exact
+			}
+			return e
+		}), nil
+	})
+}
+
+// SolveRefined answers on ever finer lattices.
+func SolveRefined(ctx context.Context, q risk.Question, newSolver func(*Problem) Bounder) (risk.Answers, error) {
+	return withinReach(ctx, q, q.Goal.Aim/100, func(p *Problem) (risk.Answers, error) {
+		s := scheme{newSolver(p), p, method.Table(&p.Question, func(_, _ int) *refine.Cell { return new(refine.Cell) })}
+		step, err := s.firstStep()
+		if err == nil {
+			_, err = p.Goal.Refine(ctx, s, step, slices.Concat(s.cells...))
+		}
+		if err != nil {
+			return nil, err
+		}
+		name := s.Name() + ", extrapolated from lattices"
+		return method.Table(&p.Question, func(i, j int) model.Estimate {
+			c := s.cells[j][i]
+			return risk.Bracketed(c.Limit, c.Error(), c.Lower, c.Upper, name)
+		}), nil
+	})
+}
+
+// A scheme is a solver as a refine.Scheme.
+type scheme struct {
+	Bounder
+	*Problem
+	cells [][]*refine.Cell
+}
+
+// firstStep returns the coarsest useful step, or a coarser one if the lattices after it would cost too much.
+func (s scheme) firstStep() (float64, error) {
+	const finest = 1 << (refine.MinLevels - 1)
+	// Cells wider than the claims distort the walk, which only a heavy tail at a capital of hundreds of cells can bear.
+	step, coarsest := s.layout.coarsest(), s.Scale
+	if Heavy(s.Claims) {
+		coarsest = max(coarsest, s.MaxCapital()/256)
+	}
+	for step > 0 && s.Cost(step/finest) > refine.Affordable/10 && 2*step <= coarsest {
+		step *= 2
+	}
+	if !(s.Cost(step/finest) <= s.Goal.Budget(math.Inf(1))) {
+		return 0, s.TooLarge()
+	}
+	return step, nil
+}
+
+func (s scheme) Jumps(step float64) bool { return s.layout.at(step).Rough }
+
+func (s scheme) Read(ctx context.Context, step float64) error {
+	readings, err := s.Solve(ctx, s.layout.at(step))
+	for j, column := range readings {
+		for i, r := range column {
+			s.cells[j][i].Reading = r
+		}
+	}
+	return err
+}
+
+func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
+	l := s.layout.at(step)
+	if !tight && !l.RoughAtZero && s.Cost(step) > refine.Affordable/20 { // two more passes this fine would triple the time
+		l = s.layout.at(2 * step)
+	}
+	var bounds [2]Readings
+	err := parallel.For(s.Workers, 2, func(i int) (err error) {
+		bounds[i], err = s.Bound(ctx, l.On([]Side{Below, Above}[i]))
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	for j, column := range s.cells {
+		for i, c := range column {
+			lower, upper := bounds[0][j][i], bounds[1][j][i]
+			if l.Rough || l.RoughAtZero && s.Capitals[i] < l.Step {
+				c.Discretization += floats.Distance(lower.Curvature[:], upper.Curvature[:], math.Inf(1))
+			}
+			c.Lower, c.Upper = max(lower.Least(), 0), min(upper.Most(), 1)
+		}
+	}
+	return nil
+}

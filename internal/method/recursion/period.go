@@ -1,0 +1,157 @@
+package recursion
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/kernel/conv"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/method/lattice"
+	"github.com/goruin/ruin/internal/risk"
+)
+
+// fewRates is the most values that a law of interest may have to get a band for each.
+const fewRates = 32
+
+// A period is the model on one lattice: the stages that take a table back by one period.
+type period struct {
+	stages  []stage // claims first, since time runs backwards
+	premium stage
+	states  int
+	start   int // the joint state before the first period
+	margin  int
+}
+
+// A periodBuilder holds what every stage is built from.
+type periodBuilder struct {
+	lattice.Lattice
+	length     int // the longest that a table will be
+	directTaps int // how many of a law's first masses are kept out of the FFT
+	conv       conv.Options
+}
+
+func jointStates(p *risk.Periodic) int {
+	return p.Claims.States() * p.Premium.States() * p.Interest.States()
+}
+
+func (b periodBuilder) build(ctx context.Context, p *risk.Periodic) (*period, error) {
+	claimsAxis := axis{1, p.Claims.States()}
+	premiumAxis := axis{claimsAxis.states, p.Premium.States()}
+	interestAxis := axis{premiumAxis.stride * premiumAxis.states, p.Interest.States()}
+	out := &period{states: jointStates(p)}
+	out.start = interestAxis.with(premiumAxis.with(p.Claims.Start(), p.Premium.Start()), p.Interest.Start())
+
+	claims, err := b.money(ctx, p.Claims, claimsAxis, false)
+	if err != nil {
+		return nil, err
+	}
+	if out.premium, err = b.money(ctx, p.Premium, premiumAxis, true); err != nil {
+		return nil, err
+	}
+	if _, ok := claims.(*chainStage); ok {
+		out.margin = int(min(math.Ceil(p.Claims.Max()/b.Step)+1, float64(b.length)))
+	}
+	var interest []stage
+	if p.HasInterest() {
+		if interest, err = b.interest(ctx, p.Interest, interestAxis); err != nil {
+			return nil, err
+		}
+	}
+	if p.PremiumEarnsInterest {
+		out.stages = slices.Concat([]stage{claims}, interest, []stage{out.premium})
+	} else {
+		out.stages = slices.Concat([]stage{claims, out.premium}, interest)
+	}
+	return out, nil
+}
+
+func (b periodBuilder) money(ctx context.Context, a risk.Amounts, on axis, premiums bool) (stage, error) {
+	rounding, sign := b.Side.Claims(), -1
+	if premiums {
+		rounding, sign = b.Side.Premiums(), 1
+	}
+	values, chances := []float64{a.Min()}, [][]float64{{1}}
+	switch {
+	case a.Chain != nil:
+		values, chances = a.Chain.Values, a.Chain.P
+	case !a.Law.Constant():
+		rounded, err := a.Law.Discretize(ctx, b.Step, b.length, rounding)
+		if err != nil {
+			return nil, err
+		}
+		return newLawStage(rounded, premiums, b.directTaps, b.conv), nil
+	}
+	return b.chain(on, chances, func(state int) []law.Atom {
+		atoms := law.Round(min(values[state]/b.Step, float64(b.length)), rounding)
+		for i := range atoms {
+			atoms[i].Value *= float64(sign)
+		}
+		return atoms
+	}), nil
+}
+
+// chain returns the stage that draws a state and then one of its shifts.
+func (b periodBuilder) chain(on axis, chances [][]float64, shifts func(state int) []law.Atom) *chainStage {
+	c := &chainStage{axis: on, weights: make([][]float64, on.states), tilt: b.conv.Tilt, workers: b.conv.Workers}
+	for state := range on.states {
+		for _, shift := range shifts(state) {
+			c.moves = append(c.moves, move{state, int(shift.Value)})
+			for from, row := range chances {
+				c.weights[from] = append(c.weights[from], row[state]*shift.Prob)
+			}
+		}
+	}
+	c.windows = make([][]float64, len(c.moves))
+	return c
+}
+
+func (b periodBuilder) interest(ctx context.Context, a risk.Amounts, on axis) ([]stage, error) {
+	growth := &interestStage{axis: on, workers: b.conv.Workers}
+	stages := []stage{growth}
+	var reaches []reach
+	switch {
+	case a.Chain != nil:
+		for _, rate := range a.Chain.Values {
+			reaches = append(reaches, fixedRate(rate, b.Side))
+		}
+		stages = append(stages, b.chain(on, a.Chain.P, func(int) []law.Atom { return []law.Atom{{Prob: 1}} }))
+	case hasFewRates(a.Law):
+		for _, rate := range a.Law.Atoms {
+			reaches, growth.shares = append(reaches, fixedRate(rate.Value, b.Side)), append(growth.shares, rate.Prob)
+		}
+	default:
+		r, err := newRandomRate(ctx, a.Law, b.Side, b.length)
+		if err != nil {
+			return nil, err
+		}
+		reaches, growth.shares = []reach{r}, []float64{1}
+	}
+	for _, r := range reaches {
+		rows, err := newBand(ctx, r, b.length, b.conv.Workers)
+		if err != nil {
+			return nil, err
+		}
+		growth.bands = append(growth.bands, rows)
+	}
+	return stages, nil
+}
+
+func hasFewRates(rates *law.Law) bool { return len(rates.Parts) == 0 && len(rates.Atoms) <= fewRates }
+
+// back takes the table back by one period, to the given length. It uses spare as scratch, and shows probe the table after the premium.
+func (p *period) back(ctx context.Context, f, spare *valueTable, length int, probe func(*valueTable)) error {
+	for _, s := range p.stages {
+		spare.resize(length)
+		if err := s.apply(ctx, spare, f); err != nil {
+			return err
+		}
+		if probe != nil && s == p.premium {
+			probe(spare)
+		}
+		f.rows, spare.rows = spare.rows, f.rows
+		f.noise, spare.noise = spare.noise, f.noise
+		f.length = length
+	}
+	return nil
+}

@@ -1,0 +1,153 @@
+// Package refine turns the answers on ever finer lattices into a value and its error, by Richardson extrapolation.
+//
+// It assumes that the answer at step h is a + bh² + ch⁴ + …, and halves h to eliminate b, c, … in turn, as Romberg's
+// method does. Rounding every amount one way and then the other adds bounds that assume nothing.
+package refine
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// maxLevels ends a refinement that costs next to nothing and still does not settle: the step is by then 1e-12 of the first.
+const maxLevels = 40
+
+// A Reading is a probability on one lattice, with the errors that a comparison of lattices does not show.
+type Reading struct {
+	Value     float64
+	Residual  float64 // of either sign, and there at any step: mostly rounding
+	Noise     float64 // from FFTs
+	Omitted   float64 // what the states and periods left out could add
+	Unproven  float64 // what a proven bound on that adds to an estimate of it
+	Roughness float64 // from a jump or a kink nearby; +Inf if the lattice is too coarse to say anything
+	Skew      float64 // the share of the change from the last lattice that extrapolation gets wrong
+	// Curvature holds second differences at the capital, over strides of 1, 2 and 4 points.
+	Curvature [3]float64
+}
+
+// Irreducible returns the error that no finer lattice lessens.
+func (r Reading) Irreducible() float64 { return r.Residual + r.Noise + r.Omitted }
+
+// Least returns a lower bound on the probability for the lattice itself.
+func (r Reading) Least() float64 { return r.Value - r.Residual - r.Noise }
+
+// Most returns an upper bound on the probability for the lattice itself.
+func (r Reading) Most() float64 { return r.Value + r.Irreducible() + r.Unproven }
+
+// A Cell is one probability under refinement.
+type Cell struct {
+	Reading                // the latest
+	Optional       bool    // no finer lattice is to be taken for its sake
+	Limit          float64 // the extrapolated value
+	Discretization float64 // the error of Limit that finer lattices can lessen
+	Lower, Upper   float64 // proven
+
+	levels []float64
+}
+
+// Error returns the estimated absolute error of Limit.
+func (c *Cell) Error() float64 { return c.Discretization + c.Irreducible() }
+
+// A Scheme approximates the probabilities of some cells on lattices, with an error that is a series in the square of the step.
+type Scheme interface {
+	// Cost estimates the nanoseconds that Read takes. It is +Inf past a limit on size.
+	Cost(step float64) float64
+	// Jumps reports whether the probabilities may jump between the points of the lattice.
+	Jumps(step float64) bool
+	// Read sets each cell's Reading.
+	Read(ctx context.Context, step float64) error
+	// Bracket sets each cell's Lower and Upper, after a Read at that step. Unless they must be tight, it may use a coarser lattice.
+	Bracket(ctx context.Context, step float64, tight bool) error
+}
+
+// Refine halves the step until the cells meet the goal, no finer lattice would help, or the next costs too much.
+// It reports whether it stopped for cost.
+func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell) (short bool, err error) {
+	for _, c := range cells {
+		*c = Cell{Discretization: math.Inf(1)}
+	}
+	bracketsCompete := true
+	for level := 1; ; level, step = level+1, step/2 {
+		if err := s.Read(ctx, step); err != nil {
+			return false, err
+		}
+		for i, c := range cells {
+			if c.extrapolate(); i%1024 == 0 && ctx.Err() != nil {
+				return false, ctx.Err()
+			}
+		}
+		cost, jumps := s.Cost(step/2), s.Jumps(step)
+		if level < MinLevels && cost <= MaxWork {
+			continue
+		}
+		// Where the probability jumps or is 0, the bracket may close although the values do not settle.
+		const unsettled = 0.1
+		tight := jumps && bracketsCompete || g.worst(cells) > unsettled
+		done := func() bool { return level >= maxLevels || !g.worthRefining(g.worst(cells), cost, jumps) }
+		if !tight && !done() {
+			continue
+		}
+		if err := s.Bracket(ctx, step, tight); err != nil || done() {
+			return g.worst(cells) > g.Aim, err
+		}
+		// A bracket far wider than the estimated error will not overtake it on the next lattice either.
+		const farWider = 30
+		bracketsCompete = slices.ContainsFunc(cells, func(c *Cell) bool { return !g.Met(c) && c.Upper-c.Lower < farWider*c.Error() })
+	}
+}
+
+func (g Goal) worthRefining(worst, cost float64, jumps bool) bool {
+	budget := g.Budget(worst)
+	// Across jumps the error falls about as fast as the cost rises; to hope for its square is generous.
+	hopeless := jumps && cost > Affordable/4 && worst*cost*cost > g.Accept*budget*budget
+	return worst > g.Aim && cost <= budget && !hopeless
+}
+
+// Met reports whether a cell is as accurate as the goal aims at.
+func (g Goal) Met(c *Cell) bool { return g.errorOf(c) <= g.Aim }
+
+// errorOf returns the relative error of a cell, as far as its bracket allows.
+func (g Goal) errorOf(c *Cell) float64 {
+	value := min(max(c.Limit, c.Lower), c.Upper)
+	return g.Relative(value, min(c.Error(), max(value-c.Lower, c.Upper-value)))
+}
+
+// worst returns the largest relative error among the cells that a finer lattice would improve.
+func (g Goal) worst(cells []*Cell) float64 {
+	worst := 0.0
+	for _, c := range cells {
+		if !c.Optional && c.Discretization > c.Irreducible()/2 {
+			worst = max(worst, g.errorOf(c))
+		}
+	}
+	return worst
+}
+
+// extrapolate takes in the latest reading.
+func (c *Cell) extrapolate() {
+	if c.levels = append(c.levels, c.Value); math.IsInf(c.Roughness, 1) {
+		c.levels = c.levels[len(c.levels)-1:]
+	}
+	limit, err := Extrapolate(c.levels)
+	if n := len(c.levels); n > 1 {
+		err += c.Skew * math.Abs(c.levels[n-1]-c.levels[n-2])
+	}
+	const margin = 2 // atoms off the lattice add errors that follow no series
+	c.Limit, c.Discretization, c.Lower, c.Upper = limit, margin*err+c.Roughness, 0, 1
+	if stillDrifting(c.levels, c.Roughness+4*c.Irreducible()) {
+		c.Discretization = math.Inf(1)
+	}
+}
+
+// stillDrifting reports whether the last changes run one way, hardly shrink, and exceed what known errors explain. Small as
+// they may be, they then say nothing about the limit: that is how values behave while the step is larger than the claims.
+func stillDrifting(levels []float64, explained float64) bool {
+	const slowest = 0.7 // an error of first order in the step shrinks by 0.5
+	if len(levels) < MinLevels {
+		return false
+	}
+	last := levels[len(levels)-4:]
+	first, second, third := last[1]-last[0], last[2]-last[1], last[3]-last[2]
+	return math.Abs(third) > explained && second/first > slowest && third/second > slowest
+}

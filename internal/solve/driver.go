@@ -1,0 +1,204 @@
+package solve
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/method"
+	"github.com/goruin/ruin/internal/method/simulation"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/model"
+)
+
+// Table answers a question for the capitals and horizons that it was asked with. A grid comes with no error, or with a missed tolerance.
+func (l List) Table(ctx context.Context, q risk.Question, capitals, horizons []float64) (*model.Grid, error) {
+	answers, err := l.Solve(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	return q.Grid(capitals, horizons, answers), miss(&q, answers)
+}
+
+// Solve settles the horizons that need no work, and tries the methods in turn on the others.
+// Each cell keeps the best estimate that any has given it.
+func (l List) Solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	answers, outlook := make(risk.Answers, len(q.Horizons)), q.Outlook()
+	open := map[risk.Features][]int{}
+	for j, horizon := range q.Horizons {
+		if settled, ok := outlook.Settled(horizon); ok {
+			answers[j] = slices.Repeat([]model.Estimate{settled}, len(q.Capitals))
+		} else {
+			open[l.group(horizon)] = append(open[l.group(horizon)], j)
+		}
+	}
+	report := &progress{report: q.Progress}
+	for _, group := range []risk.Features{risk.InfiniteHorizon, risk.FiniteHorizon} {
+		part := q
+		if part.Horizons = pick(q.Horizons, open[group]); len(part.Horizons) == 0 {
+			continue
+		}
+		t := table{Question: part, progress: report}
+		if err := t.fill(ctx, l); err != nil {
+			return nil, err
+		}
+		for k, j := range open[group] {
+			answers[j] = t.answers[k]
+		}
+	}
+	return answers, nil
+}
+
+// group parts the finite horizons from Forever, since different methods serve each.
+// The rare-event estimator on its own shares paths between the two.
+func (l List) group(horizon float64) risk.Features {
+	if _, rare := l[0].Method.(simulation.RareEvent); rare {
+		return risk.InfiniteHorizon
+	}
+	return risk.HorizonFeature(horizon)
+}
+
+// A table is a question being answered.
+type table struct {
+	risk.Question
+	answers  risk.Answers // nil until some method has answered, which it does for every cell
+	progress *progress
+}
+
+func (t *table) fill(ctx context.Context, l List) error {
+	var declined refusal
+	uses := t.Uses()
+	for _, m := range l {
+		if uses.Has(^m.Supports()) {
+			continue
+		}
+		if err := t.try(ctx, m); fault.Declined(err) {
+			declined.add(err)
+		} else if err != nil {
+			return err
+		}
+	}
+	if t.answers == nil {
+		return declined.explain(l, uses)
+	}
+	return nil
+}
+
+// try runs a method on the capitals and horizons that have a cell that it wants, and keeps what it improves.
+func (t *table) try(ctx context.Context, m entry) (err error) {
+	if t.answers == nil {
+		if m.wants(&t.Question, &model.Estimate{}) {
+			t.answers, err = t.run(ctx, m, t.Question)
+		}
+		return err
+	}
+	rows, columns := t.wanted(m)
+	if len(rows) == 0 {
+		return nil
+	}
+	part := t.Question
+	part.Capitals, part.Horizons = pick(t.Capitals, rows), pick(t.Horizons, columns)
+	found, err := t.run(ctx, m, part)
+	for y, column := range found {
+		for x := range column {
+			if cell := &t.answers[columns[y]][rows[x]]; m.wants(&t.Question, cell) && t.improves(&column[x], cell) {
+				*cell = column[x]
+			}
+		}
+	}
+	return err
+}
+
+// run returns either a number for every cell or an error. A missed tolerance is none: it is judged at the end.
+func (t *table) run(ctx context.Context, m method.Method, q risk.Question) (risk.Answers, error) {
+	q.Progress = t.progress.next()
+	answers, err := m.Solve(ctx, q)
+	if err != nil && !errors.Is(err, fault.ErrTolerance) {
+		return nil, err
+	}
+	for _, column := range answers {
+		for i := range column {
+			if math.IsNaN(column[i].Value + column[i].Error) {
+				return nil, fault.Unsupportedf("the model cannot be evaluated in float64 at these capitals and horizons; bring its amounts and rates closer in size")
+			}
+		}
+	}
+	t.progress.finish(len(q.Capitals) * len(q.Horizons))
+	return answers, nil
+}
+
+// wanted returns the indices of the capitals and horizons that have a cell that the method wants.
+func (t *table) wanted(m entry) (rows, columns []int) {
+	for j, column := range t.answers {
+		for i := range column {
+			if m.wants(&t.Question, &column[i]) {
+				rows, columns = append(rows, i), append(columns, j)
+			}
+		}
+	}
+	slices.Sort(rows)
+	return slices.Compact(rows), slices.Compact(columns)
+}
+
+func (t *table) improves(e, on *model.Estimate) bool {
+	return cmp.Or(cmp.Compare(relative(&t.Question, e), relative(&t.Question, on)), cmp.Compare(e.Upper, on.Upper)) < 0
+}
+
+// relative returns an estimate's relative error, which is +Inf for an empty cell or a simulation that saw no ruin.
+func relative(q *risk.Question, e *model.Estimate) float64 {
+	if e.Kind == "" || e.Value == 0 && e.Kind == model.ConfidenceInterval {
+		return math.Inf(1)
+	}
+	return q.Goal.Relative(e.Value, e.Error)
+}
+
+// miss reports a tolerance that was not met. Simulated cells count only if the caller gave one.
+func miss(q *risk.Question, answers risk.Answers) error {
+	worst := 0.0
+	for _, column := range answers {
+		for i := range column {
+			if e := &column[i]; q.Tolerance > 0 || e.Kind != model.ConfidenceInterval {
+				worst = max(worst, relative(q, e))
+			}
+		}
+	}
+	return q.Goal.Miss(worst)
+}
+
+func pick(values []float64, indices []int) []float64 {
+	picked := make([]float64, len(indices))
+	for k, i := range indices {
+		picked[k] = values[i]
+	}
+	return picked
+}
+
+// A progress adds up the work of the methods, each of which counts from 0 in units of its own.
+type progress struct {
+	report        func(done, total int)
+	before, total int
+}
+
+// next returns the callback for one more method, or nil if nobody listens.
+func (p *progress) next() func(done, total int) {
+	if p.before = p.total; p.report == nil {
+		return nil
+	}
+	return func(done, total int) {
+		p.total = p.before + total
+		p.report(p.before+done, p.total)
+	}
+}
+
+// finish counts the cells of a method that has reported nothing itself.
+func (p *progress) finish(cells int) {
+	if p.report != nil && p.total == p.before {
+		p.next()(cells, cells)
+	}
+}

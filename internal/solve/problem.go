@@ -1,0 +1,80 @@
+package solve
+
+import (
+	"context"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/method/simulation"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/model"
+)
+
+// A Method is ruin.Method.
+type Method int
+
+// The choices of method.
+const (
+	Any Method = iota
+	Simulation
+	RareEvent
+)
+
+// Options is ruin.Options.
+type Options struct {
+	Method Method
+	risk.Options
+}
+
+// Check validates every option, whether or not the method chosen will read it.
+func (o Options) Check() error {
+	if o.Method < Any || o.Method > RareEvent {
+		return fault.Invalidf("Method is %d; use Auto, Simulation or RareEvent", o.Method)
+	}
+	return o.Options.Check()
+}
+
+// Methods returns the list that the options choose.
+func (o Options) Methods() List {
+	switch o.Method {
+	case Simulation:
+		return Only(simulation.Plain{})
+	case RareEvent:
+		return Only(simulation.RareEvent{})
+	}
+	return Auto()
+}
+
+// A Problem is a validated model with the options for solving it.
+type Problem struct {
+	Compiled risk.Model
+	Options
+}
+
+// New validates a model and options.
+func New(m model.Model, o Options) (Problem, error) {
+	compiled, err := risk.Compile(m)
+	return Problem{compiled, o}, fault.First(err, o.Check())
+}
+
+// Ask returns the question for a table.
+func (p Problem) Ask(capitals, horizons []float64) (risk.Question, error) {
+	return p.Compiled.Ask(capitals, horizons, p.Options.Options)
+}
+
+// Table answers by the given methods. A grid comes with no error, or with a missed tolerance.
+func (p Problem) Table(ctx context.Context, methods List, capitals, horizons []float64) (*model.Grid, error) {
+	q, err := p.Ask(capitals, horizons)
+	if err != nil {
+		return nil, err
+	}
+	return methods.Table(ctx, q, capitals, horizons)
+}
+
+// Probability answers for one cell, by the methods that the options choose.
+func (p Problem) Probability(ctx context.Context, capital, horizon float64) (model.Estimate, error) {
+	grid, err := p.Table(ctx, p.Methods(), []float64{capital}, []float64{horizon})
+	if grid == nil {
+		return model.Estimate{}, err
+	}
+	return grid.At(0, 0), err
+}
