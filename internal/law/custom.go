@@ -132,3 +132,9 @@ func (c *Custom) LogMGF(t float64) float64 {
 	}
 	return LogMGFByQuadrature(c, t)
 }
+
+// HasQuantile reports whether Invert is one call of the user's code, and not a bisection.
+func (c *Custom) HasQuantile() bool {
+	_, ok := c.source.(invertible)
+	return ok
+}

@@ -69,6 +69,11 @@ func (l *Law) StopLoss(retention float64) float64 {
 	return l.atomStopLoss(retention) + l.overParts(func(p Part) float64 { return p.layer(retention, inf) })
 }
 
+// Layer returns E min(X, b) − E min(X, a), the integral of the survival function, for 0 ≤ a ≤ b.
+func (l *Law) Layer(a, b float64) float64 {
+	return max(l.atomStopLoss(a)-l.atomStopLoss(b), 0) + l.overParts(func(p Part) float64 { return p.layer(a, b) })
+}
+
 func (l *Law) atomStopLoss(retention float64) float64 {
 	i := l.upTo(retention)
 	if i == len(l.Atoms) {

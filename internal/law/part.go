@@ -26,6 +26,9 @@ func (p Part) Value(draw float64) float64 { return min(max(p.Shift+p.Factor*draw
 // standard turns an amount into the family's scale.
 func (p Part) standard(x float64) float64 { return max(x-p.Shift, 0) / p.Factor }
 
+// Standard returns Min and Max on the scale of the family.
+func (p Part) Standard() (from, to float64) { return p.standard(p.Min), p.standard(p.Max) }
+
 // onStep is standard for the step functions of a lattice family. It moves to the middle of a step,
 // and nudge says which way an amount within rounding of a lattice point falls.
 func (p Part) onStep(x, nudge float64) float64 {

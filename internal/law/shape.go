@@ -1,5 +1,7 @@
 package law
 
+import "slices"
+
 // This file says where a law lies and what kind it is, which is how the methods choose their lattices and formulas.
 
 // Min returns the lower end of the support. For a user's own law it may lie below the true end.
@@ -111,3 +113,12 @@ func (l *Law) Far() float64 {
 	theta := min(l.MGFLimit()/1.1, 16/l.TypicalSize()) // any gives a bound; this one is large, and clear of the pole
 	return (l.LogMGF(theta) - logLeast) / theta
 }
+
+// IsCompound reports whether the part is compound Poisson. It is then known only through lattices, and so is slow and inexact at a single point.
+func (p Part) IsCompound() bool {
+	_, ok := p.Family.(*Compound)
+	return ok
+}
+
+// HasCompound reports whether any part is compound Poisson.
+func (l *Law) HasCompound() bool { return slices.ContainsFunc(l.Parts, Part.IsCompound) }

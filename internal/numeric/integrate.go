@@ -2,8 +2,6 @@
 package numeric
 
 import (
-	"cmp"
-	"container/heap"
 	"math"
 	"slices"
 
@@ -41,19 +39,10 @@ func newPanel(f func(float64) float64, from, to, whole float64) panel {
 	return panel{from, to, left, right, math.Abs(left + right - whole)}
 }
 
-// worstFirst is a heap of panels.
-type worstFirst []panel
-
-func (h worstFirst) Len() int           { return len(h) }
-func (h worstFirst) Less(i, j int) bool { return h[i].err > h[j].err }
-func (h worstFirst) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
-func (h *worstFirst) Push(p any)        { *h = append(*h, p.(panel)) }
-func (h *worstFirst) Pop() any          { panic("numeric: panels are replaced, never popped") }
-
 // Integrate integrates f from the first of the ascending, finite points to the last, to nearly full precision.
 // The points between mark where f has a jump, a kink or a narrow peak.
 func Integrate(f func(float64) float64, points ...float64) float64 {
-	return bisect(f, points, Accuracy{}, 0).sum()
+	return total(bisect(f, points, Accuracy{}, 0))
 }
 
 // An Accuracy is what each piece of an integral may be off by: an amount, plus a share of the whole.
@@ -63,16 +52,15 @@ type Accuracy struct{ Absolute, Relative float64 }
 // Subdivide is Integrate for a caller that knows how noisy f is, or that needs the pieces. It cuts the intervals
 // between the points into pieces on which one Gauss rule integrates f, and visits each from left to right.
 func Subdivide(f func(float64) float64, points []float64, wanted Accuracy, visit func(from, to, integral float64)) {
-	panels := bisect(f, points, wanted, 0)
-	slices.SortFunc(panels, func(a, b panel) int { return cmp.Compare(a.from, b.from) })
-	for _, p := range panels {
+	for _, p := range bisect(f, points, wanted, 0) {
 		visit(p.from, p.to, p.left+p.right)
 	}
 }
 
-// bisect halves the worst panel until none is left to improve. The integral is part of a sum that has the given size without it.
-func bisect(f func(float64) float64, points []float64, wanted Accuracy, size float64) worstFirst {
-	panels, err := make(worstFirst, 0, len(points)), 0.0
+// bisect halves the worst panel until none is left to improve, and returns them in order.
+// The integral is part of a sum that has the given size without it.
+func bisect(f func(float64) float64, points []float64, wanted Accuracy, size float64) []panel {
+	panels, err := make([]panel, 0, len(points)), 0.0
 	for i := 1; i < len(points); i++ {
 		if from, to := points[i-1], points[i]; from < to {
 			p := newPanel(f, from, to, Gauss(f, from, to))
@@ -80,9 +68,14 @@ func bisect(f func(float64) float64, points []float64, wanted Accuracy, size flo
 			size, err = size+math.Abs(p.left+p.right), err+p.err
 		}
 	}
-	heap.Init(&panels)
 	for splits, stalls := 0, 0; err > fullPrecision*size && splits < maxSplits && stalls < maxStalls; splits++ {
-		worst := panels[0]
+		at := 0
+		for i := range panels {
+			if panels[i].err > panels[at].err {
+				at = i
+			}
+		}
+		worst := panels[at]
 		if worst.err <= wanted.Absolute+max(wanted.Relative, fullPrecision/16)*size { // the latter is the last bit of the sum
 			break
 		}
@@ -94,16 +87,14 @@ func bisect(f func(float64) float64, points []float64, wanted Accuracy, size flo
 			stalls++
 		}
 		size = max(size, math.Abs(left.left+left.right+right.left+right.right))
-		panels[0] = left
-		heap.Fix(&panels, 0)
-		heap.Push(&panels, right)
+		panels = slices.Replace(panels, at, at+1, left, right)
 	}
 	return panels
 }
 
-func (h worstFirst) sum() float64 {
+func total(panels []panel) float64 {
 	sum := 0.0
-	for _, p := range h {
+	for _, p := range panels {
 		sum += p.left + p.right
 	}
 	return sum
@@ -117,7 +108,7 @@ func IntegrateTail(f func(float64) float64, start, sum float64) float64 {
 		if start > math.MaxFloat64/2 {
 			break
 		}
-		piece := bisect(f, []float64{start, 2 * start}, Accuracy{}, sum).sum()
+		piece := total(bisect(f, []float64{start, 2 * start}, Accuracy{}, sum))
 		if sum += piece; piece <= 1e-18*sum {
 			return sum
 		}

@@ -9,7 +9,7 @@ import (
 )
 
 // EveryLaw has each kind of law, alone and nested, all of the order of 1 and with a finite fourth moment.
-// A line here puts a law through the standard tests of dist, the samplers, montecarlo and the fuzzer.
+// A line here puts a law through the standard tests of dist, the samplers and montecarlo.
 func EveryLaw() map[string]dist.Law {
 	unit := dist.Exponential{Rate: 1}
 	erlang := dist.PhaseType{Start: []float64{1, 0, 0}, Rates: [][]float64{{-2, 2, 0}, {0, -2, 2}, {0, 0, -2}}}
