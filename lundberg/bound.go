@@ -80,8 +80,8 @@ func HorizonBound(m model.Model, capital, horizon float64) (float64, error) {
 }
 
 // CramerLundberg returns the approximation C·e^{−Ru} to ultimate ruin, whose relative error vanishes as the capital grows.
-// Its Kind is [model.Approximation], its Lower is 0 and its Upper is [Bound]. Its Value at a capital of 0 is C.
-// On a lattice, the capital is rounded down to it.
+// Its Kind is [model.Approximation], its Lower is 0 and its Upper is [Bound]. Nothing else limits its error,
+// so Error is the distance to the farther of those. Its Value at a capital of 0 is C. On a lattice, the capital is rounded down to it.
 //
 // C is 1 − R/λ for exponential claims with rate λ, and (c − λμ)/(λM′(R) − c) for claims with mean μ and moment generating
 // function M that arrive at Poisson rate λ against a premium rate c. For other independent claims, premiums and waits

@@ -90,8 +90,11 @@ func TestCramerLundbergIsMarked(t *testing.T) {
 	m := model.Continuous{PremiumRate: 1.2, Claims: model.Flow{Waits: dist.Gamma{Shape: 2, Rate: 1}, Sizes: exponential}}
 	e := testkit.Must(lundberg.CramerLundberg(m, 0))
 	testkit.Near(t, "Erlang waits", e.Value, 0.2925003, 2e-7)
-	if e.Kind != model.Approximation || e.Lower != 0 || e.Upper != must(lundberg.Bound(m, 0)) {
-		t.Errorf("got %+v", e)
+	if e.Kind != model.Approximation || e.Lower != 0 || e.Upper != must(lundberg.Bound(m, 0)) || e.Error != e.Value {
+		t.Errorf("got %#v", e)
+	}
+	if want := "≈0.29 in [0, 0.293] (approximation; Cramér–Lundberg)"; e.String() != want {
+		t.Errorf("got %v, want %s", e, want)
 	}
 }
 

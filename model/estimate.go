@@ -21,6 +21,7 @@ const (
 type Estimate struct {
 	Value float64 `json:"value"`
 	// Error is the estimated absolute error of Value. For a simulation it is the standard error.
+	// For an Approximation it is only the worst case: the distance to the farther of Lower and Upper.
 	Error float64 `json:"error"`
 	// Lower and Upper hold the true value, in the sense of Kind.
 	Lower float64 `json:"lower"`

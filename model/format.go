@@ -13,9 +13,13 @@ import (
 )
 
 // String shows the value to the digits that its error supports, then the interval, its kind and the method.
+// The value shown lies in the interval shown. An [Approximation] is marked with ≈, and has no ±.
 func (e Estimate) String() string {
-	if e.Kind == Exact {
+	switch e.Kind {
+	case Exact:
 		return fmt.Sprintf("%s (exact; %s)", e.value(mostDigits), e.Method)
+	case Approximation:
+		return fmt.Sprintf("%s in %s (%s; %s)", e.value(mostDigits), e.interval(), e.kind(), e.Method)
 	}
 	return fmt.Sprintf("%s ± %s in %s (%s; %s)", e.value(mostDigits), rounded(e.Error, 2), e.interval(), e.kind(), e.Method)
 }
@@ -27,52 +31,70 @@ func (e Estimate) HTML() string {
 }
 
 const (
-	mostDigits = 10
-	cellDigits = 6
+	mostDigits = 10 // rounding spoils the later ones
+	cellDigits = 6  // in a table
 )
 
 // value shows as many digits as are right but for a unit or two in the last, and at least two.
+// It shows more, even past most, where rounding would take it out of the interval.
 func (e Estimate) value(most int) string {
 	digits := most
 	if e.Error > 0 && e.Value != 0 {
-		place := func(x float64) float64 { return math.Floor(math.Log10(math.Abs(x))) }
 		digits = int(min(max(place(e.Value)-place(5*e.Error)+1, 2), float64(most)))
 	}
-	if digits == most || math.Abs(e.Value) >= math.Pow10(digits-1)-0.5 {
-		return rounded(e.Value, digits)
+	if e.Kind != Exact {
+		lower, upper, enough := e.ends()
+		for digits < enough && !(lower <= nearest(e.Value, digits) && nearest(e.Value, digits) <= upper) {
+			digits++
+		}
 	}
-	return fmt.Sprintf("%#.*g", digits, e.Value) // a trailing zero is a digit known
+	text := fmt.Sprintf("%#.*g", digits, e.Value) // a trailing zero is a digit known
+	if digits >= most || math.Abs(e.Value) >= math.Pow10(digits-1)-0.5 {
+		text = rounded(e.Value, digits)
+	}
+	if e.Kind == Approximation {
+		return "≈" + text
+	}
+	return text
+}
+
+// place returns the power of ten of the leading digit.
+func place(x float64) float64 { return math.Floor(math.Log10(math.Abs(x))) }
+
+// nearest rounds to so many digits.
+func nearest(x float64, digits int) float64 {
+	shown, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64) // it fails only by overflow, and then gives ±Inf
+	return shown
 }
 
 // rounded writes a number to so many digits, and spells out amounts of money rather than give them an exponent.
 func rounded(x float64, digits int) string {
-	text := strconv.FormatFloat(x, 'g', digits, 64)
-	if shown, err := strconv.ParseFloat(text, 64); err == nil && 1 <= shown && shown < 1e15 {
+	if shown := nearest(x, digits); 1 <= shown && shown < 1e15 {
 		return strconv.FormatFloat(shown, 'f', -1, 64)
 	}
-	return text
+	return strconv.FormatFloat(x, 'g', digits, 64)
 }
 
-// interval rounds outwards, so that what is shown still holds the truth, to enough digits to tell the ends apart.
-func (e Estimate) interval() string {
-	digits := cellDigits
+// ends rounds the interval outwards, so that what is shown still holds the truth, to enough digits to tell the ends apart.
+func (e Estimate) ends() (lower, upper float64, digits int) {
+	digits = cellDigits
 	if width := (e.Upper - e.Lower) / e.Upper; width > 0 {
-		digits = int(min(max(2-math.Floor(math.Log10(width)), 3), mostDigits))
+		digits = int(min(max(2-place(width), 3), mostDigits))
 	}
-	return "[" + outwards(e.Lower, digits, -1) + ", " + outwards(e.Upper, digits, 1) + "]"
+	return outwards(e.Lower, digits, -1), outwards(e.Upper, digits, 1), digits
 }
 
-func outwards(x float64, digits int, direction float64) string {
-	text := rounded(x, digits)
-	shown, err := strconv.ParseFloat(text, 64)
-	switch {
-	case err != nil || x >= Forever:
-		return "∞"
-	case (shown-x)*direction < 0:
-		unit := math.Pow(10, math.Floor(math.Log10(math.Abs(x)))-float64(digits-1))
-		return rounded(shown+direction*unit, digits)
+func outwards(x float64, digits int, direction float64) float64 {
+	shown := nearest(x, digits)
+	if (shown-x)*direction < 0 {
+		return nearest(shown+direction*math.Pow(10, place(x)-float64(digits-1)), digits)
 	}
-	return text
+	return shown
+}
+
+func (e Estimate) interval() string {
+	lower, upper, digits := e.ends()
+	return strings.ReplaceAll("["+rounded(lower, digits)+", "+rounded(upper, digits)+"]", "+Inf", "∞")
 }
 
 func (e Estimate) kind() string {

@@ -28,7 +28,7 @@ func (p *Problem) CramerLundberg() (model.Estimate, error) {
 	if err != nil {
 		return model.Estimate{}, err
 	}
-	e := risk.Bracketed(constant*math.Exp(-root*onLattice(p.capital, span)), 1, 0, upper, "Cramér–Lundberg approximation")
+	e := risk.Bracketed(constant*math.Exp(-root*onLattice(p.capital, span)), 1, 0, upper, "Cramér–Lundberg")
 	e.Kind = model.Approximation
 	return e, nil
 }
