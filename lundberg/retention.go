@@ -29,13 +29,16 @@ func BestRetention(m model.Model, treaty model.Treaty) (retention, coefficient f
 		}
 		return Coefficient(net)
 	}
+	// The least retention that can be paid for is of the claims' own size, however far their tail takes the greatest.
+	// Past the first profit the coefficient is positive all the way, so that a coarse scan cannot miss its peak.
+	scale := 16 * least
 	retention = numeric.Lowest(func(retention float64) float64 {
 		coefficient, err := at(retention)
 		if errors.Is(err, ErrNoRuin) || errors.Is(err, ErrBoundedLoss) {
 			return math.Inf(-1)
 		}
 		return -coefficient // 0 where there is none
-	}, least, most, 1e-6)
+	}, least, most, scale, 1e-6)
 	if coefficient, err = at(retention); err != nil {
 		return 0, 0, err
 	}

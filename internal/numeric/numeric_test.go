@@ -38,9 +38,13 @@ func TestSearchesAtAnyScale(t *testing.T) {
 		testkit.Near(t, "root", numeric.Root(func(x float64) float64 { return math.Expm1(x/want - 1) }, 1e-300, 1e300), want, 1e-15)
 	}
 	twoDips := func(x float64) float64 { return min((x-80)*(x-80), 1e4*(x-0.5)*(x-0.5)/(x*x+1)-1e4) }
-	testkit.Near(t, "lowest", numeric.Lowest(twoDips, 0, 100, 1e-6), 0.5, 1e-5)
-	testkit.Near(t, "end of a flat stretch", numeric.Lowest(func(x float64) float64 { return max(x-2.6, 0) }, 0.08, 1e9, 1e-6), 2.6, 1e-5)
-	testkit.Near(t, "least at 0", numeric.Lowest(math.Sqrt, 0, 1, 1e-6), 0, 0)
+	testkit.Near(t, "lowest", numeric.Lowest(twoDips, 0, 100, 100, 1e-6), 0.5, 1e-5)
+	testkit.Near(t, "end of a flat stretch", numeric.Lowest(func(x float64) float64 { return max(x-2.6, 0) }, 0.08, 1e9, 1, 1e-6), 2.6, 1e-5)
+	for _, want := range []float64{0.3, 7, 1e4, 1e40} {
+		betweenFlats := func(x float64) float64 { return min(want*want/(x*x)-2*want/x, 1) }
+		testkit.Near(t, "far below the end", numeric.Lowest(betweenFlats, 0.01, 1e150, 1, 1e-6), want, 1e-5)
+	}
+	testkit.Near(t, "least at 0", numeric.Lowest(math.Sqrt, 0, 1, 1, 1e-6), 0, 0)
 }
 
 func TestLogBinomialAgainstBigIntegers(t *testing.T) {

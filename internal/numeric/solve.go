@@ -1,9 +1,6 @@
 package numeric
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // Least returns the least number in [lo, hi] at which holds is true, or hi if there is none.
 // The ends must not be negative, and holds must stay true once it is.
@@ -80,43 +77,4 @@ func Minimize(f func(float64) float64, lo, hi, tolerance float64) float64 {
 		return b
 	}
 	return a
-}
-
-// Lowest returns where f is least in [lo, hi], with 0 ≤ lo ≤ hi, to within a relative tolerance.
-// It scans first, on an even and a geometric scale, so that a flat stretch or a second dip cannot mislead the golden sections.
-// Of equal values it prefers the largest argument.
-func Lowest(f func(float64) float64, lo, hi, tolerance float64) float64 {
-	const steps = 8
-	points := []float64{lo, hi}
-	floor := max(lo, hi*1e-6)
-	for k := 1.0; k < steps && lo < hi; k++ {
-		points = append(points, lo+(hi-lo)*k/steps, floor*math.Pow(hi/floor, k/steps))
-	}
-	slices.Sort(points)
-	best, least := 0, math.Inf(1)
-	for i, x := range points {
-		if value := f(x); value <= least {
-			best, least = i, value
-		}
-	}
-	from, to := points[max(best-1, 0)], points[min(best+1, len(points)-1)]
-	if from == to {
-		return points[best]
-	}
-	if best == 0 && lo > 0 && f(min(lo*(1+tolerance), to)) > least { // one probe shows that the end is the answer
-		return lo
-	}
-	if x := Minimize(f, from, to, tolerance*max(points[best], to/16)); f(x) < least {
-		return x
-	}
-	// The least value may hold on past the point that the scan found.
-	x := points[best]
-	for step := 0; step < 64 && to-x > tolerance*to; step++ {
-		if middle := midpoint(x, to); f(middle) <= least {
-			x = middle
-		} else {
-			to = middle
-		}
-	}
-	return x
 }

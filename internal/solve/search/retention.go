@@ -7,6 +7,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/risk/tilt"
 	"github.com/goruin/ruin/internal/solve"
 	"github.com/goruin/ruin/model"
@@ -73,7 +74,7 @@ func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level
 	switch coefficient, err := tilt.Coefficient(net.Compiled); {
 	case err == nil:
 		r.Coefficient = coefficient
-	case !errors.Is(err, tilt.ErrNoCoefficient):
+	case !errors.Is(err, tilt.ErrNoCoefficient) && !fault.Declined(err):
 		return Retention{}, err
 	}
 	r.Ruin, err = net.Probability(ctx, capital, horizon)
@@ -112,7 +113,7 @@ func BestRetention(ctx context.Context, p solve.Problem, treaty model.Treaty, ca
 		}
 		failure = usable(err)
 		return ruin.Value
-	}, least, most, 1e-3)
+	}, least, most, retentionScale(p.Compiled, treaty, capital), 1e-3)
 	if failure != nil {
 		return Retention{}, failure
 	}
@@ -121,4 +122,18 @@ func BestRetention(ctx context.Context, p solve.Problem, treaty model.Treaty, ca
 		return Retention{}, unreachablef("ruin is certain at every retention that the premiums can pay for; raise the premium, or use a finite horizon")
 	}
 	return best, err
+}
+
+// retentionScale returns the level past which ruin changes only slowly. For excess of loss, one claim can ruin the insurer there.
+func retentionScale(m risk.Model, treaty model.Treaty, capital float64) float64 {
+	switch treaty.(type) {
+	case model.QuotaShare, *model.QuotaShare:
+		return 1
+	}
+	steps := m.Periodic
+	if steps == nil {
+		steps = m.Continuous.AtClaims()
+	}
+	_, meanClaim := steps.Claims.Means()
+	return capital + meanClaim
 }
