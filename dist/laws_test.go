@@ -22,7 +22,6 @@ import (
 var (
 	unit   = dist.Exponential{Rate: 1}
 	erlang = dist.PhaseType{Start: []float64{1, 0, 0}, Rates: [][]float64{{-2, 2, 0}, {0, -2, 2}, {0, 0, -2}}}
-	dice   = dist.Finite{Values: []float64{3, 1, 2, 1}, Probs: []float64{0.25, 0.25, 0.25, 0.25}}
 	inf    = math.Inf(1)
 )
 

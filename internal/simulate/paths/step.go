@@ -110,10 +110,10 @@ func (w *Walker) leastCapitals(c Cohort, horizon float64) (capitals lanes.Row) {
 	var least [lanes.Width]uint64 // every float64 with lower bits is ruined
 	number := func(bits uint64) float64 { return math.Float64frombits(min(bits, math.Float64bits(math.MaxFloat64))) }
 	for stride := uint64(1) << (Bisections - 1); stride > 0; stride /= 2 {
-		for lane := range capitals {
-			capitals[lane] = number(least[lane] + stride - 1)
+		for lane := range w.states {
+			w.states[lane] = state{surplus: total{value: number(least[lane] + stride - 1)}}
 		}
-		w.walkFrom(c, horizon, &capitals, nil)
+		w.walk(c, horizon, 0, nil)
 		for lane, deficit := range w.Peak {
 			if deficit > 0 {
 				least[lane] += stride

@@ -155,12 +155,14 @@ func (w *Walker) then(rewind func(), draw func(rows int)) {
 // Walk runs a cohort until each of its paths is past the horizon, or is ruined from the capital. Both already allow for rounding.
 // After every few steps it calls visit, unless that is nil. Paths that finish early are carried along with the rest.
 func (w *Walker) Walk(c Cohort, horizon, capital float64, visit func()) {
-	capitals := lanes.Repeat(capital)
-	w.walkFrom(c, horizon, &capitals, visit)
+	for lane := range w.states {
+		w.states[lane] = state{surplus: total{value: capital}}
+	}
+	w.walk(c, horizon, capital, visit)
 }
 
-// walkFrom is Walk from a capital for each lane. They may differ only under the general step.
-func (w *Walker) walkFrom(c Cohort, horizon float64, capitals *lanes.Row, visit func()) {
+// walk is Walk once the general step has its first states. Only the kernels read the ceiling.
+func (w *Walker) walk(c Cohort, horizon, ceiling float64, visit func()) {
 	for ingredient, source := range w.sources {
 		source.Seed(c.Key(ingredient))
 	}
@@ -169,7 +171,7 @@ func (w *Walker) walkFrom(c Cohort, horizon float64, capitals *lanes.Row, visit 
 		w.Time[lane] = math.Inf(1)
 	}
 	for lane := range w.states {
-		w.states[lane] = state{time: total{value: w.Time[lane]}, surplus: total{value: capitals[lane]}}
+		w.states[lane].time.value = w.Time[lane]
 	}
 	w.Claims.Rewind()
 	w.rewind()
@@ -186,7 +188,7 @@ func (w *Walker) walkFrom(c Cohort, horizon float64, capitals *lanes.Row, visit 
 		if w.step != nil {
 			open = w.takeSteps(horizon) && open
 		} else {
-			open = w.kernels.Walk(w.Times, w.Losses, w.waits, w.earned, w.amounts, w.Position, w.premiumRate, horizon, capitals[0]) && open
+			open = w.kernels.Walk(w.Times, w.Losses, w.waits, w.earned, w.amounts, w.Position, w.premiumRate, horizon, ceiling) && open
 		}
 		if visit != nil {
 			visit()
