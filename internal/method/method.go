@@ -40,3 +40,19 @@ func (f function) Supports() risk.Features { return f.supports }
 func (f function) Solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	return f.solve(ctx, q)
 }
+
+// A Progress adds up tasks that each count their work from 0. Without a Report it tells nobody.
+type Progress struct {
+	Report func(done, total int)
+	total  int
+}
+
+// Next starts a task, and counts whatever the one before did not need as done.
+func (p *Progress) Next() func(done, total int) {
+	before := p.total
+	return func(done, total int) {
+		if p.total = before + total; p.Report != nil {
+			p.Report(before+min(done, total), p.total)
+		}
+	}
+}

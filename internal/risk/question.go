@@ -22,13 +22,15 @@ type Options struct {
 // Check validates every option, whether or not the method chosen will read it.
 func (o Options) Check() error {
 	switch {
+	case o.Workers < 0:
+		return fault.Invalidf("Workers is %d; use 1 or more, or 0 for all cores", o.Workers)
 	case o.Paths < 0:
 		return fault.Invalidf("Paths is %d; use 1 or more, or 0 for the default", o.Paths)
 	case !(o.Confidence >= 0 && o.Confidence < 1):
 		return fault.Invalidf("Confidence is %v; use a level between 0 and 1, such as 0.95", o.Confidence)
 	}
 	_, err := refine.NewGoal(o.Tolerance)
-	return fault.First(err, CheckWorkers(o.Workers))
+	return err
 }
 
 // A Question asks for the probability of ruin of a model from each capital by each horizon. All of it has been checked.
@@ -127,14 +129,6 @@ func (m Model) checkHorizon(field string, horizon float64) error {
 	return nil
 }
 
-// CheckWorkers validates a number of workers, where 0 means one for each core.
-func CheckWorkers(workers int) error {
-	if workers < 0 {
-		return fault.Invalidf("Workers is %d; use 1 or more, or 0 for all cores", workers)
-	}
-	return nil
-}
-
 // Settled returns the answer at every capital, if the outlook and the horizon alone decide it.
 func (o Outlook) Settled(horizon float64) (model.Estimate, bool) {
 	switch {
@@ -150,7 +144,7 @@ func (o Outlook) Settled(horizon float64) (model.Estimate, bool) {
 
 // Exactly returns a probability that is exact but for the given absolute rounding error.
 func Exactly(value, rounding float64, method string) model.Estimate {
-	if !(0 <= value-rounding && value+rounding <= 1) {
+	if !(0 <= value-rounding && value+rounding <= 1) { // clamping every cell would slow a phase-type table
 		e := Bracketed(value, rounding, value-rounding, value+rounding, method)
 		e.Kind = model.Exact
 		return e

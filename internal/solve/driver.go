@@ -38,7 +38,7 @@ func (l List) Solve(ctx context.Context, q risk.Question) (risk.Answers, error) 
 			open[l.group(horizon)] = append(open[l.group(horizon)], j)
 		}
 	}
-	report := &progress{report: q.Progress}
+	report := &method.Progress{Report: q.Progress}
 	for _, group := range []risk.Features{risk.InfiniteHorizon, risk.FiniteHorizon} {
 		part := q
 		if part.Horizons = pick(q.Horizons, open[group]); len(part.Horizons) == 0 {
@@ -68,7 +68,7 @@ func (l List) group(horizon float64) risk.Features {
 type table struct {
 	risk.Question
 	answers  risk.Answers // nil until some method has answered, which it does for every cell
-	progress *progress
+	progress *method.Progress
 }
 
 func (t *table) fill(ctx context.Context, l List) error {
@@ -117,7 +117,10 @@ func (t *table) try(ctx context.Context, m entry) (err error) {
 
 // run returns either a number for every cell or an error. A missed tolerance is none: it is judged at the end.
 func (t *table) run(ctx context.Context, m method.Method, q risk.Question) (risk.Answers, error) {
-	q.Progress = t.progress.next()
+	reported, report := false, t.progress.Next()
+	if q.Progress != nil {
+		q.Progress = func(done, total int) { reported = true; report(done, total) }
+	}
 	answers, err := m.Solve(ctx, q)
 	if err != nil && !errors.Is(err, fault.ErrTolerance) {
 		return nil, err
@@ -129,7 +132,9 @@ func (t *table) run(ctx context.Context, m method.Method, q risk.Question) (risk
 			}
 		}
 	}
-	t.progress.finish(len(q.Capitals) * len(q.Horizons))
+	if cells := len(q.Capitals) * len(q.Horizons); !reported {
+		report(cells, cells)
+	}
 	return answers, nil
 }
 
@@ -160,13 +165,16 @@ func relative(q *risk.Question, e *model.Estimate) float64 {
 
 // miss reports a tolerance that was not met. Simulated cells count only if the caller gave one.
 func miss(q *risk.Question, answers risk.Answers) error {
-	worst := 0.0
+	worst, simulated := 0.0, false
 	for _, column := range answers {
 		for i := range column {
-			if e := &column[i]; q.Tolerance > 0 || e.Kind != model.ConfidenceInterval {
-				worst = max(worst, relative(q, e))
+			if e := &column[i]; relative(q, e) > worst && (q.Tolerance > 0 || e.Kind != model.ConfidenceInterval) {
+				worst, simulated = relative(q, e), e.Kind == model.ConfidenceInterval
 			}
 		}
+	}
+	if simulated && worst > q.Tolerance {
+		return fault.Newf(fault.ErrTolerance, "Tolerance is %g, but the relative error is %.2g at the limit on paths; raise Paths or Tolerance", q.Tolerance, worst)
 	}
 	return q.Goal.Miss(worst)
 }
@@ -177,28 +185,4 @@ func pick(values []float64, indices []int) []float64 {
 		picked[k] = values[i]
 	}
 	return picked
-}
-
-// A progress adds up the work of the methods, each of which counts from 0 in units of its own.
-type progress struct {
-	report        func(done, total int)
-	before, total int
-}
-
-// next returns the callback for one more method, or nil if nobody listens.
-func (p *progress) next() func(done, total int) {
-	if p.before = p.total; p.report == nil {
-		return nil
-	}
-	return func(done, total int) {
-		p.total = p.before + total
-		p.report(p.before+done, p.total)
-	}
-}
-
-// finish counts the cells of a method that has reported nothing itself.
-func (p *progress) finish(cells int) {
-	if p.report != nil && p.total == p.before {
-		p.next()(cells, cells)
-	}
 }

@@ -106,7 +106,7 @@ func worseThan(limit float64) func(*risk.Question, *model.Estimate) bool {
 	return func(q *risk.Question, e *model.Estimate) bool { return relative(q, e) > max(limit, q.Tolerance) }
 }
 
-// tooRare picks the cells for the rare-event estimator. Where plain paths were declined, so would its own be.
+// tooRare picks the cells for the rare-event estimator. A finite horizon too long for plain paths is too long for it.
 func tooRare(q *risk.Question, e *model.Estimate) bool {
 	const (
 		fewRuins = 0.05 // the relative error of 400 ruined paths

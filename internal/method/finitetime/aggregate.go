@@ -12,9 +12,7 @@ import (
 
 // aggregate is the scheme for premiums that are nil or tiny beside the capital. Ruin is then more likely than
 // that the total claims exceed capital and premiums together, and less likely than that they exceed the capital.
-type aggregate struct {
-	classical.Model
-}
+type aggregate struct{ classical.Model }
 
 func (aggregate) Name() string { return "total claims on lattices" }
 
@@ -98,8 +96,8 @@ func (s aggregate) Read(ctx context.Context, g classical.Grid, cells []*classica
 }
 
 // jump returns the size of any jump that the total's law has near a position, as atoms among the claims cause.
-// Every lattice would agree on the middle of one.
-// Claims on a finer lattice than this, whose step is grain, make a stair that only its slope gives away.
+// Every lattice would agree on the middle of one. Claims on a finer lattice than this,
+// whose step is grain, make jumps that only the slope gives away.
 func jump(e excess, position float64, atoms bool, grain float64) float64 {
 	if position < 1 {
 		return math.Inf(1)

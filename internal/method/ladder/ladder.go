@@ -52,7 +52,7 @@ var Refined = method.New(name, supports, func(ctx context.Context, q risk.Questi
 	return lattice.SolveRefined(ctx, q, func(p *lattice.Problem) lattice.Bounder { return newLadder(p) })
 })
 
-// A ladder is the solver.
+// A ladder is the lattice.Bounder for these methods.
 type ladder struct {
 	*lattice.Problem
 
@@ -65,7 +65,7 @@ type ladder struct {
 func newLadder(p *lattice.Problem) *ladder {
 	const (
 		logRarePremium = -48 // 1e-21: premiums rarer than this are rounded down
-		logRareClaim   = -60 // the same for claims, beside Lundberg's bound at the top
+		logRareClaim   = -60 // the same for claims, beside Lundberg's bound at the largest capital
 		marginPeriods  = 16  // of premium and of claims, for a start
 	)
 	l := &ladder{Problem: p}
@@ -127,7 +127,8 @@ func (l *ladder) Solve(ctx context.Context, on lattice.Lattice) (lattice.Reading
 		for _, r := range readings[0] {
 			worst = max(worst, l.Goal.Relative(r.Value, r.Omitted))
 		}
-		if l.margin *= 4; worst > max(l.Share, 1e-13) && l.Cost(on.Step) <= l.Goal.Budget(worst) {
+		const rounding = 1e-13 // which hides any smaller effect of the cut
+		if l.margin *= 4; worst > max(l.Share, rounding) && l.Cost(on.Step) <= l.Goal.Budget(worst) {
 			continue
 		}
 		if l.margin /= 4; l.direct || !l.NoiseMatters(readings, on, l.costWith(on.Step, true)) {

@@ -13,6 +13,7 @@ import (
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/method/classical"
+	"github.com/goruin/ruin/internal/method/ladder"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 )
@@ -62,12 +63,15 @@ func (s scheme) Cost(g classical.Grid, lead *classical.Cell) float64 {
 	return rounding + 300*points
 }
 
-func (s scheme) Read(ctx context.Context, g classical.Grid, cells []*classical.Cell) error {
-	heights, err := roundHeights(ctx, s.Model, g.Step, cells[len(cells)-1].Capital, law.Split)
-	if err != nil {
-		return err
+func (s scheme) sum(ctx context.Context, g classical.Grid, r law.Rounding, cells []*classical.Cell) (h ladder.Heights, sum ladder.Maximum, err error) {
+	if h, err = roundHeights(ctx, s.Model, g.Step, cells[len(cells)-1].Capital, r); err == nil {
+		sum, err = h.Sum(ctx, len(h.Mass), g.Options)
 	}
-	deepest, err := heights.Sum(ctx, len(heights.Mass), g.Options)
+	return h, sum, err
+}
+
+func (s scheme) Read(ctx context.Context, g classical.Grid, cells []*classical.Cell) error {
+	heights, deepest, err := s.sum(ctx, g, law.Split, cells)
 	if err != nil {
 		return err
 	}
@@ -86,7 +90,10 @@ func (s scheme) Read(ctx context.Context, g classical.Grid, cells []*classical.C
 		if single > 0 {
 			value += single * s.Rate / s.Premium * s.Claims.StopLoss(c.Capital)
 		}
-		c.Reading = refine.Reading{Value: value, Roughness: unresolved(c.Capital, s.escape), Noise: refine.StencilGain * deepest.Noise(at.First), Residual: s.rounding(value, len(deepest.Survival))}
+		c.Reading = refine.Reading{
+			Value: value, Roughness: unresolved(c.Capital, s.escape),
+			Noise: refine.StencilGain * deepest.Noise(at.First), Residual: s.rounding(value, len(deepest.Survival)),
+		}
 	}
 	return nil
 }
@@ -98,11 +105,7 @@ func (s scheme) rounding(value float64, points int) float64 {
 }
 
 func (s scheme) Bound(ctx context.Context, g classical.Grid, rounding law.Rounding, cells []*classical.Cell) error {
-	heights, err := roundHeights(ctx, s.Model, g.Step, cells[len(cells)-1].Capital, rounding)
-	if err != nil {
-		return err
-	}
-	deepest, err := heights.Sum(ctx, len(heights.Mass), g.Options)
+	_, deepest, err := s.sum(ctx, g, rounding, cells)
 	if err != nil {
 		return err
 	}

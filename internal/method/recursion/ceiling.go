@@ -30,7 +30,7 @@ func (s *solver) findCeiling(ctx context.Context, l lattice.Lattice) error {
 	}
 	var lower lattice.Readings
 	for {
-		dropped, seen, err := s.cumulative(s.Horizons).pass(ctx, l, false, nil)
+		dropped, seen, err := s.cumulative(s.Horizons).pass(ctx, l, false, new(method.Progress))
 		if err != nil {
 			return err
 		}
@@ -58,7 +58,7 @@ func (s *solver) findCeiling(ctx context.Context, l lattice.Lattice) error {
 // Held there for ever it is sure to be ruined, so for ultimate ruin the gain since the lower ceiling gives an estimate instead.
 func (s *solver) measureGaps(ctx context.Context, l lattice.Lattice, dropped, lower lattice.Readings) error {
 	if !risk.Endless(s.MaxHorizon()) {
-		held, _, err := s.cumulative(s.Horizons).pass(ctx, l, true, nil)
+		held, _, err := s.cumulative(s.Horizons).pass(ctx, l, true, new(method.Progress))
 		if err == nil {
 			s.gaps = method.Table(&s.Question, func(i, j int) float64 { return max(held[j][i].Value-dropped[j][i].Value, 0) })
 		}

@@ -36,7 +36,7 @@ type earlyStop struct {
 }
 
 // pass returns the readings, and the newest early stop. With hold, the surplus is held at the ceiling instead of dropped.
-func (s *solver) pass(ctx context.Context, l lattice.Lattice, hold bool, report *progress) (lattice.Readings, earlyStop, error) {
+func (s *solver) pass(ctx context.Context, l lattice.Lattice, hold bool, report *method.Progress) (lattice.Readings, earlyStop, error) {
 	p := &pass{solver: s, lattice: l, plan: s.schedule(l.Step)}
 	if len(p.plan.blocks) == 0 || !s.costs.fits(p.plan.longest) {
 		return nil, earlyStop{}, s.TooLarge()
@@ -44,7 +44,7 @@ func (s *solver) pass(ctx context.Context, l lattice.Lattice, hold bool, report 
 	if err := p.setUp(ctx, hold); err != nil {
 		return nil, earlyStop{}, err
 	}
-	if err := p.run(ctx, report); err != nil {
+	if err := p.run(ctx, report.Next()); err != nil {
 		return nil, earlyStop{}, err
 	}
 	for len(p.readings) < len(s.Horizons) {
@@ -99,12 +99,11 @@ func (p *pass) boundLaterRuin() {
 	}
 }
 
-func (p *pass) run(ctx context.Context, report *progress) error {
+func (p *pass) run(ctx context.Context, report func(done, total int)) error {
 	expected := p.plan.periods
 	if p.plan.stopsEarly {
 		expected = min(expected, p.lastStop.periods)
 	}
-	report.plan(int(expected))
 	for _, b := range p.plan.blocks {
 		for range int(b.periods) {
 			if err := p.step(ctx, int(b.length)); err != nil {
@@ -114,11 +113,11 @@ func (p *pass) run(ctx context.Context, report *progress) error {
 				p.read()
 			}
 			if p.later != nil && int(p.done)%2 == 0 && p.settled() {
-				report.advance(int(expected))
+				report(int(expected), int(expected))
 				return nil
 			}
 		}
-		report.advance(int(b.periods))
+		report(int(p.done), int(expected))
 	}
 	return nil
 }

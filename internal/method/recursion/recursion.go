@@ -43,12 +43,12 @@ var Refined = method.New("the recursion", supports|interest, func(ctx context.Co
 	if err := check(&q); err != nil {
 		return nil, err
 	}
-	return lattice.SolveRefined(ctx, q, func(p *lattice.Problem) lattice.Bounder { return newSolver(p, &progress{report: q.Progress}) })
+	return lattice.SolveRefined(ctx, q, func(p *lattice.Problem) lattice.Bounder { return newSolver(p, &method.Progress{Report: q.Progress}) })
 })
 
 // exactSolver returns the cheapest solver that needs no rounding, with its step. That is 0 if there is none.
 func exactSolver(p *lattice.Problem) (lattice.Solver, float64) {
-	claims, report := p.Claims.Span(), &progress{report: p.Progress}
+	claims, report := p.Claims.Span(), &method.Progress{Report: p.Progress}
 	plain, step := newSolver(p, report), law.JoinSpans(claims, p.Premium.Span())
 	if p.Premium.Min() == p.Premium.Max() && step < claims/2 {
 		if varying := newVaryingPremium(p, report, claims); step == 0 || ladder.Applies(&p.Question) || varying.Cost(claims) < plain.Cost(step) {
@@ -79,24 +79,4 @@ func breaksEven(p *risk.Periodic) bool {
 	leastPremium, mostPremium := p.Premium.Means()
 	leastClaim, mostClaim := p.Claims.Means()
 	return p.Outlook() == risk.Unclear && !p.HasInterest() && leastPremium == mostPremium && leastClaim == mostClaim
-}
-
-// A progress counts periods over all passes. A nil one counts nothing.
-type progress struct {
-	report      func(done, total int)
-	done, total int
-}
-
-// plan announces a pass, and counts whatever the one before did not need as done.
-func (p *progress) plan(periods int) {
-	if p != nil {
-		p.done, p.total = p.total, p.total+periods
-	}
-}
-
-func (p *progress) advance(periods int) {
-	if p != nil && p.report != nil {
-		p.done = min(p.done+periods, p.total)
-		p.report(p.done, p.total)
-	}
 }

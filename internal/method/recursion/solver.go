@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/method/lattice"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/numeric/refine"
@@ -18,7 +19,7 @@ import (
 type solver struct {
 	*lattice.Problem
 	costs    costModel
-	progress *progress
+	progress *method.Progress
 
 	mostPremium, mostRate, leastClaim float64
 
@@ -35,7 +36,7 @@ type solver struct {
 	premiumShift func(period float64) int
 }
 
-func newSolver(p *lattice.Problem, report *progress) *solver {
+func newSolver(p *lattice.Problem, report *method.Progress) *solver {
 	s := &solver{
 		Problem: p, costs: newCostModel(p.Periodic), progress: report,
 		mostPremium: p.Premium.Max(), mostRate: p.Interest.Max(), leastClaim: p.Claims.Min(),
@@ -90,7 +91,7 @@ func (s *solver) Bound(ctx context.Context, l lattice.Lattice) (lattice.Readings
 		return s.boundDifferences(ctx, l)
 	}
 	capped := l.Side == lattice.Above && s.ceiling < math.Inf(1)
-	readings, _, err := s.pass(ctx, l, capped && !risk.Endless(s.MaxHorizon()), nil)
+	readings, _, err := s.pass(ctx, l, capped && !risk.Endless(s.MaxHorizon()), new(method.Progress))
 	if err == nil && l.Side == lattice.Above {
 		s.addUnproven(ctx, readings)
 		s.LimitByChernoff(readings)
@@ -149,7 +150,7 @@ func (s *solver) tighten(readings lattice.Readings, step float64) bool {
 				continue
 			}
 			wanted := numeric.Log(max(r.Value, s.Goal.Floor) * s.Share / 10)
-			if r.Value == 0 { // the capital itself was cut off, so its size is unknown
+			if r.Value == 0 { // the capital itself was cut off, so its size is unknown: go twice as deep, and some
 				wanted = max(wanted, 2*previous[j]-50)
 			}
 			s.logOmitted[j] = max(min(s.logOmitted[j], wanted), lattice.LogNegligible)

@@ -15,11 +15,11 @@ import (
 // That pattern depends on the horizon and on where in its cell the capital lies, so each pair takes a pass of its own.
 type varyingPremium struct {
 	*lattice.Problem
-	progress *progress
+	progress *method.Progress
 	groups   [][]int // the indices of capitals that lie alike in their cells
 }
 
-func newVaryingPremium(p *lattice.Problem, report *progress, step float64) *varyingPremium {
+func newVaryingPremium(p *lattice.Problem, report *method.Progress, step float64) *varyingPremium {
 	s := &varyingPremium{Problem: p, progress: report}
 	group := map[float64]int{}
 	for i, capital := range p.Capitals {

@@ -1,6 +1,7 @@
 package refine_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -40,4 +41,38 @@ func TestExtrapolationClaimsNothingWithoutEvidence(t *testing.T) {
 func TestInterpolation(t *testing.T) {
 	testkit.Near(t, "parabola", refine.Interpolate([]float64{0, 1, 4}, 1.5), 2.25, 1e-15)
 	testkit.Near(t, "steep tail", refine.Interpolate([]float64{1, 1e-50, 1e-100}, 0.5), 1e-25, 1e-13)
+}
+
+// series reads 0.25 + h² + h⁴ at a cost of price/h, and brackets it within h.
+type series struct {
+	cell          refine.Cell
+	price, finest float64
+}
+
+func (s *series) Cost(step float64) float64 { return s.price / step }
+func (s *series) Jumps(float64) bool        { return false }
+
+func (s *series) Read(_ context.Context, h float64) error {
+	s.cell.Reading, s.finest = refine.Reading{Value: 0.25 + h*h + h*h*h*h}, h
+	return nil
+}
+
+func (s *series) Bracket(_ context.Context, h float64, _ bool) error {
+	s.cell.Lower, s.cell.Upper = 0.25-h, 0.25+h
+	return nil
+}
+
+func TestRefineStopsAtTheGoalOrTheBudget(t *testing.T) {
+	goal := testkit.Must(refine.NewGoal(1e-10))
+	for price, wantShort := range map[float64]bool{1: false, goal.Budget(1) / 32: true} {
+		s := &series{price: price}
+		c := &s.cell
+		short := testkit.Must(goal.Refine(t.Context(), s, 0.25, []*refine.Cell{c}))
+		if short != wantShort || goal.Met(c) == short || s.Cost(s.finest) > goal.Budget(1) || s.finest < 1e-4 {
+			t.Errorf("at a price of %g it stopped at the step %g with an error of %g, and short = %v", price, s.finest, c.Error(), short)
+		}
+		if math.Abs(c.Limit-0.25) > c.Error() || c.Upper != 0.25+s.finest {
+			t.Errorf("at a price of %g the cell is %+v", price, c)
+		}
+	}
 }

@@ -24,7 +24,8 @@ func Extrapolate(levels []float64) (value, err float64) {
 		logs = append(logs, math.Log(level/last))
 	}
 	value, err = romberg(logs)
-	if !(math.Abs(value) < 50 && err < 50) { // the levels differ by many orders of magnitude
+	const wild = 50 // the levels differ by some twenty orders of magnitude
+	if !(math.Abs(value) < wild && err < wild) {
 		return last, math.Inf(1)
 	}
 	value = last * math.Exp(value)
@@ -40,8 +41,9 @@ func romberg(column []float64) (value, err float64) {
 	for gain := 4.0; len(column) >= 3; gain *= 4 {
 		n := len(column)
 		change, before := math.Abs(column[n-1]-column[n-2]), math.Abs(column[n-2]-column[n-3])
-		// One change can be small by luck, so the change before it counts too, at the rate that theory expects.
-		if estimate := 3 * max(change, before/min(gain, 16)); estimate < err {
+		// One change can be small by luck, so the change before it counts too, at the rate that theory expects, up to fourth order.
+		const safety, fourthOrder = 3, 16
+		if estimate := safety * max(change, before/min(gain, fourthOrder)); estimate < err {
 			value, err = column[n-1], estimate
 		}
 		next := make([]float64, n-1)

@@ -1,6 +1,9 @@
 package refine
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // StencilSize makes the error of interpolation of sixth order in the step, which outlasts two rounds of extrapolation.
 const StencilSize = 6
@@ -68,21 +71,12 @@ func (s Stencil) Falling(at func(index int) float64) float64 {
 // Interpolate evaluates at x the polynomial through (0, values[0]), (1, values[1]), ….
 // It works on logarithms when all values are positive, which suits a tail that falls steeply.
 func Interpolate(values []float64, x float64) float64 {
-	positive := true
-	for _, v := range values {
-		positive = positive && v > 0
-	}
-	sum := 0.0
+	positive, sum := slices.Min(values) > 0, 0.0
 	for i, v := range values {
 		if positive {
 			v = math.Log(v / values[0])
 		}
-		for j := range values {
-			if j != i {
-				v *= (x - float64(j)) / float64(i-j)
-			}
-		}
-		sum += v
+		sum += v * Stencil{Size: len(values), Offset: x}.Weight(i)
 	}
 	switch {
 	case !positive:
