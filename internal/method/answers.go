@@ -9,7 +9,7 @@ import (
 	"github.com/goruin/ruin/model"
 )
 
-// The limits of a float64.
+// The limits of a float64. A method's rounding error is a multiple of these, which allows generously for the operations behind a value.
 const (
 	Epsilon   = 0x1p-52 // the spacing of numbers just above 1
 	Roundoff  = 0x1p-53 // the relative error of one operation

@@ -67,7 +67,8 @@ func (z netLoss) coarsened() (netLoss, int) {
 			unit, other = other, unit%other
 		}
 	}
-	if unit <= 1 || z.tail > 0 && len(z.losses) < 8*unit {
+	const multiples = 8 // that must be held before the tail is taken to share the unit
+	if unit <= 1 || z.tail > 0 && len(z.losses) < multiples*unit {
 		return z, 1
 	}
 	z = z.cut((len(z.losses) - 1) / unit * unit)

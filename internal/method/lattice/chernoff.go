@@ -59,6 +59,7 @@ func newBounds(ctx context.Context, p *risk.Periodic, scale float64) (*Bounds, e
 }
 
 // exponents returns the values of theta to try: a geometric series, and some that close in on the end of the domain.
+// Any theta gives a true bound, so the choice only decides how tight the best is.
 func exponents(p *risk.Periodic, scale float64) []float64 {
 	ratios := []float64{1, math.Sqrt2}
 	stride := 2.0

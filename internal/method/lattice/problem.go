@@ -70,6 +70,7 @@ func (p *Problem) LimitByChernoff(readings Readings) {
 }
 
 // NoiseMatters reports whether FFT noise is worth a pass of the given cost to remove.
+// Under refinement it may have a tenth of the tolerance, and on an exact lattice half.
 func (p *Problem) NoiseMatters(readings Readings, l Lattice, cost float64) bool {
 	worst := 0.0
 	for _, column := range readings {

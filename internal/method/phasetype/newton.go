@@ -77,6 +77,7 @@ func (f *fixedPoint) onPlane(coefficient, loading float64) (plane fixedPoint, ok
 	plane = fixedPoint{claims: f.claims, premium: f.premium, weights: ones(len(tilted)), lack: tilted.times(ones(len(tilted)))}
 	floats.Scale(coefficient, plane.lack)
 	floats.Add(plane.weights, plane.lack)
+	// The plane magnifies rounding by h, and the free equation by the inverse of the loading.
 	return plane, floats.Max(plane.lack) <= max(100, 10/loading)
 }
 

@@ -19,7 +19,7 @@ import (
 // and each panel's nodes are weighted to match the law's moments on it.
 
 const (
-	panelNodes = 16
+	panelNodes = 16 // enough for rounding accuracy where the exponent changes by 3 or less
 	maxPanels  = 4096
 )
 
@@ -38,7 +38,7 @@ func panelEdges(premium, sizes *law.Law, claims phases, coefficient float64) ([]
 		edges = append(edges, edge)
 		// Lundberg's inequality bounds what all longer waits add to the ruin at capital 0.
 		leastRuin = max(leastRuin, premium.CDF(edge)*sizes.Survival(edge))
-		if premium.Survival(edge)*math.Exp(min(logMGF-coefficient*edge, 0)) <= 1e-18*leastRuin {
+		if premium.Survival(edge)*math.Exp(min(logMGF-coefficient*edge, 0)) <= 1e-18*leastRuin { // below its last bit
 			return edges, nil
 		}
 	}

@@ -41,7 +41,8 @@ func ultimate(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	if err != nil {
 		return nil, fault.Unsupportedf("uniformisation cannot reach Forever without an adjustment coefficient (%v); use a finite horizon", err)
 	}
-	// Ruin itself falls about as exp(−Ru), and what is left out is to be far below the tolerance of that.
+	// Ruin itself falls about as exp(−Ru), and what is left out is to be a thousandth of the tolerance of that.
+	// Any θ below R gives a bound, and the one that needs the least time is taken.
 	var late lateRuin
 	horizon := math.Inf(1)
 	for share := 0.3; share < 0.95; share += 0.1 {

@@ -56,7 +56,8 @@ func solve(ctx context.Context, q risk.Question, budget float64) (risk.Answers, 
 	if err != nil {
 		return nil, err
 	}
-	u := &uniformized{Question: q, Continuous: q.Continuous, flows: flows, span: span, budget: budget, cutoff: 1e-6 * exactAim}
+	const firstGuess = 1e-6 // at the least answer
+	u := &uniformized{Question: q, Continuous: q.Continuous, flows: flows, span: span, budget: budget, cutoff: firstGuess * exactAim}
 	for _, f := range flows {
 		u.rate += f.rate
 	}
@@ -123,9 +124,10 @@ func (u *uniformized) cost(runs int) (float64, error) {
 	events := u.rate * horizon / stretches
 	if states*(u.levels+terms) <= maxStates && events*stretches <= u.budget && stretches <= u.budget {
 		jumps := float64(seriesLength(events, u.cutoff/stretches))
+		// A jump costs a call for each state, a view for each term, and a vectorised product for each level and term.
 		work := float64(runs) * stretches * jumps * states * (60 + terms*4 + u.levels*(terms+3)/6)
 		if u.levels <= u.highest {
-			work *= 2
+			work *= 2 // the upper bound takes runs of its own
 		}
 		perHorizon := 50 + 2*float64(len(u.Capitals))
 		if u.PremiumRate > 0 { // every capital has Poisson weights of its own

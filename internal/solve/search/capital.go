@@ -141,12 +141,16 @@ func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
 
 // enclose widens the range of capitals until its top meets the target.
 func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
-	for top := 8 * scale; top < 1e30*scale; {
+	const (
+		firstTop, lastTop = 8, 1e30 // tops of the range, in typical claims
+		level             = 1e-6    // the change over half the range below which the probability has stopped falling
+	)
+	for top := firstTop * scale; top < lastTop*scale; {
 		if err := s.probe(ctx, evenly(0, top, 16)); err != nil || s.first < len(s.points) {
 			return err
 		}
 		middle, last := s.points[(len(s.points)-1)/2], s.points[len(s.points)-1]
-		if s.mayLoseForever() && last.ruin.Value < 0.999 && math.Abs(middle.ruin.Value/last.ruin.Value-1) <= 1e-6 {
+		if s.mayLoseForever() && last.ruin.Value < 0.999 && math.Abs(middle.ruin.Value/last.ruin.Value-1) <= level {
 			return unreachablef("no capital meets the target: the probability of ruin stays at %.3g, the chance that a chain settles "+
 				"where premiums do not exceed claims; raise the premium, or use a finite horizon", last.ruin.Value)
 		}
@@ -187,7 +191,7 @@ func (s *capitalSearch) locate() (value, width, noise float64) {
 	}
 	miss, meet := s.points[s.first-1], s.points[s.first]
 	before, after := s.points[max(s.first-2, 0)], s.points[min(s.first+1, len(s.points)-1)]
-	// Over a short distance the errors themselves would swamp the slope.
+	// Over a short distance the errors themselves would swamp the slope, so it is taken over 3% each way.
 	wideBefore, wideAfter := miss, meet
 	for _, p := range s.points {
 		if p.x <= 0.97*meet.x {
@@ -232,7 +236,8 @@ func surplusSpan(m risk.Model) float64 {
 	case c.PremiumRate == 0:
 		span = c.Claims.Sizes.Span()
 	}
-	if span < 1e-7*claimScale(m) || math.IsInf(span, 1) {
+	const finest = 1e-7 // of a claim: a finer lattice is lost in the default tolerance
+	if span < finest*claimScale(m) || math.IsInf(span, 1) {
 		return 0
 	}
 	return span

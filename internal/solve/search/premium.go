@@ -167,7 +167,8 @@ func (s *premiumSearch) enclose(ctx context.Context, outgo float64) (miss, meet 
 // It returns a premium that meets the target, and how far that may be from the least.
 func (s *premiumSearch) narrow(ctx context.Context, miss, meet point, tolerance float64) (point, float64, error) {
 	previousWidth := math.Inf(1)
-	for range 200 {
+	const maxProbes = 200 // at least every other one halves the range
+	for range maxProbes {
 		width := meet.x - miss.x
 		if s.rate == 0 || meet.ruin.Value > 0 && miss.ruin.Value > 1.5*meet.ruin.Value { // over less, errors could swamp the slope
 			s.rate = decayRate(miss, meet)
