@@ -74,19 +74,17 @@ func (q *Question) Uses() Features {
 
 // Grid lays the answers out for the capitals and horizons as they were given to Ask.
 func (q *Question) Grid(capitals, horizons []float64, a Answers) *model.Grid {
-	rows, columns := positions(capitals, q.Capitals), positions(horizons, q.Horizons)
-	return model.NewGrid(capitals, horizons, func(i, j int) model.Estimate { return a[columns[j]][rows[i]] })
+	return model.NewGrid(capitals, horizons, func(i, j int) model.Estimate {
+		return a[position(q.Horizons, horizons, j)][position(q.Capitals, capitals, i)]
+	})
 }
 
-// positions returns the index of each given value among the distinct ones.
-func positions(given, distinct []float64) []int {
-	indices := make([]int, len(given))
-	for i, value := range given {
-		if indices[i] = i; i >= len(distinct) || distinct[i] != value { // most callers give them in order
-			indices[i], _ = slices.BinarySearch(distinct, min(value, model.Forever))
-		}
+// position returns the index among the distinct values of the given one, which most callers have in order.
+func position(distinct, given []float64, i int) int {
+	if i >= len(distinct) || distinct[i] != given[i] {
+		i, _ = slices.BinarySearch(distinct, min(given[i], model.Forever))
 	}
-	return indices
+	return i
 }
 
 // Answers holds a column of estimates, by capital, for each horizon of a question.

@@ -82,6 +82,8 @@ func (t *table) fill(ctx context.Context, l List) error {
 			declined.add(err)
 		} else if err != nil {
 			return err
+		} else if rows, _ := t.wanted(short); t.answers != nil && rows == nil {
+			break
 		}
 	}
 	if t.answers == nil {
@@ -98,7 +100,7 @@ func (t *table) try(ctx context.Context, m entry) (err error) {
 		}
 		return err
 	}
-	rows, columns := t.wanted(m)
+	rows, columns := t.wanted(m.wants)
 	if len(rows) == 0 {
 		return nil
 	}
@@ -138,11 +140,11 @@ func (t *table) run(ctx context.Context, m method.Method, q risk.Question) (risk
 	return answers, nil
 }
 
-// wanted returns the indices of the capitals and horizons that have a cell that the method wants.
-func (t *table) wanted(m entry) (rows, columns []int) {
+// wanted returns the indices of the capitals and horizons that have a wanted cell.
+func (t *table) wanted(wants selector) (rows, columns []int) {
 	for j, column := range t.answers {
 		for i := range column {
-			if m.wants(&t.Question, &column[i]) {
+			if wants(&t.Question, &column[i]) {
 				rows, columns = append(rows, i), append(columns, j)
 			}
 		}

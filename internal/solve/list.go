@@ -25,8 +25,11 @@ type List []entry
 // An entry is a method with the cells that it is given.
 type entry struct {
 	method.Method
-	wants func(q *risk.Question, sofar *model.Estimate) bool
+	wants selector
 }
+
+// A selector picks cells by their estimate so far. The driver stops once none is short.
+type selector func(*risk.Question, *model.Estimate) bool
 
 // Auto is the list of all methods.
 func Auto() List { return slices.Concat(Computed(), simulations()) }
@@ -102,7 +105,7 @@ func short(q *risk.Question, e *model.Estimate) bool {
 	return err > q.Goal.Accept && (e.Kind != model.Exact || err > rounding)
 }
 
-func worseThan(limit float64) func(*risk.Question, *model.Estimate) bool {
+func worseThan(limit float64) selector {
 	return func(q *risk.Question, e *model.Estimate) bool { return relative(q, e) > max(limit, q.Tolerance) }
 }
 
