@@ -5,6 +5,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/testkit"
@@ -84,6 +86,19 @@ func TestCramerLundbergOnALattice(t *testing.T) {
 	}
 	const up = 0.5 - 1e-7
 	testkit.Near(t, "a small loading", approximate(periodic(1, coin(0, 2, up)), 0), up/(1-up), 1e-12)
+}
+
+// A walk that all but keeps to a coarser lattice, against Spitzer's series for the chance of no ladder height and for its tilted mean.
+func TestCramerConstantForANearlyPeriodicWalk(t *testing.T) {
+	const premium, claim, chance = 500, 1001, 0.4
+	m := periodic(premium, coin(0, claim, chance))
+	root, series := must(lundberg.Coefficient(m)), 0.0
+	tilted := chance * math.Exp(root*(claim-premium))
+	for n := 1.0; n < 5000; n++ {
+		covered := math.Floor(n * premium / claim)
+		series += (distuv.Binomial{N: n, P: 1 - chance}.CDF(n-covered-1) + distuv.Binomial{N: n, P: tilted}.CDF(covered)) / n
+	}
+	testkit.Near(t, "C", approximate(m, 0), math.Exp(-series)/(tilted*claim-premium)/math.Expm1(root), 1e-11)
 }
 
 func TestCramerLundbergIsMarked(t *testing.T) {

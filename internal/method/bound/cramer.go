@@ -1,12 +1,15 @@
 package bound
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/diff/fd"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/method/ladder"
+	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -81,4 +84,69 @@ func slope(f func(float64) float64, at, step float64) float64 {
 		best, change = next, math.Abs(next-best)
 	}
 	return best
+}
+
+const (
+	maxLatticePoints = 1 << 15 // a model's own lattice is used if claims and premiums span no more
+	roundedPoints    = 1 << 13 // otherwise they are rounded to this many points, and to twice as many
+	// constantAgreement is how closely those two lattices must agree.
+	constantAgreement = 1e-3
+	// negligible is −log of the share of a law that may be cut off.
+	negligible = 32
+)
+
+// walkConstant returns the Cramér–Lundberg constant of a walk of independent claims less premiums, and the walk's lattice or 0.
+func walkConstant(claims, premium *law.Law, root, span float64) (constant, step float64, err error) {
+	claims = claims.Cap(tiltedReach(claims, root))
+	premium = premium.Cap(min(premium.Above(math.Exp(-negligible)), claims.Max()+negligible/root))
+	width := claims.Max() + premium.Max()
+	if width <= span*maxLatticePoints {
+		return latticeConstant(claims, premium, root, span, law.Nearest)
+	}
+	if root*width > roundedPoints/2 { // ruin would fall steeply within one step
+		return 0, 0, errUnresolved()
+	}
+	var levels [2]float64
+	for level := range levels {
+		constant, step, err := latticeConstant(claims, premium, root, math.Ldexp(width/roundedPoints, -level), law.Split)
+		if err != nil {
+			return 0, 0, errUnresolved()
+		}
+		levels[level] = constant * math.Exp(root*step/2) // a lattice point stands for the half step on either side
+	}
+	if !(math.Abs(levels[1]-levels[0]) <= constantAgreement*levels[1]) {
+		return 0, 0, errUnresolved()
+	}
+	return levels[1] + (levels[1]-levels[0])/3, 0, nil // Richardson, for an error of the second order
+}
+
+func errUnresolved() error {
+	return fault.Unsupportedf("claims and premiums range too widely to resolve the Cramér–Lundberg constant on %d points; use Bound", 2*roundedPoints)
+}
+
+// tiltedReach returns a claim beyond which the tilted law is negligible, by Chernoff's bound.
+// Any further tilt gives one, so the range of the search need only be wide.
+func tiltedReach(claims *law.Law, root float64) float64 {
+	atRoot, hi := claims.LogMGF(root), min(claims.MGFLimit()-root, 1e3/claims.Mean())
+	return leastOver(func(more float64) float64 { return (claims.LogMGF(root+more) - atRoot + negligible) / more }, hi/1e9, hi)
+}
+
+// latticeConstant returns the constant of the walk rounded to a lattice, and the coarsest step that holds that walk.
+// With ρ = e^{root × that step}, the renewal theorem gives it from the ladder heights H as Σ ρᵏ P(H > k) / Σ k ρᵏ P(H = k).
+func latticeConstant(claims, premium *law.Law, root, step float64, r law.Rounding) (constant, span float64, err error) {
+	ctx, most := context.Background(), int(premium.Max()/step)+3
+	gains, errGains := premium.Discretize(ctx, step, most, r)
+	losses, errLosses := claims.Discretize(ctx, step, most+int(claims.Max()/step)+3, r)
+	if err := fault.First(errGains, errLosses); err != nil {
+		return 0, 0, err
+	}
+	heights, unit, err := ladder.Ascending(ctx, losses, gains.Mass)
+	span = step * float64(unit)
+	var source, mean float64
+	for k, mass := range heights.Mass {
+		exponent := root * span * float64(k) // ρᵏ alone can overflow
+		source += math.Exp(numeric.Log(heights.Survival[k]) + exponent)
+		mean += float64(k) * math.Exp(numeric.Log(mass)+exponent)
+	}
+	return source / mean, span, err
 }

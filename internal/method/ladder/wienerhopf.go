@@ -145,3 +145,15 @@ func (z netLoss) ladders(ctx context.Context) (up Heights, down []float64, uncer
 	}
 	return up, down, uncertainty, nil
 }
+
+// Ascending returns the ladder heights of a walk with a net profit, in the largest unit of which all its moves are multiples.
+// The claims must be on at least as many points as the premium.
+func Ascending(ctx context.Context, claims law.Lattice, premium []float64) (up Heights, unit int, err error) {
+	z, err := newNetLoss(ctx, claims, premium)
+	if err != nil {
+		return Heights{}, 0, err
+	}
+	z, unit = z.coarsened()
+	up, _, _, err = z.ladders(ctx)
+	return up, unit, err
+}
