@@ -1,6 +1,7 @@
 package continuous
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/goruin/ruin/internal/risk"
@@ -25,14 +26,8 @@ func Table(ctx context.Context, m model.Continuous, capitals, horizons []float64
 }
 
 func table(ctx context.Context, methods solve.List, m model.Continuous, capitals, horizons []float64, o *Options) (*model.Grid, error) {
-	if o == nil {
-		o = &Options{}
-	}
-	compiled, err := risk.Compile(m)
-	if err != nil {
-		return nil, err
-	}
-	q, err := compiled.Ask(capitals, horizons, risk.Options{Tolerance: o.Tolerance, Workers: o.Workers})
+	o = cmp.Or(o, &Options{})
+	q, err := risk.Ask(m, capitals, horizons, risk.Options{Tolerance: o.Tolerance, Workers: o.Workers})
 	if err != nil {
 		return nil, err
 	}

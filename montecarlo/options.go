@@ -32,12 +32,8 @@ type Options struct {
 
 // ask checks a model, a table and the options.
 func ask(m model.Model, capitals, horizons []float64, o *Options) (risk.Question, error) {
-	compiled, err := risk.Compile(m)
-	if err != nil {
-		return risk.Question{}, err
-	}
 	o = cmp.Or(o, &Options{})
-	q, err := compiled.Ask(capitals, horizons, risk.Options{Paths: o.Paths, Seed: o.Seed, Workers: o.Workers, Confidence: o.Confidence, Progress: o.Progress})
+	q, err := risk.Ask(m, capitals, horizons, risk.Options{Paths: o.Paths, Seed: o.Seed, Workers: o.Workers, Confidence: o.Confidence, Progress: o.Progress})
 	q.Tolerance = o.Tolerance // a simulation takes tolerances that the other methods do not
 	return q, fault.First(err, fault.NonNegative("Tolerance", o.Tolerance))
 }

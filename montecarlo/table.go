@@ -14,7 +14,7 @@ import (
 // The intervals are Clopper and Pearson's, which stay honest when no path or every path is ruined.
 // A horizon of 0, or a model in which no claim can exceed its premium, gives an exact 0.
 func Table(ctx context.Context, m model.Model, capitals, horizons []float64, o *Options) (*model.Grid, error) {
-	return table(ctx, simulation.Plain{}, m, capitals, horizons, o)
+	return table(ctx, simulation.Plain, m, capitals, horizons, o)
 }
 
 // RareTable estimates the probability of ruin for each capital and horizon, with a relative error that stays small
@@ -30,7 +30,7 @@ func Table(ctx context.Context, m model.Model, capitals, horizons []float64, o *
 // Any other question, such as one with interest, gets an error that matches ruin.ErrUnsupported and says why.
 // A cell that needs no paths, such as certain ruin, gets its exact answer.
 func RareTable(ctx context.Context, m model.Model, capitals, horizons []float64, o *Options) (*model.Grid, error) {
-	return table(ctx, simulation.RareEvent{}, m, capitals, horizons, o)
+	return table(ctx, simulation.RareEvent, m, capitals, horizons, o)
 }
 
 func table(ctx context.Context, by method.Method, m model.Model, capitals, horizons []float64, o *Options) (*model.Grid, error) {

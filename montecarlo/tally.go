@@ -76,7 +76,7 @@ func (t Tally) Grid() (*model.Grid, error) {
 	if err != nil {
 		return nil, err
 	}
-	counts := simulation.Counts{Ruined: r.Ruined, Horizons: q.Horizons, Impossible: r.Impossible, Level: interval.Level(r.Confidence)}
+	counts := simulation.Counts{Ruined: r.Ruined, Question: &q, Impossible: r.Impossible, Level: interval.Level(r.Confidence)}
 	return q.Grid(r.Capitals, r.Horizons, counts.Answers(t.Paths())), nil
 }
 

@@ -51,6 +51,15 @@ func (m Model) Ask(capitals, horizons []float64, o Options) (Question, error) {
 	return Question{Model: m, Options: o, Capitals: distinct(capitals), Horizons: distinct(horizons), Goal: goal}, nil
 }
 
+// Ask is Compile and then Model.Ask.
+func Ask(m model.Model, capitals, horizons []float64, o Options) (Question, error) {
+	compiled, err := Compile(m)
+	if err != nil {
+		return Question{}, err
+	}
+	return compiled.Ask(capitals, horizons, o)
+}
+
 // distinct returns the values in ascending order without repeats, and with +Inf as Forever.
 func distinct(values []float64) []float64 {
 	out := make([]float64, len(values))

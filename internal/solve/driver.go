@@ -58,7 +58,7 @@ func (l List) Solve(ctx context.Context, q risk.Question) (risk.Answers, error) 
 // group parts the finite horizons from Forever, since different methods serve each.
 // The rare-event estimator on its own shares paths between the two.
 func (l List) group(horizon float64) risk.Features {
-	if _, rare := l[0].Method.(simulation.RareEvent); rare {
+	if l[0].Name() == simulation.RareEvent.Name() {
 		return risk.InfiniteHorizon
 	}
 	return risk.HorizonFeature(horizon)

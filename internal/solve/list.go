@@ -58,7 +58,7 @@ func Continuous() List {
 
 // simulations starts with a run of plain paths, which shows which cells are too rare for more of the same.
 func simulations() List {
-	return List{{pilot(), worseThan(rough)}, {simulation.RareEvent{}, tooRare}, {simulation.Plain{}, needsMorePaths}}
+	return List{{pilot(), worseThan(rough)}, {simulation.RareEvent, tooRare}, {simulation.Plain, needsMorePaths}}
 }
 
 // Only returns the list in which each method is given the cells that those before it left short of the tolerance.
@@ -83,7 +83,7 @@ func atClaims() method.Method {
 // pilot is plain simulation with no more than the usual number of paths, whatever the tolerance.
 func pilot() method.Method {
 	const paths = 100_000
-	var plain simulation.Plain
+	plain := simulation.Plain
 	return method.New(plain.Name(), plain.Supports(), func(ctx context.Context, q risk.Question) (risk.Answers, error) {
 		if q.Tolerance > 0 && (q.Paths == 0 || q.Paths > paths) {
 			q.Paths = paths

@@ -37,9 +37,9 @@ func (o Options) Check() error {
 func (o Options) Methods() List {
 	switch o.Method {
 	case Simulation:
-		return Only(simulation.Plain{})
+		return Only(simulation.Plain)
 	case RareEvent:
-		return Only(simulation.RareEvent{})
+		return Only(simulation.RareEvent)
 	}
 	return Auto()
 }

@@ -93,7 +93,7 @@ func (s supermartingale) logBound(t, horizon float64) float64 {
 	}
 	logBound := s.logStart(t, claims, inflow) - s.logAtRuin(t, claims, inflow)
 	if !risk.Endless(horizon) {
-		logBound += horizon * max(s.growthRate(t, claims.LogRoot, inflow.LogRoot), 0)
+		logBound += horizon * max(s.walk.Rate(t, claims.LogRoot, inflow.LogRoot), 0)
 	}
 	return logBound
 }
@@ -133,19 +133,6 @@ func (s supermartingale) growths(t, horizon float64) (claims, inflow tilt.Growth
 		}
 	}
 	return claimSide.Above(t, claimSlack), inflowSide.Above(-t, inflowSlack)
-}
-
-// growthRate returns the cumulant per period, or per unit of time.
-func (s supermartingale) growthRate(t, claims, inflow float64) float64 {
-	c := s.Continuous
-	if c == nil {
-		return claims + inflow
-	}
-	rate := tilt.RateOf(c.Claims, claims) - c.PremiumRate*t
-	if c.Income != nil {
-		rate += tilt.RateOf(*c.Income, inflow)
-	}
-	return rate
 }
 
 // logStart returns the logarithm of V at the start or, where that is less, of its mean after one step.

@@ -20,43 +20,26 @@ type phases struct {
 	exit  []float64
 }
 
-// A line is a row of phases with one rate, which all the Erlang laws of that rate share.
-type line struct {
-	scale, length float64
-	end           int // the index past its last phase, once it is placed
-}
-
-func lineOf(lines []line, scale float64) *line {
-	for i := range lines {
-		if lines[i].scale == scale {
-			return &lines[i]
-		}
-	}
-	return nil
-}
-
 // phasesOf recognises a phase-type law of at most limit phases.
 func phasesOf(l *law.Law, limit int) (phases, error) {
 	if len(l.Atoms) > 1 || len(l.Atoms) == 1 && l.Atoms[0].Value > 0 || slices.ContainsFunc(l.Parts, lacksPhases) {
 		return phases{}, fault.Unsupportedf("Claims.Sizes is not phase-type (exponential, Erlang, PhaseType or a mixture of those), " +
 			"and other laws need Poisson arrivals and PollaczekKhinchine; use package ruin")
 	}
-	lines, count := make([]line, 0, len(l.Parts)), 0.0
+	// All the Erlang laws of one scale share a line of phases, as long as the longest of them.
+	lengths, count := map[float64]float64{}, 0.0
 	for _, part := range l.Parts {
 		size, erlang := phaseCount(part.Family)
-		switch shared := lineOf(lines, part.Factor); {
-		case !erlang:
-			count += size
-		case shared == nil:
-			count, lines = count+size, append(lines, line{scale: part.Factor, length: size})
-		case size > shared.length:
-			count, shared.length = count+size-shared.length, size
+		if erlang {
+			size = max(size-lengths[part.Factor], 0)
+			lengths[part.Factor] += size
 		}
+		count += size
 		if count > float64(limit) {
 			return phases{}, fault.TooLargef("Claims.Sizes has at least %g phases, past the limit of %d for these arrivals; use fewer phases", count, limit)
 		}
 	}
-	return assemble(l, int(count), lines), nil
+	return assemble(l, int(count), lengths), nil
 }
 
 func lacksPhases(part law.Part) bool {
@@ -79,10 +62,10 @@ func phaseCount(family law.Family) (count float64, erlang bool) {
 	return 0, false
 }
 
-func assemble(l *law.Law, count int, lines []line) phases {
+func assemble(l *law.Law, count int, lengths map[float64]float64) phases {
 	p := phases{start: make([]float64, count), zero: l.CDF(0), moves: newMatrix(count), exit: make([]float64, count)}
 	starts := make([][]float64, len(l.Parts))
-	used := 0
+	used, ends := 0, map[float64]int{} // the index past the last phase of each line that has been placed
 	for k, part := range l.Parts {
 		starts[k] = make([]float64, count)
 		if f, general := part.Family.(*law.PhaseType); general {
@@ -90,18 +73,17 @@ func assemble(l *law.Law, count int, lines []line) phases {
 			p.place(used-len(f.Start), f, part.Factor)
 			continue
 		}
-		shared := lineOf(lines, part.Factor)
-		if shared.end == 0 {
+		if ends[part.Factor] == 0 {
 			first := used
-			used += int(shared.length)
-			shared.end = used
+			used += int(lengths[part.Factor])
+			ends[part.Factor] = used
 			for i := first; i < used-1; i++ {
 				p.moves[i][i+1] = 1 / part.Factor
 			}
 			p.exit[used-1] = 1 / part.Factor
 		}
 		size, _ := phaseCount(part.Family)
-		starts[k][shared.end-int(size)] = 1
+		starts[k][ends[part.Factor]-int(size)] = 1
 	}
 	var deductible *expm.Exponential
 	for k, part := range l.Parts {
@@ -159,13 +141,7 @@ func (p phases) sojourns(tilt float64) matrix {
 // A matrix is square, and held by rows.
 type matrix [][]float64
 
-func newMatrix(n int) matrix {
-	m, cells := make(matrix, n), make([]float64, n*n)
-	for i := range m {
-		m[i] = cells[i*n : (i+1)*n]
-	}
-	return m
-}
+func newMatrix(n int) matrix { return slices.Collect(slices.Chunk(make([]float64, n*n), n)) }
 
 // under returns the row vector times the matrix.
 func (m matrix) under(row []float64) []float64 {

@@ -23,6 +23,12 @@ const (
 	maxPanels  = 4096
 )
 
+// The Gauss–Legendre rule on [−1, 1].
+var gaussPoints, gaussWeights = func() (points, weights [panelNodes]float64) {
+	quad.Legendre{}.FixedLocations(points[:], weights[:], -1, 1)
+	return points, weights
+}()
+
 // A node is a point of a quadrature rule. Its weight may be negative.
 type node struct{ at, weight float64 }
 
@@ -80,15 +86,13 @@ func quadratureRule(ctx context.Context, premium *law.Law, edges []float64) ([]n
 
 // A smoothPart is a law less its listed atoms.
 type smoothPart struct {
-	law          *law.Law
-	weight       float64
-	breaks       []float64 // ascending: the kinks and jumps, and points that show where the mass lies
-	xs, xWeights [panelNodes]float64
+	law    *law.Law
+	weight float64
+	breaks []float64 // ascending: the kinks and jumps, and points that show where the mass lies
 }
 
 func smoothPartOf(l *law.Law) (smoothPart, error) {
 	s := smoothPart{law: law.New(nil, slices.Clone(l.Parts))}
-	s.xs, s.xWeights = gaussLegendre()
 	for _, part := range l.Parts {
 		if part.Family.Span() > 0 {
 			return s, fault.TooLargef("Claims.Waits is a counting law with more values that matter than the limit of 65536; use a coarser law, or simulate")
@@ -128,10 +132,10 @@ func (s *smoothPart) addTo(p *panel, first bool) {
 	floats.AddConst(s.weight*total, p.moments[:])
 	width := p.to - p.from
 	numeric.Subdivide(mass, numeric.Between(p.from, p.to, s.breaks), numeric.Accuracy{Absolute: 4e-15 * size * width}, func(from, to, _ float64) {
-		for i, x := range s.xs {
+		for i, x := range gaussPoints {
 			at := from + (to-from)*(x+1)/2
 			_, slopes := legendre(p.standard(at))
-			floats.AddScaled(p.moments[:], -s.weight*mass(at)*s.xWeights[i]*(to-from)/width, slopes[:])
+			floats.AddScaled(p.moments[:], -s.weight*mass(at)*gaussWeights[i]*(to-from)/width, slopes[:])
 		}
 	})
 }
@@ -149,21 +153,15 @@ func (p *panel) nodes() []node {
 	if p.moments[0] == 0 {
 		return nil
 	}
-	xs, weights := gaussLegendre()
 	nodes := make([]node, panelNodes)
-	for i, x := range xs {
+	for i, x := range gaussPoints {
 		values, _ := legendre(x)
 		nodes[i].at = p.from + (p.to-p.from)*(x+1)/2
 		for k, moment := range p.moments {
-			nodes[i].weight += weights[i] * (float64(k) + 0.5) * values[k] * moment
+			nodes[i].weight += gaussWeights[i] * (float64(k) + 0.5) * values[k] * moment
 		}
 	}
 	return nodes
-}
-
-func gaussLegendre() (xs, weights [panelNodes]float64) {
-	quad.Legendre{}.FixedLocations(xs[:], weights[:], -1, 1)
-	return xs, weights
 }
 
 // legendre returns the first Legendre polynomials and their derivatives at x.

@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/simulate/paths"
 )
@@ -14,16 +15,11 @@ import (
 const PlainName = "simulation"
 
 // Plain is crude Monte Carlo. One set of paths fills a table, and the intervals are Clopper and Pearson's.
-type Plain struct{}
+var Plain = method.New(PlainName, plainSupports, solvePlain)
 
-// Name implements method.Method.
-func (Plain) Name() string { return PlainName }
+const plainSupports = paths.Supports | risk.FiniteHorizon
 
-// Supports implements method.Method.
-func (Plain) Supports() risk.Features { return paths.Supports | risk.FiniteHorizon }
-
-// Solve implements method.Method.
-func (Plain) Solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
+func solvePlain(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	p, err := NewPaths(ctx, q)
 	if err != nil {
 		return nil, err
@@ -59,7 +55,7 @@ func NewPaths(ctx context.Context, q risk.Question) (Paths, error) {
 	if risk.Endless(q.MaxHorizon()) {
 		return Paths{}, fault.Unsupportedf("a plain path never ends if the horizon is Forever; use a finite horizon, or the rare-event estimator")
 	}
-	if err := q.Uses().Within(Plain{}.Supports(), PlainName); err != nil {
+	if err := q.Uses().Within(plainSupports, PlainName); err != nil {
 		return Paths{}, err
 	}
 	process, err := paths.New(ctx, q.Model)

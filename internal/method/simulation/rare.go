@@ -3,22 +3,16 @@ package simulation
 import (
 	"context"
 
+	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/simulate/rare"
 	"github.com/goruin/ruin/model"
 )
 
 // RareEvent is importance sampling by exponential tilting for light tails, and the Asmussen–Kroese estimator for heavy ones.
-type RareEvent struct{}
+var RareEvent = method.New(rare.Name, rare.Supports, solveRare)
 
-// Name implements method.Method.
-func (RareEvent) Name() string { return rare.Name }
-
-// Supports implements method.Method.
-func (RareEvent) Supports() risk.Features { return rare.Supports }
-
-// Solve implements method.Method.
-func (RareEvent) Solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
+func solveRare(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	plan, err := rare.New(ctx, q)
 	if err != nil {
 		return nil, err
@@ -37,5 +31,5 @@ func (RareEvent) Solve(ctx context.Context, q risk.Question) (risk.Answers, erro
 		return nil, err
 	}
 	result := plan.Result(done)
-	return byColumn(len(q.Capitals)*len(q.Horizons), len(q.Horizons), func(cell int) model.Estimate { return result.Estimate(cell, s.level()) }), err
+	return method.Table(&q, func(i, j int) model.Estimate { return result.Estimate(i*len(q.Horizons)+j, s.level()) }), err
 }

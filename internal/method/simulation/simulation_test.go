@@ -20,7 +20,7 @@ func TestEveryEstimatorDeclinesWhatItDoesNotKnow(t *testing.T) {
 		known := testkit.Must(m.Ask([]float64{1}, []float64{5}, risk.Options{Paths: 640}))
 		strange, inPeriod := known, known
 		strange.Features, inPeriod.InPeriod = m.Features|unknown, true
-		for _, by := range []method.Method{simulation.Plain{}, simulation.RareEvent{}} {
+		for _, by := range []method.Method{simulation.Plain, simulation.RareEvent} {
 			testkit.Must(by.Solve(t.Context(), known))
 			_, err := by.Solve(t.Context(), strange)
 			testkit.Refused(t, err, fault.ErrUnsupported, by.Name(), unknown.String())

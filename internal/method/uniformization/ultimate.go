@@ -13,17 +13,9 @@ import (
 // A lateRuin is Chernoff's bound on ruin after a time T from a capital u: exp(offset + growth T − theta u), with growth < 0.
 type lateRuin struct{ theta, offset, growth float64 }
 
-func newLateRuin(c *risk.Continuous, theta float64) lateRuin {
-	b := lateRuin{theta: theta, growth: -theta * c.PremiumRate}
-	add := func(f risk.Flow, t float64) {
-		g := tilt.Of(f.Sizes, t)
-		b.growth += tilt.RateOf(f, g.LogRoot)
-		b.offset += g.Spread()
-	}
-	if add(c.Claims, theta); c.Income != nil {
-		add(*c.Income, -theta)
-	}
-	return b
+func newLateRuin(w *tilt.Walk, theta float64) lateRuin {
+	claims, inflow := w.Claims.At(theta), w.Inflow().At(-theta)
+	return lateRuin{theta, claims.Spread() + inflow.Spread(), w.Rate(theta, claims.LogRoot, inflow.LogRoot)}
 }
 
 // Ultimate finds ultimate ruin by running to a time after which next to no ruin is left.
@@ -37,7 +29,8 @@ func ultimate(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	if _, _, err := latticeFlows(q.Continuous); err != nil {
 		return nil, err
 	}
-	coefficient, err := tilt.Coefficient(q.Model)
+	walk := tilt.NewWalk(q.Model)
+	coefficient, err := walk.Coefficient()
 	if err != nil {
 		return nil, fault.Unsupportedf("uniformisation cannot reach Forever without an adjustment coefficient (%v); use a finite horizon", err)
 	}
@@ -46,7 +39,7 @@ func ultimate(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	var late lateRuin
 	horizon := math.Inf(1)
 	for share := 0.3; share < 0.95; share += 0.1 {
-		b := newLateRuin(q.Continuous, share*coefficient)
+		b := newLateRuin(walk, share*coefficient)
 		depth := b.offset + (coefficient-b.theta)*q.MaxCapital() - math.Log(q.Goal.Aim/1e3)
 		if t := depth / -b.growth; b.growth < 0 && t < horizon {
 			late, horizon = b, t

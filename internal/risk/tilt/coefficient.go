@@ -87,6 +87,20 @@ func (w *Walk) Combine(t, claims, inflow float64) float64 {
 	return claims + c.Claims.Waits.LogMGF(RateOf(*c.Income, inflow)-c.PremiumRate*t)
 }
 
+// Rate is Combine for a period or a unit of time, and so is the true growth with an income flow too.
+// In continuous time, the inflow counts only if there is Income.
+func (w *Walk) Rate(t, claims, inflow float64) float64 {
+	c := w.model.Continuous
+	if c == nil {
+		return claims + inflow
+	}
+	rate := RateOf(c.Claims, claims) - c.PremiumRate*t
+	if c.Income != nil {
+		rate += RateOf(*c.Income, inflow)
+	}
+	return rate
+}
+
 // Coefficient returns the positive root of Cumulant, rounded down.
 // With ErrNoRoot it returns the greatest tilt at which Cumulant is negative, which still gives a bound.
 func (w *Walk) Coefficient() (float64, error) {

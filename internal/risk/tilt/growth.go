@@ -25,9 +25,6 @@ type Growth struct {
 	LogVector []float64
 }
 
-// Of returns the growth of the amounts under a tilt t of either sign. LogRoot is +Inf outside the domain.
-func Of(a risk.Amounts, t float64) Growth { return New(a).At(t) }
-
 // A Source answers for many tilts of the same amounts. It starts each search from the last, so it is for one goroutine.
 type Source struct {
 	risk.Amounts
@@ -89,7 +86,7 @@ func (s *Source) LogRoot(t float64) float64 {
 	return root
 }
 
-// At returns the growth under the tilt t.
+// At returns the growth under a tilt t of either sign. LogRoot is +Inf outside the domain.
 func (s *Source) At(t float64) Growth { return s.Above(t, 0) }
 
 // Above is At with LogRoot raised by slack. Where a passing class of states sets the root, the vector

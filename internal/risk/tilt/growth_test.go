@@ -114,7 +114,7 @@ func TestRootHasTheSlopesOfItsLimits(t *testing.T) {
 	}
 }
 
-func flowRate(f risk.Flow, t float64) float64 { return RateOf(f, Of(f.Sizes, t).LogRoot) }
+func flowRate(f risk.Flow, t float64) float64 { return RateOf(f, New(f.Sizes).LogRoot(t)) }
 
 func TestFlowRateOfErlangWaits(t *testing.T) {
 	// (1 + κ/4)² = E e^{tY}, for waits of two phases with rate 4.
@@ -138,7 +138,7 @@ func BenchmarkOf(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				Of(a, 0.1)
+				New(a).At(0.1)
 			}
 		})
 	}

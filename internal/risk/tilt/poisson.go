@@ -2,6 +2,7 @@ package tilt
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -16,12 +17,8 @@ type poissonEquation struct {
 }
 
 func newPoissonEquation(n int) *poissonEquation {
-	e := &poissonEquation{moves: make([][]float64, n), reward: make([]float64, n), time: make([]float64, n), leaving: make([]float64, n)}
-	cells := make([]float64, n*n)
-	for i := range e.moves {
-		e.moves[i] = cells[i*n : (i+1)*n]
-	}
-	return e
+	moves := slices.Collect(slices.Chunk(make([]float64, n*n), n))
+	return &poissonEquation{moves: moves, reward: make([]float64, n), time: make([]float64, n), leaving: make([]float64, n)}
 }
 
 // solve returns the long-run mean reward and δ, and spoils the equation.

@@ -31,6 +31,7 @@ const (
 type tilter struct {
 	ctx context.Context // once it is done, every cumulant is +Inf, which soon ends any search
 	risk.Model
+	walk             *tilt.Walk
 	claims, premiums *tilt.Source // the premiums are those of a period or of the income flow, or nil
 
 	least  float64 // the adjustment coefficient, or 0 if there is none
@@ -43,11 +44,11 @@ func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error 
 		return err
 	}
 	walk := tilt.NewWalk(m)
-	t := &tilter{ctx: ctx, Model: m, claims: walk.Claims, premiums: walk.Income, size: sizeOf(walk.Claims.Amounts), growth: map[float64]float64{}}
+	t := &tilter{ctx: ctx, Model: m, walk: walk, claims: walk.Claims, premiums: walk.Income, size: sizeOf(walk.Claims.Amounts), growth: map[float64]float64{}}
 	if m.Periodic != nil {
 		t.premiums = walk.Premium
 	}
-	coefficient, missing := t.coefficient(walk)
+	coefficient, missing := t.coefficient()
 	bounded := errors.Is(missing, tilt.ErrBoundedLoss) || errors.Is(missing, tilt.ErrNoRuin)
 	if missing != nil && !bounded && !errors.Is(missing, tilt.ErrNoProfit) {
 		return fault.Unsupportedf("tilting is not valid here: %v", missing)
@@ -95,16 +96,16 @@ func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error 
 }
 
 // coefficient is the walk's Coefficient, but heeds the context, since each cumulant can take many quadratures.
-func (t *tilter) coefficient(walk *tilt.Walk) (float64, error) {
-	if err := walk.Obstacle(); err != nil {
+func (t *tilter) coefficient() (float64, error) {
+	if err := t.walk.Obstacle(); err != nil {
 		return 0, err
 	}
 	return tilt.Root(func(theta float64) float64 {
 		if t.ctx.Err() != nil {
 			return math.Inf(1)
 		}
-		return walk.Cumulant(theta)
-	}, walk.Claims)
+		return t.walk.Cumulant(theta)
+	}, t.claims)
 }
 
 // overshootsFar reports whether ladder heights can serve ultimate ruin, and serve it better. They do when tilted claims are
@@ -155,15 +156,12 @@ func (t *tilter) cumulant(theta float64) float64 {
 	if t.ctx.Err() != nil {
 		return math.Inf(1)
 	}
-	growth = t.claims.LogRoot(theta)
-	switch c := t.Continuous; {
-	case math.IsInf(growth, 1):
-	case c == nil:
-		growth += t.premiums.LogRoot(-theta)
-	case c.Income == nil:
-		growth = tilt.RateOf(c.Claims, growth) - c.PremiumRate*theta
-	default:
-		growth = tilt.RateOf(c.Claims, growth) - c.PremiumRate*theta + tilt.RateOf(*c.Income, t.premiums.LogRoot(-theta))
+	if growth = t.claims.LogRoot(theta); !math.IsInf(growth, 1) {
+		inflow := 0.0
+		if t.premiums != nil {
+			inflow = t.premiums.LogRoot(-theta)
+		}
+		growth = t.walk.Rate(theta, growth, inflow)
 	}
 	if math.IsNaN(growth) {
 		growth = math.Inf(1)

@@ -56,9 +56,9 @@ func (r Sampler) plus(other Sampler) Sampler {
 	})
 }
 
-// geometric has mass proportional to e^{−decay·k} at k = 0, 1, ….
-func geometric(decay float64) Sampler {
-	return exponential(min(1/decay, 1e300)).then(1, func(_ *lanes.Kernels, dst []lanes.Row) {
+// geometric has mass proportional to e^{−rate·k} at k = 0, 1, ….
+func geometric(rate float64) Sampler {
+	return exponential(min(1/rate, 1e300)).then(1, func(_ *lanes.Kernels, dst []lanes.Row) {
 		for r := range dst {
 			for lane, x := range &dst[r] {
 				dst[r][lane] = math.Floor(x)
