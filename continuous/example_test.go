@@ -74,7 +74,7 @@ func ExampleLattice() {
 	// Output: 0.19382
 }
 
-// The first model of paper B, whose rows must be normalised before they are probabilities.
+// Each claim depends on the one before. The rows are weights, which must be normalised before they are probabilities.
 func ExampleUniformization() {
 	claims, err := markov.Chain{
 		Values: []float64{0, 1, 2, 3},

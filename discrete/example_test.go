@@ -31,7 +31,7 @@ func ExampleTable() {
 	// exact: a bound below the range of a float64
 }
 
-// Paper C can only bound this probability, by 0.107.
+// Premiums and claims are Markov chains, and the surplus earns a random rate of interest.
 func ExampleTable_interest() {
 	insurer := model.Periodic{
 		Premium:  markov.Chain{Values: []float64{2, 4}, P: [][]float64{{0.4, 0.6}, {0.35, 0.65}}},
@@ -98,7 +98,7 @@ func ExampleWithinClaims() {
 	// Output: 0.19967 at the first claim, 0.30064 within ten
 }
 
-// The first entry of Table 1 in paper D.
+// Ruin within 20 periods from no capital, with a mean claim of a third of the premium.
 func ExampleGeometricClaims() {
 	e, err := discrete.GeometricClaims(context.Background(), dist.Geometric{P: 0.75}, 0, 20)
 	if err != nil {
@@ -117,7 +117,7 @@ func ExampleExponentialClaims() {
 	// Output: 0.05952020928 (exact; closed form for exponential claims)
 }
 
-// The first entry of Table 3.1 in paper A.
+// Half of the periods have no claim.
 func ExampleThinnedExponentialClaims() {
 	claims := dist.Thinned{P: 0.5, Size: dist.Exponential{Rate: 1}}
 	e, err := discrete.ThinnedExponentialClaims(context.Background(), claims, 1.1, 0, 5)

@@ -53,6 +53,7 @@ func (m Periodic) Loading() (float64, error) {
 }
 
 // Continuous is an insurer that earns premiums at a steady rate and pays each claim as it arrives.
+// Poisson arrivals of claims make it the Cramér–Lundberg model, and any other waits the Sparre Andersen model.
 // If income and a claim arrive at the same instant, the income comes first.
 type Continuous struct {
 	PremiumRate float64
