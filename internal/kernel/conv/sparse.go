@@ -8,7 +8,7 @@ import (
 	"github.com/goruin/ruin/internal/kernel/vec"
 )
 
-const sparsePiece = 2048
+const sparsePiece = 2048 // outputs in one task: 16 KB, which stay in the first cache
 
 // sparseSums adds one shifted copy of the signal for each tap that is not zero.
 type sparseSums struct {

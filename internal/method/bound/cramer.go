@@ -89,7 +89,7 @@ func slope(f func(float64) float64, at, step float64) float64 {
 const (
 	maxLatticePoints = 1 << 15 // a model's own lattice is used if claims and premiums span no more
 	roundedPoints    = 1 << 13 // otherwise they are rounded to this many points, and to twice as many
-	// constantAgreement is how closely those two lattices must agree.
+	// constantAgreement is how closely those two lattices must agree, and the ladder heights settle.
 	constantAgreement = 1e-3
 	// negligible is −log of the share of a law that may be cut off.
 	negligible = 32
@@ -134,13 +134,16 @@ func tiltedReach(claims *law.Law, root float64) float64 {
 // latticeConstant returns the constant of the walk rounded to a lattice, and the coarsest step that holds that walk.
 // With ρ = e^{root × that step}, the renewal theorem gives it from the ladder heights H as Σ ρᵏ P(H > k) / Σ k ρᵏ P(H = k).
 func latticeConstant(claims, premium *law.Law, root, step float64, r law.Rounding) (constant, span float64, err error) {
-	ctx, most := context.Background(), int(premium.Max()/step)+3
+	ctx, most := context.Background(), int(premium.Max()/step)+3 // with room to round up
 	gains, errGains := premium.Discretize(ctx, step, most, r)
 	losses, errLosses := claims.Discretize(ctx, step, most+int(claims.Max()/step)+3, r)
 	if err := fault.First(errGains, errLosses); err != nil {
 		return 0, 0, err
 	}
-	heights, unit, err := ladder.Ascending(ctx, losses, gains.Mass)
+	heights, unit, uncertainty, err := ladder.Ascending(ctx, losses, gains.Mass)
+	if err != nil || !(uncertainty <= constantAgreement) {
+		return 0, 0, errUnresolved()
+	}
 	span = step * float64(unit)
 	var source, mean float64
 	for k, mass := range heights.Mass {
@@ -148,5 +151,5 @@ func latticeConstant(claims, premium *law.Law, root, step float64, r law.Roundin
 		source += math.Exp(numeric.Log(heights.Survival[k]) + exponent)
 		mean += float64(k) * math.Exp(numeric.Log(mass)+exponent)
 	}
-	return source / mean, span, err
+	return source / mean, span, nil
 }

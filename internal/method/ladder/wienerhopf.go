@@ -147,13 +147,13 @@ func (z netLoss) ladders(ctx context.Context) (up Heights, down []float64, uncer
 }
 
 // Ascending returns the ladder heights of a walk with a net profit, in the largest unit of which all its moves are multiples.
-// The claims must be on at least as many points as the premium.
-func Ascending(ctx context.Context, claims law.Lattice, premium []float64) (up Heights, unit int, err error) {
+// It also returns their relative error. The claims must be on at least as many points as the premium.
+func Ascending(ctx context.Context, claims law.Lattice, premium []float64) (up Heights, unit int, uncertainty float64, err error) {
 	z, err := newNetLoss(ctx, claims, premium)
 	if err != nil {
-		return Heights{}, 0, err
+		return Heights{}, 0, 0, err
 	}
 	z, unit = z.coarsened()
-	up, _, _, err = z.ladders(ctx)
-	return up, unit, err
+	up, _, uncertainty, err = z.ladders(ctx)
+	return up, unit, uncertainty, err
 }

@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	maxNewtonSteps = 60
+	maxNewtonSteps = 60    // enough to halve an error down to rounding
 	imageNoise     = 1e-14 // the relative error of one evaluation of the fixed point's right side
 )
 

@@ -19,8 +19,8 @@ import (
 // and each panel's nodes are weighted to match the law's moments on it.
 
 const (
-	panelNodes = 16 // enough for rounding accuracy where the exponent changes by 3 or less
-	maxPanels  = 4096
+	panelNodes = 16   // enough for rounding accuracy where the exponent changes by 3 or less
+	maxPanels  = 4096 // each adds its nodes to every step of Newton's method
 )
 
 // The Gauss–Legendre rule on [−1, 1].
