@@ -5,8 +5,6 @@ import (
 	"math"
 	"sort"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method/simulation"
 	"github.com/goruin/ruin/internal/simulate/interval"
@@ -72,11 +70,7 @@ func (s Summary) Mean() (model.Estimate, error) {
 		deviation := math.Hypot(b.Mean()-mean, (b.Most-b.Least)/math.Sqrt(12))
 		standardError = math.Hypot(standardError, deviation*math.Sqrt(float64(b.Count)/n/(n-1)))
 	}
-	width := s.level.Z()
-	if n < 1e5 { // beyond that, Student's law is normal to five digits
-		width = -distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile((1 - float64(s.level)) / 2)
-	}
-	half := width*standardError + paths.Resolution*mean
+	half := s.level.T(n-1)*standardError + paths.Resolution*mean
 	return s.level.Estimate(paths.WithoutAllowance(mean), standardError, mean-half, min(mean+half, s.ceiling), simulation.PlainName), nil
 }
 

@@ -3,6 +3,8 @@ package law
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // Weibull has scale 1. Shape is not 1: that is Exponential.
@@ -35,14 +37,14 @@ func (w Weibull) MGFLimit() float64 {
 
 func (w Weibull) limitedMean(x float64) float64 {
 	if power := math.Pow(x, w.Shape); power > 1e-17 {
-		return w.Mean() * lowerGamma(1/w.Shape, power)
+		return w.Mean() * numeric.IncompleteGamma(1/w.Shape, power).Lower
 	}
 	return x
 }
 
 func (w Weibull) stopLoss(x float64) float64 {
 	if power := math.Pow(x, w.Shape); power > 1e-17 {
-		return w.Mean() * upperGamma(1/w.Shape, power)
+		return w.Mean() * numeric.IncompleteGamma(1/w.Shape, power).Upper
 	}
 	return w.Mean() - x
 }

@@ -2,7 +2,7 @@ package numeric
 
 import "math"
 
-// LogPoisson returns the logarithm of mean^k e^{-mean} / k!, for a whole k ≥ 0.
+// LogPoisson returns the logarithm of mean^k e^{-mean} / k!, for k ≥ 0.
 // Stirling's series takes the large terms out before they can cancel, so the
 // result keeps its absolute accuracy when k and mean are in the millions.
 func LogPoisson(k, mean float64) float64 {
@@ -12,7 +12,7 @@ func LogPoisson(k, mean float64) float64 {
 	case mean == 0 || math.IsInf(mean, 1):
 		return math.Inf(-1)
 	}
-	return -deviance(k, mean) - stirlingRemainder(k) - 0.5*math.Log(2*math.Pi*k)
+	return -deviance(k, mean, k-mean) - stirlingRemainder(k) - 0.5*math.Log(2*math.Pi*k)
 }
 
 // LogBinomial returns the logarithm of the chance of k successes in n trials, for whole 0 ≤ k ≤ n.
@@ -20,17 +20,17 @@ func LogBinomial(k, n, p float64) float64 {
 	return LogPoisson(k, n*p) + LogPoisson(n-k, n*(1-p)) - LogPoisson(n, n)
 }
 
-// deviance returns k log(k/mean) + mean − k.
-func deviance(k, mean float64) float64 {
-	v := (k - mean) / (k + mean)
-	if math.Abs(v) > 0.3 {
-		if ratio := k / mean; ratio <= math.MaxFloat64 {
-			return k*math.Log(ratio) + mean - k
+// deviance returns k log(k/mean) + mean − k. The caller may know the gap, k − mean, better than mean.
+func deviance(k, mean, gap float64) float64 {
+	v := gap / (k + mean)
+	if !(math.Abs(v) <= 0.3) {
+		if ratio := k / mean; 0 < ratio && ratio <= math.MaxFloat64 {
+			return k*Log(ratio) - gap
 		}
-		return k*(math.Log(k)-Log(mean)) + mean - k
+		return k*(math.Log(k)-Log(mean)) - gap
 	}
 	// log(k/mean) = 2 atanh(v), and the first term of its series cancels mean − k.
-	sum, power := (k-mean)*v, 2*k*v
+	sum, power := gap*v, 2*k*v
 	for odd := 3.0; ; odd += 2 {
 		power *= v * v
 		next := sum + power/odd

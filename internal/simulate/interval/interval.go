@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/model"
 )
 
@@ -17,6 +18,12 @@ func (l Level) tail() float64 { return (1 - float64(l)) / 2 }
 
 // Z returns the half-width of a normal interval, in standard errors.
 func (l Level) Z() float64 { return -mathext.NormalQuantile(l.tail()) }
+
+// T is Z for Student's law with the given degrees of freedom.
+func (l Level) T(freedom float64) float64 {
+	x, y := numeric.BetaQuantile(freedom/2, 0.5, 2*l.tail())
+	return math.Sqrt(freedom * y / x)
+}
 
 // Estimate returns a confidence interval at this level, finite and widened if need be to hold the value.
 func (l Level) Estimate(value, standardError, lower, upper float64, method string) model.Estimate {
@@ -45,63 +52,29 @@ func (l Level) lower(hits, trials float64) float64 {
 	if hits == 0 {
 		return 0
 	}
-	return betaQuantile(hits, trials-hits+1, l.tail())
+	x, _ := numeric.BetaQuantile(hits, trials-hits+1, l.tail())
+	return x
 }
 
 func (l Level) upper(hits, trials float64) float64 {
 	if hits == trials {
 		return 1
 	}
-	return betaQuantile(hits+1, trials-hits, 1-l.tail())
-}
-
-// largeShape is where a Cornish–Fisher expansion is within a thousandth of a standard deviation.
-// Beyond it gonum's continued fractions are slow, and in the end inaccurate.
-const largeShape = 2000
-
-func betaQuantile(a, b, p float64) float64 {
-	n := a + b
-	switch {
-	case min(a, b) > largeShape:
-		skew := 2 * (b - a) * math.Sqrt((n+1)/(a*b)) / (n + 2)
-		kurtosis := 6 * ((a-b)*(a-b)*(n+1)/(a*b) - (n + 2)) / ((n + 2) * (n + 3))
-		return a/n + math.Sqrt(a*b/(n+1))/n*cornishFisher(p, skew, kurtosis)
-	case n < 1000*largeShape:
-		return mathext.InvRegIncBeta(a, b, p)
-	case a > b:
-		return 1 - betaQuantile(b, a, 1-p)
-	}
-	// −log(1 − X) is then gamma, but for terms in (a/b)².
-	return -math.Expm1(-gammaQuantile(a, p) / (b + (a-1)/2))
-}
-
-func gammaQuantile(shape, p float64) float64 {
-	switch {
-	case !(shape <= largeShape): // gonum never returns from a NaN
-		return shape + math.Sqrt(shape)*cornishFisher(p, 2/math.Sqrt(shape), 6/shape)
-	case p > 0.5:
-		return mathext.GammaIncRegCompInv(shape, max(1-p, 0x1p-54))
-	}
-	return mathext.GammaIncRegInv(shape, p)
-}
-
-// cornishFisher returns a quantile of a standardised law with the given skewness and excess kurtosis.
-func cornishFisher(p, skew, kurtosis float64) float64 {
-	z := mathext.NormalQuantile(min(p, 1-0x1p-53))
-	return z + skew*(z*z-1)/6 + kurtosis*z*(z*z-3)/24 - skew*skew*z*(2*z*z-5)/36
+	_, y := numeric.BetaQuantile(trials-hits, hits+1, l.tail())
+	return y
 }
 
 // Weighted returns Fay and Feuer's interval for the mean of n skewed, non-negative terms: quantiles of the gamma law with
 // that mean and its variance. The upper end allows for one more term, of the size unseen, and the lower for unseen zeros.
 func (l Level) Weighted(mean, variance, unseen, n float64) (lower, upper float64) {
-	quantile := func(mean, variance, p float64) float64 {
+	quantile := func(mean, variance, below, above float64) float64 {
 		if variance <= 1e-30*mean*mean {
 			return mean
 		}
-		return variance / mean * gammaQuantile(mean*mean/variance, p)
+		return variance / mean * numeric.GammaQuantile(mean*mean/variance, below, above)
 	}
-	lower, unseen = min(quantile(mean, variance, l.tail()), mean*math.Pow(l.tail(), 1/n)), unseen/n
-	return lower, quantile(mean+unseen, variance+unseen*unseen, 1-l.tail())
+	lower, unseen = min(quantile(mean, variance, l.tail(), 1-l.tail()), mean*math.Pow(l.tail(), 1/n)), unseen/n
+	return lower, quantile(mean+unseen, variance+unseen*unseen, 1-l.tail(), l.tail())
 }
 
 // Ranks returns the places, counted from 1 at the largest of n draws, of the point that is exceeded with the given chance,

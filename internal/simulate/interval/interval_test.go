@@ -19,16 +19,16 @@ func binomialTail(k, n, p, direction float64) float64 {
 }
 
 func TestEachEndLeavesItsTail(t *testing.T) {
-	for _, level := range []Level{0.5, 0.95, 0.99999} {
+	for _, level := range []Level{0.5, 0.95, 0.99999, 1 - 1e-12} {
 		for _, trials := range []int{2, 50, 5001, 1_999_999, 2_000_001, 2_000_000_000} {
-			for _, hits := range []int{1, 7, largeShape - 1, largeShape + 1, trials / 2, trials - 1} {
+			for _, hits := range []int{1, 7, 1999, 2001, trials / 2, trials - 1} {
 				if hits >= trials {
 					continue
 				}
 				e, k, n := level.Proportion(hits, trials, ""), float64(hits), float64(trials)
-				testkit.Near(t, "the tail at Lower", binomialTail(k, n, e.Lower, 1), level.tail(), 3e-3)
-				if e.Upper < 1-1e-12 { // or a float64 cannot place it
-					testkit.Near(t, "the tail at Upper", binomialTail(k, n, e.Upper, -1), level.tail(), 3e-3)
+				testkit.Near(t, "the tail at Lower", binomialTail(k, n, e.Lower, 1), level.tail(), 1e-6)
+				if e.Upper < 1-1e-12 { // or a float64 cannot place it, and near there it does so only roughly
+					testkit.Near(t, "the tail at Upper", binomialTail(k, n, e.Upper, -1), level.tail(), 1e-6+1e-15/(1-e.Upper))
 				}
 			}
 		}
@@ -44,6 +44,19 @@ func TestExtremeLevels(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// With one and two degrees of freedom, Student's law has quantiles in closed form.
+func TestStudent(t *testing.T) {
+	for _, level := range []Level{0.01, 0.5, 0.95, 1 - 1e-12} {
+		p := level.tail()
+		testkit.Near(t, "one degree", level.T(1), 1/math.Tan(math.Pi*p), 1e-12)
+		testkit.Near(t, "two degrees", level.T(2), (1-2*p)/math.Sqrt(2*p*(1-p)), 1e-12)
+		testkit.Near(t, "many degrees", level.T(1e12), level.Z(), 1e-10)
+	}
+	if width := Level(1e-300).T(5); !(width >= 0 && width < 1e-7) {
+		t.Errorf("the width at a level of nearly 0 is %v", width)
 	}
 }
 
