@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/goruin/ruin/internal/chain"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 const maxPhases = 256
@@ -31,7 +31,7 @@ func (p PhaseType) form(*nesting) (*law.Law, error) {
 	if err != nil {
 		return nil, err
 	}
-	total := floats.Sum(p.Start)
+	total := numeric.Sum(p.Start)
 	if total == 0 {
 		return law.Point(0), nil
 	}
@@ -70,7 +70,7 @@ func (p PhaseType) checkShape() error {
 	if err := fault.Each("PhaseType.Start", p.Start, fault.Probability); err != nil {
 		return err
 	}
-	if total := floats.Sum(p.Start); total > 1+fault.SumSlack {
+	if total := numeric.Sum(p.Start); total > 1+fault.SumSlack {
 		return fault.Invalidf("PhaseType.Start sums to %.12g; make it sum to 1 or less", total)
 	}
 	for i, row := range p.Rates {
@@ -91,7 +91,7 @@ func (p PhaseType) exitRates() ([]float64, error) {
 	n := len(p.Start)
 	exit, reversed := make([]float64, n), make([][]float64, n)
 	for i, row := range p.Rates {
-		sum, rounding := floats.Sum(row), -law.Slack*row[i]
+		sum, rounding := numeric.Sum(row), -law.Slack*row[i]
 		if sum > rounding {
 			return nil, fault.Invalidf("PhaseType.Rates row %d sums to %.12g; make it sum to 0 or less", i, sum)
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/goruin/ruin/internal/chain"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 const (
@@ -30,7 +31,7 @@ func (c Chain) Validate() error {
 		return err
 	}
 	for i, row := range c.P {
-		if sum := floats.Sum(row); math.Abs(sum-1) > fault.SumSlack {
+		if sum := numeric.Sum(row); math.Abs(sum-1) > fault.SumSlack {
 			return fault.Invalidf("Chain.P row %d sums to %.12g; make it sum to 1, or call Normalize", i, sum)
 		}
 	}
@@ -70,7 +71,7 @@ func (c Chain) Normalize() (Chain, error) {
 	}
 	out := Chain{Values: slices.Clone(c.Values), P: make([][]float64, len(c.P)), Start: c.Start}
 	for i, row := range c.P {
-		sum := floats.Sum(row)
+		sum := numeric.Sum(row)
 		if err := fault.Positive(fmt.Sprintf("the sum of Chain.P row %d", i), sum); err != nil {
 			return Chain{}, err
 		}
@@ -116,7 +117,9 @@ func (c Chain) StartingFrom(probs []float64) (Chain, error) {
 	first := make([]float64, n+1)
 	for i, row := range c.P {
 		out.P = append(out.P, append(slices.Clone(row), 0))
-		floats.AddScaled(first[:n], probs[i], row)
+		for j, prob := range row {
+			first[j] += float64(probs[i] * prob) // the conversion stops some processors from fusing the two roundings
+		}
 	}
 	out.P = append(out.P, first)
 	return out.Normalize()

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/graph/topo"
+
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // Reachable returns, in ascending order, the states with a positive weight in from
@@ -93,7 +95,7 @@ func Stationary(p [][]float64, closed Class) []float64 {
 		}
 	}
 	for k := n - 1; k > 0; k-- {
-		leaving := max(floats.Sum(a[k][:k]), 1e-300)
+		leaving := max(numeric.Sum(a[k][:k]), 1e-300)
 		for i := range k {
 			if a[i][k] /= leaving; a[i][k] != 0 {
 				floats.AddScaled(a[i][:k], a[i][k], a[k][:k])
@@ -106,7 +108,7 @@ func Stationary(p [][]float64, closed Class) []float64 {
 		for i := range k {
 			weights[k] += weights[i] * a[i][k]
 		}
-		floats.Scale(1/floats.Sum(weights), weights) // at every step, or a steep law would overflow
+		floats.Scale(1/numeric.Sum(weights), weights) // at every step, or a steep law would overflow
 	}
 	stationary := make([]float64, len(p))
 	for row, i := range closed.States {
@@ -130,7 +132,7 @@ func LongRun(p [][]float64, start int) []float64 {
 			floats.AddScaled(shares, chance, Stationary(p, c))
 		}
 	}
-	floats.Scale(1/floats.Sum(shares), shares)
+	floats.Scale(1/numeric.Sum(shares), shares)
 	return shares
 }
 
@@ -148,7 +150,7 @@ func absorb(p [][]float64, start int, classes []Class) []float64 {
 	rows = append(rows, slices.Clone(p[start]))
 	for k, state := range passing {
 		rows[k][state] = 0
-		leaving := max(floats.Sum(rows[k]), 1e-300)
+		leaving := max(numeric.Sum(rows[k]), 1e-300)
 		for _, row := range rows[k+1:] {
 			if via := row[state]; via > 0 {
 				row[state] = 0

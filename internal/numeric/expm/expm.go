@@ -4,6 +4,8 @@
 // It uses uniformisation and repeated squaring. The exit is kept as a last state and every row is scaled to sum to 1.
 // So nothing is ever subtracted, and neither repeated eigenvalues, stiff rates, a tiny exit rate nor a far tail costs
 // relative accuracy, as they do with the Padé approximant of gonum's Dense.Exp.
+//
+// A state does not depend on the vector instructions or on memory alignment, since it can enter a model's fingerprint.
 package expm
 
 import (
@@ -14,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/goruin/ruin/internal/kernel/vec"
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // seriesTerms takes a Poisson series with a mean of at most 1 to full precision. It is even.
@@ -39,13 +42,13 @@ func New(moves [][]float64, exit []float64) *Exponential {
 	for i, row := range e.jump[:n] {
 		copy(row, moves[i])
 		row[i], row[n] = 0, exit[i]
-		e.rate = max(e.rate, floats.Sum(row))
+		e.rate = max(e.rate, numeric.Sum(row))
 	}
 	for i, row := range e.jump {
 		for j := range row {
 			row[j] /= e.rate
 		}
-		row[i] = max(1-floats.Sum(row), 0)
+		row[i] = max(1-numeric.Sum(row), 0)
 	}
 	e.unit = lazyPower(n, func(i int, row []float64) {
 		row[i] = 1
@@ -63,13 +66,13 @@ func lazyPower(phases int, fill func(i int, row []float64)) func() *power {
 		rows, staying := newMatrix(phases+1, phases+1), 0.0
 		for i, row := range rows {
 			fill(i, row)
-			floats.Scale(1/floats.Sum(row), row)
-			staying += floats.Sum(row[:phases])
+			floats.Scale(1/numeric.Sum(row), row)
+			staying += numeric.Sum(row[:phases])
 		}
 		if !(staying > 0) {
 			return nil
 		}
-		return &power{rows, lazyPower(phases, func(i int, row []float64) { vec.Mix(row, rows[i], rows) })}
+		return &power{rows, lazyPower(phases, func(i int, row []float64) { vec.FusedMix(row, rows[i], rows) })}
 	})
 }
 
@@ -93,7 +96,7 @@ func (e *Exponential) setState(state, scratch, start []float64, jumps float64) {
 		p, half := next(), math.Floor(jumps/2)
 		if p == nil {
 			clear(state)
-			state[len(start)] = floats.Sum(start)
+			state[len(start)] = numeric.Sum(start)
 			return
 		}
 		if 2*half != jumps {
@@ -104,7 +107,7 @@ func (e *Exponential) setState(state, scratch, start []float64, jumps float64) {
 }
 
 func (p *power) apply(state, scratch []float64) {
-	vec.Mix(scratch, state, p.rows)
+	vec.FusedMix(scratch, state, p.rows)
 	copy(state, scratch)
 }
 
@@ -114,8 +117,10 @@ func (e *Exponential) series(state []float64, jumps float64) {
 	clear(state)
 	weight := math.Exp(-jumps)
 	for k := range seriesTerms {
-		vec.AddScaled(state, weight, term)
-		vec.Mix(next, term, e.jump)
+		for i, x := range term {
+			state[i] = math.FMA(weight, x, state[i])
+		}
+		vec.FusedMix(next, term, e.jump)
 		term, next, weight = next, term, weight*jumps/float64(k+1)
 	}
 }
