@@ -37,6 +37,11 @@ func (f SurvivalFunc) Survival(x float64) float64 {
 //	CDF(x float64) float64
 //	Quantile(p float64) float64 // makes sampling fast; a finite Quantile(1) marks a bounded law
 //	MGF(t float64) float64      // +Inf outside its domain
+//	Prob(x float64) float64     // the density, or the mass of a law on the whole numbers; LogProb serves too
+//
+// A survival function that is computed as 1 − CDF has no digits left near 1e-16. With Prob or LogProb, its tail is rebuilt from those.
+// Without them the law ends where Survival reaches 0, so probabilities of ruin that depend on rarer claims come out too small.
+// The law is refused if that loss would show in its mean, if Survival sticks above 0, or if its methods contradict each other.
 //
 // Atoms are only recognised at whole numbers; give others through [Capped], [Thinned] or [Mixture], or answers come slowly.
 // An unbounded law without MGF counts as heavy-tailed, since no finite number of values can show otherwise.

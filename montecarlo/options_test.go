@@ -60,6 +60,8 @@ func TestRefusals(t *testing.T) {
 	})
 	_, err := entries["Table"](t.Context(), good, math.Inf(1), nil)
 	testkit.Refused(t, err, fault.ErrUnsupported, "horizon")
+	_, err = montecarlo.Outcomes(t.Context(), good, 1, model.Forever, nil)
+	testkit.Refused(t, err, fault.ErrUnsupported, "finite horizon", "only the probability")
 }
 
 func TestWorkersDoNotMatter(t *testing.T) {
@@ -121,10 +123,16 @@ type tripwire struct{ trip func() }
 func (tripwire) Survival(x float64) float64 { return min(math.Exp(-x), 1) }
 
 func (w tripwire) Quantile(p float64) float64 {
-	if p < 1 {
-		w.trip()
-	}
+	w.trip()
 	return -math.Log1p(-p)
+}
+
+// armed adapts a tripwire, and lets Adapt check its quantiles first.
+func armed(trip func()) dist.Law {
+	wire := &tripwire{func() {}}
+	l := testkit.Must(dist.Prepare(dist.Adapt(wire)))
+	wire.trip = trip
+	return l
 }
 
 func TestCancellationInsideOnePath(t *testing.T) {
@@ -134,7 +142,7 @@ func TestCancellationInsideOnePath(t *testing.T) {
 	} {
 		ctx, cancel := context.WithCancel(t.Context())
 		calls := 0
-		claims := draws(dist.Adapt(tripwire{func() { calls++; cancel() }}))
+		claims := draws(armed(func() { calls++; cancel() }))
 		_, err := montecarlo.Table(ctx, perPeriod(2e8, claims), []float64{1}, []float64{10}, &montecarlo.Options{Paths: 64})
 		if cancel(); !errors.Is(err, context.Canceled) || calls != 1 {
 			t.Errorf("got %v after %d draws", err, calls)
@@ -151,7 +159,7 @@ func TestPanicsReachTheCaller(t *testing.T) {
 		}()
 		_, _ = ask(t.Context(), m, 20, o)
 	}
-	catch(entries["Table"], poisson(1.1, dist.Adapt(tripwire{func() { panic("boom") }})), nil)
+	catch(entries["Table"], poisson(1.1, armed(func() { panic("boom") })), nil)
 	for _, ask := range entries {
 		catch(ask, poisson(1.1, unit), &montecarlo.Options{Paths: 1e9, Progress: func(int, int) { panic("boom") }})
 	}

@@ -3,12 +3,15 @@ package montecarlo_test
 import (
 	"encoding/json"
 	"math"
+	"math/rand/v2"
 	"os"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/markov"
 	"github.com/goruin/ruin/model"
 	"github.com/goruin/ruin/montecarlo"
@@ -90,6 +93,40 @@ func TestSeedKeepsItsPaths(t *testing.T) {
 	for name, tally := range tallies {
 		if got, _ := json.Marshal(tally); string(got) != string(stored[name]) {
 			t.Errorf("%s:\n got %s\nwant %s", name, got, stored[name])
+		}
+	}
+}
+
+func firstBlock(t *testing.T, claims model.Amounts, mean float64) string {
+	job := testkit.Must(montecarlo.NewJob(perPeriod(mean*1.05, claims), []float64{0, mean / 10}, []float64{5}, &montecarlo.Options{Seed: 7, Paths: 4096}))
+	return string(testkit.Must(json.Marshal(testkit.Must(job.Run(t.Context(), 0, 1)))))
+}
+
+// The fingerprint and the counts are those of the first release, which did not rebuild tails.
+func TestARebuiltTailKeepsItsFingerprintAndPaths(t *testing.T) {
+	tally := firstBlock(t, dist.Adapt(distuv.Binomial{N: 1000, P: 0.005}), 5)
+	if !strings.Contains(tally, "4d84839f297d747eb1b6614eecc826eb") || !strings.Contains(tally, "[2610,2446]") {
+		t.Errorf("got %s", tally)
+	}
+}
+
+func TestAFingerprintDoesNotDependOnAlignment(t *testing.T) {
+	const states = 40
+	for seed := range uint64(20) {
+		var tallies [2]string
+		for offset := range tallies {
+			random, chain := rand.New(rand.NewPCG(seed, 1)), markov.Chain{}
+			for state := range states {
+				row := make([]float64, states+2)[offset:][:states]
+				for j := range row {
+					row[j] = random.Float64()
+				}
+				chain.Values, chain.P = append(chain.Values, float64(state)), append(chain.P, row)
+			}
+			tallies[offset] = firstBlock(t, testkit.Must(chain.Normalize()), states/2)
+		}
+		if tallies[0] != tallies[1] {
+			t.Errorf("one chain gives\n%s and\n%s", tallies[0], tallies[1])
 		}
 	}
 }

@@ -57,8 +57,8 @@ func Invert(f Family, tail float64) float64 {
 	if q, ok := f.(invertible); ok {
 		return q.Quantile(1 - tail)
 	}
-	if c, ok := f.(*Custom); ok && c.HasQuantile() {
-		return c.source.(invertible).Quantile(1 - tail)
+	if c, ok := f.(*Custom); ok {
+		return c.invert(tail)
 	}
 	return numeric.Least(func(x float64) bool { return f.Survival(x) < tail }, 0, min(f.Max(), 1e300))
 }

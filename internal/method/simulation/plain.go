@@ -55,7 +55,8 @@ type Paths struct {
 // NewPaths declines a question that plain paths cannot answer.
 func NewPaths(ctx context.Context, q risk.Question) (Paths, error) {
 	if risk.Endless(q.MaxHorizon()) {
-		return Paths{}, fault.Unsupportedf("a plain path never ends if the horizon is Forever; use a finite horizon, or the rare-event estimator")
+		return Paths{}, fault.Unsupportedf("a plain path never ends if the horizon is Forever; use a finite horizon, " +
+			"or the rare-event estimator if you need only the probability of ruin")
 	}
 	if err := q.Uses().Within(plainSupports, PlainName); err != nil {
 		return Paths{}, err

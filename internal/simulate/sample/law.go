@@ -125,8 +125,11 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 // and inverts the family draw by draw only if it defeats the table.
 func (b builder) inversion(p law.Part) (Sampler, error) {
 	const callCost, bisections = 100, 64
-	if c, ok := p.Family.(*law.Custom); ok && c.HasQuantile() {
-		return inverse(c, callCost), nil
+	if c, ok := p.Family.(*law.Custom); ok {
+		if c.HasQuantile() {
+			return inverse(c, callCost), nil
+		}
+		p.Family = c.AsGiven()
 	}
 	if r, err := b.tabulate(p, 0); err == nil {
 		return r, nil
