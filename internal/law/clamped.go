@@ -80,8 +80,8 @@ func smoothSteps(f Family, from float64, value func(float64) float64) func(float
 
 // centreAndWidth returns a point in the body of a family and a width over which it changes.
 func centreAndWidth(f Family) (centre, width float64) {
-	if c, ok := f.(*Custom); ok {
-		return c.typical, c.typical / 64
+	if own, ok := f.(interface{ centreAndWidth() (float64, float64) }); ok {
+		return own.centreAndWidth()
 	}
 	if centre = f.Mean(); centre > 1e6*(1+f.Span()) && f.CDF(min(centre, math.MaxFloat64)) > 0.9 { // the mean lies far out in a heavy tail
 		return 1, 1
@@ -94,11 +94,11 @@ func LayerByQuadrature(f Family, a, b float64) float64 {
 	if b = min(b, f.Max()); a >= b {
 		return 0
 	}
-	centre, _ := centreAndWidth(f)
-	if f.Span() == 0 && b-a < min(a, centre)/64 { // narrow enough for one rule
+	centre, width := centreAndWidth(f)
+	if width = min(centre, 64*width); f.Span() == 0 && b-a < min(a, width)/64 { // narrow enough for one rule
 		return numeric.Gauss(f.Survival, a, b)
 	}
-	return newDomain(f, a, b, centre, centre).integrate(smoothSteps(f, a, f.Survival))
+	return newDomain(f, a, b, width, centre).integrate(smoothSteps(f, a, f.Survival))
 }
 
 // LogMGFByQuadrature is LogMGF for a family with no closed form.
@@ -121,10 +121,14 @@ func clampedVariance(f Family, from, to float64) float64 {
 		return inf
 	}
 	centre, width := centreAndWidth(f)
-	if bySubtraction(f, from, to) { // E(X − from)⁺² = E(X − from)² − E(from − X)⁺²
+	// A variance that dwarfs the floor may come from where the survival function underflows.
+	if bySubtraction(f, from, to) || math.IsInf(to, 1) && from > 0 && f.Variance() > 1e6*mean*mean { // E(X − from)⁺² = E(X − from)² − E(from − X)⁺²
 		cdf := smoothSteps(f, 0, f.CDF)
 		short := 2 * newDomain(f, 0, from, width, centre).integrate(func(x float64) float64 { return (from - x) * cdf(x) })
-		return max(f.Variance()+(f.Mean()-from)*(f.Mean()-from)-short-(mean-from)*(mean-from), 0)
+		whole := f.Variance() + (f.Mean()-from)*(f.Mean()-from)
+		if variance := whole - short - (mean-from)*(mean-from); variance >= 1e-6*whole { // or too many digits have cancelled
+			return variance
+		}
 	}
 	cdf, survival := smoothSteps(f, from, f.CDF), smoothSteps(f, mean, f.Survival)
 	below := newDomain(f, from, mean, width, centre).integrate(func(x float64) float64 { return (mean - x) * cdf(x) })
@@ -179,9 +183,12 @@ func logLaplace(f Family, from, to, t float64, logValue func(float64) float64) f
 	if best = max(best, exponent(peak)); !math.IsInf(to, 1) {
 		best = max(best, exponent(to-min(width, to-from)/4))
 	}
-	if math.IsInf(best, 0) || best > 1e15 { // the peak alone decides the logarithm
+	if from < centre && centre < to { // the search can step over a narrow law
+		best = max(best, exponent(centre))
+	}
+	if math.Abs(best) > 1e15 { // the peak alone decides the logarithm
 		return best
 	}
-	scaled := func(x float64) float64 { return math.Exp(min(exponent(x)-best, 700)) }
+	scaled := func(x float64) float64 { return math.Exp(min(exponent(x)-best, 600)) } // leaves room for the width
 	return best + math.Log(newDomain(f, from, to, width, centre, peak).integrate(scaled))
 }

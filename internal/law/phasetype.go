@@ -41,21 +41,38 @@ func NewPhaseType(start []float64, rates *mat.Dense, exit []float64) *PhaseType 
 	return p
 }
 
-func (p *PhaseType) Mean() float64              { return floats.Dot(p.Start, p.remaining) }
-func (p *PhaseType) CDF(x float64) float64      { return min(p.state(x)[len(p.Start)], 1) }
-func (p *PhaseType) Survival(x float64) float64 { return min(floats.Sum(p.state(x)[:len(p.Start)]), 1) }
-func (p *PhaseType) MGFLimit() float64          { return p.limit() }
+func (p *PhaseType) Mean() float64         { return floats.Dot(p.Start, p.remaining) }
+func (p *PhaseType) CDF(x float64) float64 { return min(p.state(x)[len(p.Start)], 1) }
+func (p *PhaseType) Survival(x float64) float64 {
+	return min(numeric.Sum(p.state(x)[:len(p.Start)]), 1)
+}
+func (p *PhaseType) MGFLimit() float64 { return p.limit() }
 
 func (p *PhaseType) Variance() float64 {
 	return 2*floats.Dot(p.Start, p.Resolve(0, p.remaining)) - p.Mean()*p.Mean()
 }
 
+// centreAndWidth takes the width from the fastest phase, which the variance may not show.
+func (p *PhaseType) centreAndWidth() (centre, width float64) {
+	return p.Mean(), min(p.Mean(), 1/p.exponential.Rate())
+}
+
 func (p *PhaseType) Layer(a, b float64) float64 {
-	if (b-a)*p.exponential.Rate() < 1e-4 { // a difference of stop-losses would cancel
+	rate := p.exponential.Rate()
+	if (b-a)*rate < 1e-4 { // a difference of stop-losses would cancel
 		return (b - a) * (p.Survival(a) + 4*p.Survival((a+b)/2) + p.Survival(b)) / 6
 	}
 	stopLoss := func(x float64) float64 { return floats.Dot(p.state(x)[:len(p.Start)], p.remaining) }
-	return max(stopLoss(a)-stopLoss(b), 0)
+	above := stopLoss(a)
+	if layer := above - stopLoss(b); layer >= 1e-5*above {
+		return layer
+	}
+	// It has cancelled, since a slow phase holds nearly all of the mean. The fast ones die out at distances that double.
+	points := []float64{a}
+	for x := 2 * max(a, 1/rate); x < b; x *= 2 {
+		points = append(points, x)
+	}
+	return numeric.Integrate(p.Survival, append(points, b)...)
 }
 
 func (p *PhaseType) LogMGF(t float64) float64 {
@@ -82,7 +99,7 @@ func (p *PhaseType) Rand(random *rand.Rand) float64 {
 func (p *PhaseType) beyond(x float64) (Family, float64, float64) {
 	later := *p
 	later.Start = p.state(x)[:len(p.Start)]
-	total := floats.Sum(later.Start)
+	total := numeric.Sum(later.Start)
 	for i := range later.Start {
 		later.Start[i] /= total
 	}

@@ -18,13 +18,35 @@ func (l *Law) Quantile(p float64) float64 {
 			return l.Parts[0].Value(f.Quantile(p))
 		}
 	}
+	if l.HasAtoms(true) || l.CDF(l.Min()) == p { // a value of the distribution function goes back to its own atom, however small that is
+		if x := l.least(func(x float64) bool { return l.CDF(x) >= p }); l.CDF(x) == p && l.isAtom(x) {
+			return x
+		}
+	}
 	// Probabilities that differ by rounding count as equal, or ten atoms of 0.1 would put the 0.8 quantile at the ninth.
 	const rounding = 1e-15
 	slack := rounding * (1 + math.Sqrt(float64(len(l.Atoms))))
-	if p > 0.5 {
-		return l.Above(1 - p + min(slack, (1-p)*1e-12))
+	if p <= 0.5 {
+		return l.least(func(x float64) bool { return l.CDF(x) >= p*(1-slack) })
 	}
-	return l.least(func(x float64) bool { return l.CDF(x) >= p*(1-slack) })
+	tail := 1 - p + min(slack, (1-p)*1e-12)
+	if l.HasAtoms(false) && tail < 1e-3 { // p was itself rounded, by a share of the tail that is more than that slack
+		const halfLastBit = 0x1p-54
+		if x := l.Above(tail + halfLastBit); l.isAtom(x) {
+			return x
+		}
+	}
+	return l.Above(tail)
+}
+
+// isAtom reports whether the distribution function steps at x: more of it lies within rounding of x than in a like range below.
+func (l *Law) isAtom(x float64) bool {
+	tail := l.Survival
+	if l.CDF(x) < 0.5 {
+		tail = l.CDF
+	}
+	at, before, earlier := tail(x), tail(x*(1-8*Slack)), tail(x*(1-16*Slack))
+	return x == l.Min() || math.Abs(before-at) > 4*math.Abs(earlier-before)
 }
 
 // Above returns the least x with P(X > x) ≤ tail. It is +Inf if that lies beyond float64.

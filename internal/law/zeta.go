@@ -20,9 +20,15 @@ type Zeta struct {
 func NewZeta(s float64) Zeta { return Zeta{S: s, total: hurwitz(s, 1)} }
 
 func (z Zeta) Mean() float64              { return z.Layer(0, inf) }
-func (z Zeta) CDF(x float64) float64      { return 1 - z.Survival(x) }
 func (z Zeta) Survival(x float64) float64 { return hurwitz(z.S, math.Floor(x)+2) / z.total }
 func (Zeta) MGFLimit() float64            { return 0 }
+
+func (z Zeta) CDF(x float64) float64 {
+	if survival := z.Survival(x); survival < 0.9999 {
+		return 1 - survival
+	}
+	return powerSum(z.S, 1, math.Floor(x)+2) / z.total // S is so near 1 that the difference would cancel
+}
 
 func (z Zeta) Variance() float64 {
 	if z.S <= 3 {

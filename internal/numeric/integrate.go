@@ -101,18 +101,16 @@ func total(panels []panel) float64 {
 }
 
 // IntegrateTail adds to sum the integral of a non-negative f from a positive start to infinity, over panels that double.
-// What remains after 128 doublings is taken to fall as a power; the result is +Inf if it does not fall fast enough.
+// Once they have gone far and keep a steady ratio, the rest is taken to fall as a power; the result is +Inf if it does not fall fast enough.
 func IntegrateTail(f func(float64) float64, start, sum float64) float64 {
-	last, ratio := 0.0, 0.0
-	for range 128 {
-		if start > math.MaxFloat64/2 {
-			break
-		}
+	const far, steady = 128, 1e-7 // doublings, and a change of ratio far below that of the widest lognormal law
+	last, ratio, change := 0.0, 0.0, 0.0
+	for k := 0; start <= math.MaxFloat64/2 && (k < far || change > steady*ratio); k++ {
 		piece := total(bisect(f, []float64{start, 2 * start}, Accuracy{}, sum))
 		if sum += piece; piece <= 1e-18*sum {
 			return sum
 		}
-		start, last, ratio = 2*start, piece, piece/last
+		start, last, ratio, change = 2*start, piece, piece/last, math.Abs(piece/last-ratio)
 	}
 	if ratio > 1-1e-9 {
 		return math.Inf(1)
