@@ -34,6 +34,7 @@ func thin(size *law.Law, p float64) *law.Law {
 }
 
 // Mixture is a draw from Laws[i] with probability Weights[i]. The weights must sum to 1 within 1e-9.
+// It picks one law for each draw, so it is not the total of several lines of business.
 type Mixture struct {
 	Weights []float64
 	Laws    []Law

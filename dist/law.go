@@ -29,7 +29,7 @@ type Law interface {
 	MGF(t float64) (float64, error)
 	// MGFLimit returns the upper end of the domain of MGF: 0 for a heavy tail, +Inf if there is no end.
 	MGFLimit() (float64, error)
-	// Sample returns n independent draws. One seed always gives the same draws.
+	// Sample returns n independent draws. One seed always gives the same draws, but for their last digits on another processor.
 	Sample(n int, seed uint64) ([]float64, error)
 
 	// form checks the law and flattens it.

@@ -6,7 +6,8 @@
 //   - [Outcomes] describes the time of ruin and the deficit, and [SamplePaths] returns paths to plot.
 //   - A [Job] cuts a table into blocks that can run on many machines. Each gives a [Tally], and [Merge] adds those up.
 //
-// A seed gives the same answer on any number of workers, with or without vector instructions. A path keeps its
+// A seed gives the same answer on any number of workers. Counts of plain paths are also the same with or without vector
+// instructions; [RareTable] and [SamplePaths] may round differently on another processor. A path keeps its
 // random numbers when the capital, the horizon or the premium changes, so plain estimates are monotone in them.
 //
 // Memory does not grow with the number of paths. A cancelled context stops the work within milliseconds, and the
