@@ -119,14 +119,9 @@ func TestAwkwardLawsHaveTheirMoments(t *testing.T) {
 		for _, b := range s.branches {
 			moments, rate = min(moments, b.moments), min(rate, b.rate)
 		}
-		at := oneOf(t, "argument", -1, 1, -20, 1e-4, -1e-4) / max(s.point(t), s.blur(0)/sameAmount, 1e-60)
+		at := oneOf(t, "argument", -1, 1, -20, 1e-4, -1e-4) / max(s.point(t), s.blur(0)/sameAmount, 20*s.finest())
 		if rate > 0 {
 			at = min(at, rate)
-		}
-		for _, b := range s.branches {
-			if b.below > 1e-20 { // what lies below the grid must all count alike
-				at = math.Copysign(min(math.Abs(at), 1e-10/(b.amount(b.grid[0])-b.amount(0))), at)
-			}
 		}
 		cuts := evenly(0, 40/math.Abs(at), 2/math.Abs(at))
 		for x := 1 / math.Abs(at); x*math.Abs(at) > 1e-9; x /= 4 {

@@ -88,6 +88,17 @@ func (s specimen) point(t *rapid.T) float64 {
 	return min(b.amount(rapid.SampledFrom(b.core).Draw(t, "variable")), 1e60)
 }
 
+// finest returns the least amount beside which all that lies below the grids is as good as one value.
+func (s specimen) finest() float64 {
+	finest := 1e-60
+	for _, b := range s.branches {
+		if b.below > 1e-20 {
+			finest = max(finest, 1e10*(b.amount(b.grid[0])-b.amount(0)))
+		}
+	}
+	return finest
+}
+
 // mapped returns the law of f(X), where f has a kink at the given amount.
 func (s specimen) mapped(l dist.Law, kink float64, f func(float64) float64, adjust func(*branch)) specimen {
 	branches := slices.Clone(s.branches)
@@ -229,7 +240,7 @@ func nestedSpecimen(t *rapid.T, unit float64, depth int) specimen {
 	s := nestedSpecimen(t, unit, depth-1)
 	switch rapid.SampledFrom([]string{"capped", "excess", "mixture", "scaled", "shifted", "thinned"}).Draw(t, "wrapper") {
 	case "capped":
-		limit := max(s.point(t), 1e-60)
+		limit := max(s.point(t), s.finest())
 		return s.mapped(dist.Capped{Limit: limit, Size: s.law}, limit, func(x float64) float64 { return min(x, limit) },
 			func(b *branch) { b.moments, b.rate = inf, max(b.rate, 20/limit) })
 	case "excess":
