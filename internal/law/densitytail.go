@@ -80,7 +80,7 @@ func rebuildTail(d density, survival func(float64) float64, median, width, lost 
 	if len(logMasses) == 0 {
 		return nil
 	}
-	t.logAbove = append(logMasses, -inf)
+	t.logAbove = slices.Concat(logMasses, []float64{-inf})
 	for i := len(logMasses) - 1; i >= 0; i-- {
 		t.logAbove[i] = numeric.LogAdd(t.logAbove[i], t.logAbove[i+1])
 	}
