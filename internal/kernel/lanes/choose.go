@@ -9,9 +9,10 @@ type Choices struct {
 	Used int64
 }
 
-// choose moves the chain of each lane on from last, and replaces each uniform draw by the value of the state that it picks.
+// choose moves the chain of each lane on from last, and fills dst with the values of the states that uniform draws pick.
 // If there are gates, a chain stays where it is unless its gate is positive.
-func choose(dst []Row, states []IndexRow, gates []Row, last *IndexRow, c *Choices) {
+func choose(dst []Row, s *Stream, states []IndexRow, gates []Row, last *IndexRow, c *Choices) {
+	uniform(dst, s)
 	for r := range dst {
 		for lane, u := range &dst[r] {
 			state, next := last[lane], int64(0)

@@ -5,13 +5,19 @@
 package lanes
 
 //go:noescape
+func seedAVX2(s *Stream, key uint64)
+
+//go:noescape
 func uniformAVX2(dst []Row, s *Stream)
 
 //go:noescape
-func exponentialAVX2(dst []Row, s *Stream, mean float64)
+func exponentialAVX2(dst []Row, s *Stream, mean *Mean)
 
 //go:noescape
 func projectAVX2(dst []Row, s *Stream)
+
+//go:noescape
+func chooseAVX2(dst []Row, s *Stream, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
 
 //go:noescape
 func cubeAVX2(dst []Row, allowances []Row, d float64, c float64)
@@ -29,9 +35,6 @@ func affineAVX2(dst []Row, shift float64, factor float64, least float64, most fl
 func addProductsAVX2(a []Row, b []Row, sum *Row)
 
 //go:noescape
-func chooseAVX2(dst []Row, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
-
-//go:noescape
 func replaceAVX2(dst []Row, src []Row, keys []Row, key float64, factor float64)
 
 //go:noescape
@@ -41,7 +44,7 @@ func mergeAVX2(waits []Row, incomeWaits []Row, leads []Row, c *Clocks, slack flo
 func discountAVX2(claims []Row, premiums []Row, rates []Row, a *Account, persistence float64, early float64, slack float64)
 
 //go:noescape
-func walkAVX2(times []Row, losses []Row, waits []Row, earned []Row, claims []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
+func walkAVX2(claims []Row, earned []Row, waits []Row, times []Row, losses []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
 
 //go:noescape
 func untilAVX2(times []Row, losses []Row, due *Row, peaks *Row, next *Row)
@@ -50,13 +53,19 @@ func untilAVX2(times []Row, losses []Row, due *Row, peaks *Row, next *Row)
 func aboveAVX2(a *Row, b *Row) uint64
 
 //go:noescape
+func seedAVX512(s *Stream, key uint64)
+
+//go:noescape
 func uniformAVX512(dst []Row, s *Stream)
 
 //go:noescape
-func exponentialAVX512(dst []Row, s *Stream, mean float64)
+func exponentialAVX512(dst []Row, s *Stream, mean *Mean)
 
 //go:noescape
 func projectAVX512(dst []Row, s *Stream)
+
+//go:noescape
+func chooseAVX512(dst []Row, s *Stream, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
 
 //go:noescape
 func cubeAVX512(dst []Row, allowances []Row, d float64, c float64)
@@ -74,9 +83,6 @@ func affineAVX512(dst []Row, shift float64, factor float64, least float64, most 
 func addProductsAVX512(a []Row, b []Row, sum *Row)
 
 //go:noescape
-func chooseAVX512(dst []Row, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
-
-//go:noescape
 func replaceAVX512(dst []Row, src []Row, keys []Row, key float64, factor float64)
 
 //go:noescape
@@ -86,7 +92,7 @@ func mergeAVX512(waits []Row, incomeWaits []Row, leads []Row, c *Clocks, slack f
 func discountAVX512(claims []Row, premiums []Row, rates []Row, a *Account, persistence float64, early float64, slack float64)
 
 //go:noescape
-func walkAVX512(times []Row, losses []Row, waits []Row, earned []Row, claims []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
+func walkAVX512(claims []Row, earned []Row, waits []Row, times []Row, losses []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
 
 //go:noescape
 func untilAVX512(times []Row, losses []Row, due *Row, peaks *Row, next *Row)

@@ -4,63 +4,182 @@
 
 #include "textflag.h"
 
+DATA goldenMultiplesAVX2<>+0(SB)/8, $0x9e3779b97f4a7c15
+DATA goldenMultiplesAVX2<>+8(SB)/8, $0x3c6ef372fe94f82a
+DATA goldenMultiplesAVX2<>+16(SB)/8, $0xdaa66d2c7ddf743f
+DATA goldenMultiplesAVX2<>+24(SB)/8, $0x78dde6e5fd29f054
+DATA goldenMultiplesAVX2<>+32(SB)/8, $0x1715609f7c746c69
+DATA goldenMultiplesAVX2<>+40(SB)/8, $0xb54cda58fbbee87e
+DATA goldenMultiplesAVX2<>+48(SB)/8, $0x538454127b096493
+DATA goldenMultiplesAVX2<>+56(SB)/8, $0xf1bbcdcbfa53e0a8
+DATA goldenMultiplesAVX2<>+64(SB)/8, $0x8ff34785799e5cbd
+DATA goldenMultiplesAVX2<>+72(SB)/8, $0x2e2ac13ef8e8d8d2
+DATA goldenMultiplesAVX2<>+80(SB)/8, $0xcc623af8783354e7
+DATA goldenMultiplesAVX2<>+88(SB)/8, $0x6a99b4b1f77dd0fc
+DATA goldenMultiplesAVX2<>+96(SB)/8, $0x08d12e6b76c84d11
+DATA goldenMultiplesAVX2<>+104(SB)/8, $0xa708a824f612c926
+DATA goldenMultiplesAVX2<>+112(SB)/8, $0x454021de755d453b
+DATA goldenMultiplesAVX2<>+120(SB)/8, $0xe3779b97f4a7c150
+DATA goldenMultiplesAVX2<>+128(SB)/8, $0x81af155173f23d65
+DATA goldenMultiplesAVX2<>+136(SB)/8, $0x1fe68f0af33cb97a
+DATA goldenMultiplesAVX2<>+144(SB)/8, $0xbe1e08c47287358f
+DATA goldenMultiplesAVX2<>+152(SB)/8, $0x5c55827df1d1b1a4
+DATA goldenMultiplesAVX2<>+160(SB)/8, $0xfa8cfc37711c2db9
+DATA goldenMultiplesAVX2<>+168(SB)/8, $0x98c475f0f066a9ce
+DATA goldenMultiplesAVX2<>+176(SB)/8, $0x36fbefaa6fb125e3
+DATA goldenMultiplesAVX2<>+184(SB)/8, $0xd5336963eefba1f8
+DATA goldenMultiplesAVX2<>+192(SB)/8, $0x736ae31d6e461e0d
+DATA goldenMultiplesAVX2<>+200(SB)/8, $0x11a25cd6ed909a22
+DATA goldenMultiplesAVX2<>+208(SB)/8, $0xafd9d6906cdb1637
+DATA goldenMultiplesAVX2<>+216(SB)/8, $0x4e115049ec25924c
+DATA goldenMultiplesAVX2<>+224(SB)/8, $0xec48ca036b700e61
+DATA goldenMultiplesAVX2<>+232(SB)/8, $0x8a8043bceaba8a76
+DATA goldenMultiplesAVX2<>+240(SB)/8, $0x28b7bd766a05068b
+DATA goldenMultiplesAVX2<>+248(SB)/8, $0xc6ef372fe94f82a0
+GLOBL goldenMultiplesAVX2<>(SB), RODATA|NOPTR, $256
+
+// func seedAVX2(s *Stream, key uint64)
+// Requires: AVX, AVX2
+TEXT ·seedAVX2(SB), NOSPLIT, $0-16
+	MOVQ s+0(FP), AX
+	LEAQ goldenMultiplesAVX2<>+0(SB), CX
+	MOVQ $0x00000000, DX
+
+label1:
+	VBROADCASTSD key+8(FP), Y0
+	VPADDQ       (CX)(DX*1), Y0, Y1
+	VPADDQ       32(CX)(DX*1), Y0, Y0
+	VPSRLQ       $0x1e, Y1, Y2
+	VPSRLQ       $0x1e, Y0, Y3
+	VXORPD       Y1, Y2, Y1
+	VXORPD       Y0, Y3, Y0
+	VBROADCASTSD bitsbf58476d1ce4e5b9<>+0(SB), Y2
+	VPSRLQ       $0x20, Y1, Y3
+	VPSRLQ       $0x20, Y0, Y4
+	VPMULUDQ     Y2, Y3, Y3
+	VPMULUDQ     Y2, Y4, Y4
+	VBROADCASTSD bits00000000bf58476d<>+0(SB), Y5
+	VPMULUDQ     Y5, Y1, Y6
+	VPMULUDQ     Y5, Y0, Y5
+	VPADDQ       Y3, Y6, Y3
+	VPADDQ       Y4, Y5, Y4
+	VPSLLQ       $0x20, Y3, Y3
+	VPSLLQ       $0x20, Y4, Y4
+	VPMULUDQ     Y2, Y1, Y1
+	VPMULUDQ     Y2, Y0, Y0
+	VPADDQ       Y3, Y1, Y1
+	VPADDQ       Y4, Y0, Y0
+	VPSRLQ       $0x1b, Y1, Y2
+	VPSRLQ       $0x1b, Y0, Y3
+	VXORPD       Y1, Y2, Y1
+	VXORPD       Y0, Y3, Y0
+	VBROADCASTSD bits94d049bb133111eb<>+0(SB), Y2
+	VPSRLQ       $0x20, Y1, Y3
+	VPSRLQ       $0x20, Y0, Y4
+	VPMULUDQ     Y2, Y3, Y3
+	VPMULUDQ     Y2, Y4, Y4
+	VBROADCASTSD bits0000000094d049bb<>+0(SB), Y5
+	VPMULUDQ     Y5, Y1, Y6
+	VPMULUDQ     Y5, Y0, Y5
+	VPADDQ       Y3, Y6, Y3
+	VPADDQ       Y4, Y5, Y4
+	VPSLLQ       $0x20, Y3, Y3
+	VPSLLQ       $0x20, Y4, Y4
+	VPMULUDQ     Y2, Y1, Y1
+	VPMULUDQ     Y2, Y0, Y0
+	VPADDQ       Y3, Y1, Y1
+	VPADDQ       Y4, Y0, Y0
+	VPSRLQ       $0x1f, Y1, Y2
+	VPSRLQ       $0x1f, Y0, Y3
+	VXORPD       Y1, Y2, Y1
+	VXORPD       Y0, Y3, Y0
+	VMOVUPD      Y1, (AX)(DX*1)
+	VMOVUPD      Y0, 32(AX)(DX*1)
+	ADDQ         $0x00000040, DX
+	CMPQ         DX, $0x00000100
+	JL           label1
+	VMOVUPD      (AX), Y0
+	VXORPD       64(AX), Y0, Y0
+	VXORPD       128(AX), Y0, Y0
+	VMOVUPD      Y0, 128(AX)
+	VMOVUPD      32(AX), Y0
+	VXORPD       96(AX), Y0, Y0
+	VXORPD       160(AX), Y0, Y0
+	VMOVUPD      Y0, 160(AX)
+	VZEROUPPER
+	RET
+
+DATA bitsbf58476d1ce4e5b9<>+0(SB)/8, $0xbf58476d1ce4e5b9
+GLOBL bitsbf58476d1ce4e5b9<>(SB), RODATA|NOPTR, $8
+
+DATA bits00000000bf58476d<>+0(SB)/8, $0x00000000bf58476d
+GLOBL bits00000000bf58476d<>(SB), RODATA|NOPTR, $8
+
+DATA bits94d049bb133111eb<>+0(SB)/8, $0x94d049bb133111eb
+GLOBL bits94d049bb133111eb<>(SB), RODATA|NOPTR, $8
+
+DATA bits0000000094d049bb<>+0(SB)/8, $0x0000000094d049bb
+GLOBL bits0000000094d049bb<>(SB), RODATA|NOPTR, $8
+
 // func uniformAVX2(dst []Row, s *Stream)
 // Requires: AVX, AVX2
 TEXT ·uniformAVX2(SB), NOSPLIT, $0-32
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   s+24(FP), CX
-	MOVQ   dst_len+8(FP), DX
-	IMUL3Q $0x00000200, DX, DX
-	MOVQ   $0x00000000, BX
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   s+24(FP), DX
+	MOVQ   dst_len+8(FP), BX
+	IMUL3Q $0x00000200, BX, BX
+	MOVQ   $0x00000000, SI
 
 label1:
-	VMOVUPD (CX)(BX*1), Y0
-	VMOVUPD 64(CX)(BX*1), Y1
-	VMOVUPD 128(CX)(BX*1), Y2
-	VMOVUPD 192(CX)(BX*1), Y3
-	MOVQ    BX, SI
+	VMOVUPD (DX)(SI*1), Y0
+	VMOVUPD 64(DX)(SI*1), Y1
+	VMOVUPD 128(DX)(SI*1), Y2
+	VMOVUPD 192(DX)(SI*1), Y3
+	MOVQ    SI, AX
+	LEAQ    (BX), DI
+	JMP     label3
 
 label2:
 	VPADDQ       Y0, Y3, Y4
+	VXORPD       Y1, Y3, Y3
 	VPSLLQ       $0x11, Y1, Y5
-	VXORPD       Y1, Y3, Y3
-	VXORPD       Y0, Y2, Y2
-	VXORPD       Y2, Y1, Y1
-	VXORPD       Y5, Y2, Y2
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y5
-	VPSLLQ       $0x2d, Y3, Y3
-	VORPD        Y5, Y3, Y3
-	VPADDQ       Y0, Y3, Y5
-	VPSLLQ       $0x11, Y1, Y6
-	VXORPD       Y1, Y3, Y3
-	VXORPD       Y0, Y2, Y2
-	VXORPD       Y2, Y1, Y1
-	VXORPD       Y6, Y2, Y2
 	VXORPD       Y3, Y0, Y0
 	VPSRLQ       $0x13, Y3, Y6
 	VPSLLQ       $0x2d, Y3, Y3
 	VORPD        Y6, Y3, Y3
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y6
+	VXORPD       Y5, Y1, Y1
+	VXORPD       Y0, Y1, Y1
+	VPADDQ       Y0, Y3, Y5
+	VXORPD       Y2, Y3, Y3
+	VPSLLQ       $0x11, Y2, Y6
+	VXORPD       Y3, Y0, Y0
+	VPSRLQ       $0x13, Y3, Y7
+	VPSLLQ       $0x2d, Y3, Y3
+	VORPD        Y7, Y3, Y3
+	VXORPD       Y6, Y2, Y2
+	VXORPD       Y0, Y2, Y2
 	VPSRLQ       $0x0c, Y4, Y4
 	VPSRLQ       $0x0c, Y5, Y5
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y6
 	VORPD        Y6, Y4, Y4
 	VORPD        Y6, Y5, Y5
 	VBROADCASTSD bits3fefffffffffffff<>+0(SB), Y6
 	VSUBPD       Y6, Y4, Y4
 	VSUBPD       Y6, Y5, Y5
-	VMOVUPD      Y4, (AX)(SI*1)
-	VMOVUPD      Y5, 64(AX)(SI*1)
-	ADDQ         $0x00000080, SI
-	CMPQ         SI, DX
-	JL           label2
-	VMOVUPD      Y0, (CX)(BX*1)
-	VMOVUPD      Y1, 64(CX)(BX*1)
-	VMOVUPD      Y2, 128(CX)(BX*1)
-	VMOVUPD      Y3, 192(CX)(BX*1)
-	ADDQ         $0x00000020, BX
-	CMPQ         BX, $0x00000040
-	JL           label1
+	VMOVUPD      Y4, (CX)(AX*1)
+	VMOVUPD      Y5, 64(CX)(AX*1)
+	ADDQ         $0x00000080, AX
+
+label3:
+	CMPQ    AX, DI
+	JB      label2
+	VMOVUPD Y0, (DX)(SI*1)
+	VMOVUPD Y1, 64(DX)(SI*1)
+	VMOVUPD Y2, 128(DX)(SI*1)
+	VMOVUPD Y3, 192(DX)(SI*1)
+	ADDQ    $0x00000020, SI
+	CMPQ    SI, $0x00000040
+	JL      label1
 	VZEROUPPER
 	RET
 
@@ -70,156 +189,300 @@ GLOBL bits3ff0000000000000<>(SB), RODATA|NOPTR, $8
 DATA bits3fefffffffffffff<>+0(SB)/8, $0x3fefffffffffffff
 GLOBL bits3fefffffffffffff<>(SB), RODATA|NOPTR, $8
 
-// func exponentialAVX2(dst []Row, s *Stream, mean float64)
+// func exponentialAVX2(dst []Row, s *Stream, mean *Mean)
 // Requires: AVX, AVX2, FMA3
-TEXT ·exponentialAVX2(SB), NOSPLIT, $72-40
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   s+24(FP), CX
-	MOVQ   dst_len+8(FP), DX
-	IMUL3Q $0x00000200, DX, DX
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+0(SB), X0, X0
-	VMOVSD X0, (SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+8(SB), X0, X0
-	VMOVSD X0, 8(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+16(SB), X0, X0
-	VMOVSD X0, 16(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+24(SB), X0, X0
-	VMOVSD X0, 24(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+32(SB), X0, X0
-	VMOVSD X0, 32(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+40(SB), X0, X0
-	VMOVSD X0, 40(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+48(SB), X0, X0
-	VMOVSD X0, 48(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD bitsbfe62e42fefa39ef<>+0(SB), X0, X0
-	VMOVSD X0, 56(SP)
-	VMOVSD 56(SP), X0
-	VMULSD bits3fdffffffffffff0<>+0(SB), X0, X0
-	VMOVSD X0, 64(SP)
-	MOVQ   $0x00000000, BX
+TEXT ·exponentialAVX2(SB), NOSPLIT, $0-40
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   s+24(FP), DX
+	MOVQ   dst_len+8(FP), BX
+	IMUL3Q $0x00000200, BX, BX
+	MOVQ   mean+32(FP), SI
+	MOVQ   $0x00000000, DI
 
 label1:
-	VMOVUPD (CX)(BX*1), Y0
-	VMOVUPD 64(CX)(BX*1), Y1
-	VMOVUPD 128(CX)(BX*1), Y2
-	VMOVUPD 192(CX)(BX*1), Y3
-	MOVQ    BX, SI
-
-label2:
-	VPADDQ       Y0, Y3, Y4
-	VPSLLQ       $0x11, Y1, Y5
+	VMOVUPD      (DX)(DI*1), Y0
+	VMOVUPD      64(DX)(DI*1), Y1
+	VMOVUPD      128(DX)(DI*1), Y2
+	VMOVUPD      192(DX)(DI*1), Y3
+	MOVQ         DI, AX
+	VPADDQ       Y0, Y3, Y7
 	VXORPD       Y1, Y3, Y3
-	VXORPD       Y0, Y2, Y2
-	VXORPD       Y2, Y1, Y1
-	VXORPD       Y5, Y2, Y2
+	VPSLLQ       $0x11, Y1, Y4
 	VXORPD       Y3, Y0, Y0
 	VPSRLQ       $0x13, Y3, Y5
 	VPSLLQ       $0x2d, Y3, Y3
 	VORPD        Y5, Y3, Y3
-	VPADDQ       Y0, Y3, Y5
-	VPSLLQ       $0x11, Y1, Y6
-	VXORPD       Y1, Y3, Y3
-	VXORPD       Y0, Y2, Y2
-	VXORPD       Y2, Y1, Y1
-	VXORPD       Y6, Y2, Y2
+	VXORPD       Y4, Y1, Y1
+	VXORPD       Y0, Y1, Y1
+	VPADDQ       Y0, Y3, Y6
+	VXORPD       Y2, Y3, Y3
+	VPSLLQ       $0x11, Y2, Y4
 	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y6
+	VPSRLQ       $0x13, Y3, Y5
 	VPSLLQ       $0x2d, Y3, Y3
-	VORPD        Y6, Y3, Y3
-	VBROADCASTSD bits4530000000000000<>+0(SB), Y6
-	VPSRLQ       $0x20, Y4, Y7
-	VPSRLQ       $0x20, Y5, Y8
-	VORPD        Y6, Y7, Y7
-	VORPD        Y6, Y8, Y6
+	VORPD        Y5, Y3, Y3
+	VXORPD       Y4, Y2, Y2
+	VXORPD       Y0, Y2, Y2
+	VBROADCASTSD bits4530000000000000<>+0(SB), Y5
+	VPSRLQ       $0x20, Y7, Y4
+	VPSRLQ       $0x20, Y6, Y8
+	VORPD        Y5, Y4, Y4
+	VORPD        Y5, Y8, Y5
 	VBROADCASTSD bits4530000000100000<>+0(SB), Y8
-	VSUBPD       Y8, Y7, Y7
-	VSUBPD       Y8, Y6, Y6
+	VSUBPD       Y8, Y4, Y4
+	VSUBPD       Y8, Y5, Y5
 	VBROADCASTSD bits4330000000000000<>+0(SB), Y8
-	VPBLENDD     $0xaa, Y8, Y4, Y4
-	VPBLENDD     $0xaa, Y8, Y5, Y5
-	VADDPD       Y4, Y7, Y4
-	VADDPD       Y5, Y6, Y5
+	VPBLENDD     $0xaa, Y8, Y7, Y7
+	VPBLENDD     $0xaa, Y8, Y6, Y6
+	VADDPD       Y7, Y4, Y4
+	VADDPD       Y6, Y5, Y5
 	VBROADCASTSD bits3bf0000000000000<>+0(SB), Y6
 	VBROADCASTSD bits3be0000000000000<>+0(SB), Y7
 	VFMADD213PD  Y7, Y6, Y4
 	VFMADD213PD  Y7, Y6, Y5
-	VBROADCASTSD bits4330000000000000<>+0(SB), Y6
-	VPSRLQ       $0x34, Y4, Y7
+	VBROADCASTSD bits4330000000000000<>+0(SB), Y7
+	VPSRLQ       $0x34, Y4, Y6
 	VPSRLQ       $0x34, Y5, Y8
-	VORPD        Y6, Y7, Y7
-	VORPD        Y6, Y8, Y6
+	VORPD        Y7, Y6, Y6
+	VORPD        Y7, Y8, Y7
 	VBROADCASTSD bits43300000000003ff<>+0(SB), Y8
-	VSUBPD       Y8, Y7, Y7
 	VSUBPD       Y8, Y6, Y6
+	VSUBPD       Y8, Y7, Y7
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y8
 	VBROADCASTSD bits000fffffffffffff<>+0(SB), Y9
 	VANDPD       Y9, Y4, Y4
 	VANDPD       Y9, Y5, Y5
 	VORPD        Y8, Y4, Y4
-	VORPD        Y8, Y5, Y5
-	VBROADCASTSD bits3ff6a09e667f3bcd<>+0(SB), Y8
-	VSUBPD       Y4, Y8, Y9
-	VSUBPD       Y5, Y8, Y10
-	VADDPD       Y8, Y4, Y4
-	VADDPD       Y8, Y5, Y5
-	VDIVPD       Y4, Y9, Y4
-	VDIVPD       Y5, Y10, Y5
-	VBROADCASTSD 56(SP), Y8
-	VBROADCASTSD 64(SP), Y9
-	VFMADD213PD  Y9, Y8, Y7
-	VFMADD213PD  Y9, Y8, Y6
-	VMULPD       Y4, Y4, Y8
-	VMULPD       Y5, Y5, Y9
-	VBROADCASTSD (SP), Y10
-	VBROADCASTSD (SP), Y11
-	VBROADCASTSD 8(SP), Y12
-	VFMADD213PD  Y12, Y8, Y10
-	VFMADD213PD  Y12, Y9, Y11
-	VBROADCASTSD 16(SP), Y12
-	VFMADD213PD  Y12, Y8, Y10
-	VFMADD213PD  Y12, Y9, Y11
-	VBROADCASTSD 24(SP), Y12
-	VFMADD213PD  Y12, Y8, Y10
-	VFMADD213PD  Y12, Y9, Y11
-	VBROADCASTSD 32(SP), Y12
-	VFMADD213PD  Y12, Y8, Y10
-	VFMADD213PD  Y12, Y9, Y11
-	VBROADCASTSD 40(SP), Y12
-	VFMADD213PD  Y12, Y8, Y10
-	VFMADD213PD  Y12, Y9, Y11
-	VBROADCASTSD 48(SP), Y12
-	VFMADD213PD  Y12, Y8, Y10
-	VFMADD213PD  Y12, Y9, Y11
-	VFMADD231PD  Y4, Y10, Y7
-	VFMADD231PD  Y5, Y11, Y6
-	VMOVUPD      Y7, (AX)(SI*1)
-	VMOVUPD      Y6, 64(AX)(SI*1)
-	ADDQ         $0x00000080, SI
-	CMPQ         SI, DX
-	JL           label2
-	VMOVUPD      Y0, (CX)(BX*1)
-	VMOVUPD      Y1, 64(CX)(BX*1)
-	VMOVUPD      Y2, 128(CX)(BX*1)
-	VMOVUPD      Y3, 192(CX)(BX*1)
-	ADDQ         $0x00000020, BX
-	CMPQ         BX, $0x00000040
+	VORPD        Y8, Y5, Y8
+	VBROADCASTSD bits3ff6a09e667f3bcd<>+0(SB), Y9
+	VSUBPD       Y4, Y9, Y10
+	VSUBPD       Y8, Y9, Y5
+	VADDPD       Y9, Y4, Y4
+	VADDPD       Y9, Y8, Y9
+	VDIVPD       Y4, Y10, Y8
+	VDIVPD       Y9, Y5, Y9
+	VPADDQ       Y0, Y3, Y11
+	VXORPD       Y1, Y3, Y3
+	VPSLLQ       $0x11, Y1, Y4
+	VXORPD       Y3, Y0, Y0
+	VPSRLQ       $0x13, Y3, Y5
+	VPSLLQ       $0x2d, Y3, Y3
+	VORPD        Y5, Y3, Y3
+	VXORPD       Y4, Y1, Y1
+	VXORPD       Y0, Y1, Y1
+	VPADDQ       Y0, Y3, Y10
+	VXORPD       Y2, Y3, Y3
+	VPSLLQ       $0x11, Y2, Y4
+	VXORPD       Y3, Y0, Y0
+	VPSRLQ       $0x13, Y3, Y5
+	VPSLLQ       $0x2d, Y3, Y3
+	VORPD        Y5, Y3, Y3
+	VXORPD       Y4, Y2, Y2
+	VXORPD       Y0, Y2, Y2
+	VBROADCASTSD bits4530000000000000<>+0(SB), Y5
+	VPSRLQ       $0x20, Y11, Y4
+	VPSRLQ       $0x20, Y10, Y12
+	VORPD        Y5, Y4, Y4
+	VORPD        Y5, Y12, Y5
+	VBROADCASTSD bits4530000000100000<>+0(SB), Y12
+	VSUBPD       Y12, Y4, Y4
+	VSUBPD       Y12, Y5, Y5
+	VBROADCASTSD bits4330000000000000<>+0(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y11, Y11
+	VPBLENDD     $0xaa, Y12, Y10, Y10
+	VADDPD       Y11, Y4, Y4
+	VADDPD       Y10, Y5, Y5
+	VBROADCASTSD bits3bf0000000000000<>+0(SB), Y10
+	VBROADCASTSD bits3be0000000000000<>+0(SB), Y11
+	VFMADD213PD  Y11, Y10, Y4
+	VFMADD213PD  Y11, Y10, Y5
+	LEAQ         -256(BX), R8
+	JMP          label3
+
+label2:
+	VMULPD       Y8, Y8, Y10
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD 56(SI), Y12
+	VBROADCASTSD 64(SI), Y13
+	VFMADD213PD  Y13, Y12, Y6
+	VFMADD213PD  Y13, Y12, Y7
+	VBROADCASTSD (SI), Y12
+	VBROADCASTSD (SI), Y13
+	VBROADCASTSD 8(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VBROADCASTSD 16(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VBROADCASTSD 24(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VBROADCASTSD 32(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VBROADCASTSD 40(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VBROADCASTSD 48(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VFMADD231PD  Y8, Y12, Y6
+	VFMADD231PD  Y9, Y13, Y7
+	VMOVUPD      Y6, (CX)(AX*1)
+	VMOVUPD      Y7, 64(CX)(AX*1)
+	VBROADCASTSD bits4330000000000000<>+0(SB), Y7
+	VPSRLQ       $0x34, Y4, Y6
+	VPSRLQ       $0x34, Y5, Y8
+	VORPD        Y7, Y6, Y6
+	VORPD        Y7, Y8, Y7
+	VBROADCASTSD bits43300000000003ff<>+0(SB), Y8
+	VSUBPD       Y8, Y6, Y6
+	VSUBPD       Y8, Y7, Y7
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y8
+	VBROADCASTSD bits000fffffffffffff<>+0(SB), Y9
+	VANDPD       Y9, Y4, Y4
+	VANDPD       Y9, Y5, Y5
+	VORPD        Y8, Y4, Y4
+	VORPD        Y8, Y5, Y8
+	VBROADCASTSD bits3ff6a09e667f3bcd<>+0(SB), Y9
+	VSUBPD       Y4, Y9, Y10
+	VSUBPD       Y8, Y9, Y5
+	VADDPD       Y9, Y4, Y4
+	VADDPD       Y9, Y8, Y9
+	VDIVPD       Y4, Y10, Y8
+	VDIVPD       Y9, Y5, Y9
+	VPADDQ       Y0, Y3, Y11
+	VXORPD       Y1, Y3, Y3
+	VPSLLQ       $0x11, Y1, Y4
+	VXORPD       Y3, Y0, Y0
+	VPSRLQ       $0x13, Y3, Y5
+	VPSLLQ       $0x2d, Y3, Y3
+	VORPD        Y5, Y3, Y3
+	VXORPD       Y4, Y1, Y1
+	VXORPD       Y0, Y1, Y1
+	VPADDQ       Y0, Y3, Y10
+	VXORPD       Y2, Y3, Y3
+	VPSLLQ       $0x11, Y2, Y4
+	VXORPD       Y3, Y0, Y0
+	VPSRLQ       $0x13, Y3, Y5
+	VPSLLQ       $0x2d, Y3, Y3
+	VORPD        Y5, Y3, Y3
+	VXORPD       Y4, Y2, Y2
+	VXORPD       Y0, Y2, Y2
+	VBROADCASTSD bits4530000000000000<>+0(SB), Y5
+	VPSRLQ       $0x20, Y11, Y4
+	VPSRLQ       $0x20, Y10, Y12
+	VORPD        Y5, Y4, Y4
+	VORPD        Y5, Y12, Y5
+	VBROADCASTSD bits4530000000100000<>+0(SB), Y12
+	VSUBPD       Y12, Y4, Y4
+	VSUBPD       Y12, Y5, Y5
+	VBROADCASTSD bits4330000000000000<>+0(SB), Y12
+	VPBLENDD     $0xaa, Y12, Y11, Y11
+	VPBLENDD     $0xaa, Y12, Y10, Y10
+	VADDPD       Y11, Y4, Y4
+	VADDPD       Y10, Y5, Y5
+	VBROADCASTSD bits3bf0000000000000<>+0(SB), Y10
+	VBROADCASTSD bits3be0000000000000<>+0(SB), Y11
+	VFMADD213PD  Y11, Y10, Y4
+	VFMADD213PD  Y11, Y10, Y5
+	ADDQ         $0x00000080, AX
+
+label3:
+	CMPQ         AX, R8
+	JB           label2
+	VMULPD       Y8, Y8, Y10
+	VMULPD       Y9, Y9, Y11
+	VBROADCASTSD 56(SI), Y12
+	VBROADCASTSD 64(SI), Y13
+	VFMADD213PD  Y13, Y12, Y6
+	VFMADD213PD  Y13, Y12, Y7
+	VBROADCASTSD (SI), Y12
+	VBROADCASTSD (SI), Y13
+	VBROADCASTSD 8(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VBROADCASTSD 16(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VBROADCASTSD 24(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VBROADCASTSD 32(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VBROADCASTSD 40(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VBROADCASTSD 48(SI), Y14
+	VFMADD213PD  Y14, Y10, Y12
+	VFMADD213PD  Y14, Y11, Y13
+	VFMADD231PD  Y8, Y12, Y6
+	VFMADD231PD  Y9, Y13, Y7
+	VMOVUPD      Y6, (CX)(AX*1)
+	VMOVUPD      Y7, 64(CX)(AX*1)
+	VBROADCASTSD bits4330000000000000<>+0(SB), Y7
+	VPSRLQ       $0x34, Y4, Y6
+	VPSRLQ       $0x34, Y5, Y8
+	VORPD        Y7, Y6, Y6
+	VORPD        Y7, Y8, Y7
+	VBROADCASTSD bits43300000000003ff<>+0(SB), Y8
+	VSUBPD       Y8, Y6, Y6
+	VSUBPD       Y8, Y7, Y7
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y8
+	VBROADCASTSD bits000fffffffffffff<>+0(SB), Y9
+	VANDPD       Y9, Y4, Y4
+	VANDPD       Y9, Y5, Y5
+	VORPD        Y8, Y4, Y4
+	VORPD        Y8, Y5, Y8
+	VBROADCASTSD bits3ff6a09e667f3bcd<>+0(SB), Y9
+	VSUBPD       Y4, Y9, Y10
+	VSUBPD       Y8, Y9, Y5
+	VADDPD       Y9, Y4, Y4
+	VADDPD       Y9, Y8, Y9
+	VDIVPD       Y4, Y10, Y8
+	VDIVPD       Y9, Y5, Y9
+	ADDQ         $0x00000080, AX
+	VMULPD       Y8, Y8, Y4
+	VMULPD       Y9, Y9, Y5
+	VBROADCASTSD 56(SI), Y10
+	VBROADCASTSD 64(SI), Y11
+	VFMADD213PD  Y11, Y10, Y6
+	VFMADD213PD  Y11, Y10, Y7
+	VBROADCASTSD (SI), Y10
+	VBROADCASTSD (SI), Y11
+	VBROADCASTSD 8(SI), Y12
+	VFMADD213PD  Y12, Y4, Y10
+	VFMADD213PD  Y12, Y5, Y11
+	VBROADCASTSD 16(SI), Y12
+	VFMADD213PD  Y12, Y4, Y10
+	VFMADD213PD  Y12, Y5, Y11
+	VBROADCASTSD 24(SI), Y12
+	VFMADD213PD  Y12, Y4, Y10
+	VFMADD213PD  Y12, Y5, Y11
+	VBROADCASTSD 32(SI), Y12
+	VFMADD213PD  Y12, Y4, Y10
+	VFMADD213PD  Y12, Y5, Y11
+	VBROADCASTSD 40(SI), Y12
+	VFMADD213PD  Y12, Y4, Y10
+	VFMADD213PD  Y12, Y5, Y11
+	VBROADCASTSD 48(SI), Y12
+	VFMADD213PD  Y12, Y4, Y10
+	VFMADD213PD  Y12, Y5, Y11
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y11, Y7
+	VMOVUPD      Y6, (CX)(AX*1)
+	VMOVUPD      Y7, 64(CX)(AX*1)
+	ADDQ         $0x00000080, AX
+	VMOVUPD      Y0, (DX)(DI*1)
+	VMOVUPD      Y1, 64(DX)(DI*1)
+	VMOVUPD      Y2, 128(DX)(DI*1)
+	VMOVUPD      Y3, 192(DX)(DI*1)
+	ADDQ         $0x00000020, DI
+	CMPQ         DI, $0x00000040
 	JL           label1
 	VZEROUPPER
 	RET
-
-DATA bitsbfe62e42fefa39ef<>+0(SB)/8, $0xbfe62e42fefa39ef
-GLOBL bitsbfe62e42fefa39ef<>(SB), RODATA|NOPTR, $8
-
-DATA bits3fdffffffffffff0<>+0(SB)/8, $0x3fdffffffffffff0
-GLOBL bits3fdffffffffffff0<>(SB), RODATA|NOPTR, $8
 
 DATA bits4530000000000000<>+0(SB)/8, $0x4530000000000000
 GLOBL bits4530000000000000<>(SB), RODATA|NOPTR, $8
@@ -248,43 +511,43 @@ GLOBL bits3ff6a09e667f3bcd<>(SB), RODATA|NOPTR, $8
 // func projectAVX2(dst []Row, s *Stream)
 // Requires: AVX, AVX2, FMA3
 TEXT ·projectAVX2(SB), NOSPLIT, $0-32
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   s+24(FP), CX
-	MOVQ   dst_len+8(FP), DX
-	IMUL3Q $0x00000200, DX, DX
-	MOVQ   $0x00000000, BX
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   s+24(FP), DX
+	MOVQ   dst_len+8(FP), BX
+	IMUL3Q $0x00000200, BX, BX
+	MOVQ   $0x00000000, SI
 
 label1:
-	VMOVUPD (CX)(BX*1), Y0
-	VMOVUPD 64(CX)(BX*1), Y1
-	VMOVUPD 128(CX)(BX*1), Y2
-	VMOVUPD 192(CX)(BX*1), Y3
-	MOVQ    BX, SI
+	VMOVUPD (DX)(SI*1), Y0
+	VMOVUPD 64(DX)(SI*1), Y1
+	VMOVUPD 128(DX)(SI*1), Y2
+	VMOVUPD 192(DX)(SI*1), Y3
+	MOVQ    SI, AX
+	LEAQ    (BX), DI
+	JMP     label3
 
 label2:
 	VPADDQ       Y0, Y3, Y4
+	VXORPD       Y1, Y3, Y3
 	VPSLLQ       $0x11, Y1, Y5
-	VXORPD       Y1, Y3, Y3
-	VXORPD       Y0, Y2, Y2
-	VXORPD       Y2, Y1, Y1
-	VXORPD       Y5, Y2, Y2
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y5
-	VPSLLQ       $0x2d, Y3, Y3
-	VORPD        Y5, Y3, Y3
-	VPADDQ       Y0, Y3, Y5
-	VPSLLQ       $0x11, Y1, Y6
-	VXORPD       Y1, Y3, Y3
-	VXORPD       Y0, Y2, Y2
-	VXORPD       Y2, Y1, Y1
-	VXORPD       Y6, Y2, Y2
 	VXORPD       Y3, Y0, Y0
 	VPSRLQ       $0x13, Y3, Y6
 	VPSLLQ       $0x2d, Y3, Y3
 	VORPD        Y6, Y3, Y3
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y6
+	VXORPD       Y5, Y1, Y1
+	VXORPD       Y0, Y1, Y1
+	VPADDQ       Y0, Y3, Y5
+	VXORPD       Y2, Y3, Y3
+	VPSLLQ       $0x11, Y2, Y6
+	VXORPD       Y3, Y0, Y0
+	VPSRLQ       $0x13, Y3, Y7
+	VPSLLQ       $0x2d, Y3, Y3
+	VORPD        Y7, Y3, Y3
+	VXORPD       Y6, Y2, Y2
+	VXORPD       Y0, Y2, Y2
 	VPSRLQ       $0x0c, Y4, Y4
 	VPSRLQ       $0x0c, Y5, Y5
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y6
 	VORPD        Y6, Y4, Y4
 	VORPD        Y6, Y5, Y5
 	VBROADCASTSD bits3fefffffffffffff<>+0(SB), Y6
@@ -320,27 +583,176 @@ label2:
 	VFMADD213PD  Y10, Y7, Y9
 	VMULPD       Y4, Y8, Y4
 	VMULPD       Y5, Y9, Y5
-	VSQRTPD      (AX)(SI*1), Y6
-	VSQRTPD      64(AX)(SI*1), Y7
+	VSQRTPD      (CX)(AX*1), Y6
+	VSQRTPD      64(CX)(AX*1), Y7
 	VMULPD       Y6, Y4, Y4
 	VMULPD       Y7, Y5, Y5
-	VMOVUPD      Y4, (AX)(SI*1)
-	VMOVUPD      Y5, 64(AX)(SI*1)
-	ADDQ         $0x00000080, SI
-	CMPQ         SI, DX
-	JL           label2
-	VMOVUPD      Y0, (CX)(BX*1)
-	VMOVUPD      Y1, 64(CX)(BX*1)
-	VMOVUPD      Y2, 128(CX)(BX*1)
-	VMOVUPD      Y3, 192(CX)(BX*1)
-	ADDQ         $0x00000020, BX
-	CMPQ         BX, $0x00000040
-	JL           label1
+	VMOVUPD      Y4, (CX)(AX*1)
+	VMOVUPD      Y5, 64(CX)(AX*1)
+	ADDQ         $0x00000080, AX
+
+label3:
+	CMPQ    AX, DI
+	JB      label2
+	VMOVUPD Y0, (DX)(SI*1)
+	VMOVUPD Y1, 64(DX)(SI*1)
+	VMOVUPD Y2, 128(DX)(SI*1)
+	VMOVUPD Y3, 192(DX)(SI*1)
+	ADDQ    $0x00000020, SI
+	CMPQ    SI, $0x00000040
+	JL      label1
 	VZEROUPPER
 	RET
 
 DATA bits3fe0000000000000<>+0(SB)/8, $0x3fe0000000000000
 GLOBL bits3fe0000000000000<>(SB), RODATA|NOPTR, $8
+
+// func chooseAVX2(dst []Row, s *Stream, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
+// Requires: AVX, AVX2
+TEXT ·chooseAVX2(SB), NOSPLIT, $0-96
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   s+24(FP), DX
+	MOVQ   dst_len+8(FP), BX
+	IMUL3Q $0x00000200, BX, BX
+	MOVQ   states_base+32(FP), SI
+	MOVQ   gates_base+56(FP), DI
+	MOVQ   last+80(FP), R8
+	MOVQ   c+88(FP), R9
+	IMUL3Q $0x00000040, 512(R9), R10
+	MOVQ   $0x00000000, R11
+
+label1:
+	VMOVUPD (DX)(R11*1), Y0
+	VMOVUPD 64(DX)(R11*1), Y1
+	VMOVUPD 128(DX)(R11*1), Y2
+	VMOVUPD 192(DX)(R11*1), Y3
+	MOVQ    R11, AX
+	LEAQ    (BX), R12
+	JMP     label3
+
+label2:
+	VPADDQ       Y0, Y3, Y4
+	VXORPD       Y1, Y3, Y3
+	VPSLLQ       $0x11, Y1, Y5
+	VXORPD       Y3, Y0, Y0
+	VPSRLQ       $0x13, Y3, Y6
+	VPSLLQ       $0x2d, Y3, Y3
+	VORPD        Y6, Y3, Y3
+	VXORPD       Y5, Y1, Y1
+	VXORPD       Y0, Y1, Y1
+	VPADDQ       Y0, Y3, Y5
+	VXORPD       Y2, Y3, Y3
+	VPSLLQ       $0x11, Y2, Y6
+	VXORPD       Y3, Y0, Y0
+	VPSRLQ       $0x13, Y3, Y7
+	VPSLLQ       $0x2d, Y3, Y3
+	VORPD        Y7, Y3, Y3
+	VXORPD       Y6, Y2, Y2
+	VXORPD       Y0, Y2, Y2
+	VPSRLQ       $0x0c, Y4, Y4
+	VPSRLQ       $0x0c, Y5, Y5
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y6
+	VORPD        Y6, Y4, Y4
+	VORPD        Y6, Y5, Y5
+	VBROADCASTSD bits3fefffffffffffff<>+0(SB), Y6
+	VSUBPD       Y6, Y4, Y4
+	VSUBPD       Y6, Y5, Y5
+	MOVQ         AX, R13
+	ANDQ         $0x000001ff, R13
+	VMOVUPD      (R8)(R13*1), Y6
+	VMOVUPD      64(R8)(R13*1), Y7
+	VPSLLQ       $0x01, Y6, Y8
+	VPSLLQ       $0x01, Y7, Y9
+	VPSLLQ       $0x21, Y6, Y10
+	VPSLLQ       $0x21, Y7, Y11
+	VORPD        Y8, Y10, Y8
+	VORPD        Y9, Y11, Y9
+	VPSLLQ       $0x3d, Y6, Y6
+	VPSLLQ       $0x3d, Y7, Y7
+	VBROADCASTSD bits0000000100000000<>+0(SB), Y10
+	VORPD        Y6, Y10, Y6
+	VORPD        Y7, Y10, Y7
+	VORPD        Y8, Y6, Y6
+	VORPD        Y9, Y7, Y7
+	VBROADCASTSD bits0000000000000000<>+0(SB), Y8
+	VMOVUPD      Y8, Y9
+	VMOVUPD      Y8, Y8
+	MOVQ         $0x00000000, R14
+
+label4:
+	VPERMPS      32(R9)(R14*1), Y6, Y10
+	VPERMPS      32(R9)(R14*1), Y7, Y11
+	VPERMPS      (R9)(R14*1), Y6, Y12
+	VPERMPS      (R9)(R14*1), Y7, Y13
+	VBLENDVPD    Y6, Y10, Y12, Y10
+	VBLENDVPD    Y7, Y11, Y13, Y11
+	VCMPPD       $0x11, Y4, Y10, Y10
+	VCMPPD       $0x11, Y5, Y11, Y11
+	VPSUBQ       Y10, Y9, Y9
+	VPSUBQ       Y11, Y8, Y8
+	ADDQ         $0x00000040, R14
+	CMPQ         R14, R10
+	JL           label4
+	CMPQ         gates_len+64(FP), $0x00
+	JEQ          label5
+	VBROADCASTSD bits0000000000000000<>+0(SB), Y4
+	VCMPPD       $0x11, (DI)(AX*1), Y4, Y5
+	VCMPPD       $0x11, 64(DI)(AX*1), Y4, Y4
+	VMOVUPD      (R8)(R13*1), Y6
+	VMOVUPD      64(R8)(R13*1), Y7
+	VBLENDVPD    Y5, Y9, Y6, Y5
+	VBLENDVPD    Y4, Y8, Y7, Y4
+	VMOVUPD      Y5, Y9
+	VMOVUPD      Y4, Y8
+	JMP          label6
+
+label5:
+label6:
+	VMOVUPD      Y9, (R8)(R13*1)
+	VMOVUPD      Y8, 64(R8)(R13*1)
+	VMOVUPD      Y9, (SI)(AX*1)
+	VMOVUPD      Y8, 64(SI)(AX*1)
+	VPSLLQ       $0x01, Y9, Y4
+	VPSLLQ       $0x01, Y8, Y5
+	VPSLLQ       $0x21, Y9, Y6
+	VPSLLQ       $0x21, Y8, Y7
+	VORPD        Y4, Y6, Y4
+	VORPD        Y5, Y7, Y5
+	VPSLLQ       $0x3d, Y9, Y6
+	VPSLLQ       $0x3d, Y8, Y7
+	VBROADCASTSD bits0000000100000000<>+0(SB), Y8
+	VORPD        Y6, Y8, Y6
+	VORPD        Y7, Y8, Y7
+	VORPD        Y4, Y6, Y4
+	VORPD        Y5, Y7, Y5
+	VPERMPS      480(R9), Y4, Y6
+	VPERMPS      480(R9), Y5, Y7
+	VPERMPS      448(R9), Y4, Y8
+	VPERMPS      448(R9), Y5, Y9
+	VBLENDVPD    Y4, Y6, Y8, Y4
+	VBLENDVPD    Y5, Y7, Y9, Y5
+	VMOVUPD      Y4, (CX)(AX*1)
+	VMOVUPD      Y5, 64(CX)(AX*1)
+	ADDQ         $0x00000080, AX
+
+label3:
+	CMPQ    AX, R12
+	JB      label2
+	VMOVUPD Y0, (DX)(R11*1)
+	VMOVUPD Y1, 64(DX)(R11*1)
+	VMOVUPD Y2, 128(DX)(R11*1)
+	VMOVUPD Y3, 192(DX)(R11*1)
+	ADDQ    $0x00000020, R11
+	CMPQ    R11, $0x00000040
+	JL      label1
+	VZEROUPPER
+	RET
+
+DATA bits0000000100000000<>+0(SB)/8, $0x0000000100000000
+GLOBL bits0000000100000000<>(SB), RODATA|NOPTR, $8
+
+DATA bits0000000000000000<>+0(SB)/8, $0x0000000000000000
+GLOBL bits0000000000000000<>(SB), RODATA|NOPTR, $8
 
 // func cubeAVX2(dst []Row, allowances []Row, d float64, c float64)
 // Requires: AVX, AVX2, FMA3
@@ -368,14 +780,14 @@ label1:
 	VBROADCASTSD bits00095f619980c433<>+0(SB), Y2
 	VPADDQ       Y2, Y0, Y3
 	VPADDQ       Y2, Y1, Y2
-	VBROADCASTSD bits4330000000000000<>+0(SB), Y4
-	VPSRLQ       $0x34, Y3, Y5
+	VBROADCASTSD bits4330000000000000<>+0(SB), Y5
+	VPSRLQ       $0x34, Y3, Y4
 	VPSRLQ       $0x34, Y2, Y6
-	VORPD        Y4, Y5, Y5
-	VORPD        Y4, Y6, Y4
+	VORPD        Y5, Y4, Y4
+	VORPD        Y5, Y6, Y5
 	VBROADCASTSD bits43300000000003ff<>+0(SB), Y6
-	VSUBPD       Y6, Y5, Y5
 	VSUBPD       Y6, Y4, Y4
+	VSUBPD       Y6, Y5, Y5
 	VBROADCASTSD bits3fe6a09e667f3bcd<>+0(SB), Y6
 	VBROADCASTSD bits000fffffffffffff<>+0(SB), Y7
 	VANDPD       Y7, Y3, Y3
@@ -414,8 +826,8 @@ label1:
 	VMULPD       Y3, Y8, Y3
 	VMULPD       Y2, Y9, Y2
 	VBROADCASTSD bits3fe62e42fefa39ef<>+0(SB), Y6
-	VFMADD231PD  Y6, Y5, Y3
-	VFMADD231PD  Y6, Y4, Y2
+	VFMADD231PD  Y6, Y4, Y3
+	VFMADD231PD  Y6, Y5, Y2
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y4
 	VSUBPD       Y0, Y4, Y5
 	VSUBPD       Y1, Y4, Y4
@@ -448,9 +860,6 @@ label1:
 	VZEROUPPER
 	RET
 
-DATA bits0000000000000000<>+0(SB)/8, $0x0000000000000000
-GLOBL bits0000000000000000<>(SB), RODATA|NOPTR, $8
-
 DATA bits00095f619980c433<>+0(SB)/8, $0x00095f619980c433
 GLOBL bits00095f619980c433<>(SB), RODATA|NOPTR, $8
 
@@ -477,14 +886,14 @@ label1:
 	VBROADCASTSD bits00095f619980c433<>+0(SB), Y2
 	VPADDQ       Y2, Y0, Y0
 	VPADDQ       Y2, Y1, Y1
-	VBROADCASTSD bits4330000000000000<>+0(SB), Y2
-	VPSRLQ       $0x34, Y0, Y3
+	VBROADCASTSD bits4330000000000000<>+0(SB), Y3
+	VPSRLQ       $0x34, Y0, Y2
 	VPSRLQ       $0x34, Y1, Y4
-	VORPD        Y2, Y3, Y3
-	VORPD        Y2, Y4, Y2
+	VORPD        Y3, Y2, Y2
+	VORPD        Y3, Y4, Y3
 	VBROADCASTSD bits43300000000003ff<>+0(SB), Y4
-	VSUBPD       Y4, Y3, Y3
 	VSUBPD       Y4, Y2, Y2
+	VSUBPD       Y4, Y3, Y3
 	VBROADCASTSD bits3fe6a09e667f3bcd<>+0(SB), Y4
 	VBROADCASTSD bits000fffffffffffff<>+0(SB), Y5
 	VANDPD       Y5, Y0, Y0
@@ -523,8 +932,8 @@ label1:
 	VMULPD       Y0, Y6, Y0
 	VMULPD       Y1, Y7, Y1
 	VBROADCASTSD bits3fe62e42fefa39ef<>+0(SB), Y4
-	VFMADD231PD  Y4, Y3, Y0
-	VFMADD231PD  Y4, Y2, Y1
+	VFMADD231PD  Y4, Y2, Y0
+	VFMADD231PD  Y4, Y3, Y1
 	VMOVUPD      Y0, (AX)(DX*1)
 	VMOVUPD      Y1, 32(AX)(DX*1)
 	ADDQ         $0x00000040, DX
@@ -626,6 +1035,9 @@ GLOBL bits4086280000000000<>(SB), RODATA|NOPTR, $8
 DATA bits3ff71547652b82fe<>+0(SB)/8, $0x3ff71547652b82fe
 GLOBL bits3ff71547652b82fe<>(SB), RODATA|NOPTR, $8
 
+DATA bitsbfe62e42fefa39ef<>+0(SB)/8, $0xbfe62e42fefa39ef
+GLOBL bitsbfe62e42fefa39ef<>(SB), RODATA|NOPTR, $8
+
 DATA bitsbc7abc9e3b39803f<>+0(SB)/8, $0xbc7abc9e3b39803f
 GLOBL bitsbc7abc9e3b39803f<>(SB), RODATA|NOPTR, $8
 
@@ -691,107 +1103,6 @@ label2:
 	JL          label1
 	VZEROUPPER
 	RET
-
-// func chooseAVX2(dst []Row, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
-// Requires: AVX, AVX2
-TEXT ·chooseAVX2(SB), NOSPLIT, $0-88
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   states_base+24(FP), CX
-	MOVQ   gates_base+48(FP), DX
-	MOVQ   last+72(FP), BX
-	MOVQ   c+80(FP), SI
-	MOVQ   gates_len+56(FP), DI
-	IMUL3Q $0x00000200, DI, DI
-	IMUL3Q $0x00000040, 512(SI), R8
-	MOVQ   dst_len+8(FP), R9
-	IMUL3Q $0x00000200, R9, R9
-	MOVQ   $0x00000000, R10
-
-label1:
-	MOVQ         R10, R11
-	ANDQ         $0x000001ff, R11
-	VMOVUPD      (BX)(R11*1), Y0
-	VMOVUPD      32(BX)(R11*1), Y1
-	VMOVUPD      (AX)(R10*1), Y2
-	VMOVUPD      32(AX)(R10*1), Y3
-	VBROADCASTSD bits0000000000000000<>+0(SB), Y4
-	VMOVUPD      Y4, Y5
-	VMOVUPD      Y4, Y4
-	VPSLLQ       $0x01, Y0, Y6
-	VPSLLQ       $0x01, Y1, Y7
-	VPSLLQ       $0x21, Y0, Y8
-	VPSLLQ       $0x21, Y1, Y9
-	VORPD        Y6, Y8, Y6
-	VORPD        Y7, Y9, Y7
-	VPSLLQ       $0x3d, Y0, Y0
-	VPSLLQ       $0x3d, Y1, Y1
-	VBROADCASTSD bits0000000100000000<>+0(SB), Y8
-	VORPD        Y0, Y8, Y0
-	VORPD        Y1, Y8, Y1
-	VORPD        Y6, Y0, Y0
-	VORPD        Y7, Y1, Y1
-	MOVQ         $0x00000000, R12
-
-label2:
-	VPERMPS      32(SI)(R12*1), Y0, Y6
-	VPERMPS      32(SI)(R12*1), Y1, Y7
-	VPERMPS      (SI)(R12*1), Y0, Y8
-	VPERMPS      (SI)(R12*1), Y1, Y9
-	VBLENDVPD    Y0, Y6, Y8, Y6
-	VBLENDVPD    Y1, Y7, Y9, Y7
-	VCMPPD       $0x11, Y2, Y6, Y6
-	VCMPPD       $0x11, Y3, Y7, Y7
-	VPSUBQ       Y6, Y5, Y5
-	VPSUBQ       Y7, Y4, Y4
-	ADDQ         $0x00000040, R12
-	CMPQ         R12, R8
-	JL           label2
-	TESTQ        DI, DI
-	JZ           label3
-	VBROADCASTSD bits0000000000000000<>+0(SB), Y0
-	VCMPPD       $0x11, (DX)(R10*1), Y0, Y1
-	VCMPPD       $0x11, 32(DX)(R10*1), Y0, Y0
-	VMOVUPD      (BX)(R11*1), Y2
-	VMOVUPD      32(BX)(R11*1), Y3
-	VBLENDVPD    Y1, Y5, Y2, Y1
-	VBLENDVPD    Y0, Y4, Y3, Y0
-	VMOVUPD      Y1, Y5
-	VMOVUPD      Y0, Y4
-
-label3:
-	VMOVUPD      Y5, (BX)(R11*1)
-	VMOVUPD      Y4, 32(BX)(R11*1)
-	VMOVUPD      Y5, (CX)(R10*1)
-	VMOVUPD      Y4, 32(CX)(R10*1)
-	VPSLLQ       $0x01, Y5, Y0
-	VPSLLQ       $0x01, Y4, Y1
-	VPSLLQ       $0x21, Y5, Y2
-	VPSLLQ       $0x21, Y4, Y3
-	VORPD        Y0, Y2, Y0
-	VORPD        Y1, Y3, Y1
-	VPSLLQ       $0x3d, Y5, Y2
-	VPSLLQ       $0x3d, Y4, Y3
-	VBROADCASTSD bits0000000100000000<>+0(SB), Y4
-	VORPD        Y2, Y4, Y2
-	VORPD        Y3, Y4, Y3
-	VORPD        Y0, Y2, Y0
-	VORPD        Y1, Y3, Y1
-	VPERMPS      480(SI), Y0, Y2
-	VPERMPS      480(SI), Y1, Y3
-	VPERMPS      448(SI), Y0, Y4
-	VPERMPS      448(SI), Y1, Y5
-	VBLENDVPD    Y0, Y2, Y4, Y0
-	VBLENDVPD    Y1, Y3, Y5, Y1
-	VMOVUPD      Y0, (AX)(R10*1)
-	VMOVUPD      Y1, 32(AX)(R10*1)
-	ADDQ         $0x00000040, R10
-	CMPQ         R10, R9
-	JL           label1
-	VZEROUPPER
-	RET
-
-DATA bits0000000100000000<>+0(SB)/8, $0x0000000100000000
-GLOBL bits0000000100000000<>(SB), RODATA|NOPTR, $8
 
 // func replaceAVX2(dst []Row, src []Row, keys []Row, key float64, factor float64)
 // Requires: AVX
@@ -918,65 +1229,112 @@ GLOBL bits77fe494034e79e5c<>(SB), RODATA|NOPTR, $8
 DATA bits05cd0b15a491eb84<>+0(SB)/8, $0x05cd0b15a491eb84
 GLOBL bits05cd0b15a491eb84<>(SB), RODATA|NOPTR, $8
 
-// func walkAVX2(times []Row, losses []Row, waits []Row, earned []Row, claims []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
+// func walkAVX2(claims []Row, earned []Row, waits []Row, times []Row, losses []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
 // Requires: AVX, FMA3
 TEXT ·walkAVX2(SB), NOSPLIT, $0-153
-	MOVQ         times_base+0(FP), AX
-	MOVQ         losses_base+24(FP), CX
+	MOVQ         claims_base+0(FP), AX
+	MOVQ         earned_base+24(FP), CX
 	MOVQ         waits_base+48(FP), DX
-	MOVQ         earned_base+72(FP), BX
-	MOVQ         claims_base+96(FP), SI
+	MOVQ         times_base+72(FP), BX
+	MOVQ         losses_base+96(FP), SI
 	MOVQ         p+120(FP), DI
-	MOVQ         times_len+8(FP), R8
+	MOVQ         claims_len+8(FP), R8
 	IMUL3Q       $0x00000200, R8, R8
 	VBROADCASTSD rate+128(FP), Y0
 	VBROADCASTSD horizon+136(FP), Y1
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y2
 	XORL         R9, R9
+	CMPQ         times_len+80(FP), $0x00
+	JEQ          label1
 	MOVQ         $0x00000000, R10
 
-label1:
-	VMOVUPD 512(DI)(R10*1), Y2
-	VMOVUPD 1536(DI)(R10*1), Y3
-	VMOVUPD 2048(DI)(R10*1), Y4
-	VMOVUPD (DI)(R10*1), Y5
-	VMOVUPD 1024(DI)(R10*1), Y6
+label3:
+	VMOVUPD 512(DI)(R10*1), Y3
+	VMOVUPD 1536(DI)(R10*1), Y4
+	VMOVUPD 2048(DI)(R10*1), Y5
+	VMOVUPD (DI)(R10*1), Y6
+	VMOVUPD 1024(DI)(R10*1), Y7
 	MOVQ    R10, R11
 
-label2:
-	VADDPD       (DX)(R11*1), Y2, Y2
-	VMOVUPD      (SI)(R11*1), Y7
-	VFNMADD231PD (BX)(R11*1), Y0, Y7
-	VADDPD       Y7, Y3, Y3
-	VADDPD       Y5, Y2, Y7
+label4:
+	VFMADD231PD  (DX)(R11*1), Y2, Y3
+	VMOVUPD      (AX)(R11*1), Y8
+	VFNMADD231PD (CX)(R11*1), Y0, Y8
+	VFMADD231PD  Y8, Y2, Y4
 	VADDPD       Y6, Y3, Y8
-	VMOVUPD      Y7, (AX)(R11*1)
-	VMOVUPD      Y8, (CX)(R11*1)
-	VCMPPD       $0x12, Y1, Y7, Y9
-	VANDPD       Y9, Y8, Y10
-	VMAXPD       Y4, Y10, Y4
+	VADDPD       Y7, Y4, Y9
+	VMOVUPD      Y8, (BX)(R11*1)
+	VMOVUPD      Y9, (SI)(R11*1)
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDPD       Y10, Y9, Y11
+	VMAXPD       Y5, Y11, Y5
 	ADDQ         $0x00000200, R11
 	CMPQ         R11, R8
-	JL           label2
-	VSUBPD       Y5, Y7, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMOVUPD      Y2, 512(DI)(R10*1)
-	VSUBPD       Y6, Y8, Y2
-	VSUBPD       Y2, Y3, Y2
-	VMOVUPD      Y2, 1536(DI)(R10*1)
-	VMOVUPD      Y7, (DI)(R10*1)
-	VMOVUPD      Y8, 1024(DI)(R10*1)
-	VMOVUPD      Y4, 2048(DI)(R10*1)
-	VBROADCASTSD ceiling+144(FP), Y2
-	VCMPPD       $0x12, Y2, Y4, Y2
-	VMOVMSKPD    Y9, R11
-	VMOVMSKPD    Y2, R12
-	ANDL         R12, R11
+	JL           label4
+	VSUBPD       Y6, Y8, Y6
+	VSUBPD       Y6, Y3, Y3
+	VMOVUPD      Y3, 512(DI)(R10*1)
+	VSUBPD       Y7, Y9, Y3
+	VSUBPD       Y3, Y4, Y3
+	VMOVUPD      Y3, 1536(DI)(R10*1)
+	VMOVUPD      Y8, (DI)(R10*1)
+	VMOVUPD      Y9, 1024(DI)(R10*1)
+	VMOVUPD      Y5, 2048(DI)(R10*1)
+	VBROADCASTSD ceiling+144(FP), Y3
+	VCMPPD       $0x12, Y3, Y5, Y3
+	VANDPD       Y3, Y10, Y10
+	VMOVMSKPD    Y10, R11
 	ORL          R11, R9
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, $0x00000200
-	JL           label1
-	TESTL        R9, R9
-	SETNE        ret+152(FP)
+	JL           label3
+	JMP          label2
+
+label1:
+	MOVQ $0x00000000, BX
+
+label5:
+	VMOVUPD 512(DI)(BX*1), Y3
+	VMOVUPD 1536(DI)(BX*1), Y4
+	VMOVUPD 2048(DI)(BX*1), Y5
+	VMOVUPD (DI)(BX*1), Y6
+	VMOVUPD 1024(DI)(BX*1), Y7
+	MOVQ    BX, SI
+
+label6:
+	VFMADD231PD  (DX)(SI*1), Y2, Y3
+	VMOVUPD      (AX)(SI*1), Y8
+	VFNMADD231PD (CX)(SI*1), Y0, Y8
+	VFMADD231PD  Y8, Y2, Y4
+	VADDPD       Y6, Y3, Y8
+	VADDPD       Y7, Y4, Y9
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDPD       Y10, Y9, Y11
+	VMAXPD       Y5, Y11, Y5
+	ADDQ         $0x00000200, SI
+	CMPQ         SI, R8
+	JL           label6
+	VSUBPD       Y6, Y8, Y6
+	VSUBPD       Y6, Y3, Y3
+	VMOVUPD      Y3, 512(DI)(BX*1)
+	VSUBPD       Y7, Y9, Y3
+	VSUBPD       Y3, Y4, Y3
+	VMOVUPD      Y3, 1536(DI)(BX*1)
+	VMOVUPD      Y8, (DI)(BX*1)
+	VMOVUPD      Y9, 1024(DI)(BX*1)
+	VMOVUPD      Y5, 2048(DI)(BX*1)
+	VBROADCASTSD ceiling+144(FP), Y3
+	VCMPPD       $0x12, Y3, Y5, Y3
+	VANDPD       Y3, Y10, Y10
+	VMOVMSKPD    Y10, SI
+	ORL          SI, R9
+	ADDQ         $0x00000020, BX
+	CMPQ         BX, $0x00000200
+	JL           label5
+
+label2:
+	TESTL R9, R9
+	SETNE ret+152(FP)
 	VZEROUPPER
 	RET
 
@@ -1124,56 +1482,149 @@ TEXT ·aboveAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
+DATA goldenMultiplesAVX512<>+0(SB)/8, $0x9e3779b97f4a7c15
+DATA goldenMultiplesAVX512<>+8(SB)/8, $0x3c6ef372fe94f82a
+DATA goldenMultiplesAVX512<>+16(SB)/8, $0xdaa66d2c7ddf743f
+DATA goldenMultiplesAVX512<>+24(SB)/8, $0x78dde6e5fd29f054
+DATA goldenMultiplesAVX512<>+32(SB)/8, $0x1715609f7c746c69
+DATA goldenMultiplesAVX512<>+40(SB)/8, $0xb54cda58fbbee87e
+DATA goldenMultiplesAVX512<>+48(SB)/8, $0x538454127b096493
+DATA goldenMultiplesAVX512<>+56(SB)/8, $0xf1bbcdcbfa53e0a8
+DATA goldenMultiplesAVX512<>+64(SB)/8, $0x8ff34785799e5cbd
+DATA goldenMultiplesAVX512<>+72(SB)/8, $0x2e2ac13ef8e8d8d2
+DATA goldenMultiplesAVX512<>+80(SB)/8, $0xcc623af8783354e7
+DATA goldenMultiplesAVX512<>+88(SB)/8, $0x6a99b4b1f77dd0fc
+DATA goldenMultiplesAVX512<>+96(SB)/8, $0x08d12e6b76c84d11
+DATA goldenMultiplesAVX512<>+104(SB)/8, $0xa708a824f612c926
+DATA goldenMultiplesAVX512<>+112(SB)/8, $0x454021de755d453b
+DATA goldenMultiplesAVX512<>+120(SB)/8, $0xe3779b97f4a7c150
+DATA goldenMultiplesAVX512<>+128(SB)/8, $0x81af155173f23d65
+DATA goldenMultiplesAVX512<>+136(SB)/8, $0x1fe68f0af33cb97a
+DATA goldenMultiplesAVX512<>+144(SB)/8, $0xbe1e08c47287358f
+DATA goldenMultiplesAVX512<>+152(SB)/8, $0x5c55827df1d1b1a4
+DATA goldenMultiplesAVX512<>+160(SB)/8, $0xfa8cfc37711c2db9
+DATA goldenMultiplesAVX512<>+168(SB)/8, $0x98c475f0f066a9ce
+DATA goldenMultiplesAVX512<>+176(SB)/8, $0x36fbefaa6fb125e3
+DATA goldenMultiplesAVX512<>+184(SB)/8, $0xd5336963eefba1f8
+DATA goldenMultiplesAVX512<>+192(SB)/8, $0x736ae31d6e461e0d
+DATA goldenMultiplesAVX512<>+200(SB)/8, $0x11a25cd6ed909a22
+DATA goldenMultiplesAVX512<>+208(SB)/8, $0xafd9d6906cdb1637
+DATA goldenMultiplesAVX512<>+216(SB)/8, $0x4e115049ec25924c
+DATA goldenMultiplesAVX512<>+224(SB)/8, $0xec48ca036b700e61
+DATA goldenMultiplesAVX512<>+232(SB)/8, $0x8a8043bceaba8a76
+DATA goldenMultiplesAVX512<>+240(SB)/8, $0x28b7bd766a05068b
+DATA goldenMultiplesAVX512<>+248(SB)/8, $0xc6ef372fe94f82a0
+GLOBL goldenMultiplesAVX512<>(SB), RODATA|NOPTR, $256
+
+// func seedAVX512(s *Stream, key uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·seedAVX512(SB), NOSPLIT, $0-16
+	MOVQ s+0(FP), AX
+	LEAQ goldenMultiplesAVX512<>+0(SB), CX
+	MOVQ $0x00000000, DX
+
+label1:
+	VBROADCASTSD key+8(FP), Z0
+	VPADDQ       (CX)(DX*1), Z0, Z1
+	VPADDQ       64(CX)(DX*1), Z0, Z2
+	VPADDQ       128(CX)(DX*1), Z0, Z3
+	VPADDQ       192(CX)(DX*1), Z0, Z0
+	VPSRLQ       $0x1e, Z1, Z4
+	VPSRLQ       $0x1e, Z2, Z5
+	VPSRLQ       $0x1e, Z3, Z6
+	VPSRLQ       $0x1e, Z0, Z7
+	VXORPD       Z1, Z4, Z1
+	VXORPD       Z2, Z5, Z2
+	VXORPD       Z3, Z6, Z3
+	VXORPD       Z0, Z7, Z0
+	VBROADCASTSD bitsbf58476d1ce4e5b9<>+0(SB), Z4
+	VPMULLQ      Z4, Z1, Z1
+	VPMULLQ      Z4, Z2, Z2
+	VPMULLQ      Z4, Z3, Z3
+	VPMULLQ      Z4, Z0, Z0
+	VPSRLQ       $0x1b, Z1, Z4
+	VPSRLQ       $0x1b, Z2, Z5
+	VPSRLQ       $0x1b, Z3, Z6
+	VPSRLQ       $0x1b, Z0, Z7
+	VXORPD       Z1, Z4, Z1
+	VXORPD       Z2, Z5, Z2
+	VXORPD       Z3, Z6, Z3
+	VXORPD       Z0, Z7, Z0
+	VBROADCASTSD bits94d049bb133111eb<>+0(SB), Z4
+	VPMULLQ      Z4, Z1, Z1
+	VPMULLQ      Z4, Z2, Z2
+	VPMULLQ      Z4, Z3, Z3
+	VPMULLQ      Z4, Z0, Z0
+	VPSRLQ       $0x1f, Z1, Z4
+	VPSRLQ       $0x1f, Z2, Z5
+	VPSRLQ       $0x1f, Z3, Z6
+	VPSRLQ       $0x1f, Z0, Z7
+	VXORPD       Z1, Z4, Z1
+	VXORPD       Z2, Z5, Z2
+	VXORPD       Z3, Z6, Z3
+	VXORPD       Z0, Z7, Z0
+	VMOVUPD      Z1, (AX)(DX*1)
+	VMOVUPD      Z2, 64(AX)(DX*1)
+	VMOVUPD      Z3, 128(AX)(DX*1)
+	VMOVUPD      Z0, 192(AX)(DX*1)
+	ADDQ         $0x00000100, DX
+	CMPQ         DX, $0x00000100
+	JL           label1
+	VMOVUPD      (AX), Z0
+	VXORPD       64(AX), Z0, Z0
+	VXORPD       128(AX), Z0, Z0
+	VMOVUPD      Z0, 128(AX)
+	VZEROUPPER
+	RET
+
 // func uniformAVX512(dst []Row, s *Stream)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·uniformAVX512(SB), NOSPLIT, $0-32
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   s+24(FP), CX
-	MOVQ   dst_len+8(FP), DX
-	IMUL3Q $0x00000200, DX, DX
-	MOVQ   $0x00000000, BX
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   s+24(FP), DX
+	MOVQ   dst_len+8(FP), BX
+	IMUL3Q $0x00000200, BX, BX
+	MOVQ   $0x00000000, SI
 
 label1:
-	VMOVUPD (CX)(BX*1), Z0
-	VMOVUPD 64(CX)(BX*1), Z1
-	VMOVUPD 128(CX)(BX*1), Z2
-	VMOVUPD 192(CX)(BX*1), Z3
-	MOVQ    BX, SI
+	VMOVUPD (DX)(SI*1), Z0
+	VMOVUPD 64(DX)(SI*1), Z1
+	VMOVUPD 128(DX)(SI*1), Z2
+	VMOVUPD 192(DX)(SI*1), Z3
+	MOVQ    SI, AX
+	LEAQ    (BX), DI
+	JMP     label3
 
 label2:
 	VPADDQ       Z0, Z3, Z4
+	VXORPD       Z1, Z3, Z3
 	VPSLLQ       $0x11, Z1, Z5
-	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
-	VPTERNLOGQ   $0x96, Z0, Z5, Z2
 	VXORPD       Z3, Z0, Z0
 	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z5, Z1
 	VPADDQ       Z0, Z3, Z5
-	VPSLLQ       $0x11, Z1, Z6
-	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z6
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z6, Z2
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPADDQ       Z0, Z3, Z6
+	VXORPD       Z1, Z3, Z3
 	VPSLLQ       $0x11, Z1, Z7
-	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
-	VPTERNLOGQ   $0x96, Z0, Z7, Z2
 	VXORPD       Z3, Z0, Z0
 	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z7, Z1
 	VPADDQ       Z0, Z3, Z7
-	VPSLLQ       $0x11, Z1, Z8
-	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
-	VPTERNLOGQ   $0x96, Z0, Z8, Z2
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z8
 	VXORPD       Z3, Z0, Z0
 	VPROLQ       $0x2d, Z3, Z3
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z8
+	VPTERNLOGQ   $0x96, Z0, Z8, Z2
 	VPSRLQ       $0x0c, Z4, Z4
 	VPSRLQ       $0x0c, Z5, Z5
 	VPSRLQ       $0x0c, Z6, Z6
 	VPSRLQ       $0x0c, Z7, Z7
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z8
 	VORPD        Z8, Z4, Z4
 	VORPD        Z8, Z5, Z5
 	VORPD        Z8, Z6, Z6
@@ -1183,187 +1634,367 @@ label2:
 	VSUBPD       Z8, Z5, Z5
 	VSUBPD       Z8, Z6, Z6
 	VSUBPD       Z8, Z7, Z7
-	VMOVUPD      Z4, (AX)(SI*1)
-	VMOVUPD      Z5, 64(AX)(SI*1)
-	VMOVUPD      Z6, 128(AX)(SI*1)
-	VMOVUPD      Z7, 192(AX)(SI*1)
-	ADDQ         $0x00000100, SI
-	CMPQ         SI, DX
-	JL           label2
-	VMOVUPD      Z0, (CX)(BX*1)
-	VMOVUPD      Z1, 64(CX)(BX*1)
-	VMOVUPD      Z2, 128(CX)(BX*1)
-	VMOVUPD      Z3, 192(CX)(BX*1)
-	ADDQ         $0x00000040, BX
-	CMPQ         BX, $0x00000040
-	JL           label1
+	VMOVUPD      Z4, (CX)(AX*1)
+	VMOVUPD      Z5, 64(CX)(AX*1)
+	VMOVUPD      Z6, 128(CX)(AX*1)
+	VMOVUPD      Z7, 192(CX)(AX*1)
+	ADDQ         $0x00000100, AX
+
+label3:
+	CMPQ    AX, DI
+	JB      label2
+	VMOVUPD Z0, (DX)(SI*1)
+	VMOVUPD Z1, 64(DX)(SI*1)
+	VMOVUPD Z2, 128(DX)(SI*1)
+	VMOVUPD Z3, 192(DX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, $0x00000040
+	JL      label1
 	VZEROUPPER
 	RET
 
-// func exponentialAVX512(dst []Row, s *Stream, mean float64)
+// func exponentialAVX512(dst []Row, s *Stream, mean *Mean)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·exponentialAVX512(SB), NOSPLIT, $72-40
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   s+24(FP), CX
-	MOVQ   dst_len+8(FP), DX
-	IMUL3Q $0x00000200, DX, DX
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+0(SB), X0, X0
-	VMOVSD X0, (SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+8(SB), X0, X0
-	VMOVSD X0, 8(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+16(SB), X0, X0
-	VMOVSD X0, 16(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+24(SB), X0, X0
-	VMOVSD X0, 24(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+32(SB), X0, X0
-	VMOVSD X0, 32(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+40(SB), X0, X0
-	VMOVSD X0, 40(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD ·logSeries+48(SB), X0, X0
-	VMOVSD X0, 48(SP)
-	VMOVSD mean+32(FP), X0
-	VMULSD bitsbfe62e42fefa39ef<>+0(SB), X0, X0
-	VMOVSD X0, 56(SP)
-	VMOVSD 56(SP), X0
-	VMULSD bits3fdffffffffffff0<>+0(SB), X0, X0
-	VMOVSD X0, 64(SP)
-	MOVQ   $0x00000000, BX
+TEXT ·exponentialAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         s+24(FP), DX
+	MOVQ         dst_len+8(FP), BX
+	IMUL3Q       $0x00000200, BX, BX
+	MOVQ         mean+32(FP), SI
+	VBROADCASTSD 8(SI), Z4
+	VBROADCASTSD 16(SI), Z5
+	VBROADCASTSD 24(SI), Z6
+	VBROADCASTSD 32(SI), Z7
+	VBROADCASTSD 40(SI), Z8
+	VBROADCASTSD 48(SI), Z9
+	MOVQ         $0x00000000, DI
 
 label1:
-	VMOVUPD (CX)(BX*1), Z0
-	VMOVUPD 64(CX)(BX*1), Z1
-	VMOVUPD 128(CX)(BX*1), Z2
-	VMOVUPD 192(CX)(BX*1), Z3
-	MOVQ    BX, SI
+	VMOVUPD      (DX)(DI*1), Z0
+	VMOVUPD      64(DX)(DI*1), Z1
+	VMOVUPD      128(DX)(DI*1), Z2
+	VMOVUPD      192(DX)(DI*1), Z3
+	MOVQ         DI, AX
+	VPADDQ       Z0, Z3, Z10
+	VXORPD       Z1, Z3, Z3
+	VPSLLQ       $0x11, Z1, Z11
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z11, Z1
+	VPADDQ       Z0, Z3, Z11
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z12
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z12, Z2
+	VPADDQ       Z0, Z3, Z12
+	VXORPD       Z1, Z3, Z3
+	VPSLLQ       $0x11, Z1, Z13
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z13, Z1
+	VPADDQ       Z0, Z3, Z13
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z14
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z14, Z2
+	VCVTUQQ2PD   Z10, Z10
+	VCVTUQQ2PD   Z11, Z11
+	VCVTUQQ2PD   Z12, Z12
+	VCVTUQQ2PD   Z13, Z13
+	VBROADCASTSD bits3bf0000000000000<>+0(SB), Z14
+	VBROADCASTSD bits3be0000000000000<>+0(SB), Z15
+	VFMADD213PD  Z15, Z14, Z10
+	VFMADD213PD  Z15, Z14, Z11
+	VFMADD213PD  Z15, Z14, Z12
+	VFMADD213PD  Z15, Z14, Z13
+	VGETEXPPD    Z10, Z14
+	VGETEXPPD    Z11, Z15
+	VGETEXPPD    Z12, Z16
+	VGETEXPPD    Z13, Z17
+	VGETMANTPD   $0x00, Z10, Z10
+	VGETMANTPD   $0x00, Z11, Z18
+	VGETMANTPD   $0x00, Z12, Z12
+	VGETMANTPD   $0x00, Z13, Z19
+	VBROADCASTSD bits3ff6a09e667f3bcd<>+0(SB), Z20
+	VSUBPD       Z10, Z20, Z21
+	VSUBPD       Z18, Z20, Z22
+	VSUBPD       Z12, Z20, Z13
+	VSUBPD       Z19, Z20, Z11
+	VADDPD       Z20, Z10, Z10
+	VADDPD       Z20, Z18, Z23
+	VADDPD       Z20, Z12, Z12
+	VADDPD       Z20, Z19, Z24
+	VDIVPD       Z10, Z21, Z18
+	VDIVPD       Z23, Z22, Z19
+	VDIVPD       Z12, Z13, Z20
+	VDIVPD       Z24, Z11, Z21
+	VPADDQ       Z0, Z3, Z10
+	VXORPD       Z1, Z3, Z3
+	VPSLLQ       $0x11, Z1, Z11
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z11, Z1
+	VPADDQ       Z0, Z3, Z11
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z12
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z12, Z2
+	VPADDQ       Z0, Z3, Z12
+	VXORPD       Z1, Z3, Z3
+	VPSLLQ       $0x11, Z1, Z13
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z13, Z1
+	VPADDQ       Z0, Z3, Z13
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z22
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z22, Z2
+	VCVTUQQ2PD   Z10, Z10
+	VCVTUQQ2PD   Z11, Z11
+	VCVTUQQ2PD   Z12, Z12
+	VCVTUQQ2PD   Z13, Z13
+	VBROADCASTSD bits3bf0000000000000<>+0(SB), Z22
+	VBROADCASTSD bits3be0000000000000<>+0(SB), Z23
+	VFMADD213PD  Z23, Z22, Z10
+	VFMADD213PD  Z23, Z22, Z11
+	VFMADD213PD  Z23, Z22, Z12
+	VFMADD213PD  Z23, Z22, Z13
+	LEAQ         -512(BX), R8
+	JMP          label3
 
 label2:
-	VPADDQ       Z0, Z3, Z4
-	VPSLLQ       $0x11, Z1, Z5
+	VMULPD       Z18, Z18, Z22
+	VMULPD       Z19, Z19, Z23
+	VMULPD       Z20, Z20, Z24
+	VMULPD       Z21, Z21, Z25
+	VBROADCASTSD 56(SI), Z26
+	VBROADCASTSD 64(SI), Z27
+	VFMADD213PD  Z27, Z26, Z14
+	VFMADD213PD  Z27, Z26, Z15
+	VFMADD213PD  Z27, Z26, Z16
+	VFMADD213PD  Z27, Z26, Z17
+	VBROADCASTSD (SI), Z26
+	VBROADCASTSD (SI), Z27
+	VBROADCASTSD (SI), Z28
+	VBROADCASTSD (SI), Z29
+	VFMADD213PD  Z4, Z22, Z26
+	VFMADD213PD  Z4, Z23, Z27
+	VFMADD213PD  Z4, Z24, Z28
+	VFMADD213PD  Z4, Z25, Z29
+	VFMADD213PD  Z5, Z22, Z26
+	VFMADD213PD  Z5, Z23, Z27
+	VFMADD213PD  Z5, Z24, Z28
+	VFMADD213PD  Z5, Z25, Z29
+	VFMADD213PD  Z6, Z22, Z26
+	VFMADD213PD  Z6, Z23, Z27
+	VFMADD213PD  Z6, Z24, Z28
+	VFMADD213PD  Z6, Z25, Z29
+	VFMADD213PD  Z7, Z22, Z26
+	VFMADD213PD  Z7, Z23, Z27
+	VFMADD213PD  Z7, Z24, Z28
+	VFMADD213PD  Z7, Z25, Z29
+	VFMADD213PD  Z8, Z22, Z26
+	VFMADD213PD  Z8, Z23, Z27
+	VFMADD213PD  Z8, Z24, Z28
+	VFMADD213PD  Z8, Z25, Z29
+	VFMADD213PD  Z9, Z22, Z26
+	VFMADD213PD  Z9, Z23, Z27
+	VFMADD213PD  Z9, Z24, Z28
+	VFMADD213PD  Z9, Z25, Z29
+	VFMADD231PD  Z18, Z26, Z14
+	VFMADD231PD  Z19, Z27, Z15
+	VFMADD231PD  Z20, Z28, Z16
+	VFMADD231PD  Z21, Z29, Z17
+	VMOVUPD      Z14, (CX)(AX*1)
+	VMOVUPD      Z15, 64(CX)(AX*1)
+	VMOVUPD      Z16, 128(CX)(AX*1)
+	VMOVUPD      Z17, 192(CX)(AX*1)
+	VGETEXPPD    Z10, Z14
+	VGETEXPPD    Z11, Z15
+	VGETEXPPD    Z12, Z16
+	VGETEXPPD    Z13, Z17
+	VGETMANTPD   $0x00, Z10, Z10
+	VGETMANTPD   $0x00, Z11, Z18
+	VGETMANTPD   $0x00, Z12, Z12
+	VGETMANTPD   $0x00, Z13, Z19
+	VBROADCASTSD bits3ff6a09e667f3bcd<>+0(SB), Z20
+	VSUBPD       Z10, Z20, Z21
+	VSUBPD       Z18, Z20, Z22
+	VSUBPD       Z12, Z20, Z13
+	VSUBPD       Z19, Z20, Z11
+	VADDPD       Z20, Z10, Z10
+	VADDPD       Z20, Z18, Z23
+	VADDPD       Z20, Z12, Z12
+	VADDPD       Z20, Z19, Z24
+	VDIVPD       Z10, Z21, Z18
+	VDIVPD       Z23, Z22, Z19
+	VDIVPD       Z12, Z13, Z20
+	VDIVPD       Z24, Z11, Z21
+	VPADDQ       Z0, Z3, Z10
 	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
-	VPTERNLOGQ   $0x96, Z0, Z5, Z2
+	VPSLLQ       $0x11, Z1, Z11
 	VXORPD       Z3, Z0, Z0
 	VPROLQ       $0x2d, Z3, Z3
-	VPADDQ       Z0, Z3, Z5
-	VPSLLQ       $0x11, Z1, Z6
-	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
-	VPTERNLOGQ   $0x96, Z0, Z6, Z2
+	VPTERNLOGQ   $0x96, Z0, Z11, Z1
+	VPADDQ       Z0, Z3, Z11
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z12
 	VXORPD       Z3, Z0, Z0
 	VPROLQ       $0x2d, Z3, Z3
-	VPADDQ       Z0, Z3, Z6
-	VPSLLQ       $0x11, Z1, Z7
+	VPTERNLOGQ   $0x96, Z0, Z12, Z2
+	VPADDQ       Z0, Z3, Z12
 	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
-	VPTERNLOGQ   $0x96, Z0, Z7, Z2
+	VPSLLQ       $0x11, Z1, Z13
 	VXORPD       Z3, Z0, Z0
 	VPROLQ       $0x2d, Z3, Z3
-	VPADDQ       Z0, Z3, Z7
-	VPSLLQ       $0x11, Z1, Z8
-	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
-	VPTERNLOGQ   $0x96, Z0, Z8, Z2
+	VPTERNLOGQ   $0x96, Z0, Z13, Z1
+	VPADDQ       Z0, Z3, Z13
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z22
 	VXORPD       Z3, Z0, Z0
 	VPROLQ       $0x2d, Z3, Z3
-	VCVTUQQ2PD   Z4, Z4
-	VCVTUQQ2PD   Z5, Z5
-	VCVTUQQ2PD   Z6, Z6
-	VCVTUQQ2PD   Z7, Z7
-	VBROADCASTSD bits3bf0000000000000<>+0(SB), Z8
-	VBROADCASTSD bits3be0000000000000<>+0(SB), Z9
-	VFMADD213PD  Z9, Z8, Z4
-	VFMADD213PD  Z9, Z8, Z5
-	VFMADD213PD  Z9, Z8, Z6
-	VFMADD213PD  Z9, Z8, Z7
-	VGETEXPPD    Z4, Z8
-	VGETEXPPD    Z5, Z9
-	VGETEXPPD    Z6, Z10
-	VGETEXPPD    Z7, Z11
-	VGETMANTPD   $0x00, Z4, Z4
-	VGETMANTPD   $0x00, Z5, Z5
-	VGETMANTPD   $0x00, Z6, Z6
-	VGETMANTPD   $0x00, Z7, Z7
-	VBROADCASTSD bits3ff6a09e667f3bcd<>+0(SB), Z12
-	VSUBPD       Z4, Z12, Z13
-	VSUBPD       Z5, Z12, Z14
-	VSUBPD       Z6, Z12, Z15
-	VSUBPD       Z7, Z12, Z16
-	VADDPD       Z12, Z4, Z4
-	VADDPD       Z12, Z5, Z5
-	VADDPD       Z12, Z6, Z6
-	VADDPD       Z12, Z7, Z7
-	VDIVPD       Z4, Z13, Z4
-	VDIVPD       Z5, Z14, Z5
-	VDIVPD       Z6, Z15, Z6
-	VDIVPD       Z7, Z16, Z7
-	VBROADCASTSD 56(SP), Z12
-	VBROADCASTSD 64(SP), Z13
-	VFMADD213PD  Z13, Z12, Z8
-	VFMADD213PD  Z13, Z12, Z9
-	VFMADD213PD  Z13, Z12, Z10
-	VFMADD213PD  Z13, Z12, Z11
-	VMULPD       Z4, Z4, Z12
-	VMULPD       Z5, Z5, Z13
-	VMULPD       Z6, Z6, Z14
-	VMULPD       Z7, Z7, Z15
-	VBROADCASTSD (SP), Z16
-	VBROADCASTSD (SP), Z17
-	VBROADCASTSD (SP), Z18
-	VBROADCASTSD (SP), Z19
-	VBROADCASTSD 8(SP), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD 16(SP), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD 24(SP), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD 32(SP), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD 40(SP), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
-	VBROADCASTSD 48(SP), Z20
-	VFMADD213PD  Z20, Z12, Z16
-	VFMADD213PD  Z20, Z13, Z17
-	VFMADD213PD  Z20, Z14, Z18
-	VFMADD213PD  Z20, Z15, Z19
-	VFMADD231PD  Z4, Z16, Z8
-	VFMADD231PD  Z5, Z17, Z9
-	VFMADD231PD  Z6, Z18, Z10
-	VFMADD231PD  Z7, Z19, Z11
-	VMOVUPD      Z8, (AX)(SI*1)
-	VMOVUPD      Z9, 64(AX)(SI*1)
-	VMOVUPD      Z10, 128(AX)(SI*1)
-	VMOVUPD      Z11, 192(AX)(SI*1)
-	ADDQ         $0x00000100, SI
-	CMPQ         SI, DX
-	JL           label2
-	VMOVUPD      Z0, (CX)(BX*1)
-	VMOVUPD      Z1, 64(CX)(BX*1)
-	VMOVUPD      Z2, 128(CX)(BX*1)
-	VMOVUPD      Z3, 192(CX)(BX*1)
-	ADDQ         $0x00000040, BX
-	CMPQ         BX, $0x00000040
+	VPTERNLOGQ   $0x96, Z0, Z22, Z2
+	VCVTUQQ2PD   Z10, Z10
+	VCVTUQQ2PD   Z11, Z11
+	VCVTUQQ2PD   Z12, Z12
+	VCVTUQQ2PD   Z13, Z13
+	VBROADCASTSD bits3bf0000000000000<>+0(SB), Z22
+	VBROADCASTSD bits3be0000000000000<>+0(SB), Z23
+	VFMADD213PD  Z23, Z22, Z10
+	VFMADD213PD  Z23, Z22, Z11
+	VFMADD213PD  Z23, Z22, Z12
+	VFMADD213PD  Z23, Z22, Z13
+	ADDQ         $0x00000100, AX
+
+label3:
+	CMPQ         AX, R8
+	JB           label2
+	VMULPD       Z18, Z18, Z22
+	VMULPD       Z19, Z19, Z23
+	VMULPD       Z20, Z20, Z24
+	VMULPD       Z21, Z21, Z25
+	VBROADCASTSD 56(SI), Z26
+	VBROADCASTSD 64(SI), Z27
+	VFMADD213PD  Z27, Z26, Z14
+	VFMADD213PD  Z27, Z26, Z15
+	VFMADD213PD  Z27, Z26, Z16
+	VFMADD213PD  Z27, Z26, Z17
+	VBROADCASTSD (SI), Z26
+	VBROADCASTSD (SI), Z27
+	VBROADCASTSD (SI), Z28
+	VBROADCASTSD (SI), Z29
+	VFMADD213PD  Z4, Z22, Z26
+	VFMADD213PD  Z4, Z23, Z27
+	VFMADD213PD  Z4, Z24, Z28
+	VFMADD213PD  Z4, Z25, Z29
+	VFMADD213PD  Z5, Z22, Z26
+	VFMADD213PD  Z5, Z23, Z27
+	VFMADD213PD  Z5, Z24, Z28
+	VFMADD213PD  Z5, Z25, Z29
+	VFMADD213PD  Z6, Z22, Z26
+	VFMADD213PD  Z6, Z23, Z27
+	VFMADD213PD  Z6, Z24, Z28
+	VFMADD213PD  Z6, Z25, Z29
+	VFMADD213PD  Z7, Z22, Z26
+	VFMADD213PD  Z7, Z23, Z27
+	VFMADD213PD  Z7, Z24, Z28
+	VFMADD213PD  Z7, Z25, Z29
+	VFMADD213PD  Z8, Z22, Z26
+	VFMADD213PD  Z8, Z23, Z27
+	VFMADD213PD  Z8, Z24, Z28
+	VFMADD213PD  Z8, Z25, Z29
+	VFMADD213PD  Z9, Z22, Z26
+	VFMADD213PD  Z9, Z23, Z27
+	VFMADD213PD  Z9, Z24, Z28
+	VFMADD213PD  Z9, Z25, Z29
+	VFMADD231PD  Z18, Z26, Z14
+	VFMADD231PD  Z19, Z27, Z15
+	VFMADD231PD  Z20, Z28, Z16
+	VFMADD231PD  Z21, Z29, Z17
+	VMOVUPD      Z14, (CX)(AX*1)
+	VMOVUPD      Z15, 64(CX)(AX*1)
+	VMOVUPD      Z16, 128(CX)(AX*1)
+	VMOVUPD      Z17, 192(CX)(AX*1)
+	VGETEXPPD    Z10, Z14
+	VGETEXPPD    Z11, Z15
+	VGETEXPPD    Z12, Z16
+	VGETEXPPD    Z13, Z17
+	VGETMANTPD   $0x00, Z10, Z10
+	VGETMANTPD   $0x00, Z11, Z18
+	VGETMANTPD   $0x00, Z12, Z12
+	VGETMANTPD   $0x00, Z13, Z19
+	VBROADCASTSD bits3ff6a09e667f3bcd<>+0(SB), Z20
+	VSUBPD       Z10, Z20, Z21
+	VSUBPD       Z18, Z20, Z22
+	VSUBPD       Z12, Z20, Z13
+	VSUBPD       Z19, Z20, Z11
+	VADDPD       Z20, Z10, Z10
+	VADDPD       Z20, Z18, Z23
+	VADDPD       Z20, Z12, Z12
+	VADDPD       Z20, Z19, Z24
+	VDIVPD       Z10, Z21, Z18
+	VDIVPD       Z23, Z22, Z19
+	VDIVPD       Z12, Z13, Z20
+	VDIVPD       Z24, Z11, Z21
+	ADDQ         $0x00000100, AX
+	VMULPD       Z18, Z18, Z10
+	VMULPD       Z19, Z19, Z11
+	VMULPD       Z20, Z20, Z12
+	VMULPD       Z21, Z21, Z13
+	VBROADCASTSD 56(SI), Z22
+	VBROADCASTSD 64(SI), Z23
+	VFMADD213PD  Z23, Z22, Z14
+	VFMADD213PD  Z23, Z22, Z15
+	VFMADD213PD  Z23, Z22, Z16
+	VFMADD213PD  Z23, Z22, Z17
+	VBROADCASTSD (SI), Z22
+	VBROADCASTSD (SI), Z23
+	VBROADCASTSD (SI), Z24
+	VBROADCASTSD (SI), Z25
+	VFMADD213PD  Z4, Z10, Z22
+	VFMADD213PD  Z4, Z11, Z23
+	VFMADD213PD  Z4, Z12, Z24
+	VFMADD213PD  Z4, Z13, Z25
+	VFMADD213PD  Z5, Z10, Z22
+	VFMADD213PD  Z5, Z11, Z23
+	VFMADD213PD  Z5, Z12, Z24
+	VFMADD213PD  Z5, Z13, Z25
+	VFMADD213PD  Z6, Z10, Z22
+	VFMADD213PD  Z6, Z11, Z23
+	VFMADD213PD  Z6, Z12, Z24
+	VFMADD213PD  Z6, Z13, Z25
+	VFMADD213PD  Z7, Z10, Z22
+	VFMADD213PD  Z7, Z11, Z23
+	VFMADD213PD  Z7, Z12, Z24
+	VFMADD213PD  Z7, Z13, Z25
+	VFMADD213PD  Z8, Z10, Z22
+	VFMADD213PD  Z8, Z11, Z23
+	VFMADD213PD  Z8, Z12, Z24
+	VFMADD213PD  Z8, Z13, Z25
+	VFMADD213PD  Z9, Z10, Z22
+	VFMADD213PD  Z9, Z11, Z23
+	VFMADD213PD  Z9, Z12, Z24
+	VFMADD213PD  Z9, Z13, Z25
+	VFMADD231PD  Z18, Z22, Z14
+	VFMADD231PD  Z19, Z23, Z15
+	VFMADD231PD  Z20, Z24, Z16
+	VFMADD231PD  Z21, Z25, Z17
+	VMOVUPD      Z14, (CX)(AX*1)
+	VMOVUPD      Z15, 64(CX)(AX*1)
+	VMOVUPD      Z16, 128(CX)(AX*1)
+	VMOVUPD      Z17, 192(CX)(AX*1)
+	ADDQ         $0x00000100, AX
+	VMOVUPD      Z0, (DX)(DI*1)
+	VMOVUPD      Z1, 64(DX)(DI*1)
+	VMOVUPD      Z2, 128(DX)(DI*1)
+	VMOVUPD      Z3, 192(DX)(DI*1)
+	ADDQ         $0x00000040, DI
+	CMPQ         DI, $0x00000040
 	JL           label1
 	VZEROUPPER
 	RET
@@ -1371,53 +2002,51 @@ label2:
 // func projectAVX512(dst []Row, s *Stream)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·projectAVX512(SB), NOSPLIT, $0-32
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   s+24(FP), CX
-	MOVQ   dst_len+8(FP), DX
-	IMUL3Q $0x00000200, DX, DX
-	MOVQ   $0x00000000, BX
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   s+24(FP), DX
+	MOVQ   dst_len+8(FP), BX
+	IMUL3Q $0x00000200, BX, BX
+	MOVQ   $0x00000000, SI
 
 label1:
-	VMOVUPD (CX)(BX*1), Z0
-	VMOVUPD 64(CX)(BX*1), Z1
-	VMOVUPD 128(CX)(BX*1), Z2
-	VMOVUPD 192(CX)(BX*1), Z3
-	MOVQ    BX, SI
+	VMOVUPD (DX)(SI*1), Z0
+	VMOVUPD 64(DX)(SI*1), Z1
+	VMOVUPD 128(DX)(SI*1), Z2
+	VMOVUPD 192(DX)(SI*1), Z3
+	MOVQ    SI, AX
+	LEAQ    (BX), DI
+	JMP     label3
 
 label2:
 	VPADDQ       Z0, Z3, Z4
+	VXORPD       Z1, Z3, Z3
 	VPSLLQ       $0x11, Z1, Z5
-	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
-	VPTERNLOGQ   $0x96, Z0, Z5, Z2
 	VXORPD       Z3, Z0, Z0
 	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z5, Z1
 	VPADDQ       Z0, Z3, Z5
-	VPSLLQ       $0x11, Z1, Z6
-	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z6
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z6, Z2
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPADDQ       Z0, Z3, Z6
+	VXORPD       Z1, Z3, Z3
 	VPSLLQ       $0x11, Z1, Z7
-	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
-	VPTERNLOGQ   $0x96, Z0, Z7, Z2
 	VXORPD       Z3, Z0, Z0
 	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z7, Z1
 	VPADDQ       Z0, Z3, Z7
-	VPSLLQ       $0x11, Z1, Z8
-	VXORPD       Z1, Z3, Z3
-	VPTERNLOGQ   $0x96, Z0, Z2, Z1
-	VPTERNLOGQ   $0x96, Z0, Z8, Z2
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z8
 	VXORPD       Z3, Z0, Z0
 	VPROLQ       $0x2d, Z3, Z3
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z8
+	VPTERNLOGQ   $0x96, Z0, Z8, Z2
 	VPSRLQ       $0x0c, Z4, Z4
 	VPSRLQ       $0x0c, Z5, Z5
 	VPSRLQ       $0x0c, Z6, Z6
 	VPSRLQ       $0x0c, Z7, Z7
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z8
 	VORPD        Z8, Z4, Z4
 	VORPD        Z8, Z5, Z5
 	VORPD        Z8, Z6, Z6
@@ -1479,30 +2108,183 @@ label2:
 	VMULPD       Z5, Z13, Z5
 	VMULPD       Z6, Z14, Z6
 	VMULPD       Z7, Z15, Z7
-	VSQRTPD      (AX)(SI*1), Z8
-	VSQRTPD      64(AX)(SI*1), Z9
-	VSQRTPD      128(AX)(SI*1), Z10
-	VSQRTPD      192(AX)(SI*1), Z11
+	VSQRTPD      (CX)(AX*1), Z8
+	VSQRTPD      64(CX)(AX*1), Z9
+	VSQRTPD      128(CX)(AX*1), Z10
+	VSQRTPD      192(CX)(AX*1), Z11
 	VMULPD       Z8, Z4, Z4
 	VMULPD       Z9, Z5, Z5
 	VMULPD       Z10, Z6, Z6
 	VMULPD       Z11, Z7, Z7
-	VMOVUPD      Z4, (AX)(SI*1)
-	VMOVUPD      Z5, 64(AX)(SI*1)
-	VMOVUPD      Z6, 128(AX)(SI*1)
-	VMOVUPD      Z7, 192(AX)(SI*1)
-	ADDQ         $0x00000100, SI
-	CMPQ         SI, DX
-	JL           label2
-	VMOVUPD      Z0, (CX)(BX*1)
-	VMOVUPD      Z1, 64(CX)(BX*1)
-	VMOVUPD      Z2, 128(CX)(BX*1)
-	VMOVUPD      Z3, 192(CX)(BX*1)
-	ADDQ         $0x00000040, BX
-	CMPQ         BX, $0x00000040
-	JL           label1
+	VMOVUPD      Z4, (CX)(AX*1)
+	VMOVUPD      Z5, 64(CX)(AX*1)
+	VMOVUPD      Z6, 128(CX)(AX*1)
+	VMOVUPD      Z7, 192(CX)(AX*1)
+	ADDQ         $0x00000100, AX
+
+label3:
+	CMPQ    AX, DI
+	JB      label2
+	VMOVUPD Z0, (DX)(SI*1)
+	VMOVUPD Z1, 64(DX)(SI*1)
+	VMOVUPD Z2, 128(DX)(SI*1)
+	VMOVUPD Z3, 192(DX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, $0x00000040
+	JL      label1
 	VZEROUPPER
 	RET
+
+// func chooseAVX512(dst []Row, s *Stream, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·chooseAVX512(SB), NOSPLIT, $0-96
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   s+24(FP), DX
+	MOVQ   dst_len+8(FP), BX
+	IMUL3Q $0x00000200, BX, BX
+	MOVQ   states_base+32(FP), SI
+	MOVQ   gates_base+56(FP), DI
+	MOVQ   last+80(FP), R8
+	MOVQ   c+88(FP), R9
+	IMUL3Q $0x00000040, 512(R9), R10
+	MOVQ   $0x00000000, R11
+
+label1:
+	VMOVUPD (DX)(R11*1), Z0
+	VMOVUPD 64(DX)(R11*1), Z1
+	VMOVUPD 128(DX)(R11*1), Z2
+	VMOVUPD 192(DX)(R11*1), Z3
+	MOVQ    R11, AX
+	LEAQ    (BX), R12
+	JMP     label3
+
+label2:
+	VPADDQ       Z0, Z3, Z4
+	VXORPD       Z1, Z3, Z3
+	VPSLLQ       $0x11, Z1, Z5
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z5, Z1
+	VPADDQ       Z0, Z3, Z5
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z10
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z10, Z2
+	VPADDQ       Z0, Z3, Z10
+	VXORPD       Z1, Z3, Z3
+	VPSLLQ       $0x11, Z1, Z11
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z11, Z1
+	VPADDQ       Z0, Z3, Z11
+	VXORPD       Z2, Z3, Z3
+	VPSLLQ       $0x11, Z2, Z12
+	VXORPD       Z3, Z0, Z0
+	VPROLQ       $0x2d, Z3, Z3
+	VPTERNLOGQ   $0x96, Z0, Z12, Z2
+	VPSRLQ       $0x0c, Z4, Z4
+	VPSRLQ       $0x0c, Z5, Z5
+	VPSRLQ       $0x0c, Z10, Z10
+	VPSRLQ       $0x0c, Z11, Z11
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z12
+	VORPD        Z12, Z4, Z4
+	VORPD        Z12, Z5, Z5
+	VORPD        Z12, Z10, Z10
+	VORPD        Z12, Z11, Z11
+	VBROADCASTSD bits3fefffffffffffff<>+0(SB), Z12
+	VSUBPD       Z12, Z4, Z4
+	VSUBPD       Z12, Z5, Z5
+	VSUBPD       Z12, Z10, Z10
+	VSUBPD       Z12, Z11, Z11
+	MOVQ         AX, R13
+	ANDQ         $0x000001ff, R13
+	VMOVUPD      (R8)(R13*1), Z12
+	VMOVUPD      64(R8)(R13*1), Z13
+	VMOVUPD      128(R8)(R13*1), Z14
+	VMOVUPD      192(R8)(R13*1), Z15
+	VBROADCASTSD bits0000000000000000<>+0(SB), Z16
+	VMOVUPD      Z16, Z17
+	VMOVUPD      Z16, Z18
+	VMOVUPD      Z16, Z19
+	VMOVUPD      Z16, Z16
+	MOVQ         $0x00000000, R14
+
+label4:
+	VMOVUPD      (R9)(R14*1), Z20
+	VPERMPD      Z20, Z12, Z21
+	VPERMPD      Z20, Z13, Z22
+	VPERMPD      Z20, Z14, Z23
+	VPERMPD      Z20, Z15, Z20
+	VCMPPD       $0x11, Z4, Z21, K1
+	VCMPPD       $0x11, Z5, Z22, K2
+	VCMPPD       $0x11, Z10, Z23, K3
+	VCMPPD       $0x11, Z11, Z20, K4
+	VBROADCASTSD bits0000000000000001<>+0(SB), Z20
+	VPADDQ       Z20, Z17, K1, Z17
+	VPADDQ       Z20, Z18, K2, Z18
+	VPADDQ       Z20, Z19, K3, Z19
+	VPADDQ       Z20, Z16, K4, Z16
+	ADDQ         $0x00000040, R14
+	CMPQ         R14, R10
+	JL           label4
+	CMPQ         gates_len+64(FP), $0x00
+	JEQ          label5
+	VBROADCASTSD bits0000000000000000<>+0(SB), Z4
+	VCMPPD       $0x11, (DI)(AX*1), Z4, K1
+	VCMPPD       $0x11, 64(DI)(AX*1), Z4, K2
+	VCMPPD       $0x11, 128(DI)(AX*1), Z4, K3
+	VCMPPD       $0x11, 192(DI)(AX*1), Z4, K4
+	VMOVUPD      (R8)(R13*1), Z4
+	VMOVUPD      64(R8)(R13*1), Z5
+	VMOVUPD      128(R8)(R13*1), Z10
+	VMOVUPD      192(R8)(R13*1), Z11
+	VBLENDMPD    Z17, Z4, K1, Z6
+	VBLENDMPD    Z18, Z5, K2, Z7
+	VBLENDMPD    Z19, Z10, K3, Z8
+	VBLENDMPD    Z16, Z11, K4, Z9
+	VMOVUPD      Z6, Z17
+	VMOVUPD      Z7, Z18
+	VMOVUPD      Z8, Z19
+	VMOVUPD      Z9, Z16
+	JMP          label6
+
+label5:
+label6:
+	VMOVUPD Z17, (R8)(R13*1)
+	VMOVUPD Z18, 64(R8)(R13*1)
+	VMOVUPD Z19, 128(R8)(R13*1)
+	VMOVUPD Z16, 192(R8)(R13*1)
+	VMOVUPD Z17, (SI)(AX*1)
+	VMOVUPD Z18, 64(SI)(AX*1)
+	VMOVUPD Z19, 128(SI)(AX*1)
+	VMOVUPD Z16, 192(SI)(AX*1)
+	VMOVUPD 448(R9), Z4
+	VPERMPD Z4, Z17, Z5
+	VPERMPD Z4, Z18, Z10
+	VPERMPD Z4, Z19, Z11
+	VPERMPD Z4, Z16, Z4
+	VMOVUPD Z5, (CX)(AX*1)
+	VMOVUPD Z10, 64(CX)(AX*1)
+	VMOVUPD Z11, 128(CX)(AX*1)
+	VMOVUPD Z4, 192(CX)(AX*1)
+	ADDQ    $0x00000100, AX
+
+label3:
+	CMPQ    AX, R12
+	JB      label2
+	VMOVUPD Z0, (DX)(R11*1)
+	VMOVUPD Z1, 64(DX)(R11*1)
+	VMOVUPD Z2, 128(DX)(R11*1)
+	VMOVUPD Z3, 192(DX)(R11*1)
+	ADDQ    $0x00000040, R11
+	CMPQ    R11, $0x00000040
+	JL      label1
+	VZEROUPPER
+	RET
+
+DATA bits0000000000000001<>+0(SB)/8, $0x0000000000000001
+GLOBL bits0000000000000001<>(SB), RODATA|NOPTR, $8
 
 // func cubeAVX512(dst []Row, allowances []Row, d float64, c float64)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -1542,20 +2324,20 @@ label1:
 	VPADDQ       Z4, Z1, Z10
 	VPADDQ       Z4, Z2, Z11
 	VPADDQ       Z4, Z3, Z4
-	VBROADCASTSD bits4330000000000000<>+0(SB), Z12
-	VPSRLQ       $0x34, Z5, Z13
-	VPSRLQ       $0x34, Z10, Z14
-	VPSRLQ       $0x34, Z11, Z15
+	VBROADCASTSD bits4330000000000000<>+0(SB), Z15
+	VPSRLQ       $0x34, Z5, Z12
+	VPSRLQ       $0x34, Z10, Z13
+	VPSRLQ       $0x34, Z11, Z14
 	VPSRLQ       $0x34, Z4, Z16
-	VORPD        Z12, Z13, Z13
-	VORPD        Z12, Z14, Z14
-	VORPD        Z12, Z15, Z15
-	VORPD        Z12, Z16, Z12
+	VORPD        Z15, Z12, Z12
+	VORPD        Z15, Z13, Z13
+	VORPD        Z15, Z14, Z14
+	VORPD        Z15, Z16, Z15
 	VBROADCASTSD bits43300000000003ff<>+0(SB), Z16
+	VSUBPD       Z16, Z12, Z12
 	VSUBPD       Z16, Z13, Z13
 	VSUBPD       Z16, Z14, Z14
 	VSUBPD       Z16, Z15, Z15
-	VSUBPD       Z16, Z12, Z12
 	VBROADCASTSD bits3fe6a09e667f3bcd<>+0(SB), Z16
 	VBROADCASTSD bits000fffffffffffff<>+0(SB), Z17
 	VANDPD       Z17, Z5, Z5
@@ -1622,10 +2404,10 @@ label1:
 	VMULPD       Z11, Z22, Z11
 	VMULPD       Z4, Z23, Z4
 	VBROADCASTSD bits3fe62e42fefa39ef<>+0(SB), Z16
-	VFMADD231PD  Z16, Z13, Z5
-	VFMADD231PD  Z16, Z14, Z10
-	VFMADD231PD  Z16, Z15, Z11
-	VFMADD231PD  Z16, Z12, Z4
+	VFMADD231PD  Z16, Z12, Z5
+	VFMADD231PD  Z16, Z13, Z10
+	VFMADD231PD  Z16, Z14, Z11
+	VFMADD231PD  Z16, Z15, Z4
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z12
 	VSUBPD       Z0, Z12, Z13
 	VSUBPD       Z1, Z12, Z14
@@ -1696,20 +2478,20 @@ label1:
 	VPADDQ       Z4, Z1, Z1
 	VPADDQ       Z4, Z2, Z2
 	VPADDQ       Z4, Z3, Z3
-	VBROADCASTSD bits4330000000000000<>+0(SB), Z4
-	VPSRLQ       $0x34, Z0, Z5
-	VPSRLQ       $0x34, Z1, Z6
-	VPSRLQ       $0x34, Z2, Z7
+	VBROADCASTSD bits4330000000000000<>+0(SB), Z7
+	VPSRLQ       $0x34, Z0, Z4
+	VPSRLQ       $0x34, Z1, Z5
+	VPSRLQ       $0x34, Z2, Z6
 	VPSRLQ       $0x34, Z3, Z8
-	VORPD        Z4, Z5, Z5
-	VORPD        Z4, Z6, Z6
-	VORPD        Z4, Z7, Z7
-	VORPD        Z4, Z8, Z4
+	VORPD        Z7, Z4, Z4
+	VORPD        Z7, Z5, Z5
+	VORPD        Z7, Z6, Z6
+	VORPD        Z7, Z8, Z7
 	VBROADCASTSD bits43300000000003ff<>+0(SB), Z8
+	VSUBPD       Z8, Z4, Z4
 	VSUBPD       Z8, Z5, Z5
 	VSUBPD       Z8, Z6, Z6
 	VSUBPD       Z8, Z7, Z7
-	VSUBPD       Z8, Z4, Z4
 	VBROADCASTSD bits3fe6a09e667f3bcd<>+0(SB), Z8
 	VBROADCASTSD bits000fffffffffffff<>+0(SB), Z9
 	VANDPD       Z9, Z0, Z0
@@ -1776,10 +2558,10 @@ label1:
 	VMULPD       Z2, Z14, Z2
 	VMULPD       Z3, Z15, Z3
 	VBROADCASTSD bits3fe62e42fefa39ef<>+0(SB), Z8
-	VFMADD231PD  Z8, Z5, Z0
-	VFMADD231PD  Z8, Z6, Z1
-	VFMADD231PD  Z8, Z7, Z2
-	VFMADD231PD  Z8, Z4, Z3
+	VFMADD231PD  Z8, Z4, Z0
+	VFMADD231PD  Z8, Z5, Z1
+	VFMADD231PD  Z8, Z6, Z2
+	VFMADD231PD  Z8, Z7, Z3
 	VMOVUPD      Z0, (AX)(DX*1)
 	VMOVUPD      Z1, 64(AX)(DX*1)
 	VMOVUPD      Z2, 128(AX)(DX*1)
@@ -2007,104 +2789,6 @@ label2:
 	VZEROUPPER
 	RET
 
-// func chooseAVX512(dst []Row, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
-// Requires: AVX, AVX512F
-TEXT ·chooseAVX512(SB), NOSPLIT, $0-88
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   states_base+24(FP), CX
-	MOVQ   gates_base+48(FP), DX
-	MOVQ   last+72(FP), BX
-	MOVQ   c+80(FP), SI
-	MOVQ   gates_len+56(FP), DI
-	IMUL3Q $0x00000200, DI, DI
-	IMUL3Q $0x00000040, 512(SI), R8
-	MOVQ   dst_len+8(FP), R9
-	IMUL3Q $0x00000200, R9, R9
-	MOVQ   $0x00000000, R10
-
-label1:
-	MOVQ         R10, R11
-	ANDQ         $0x000001ff, R11
-	VMOVUPD      (BX)(R11*1), Z0
-	VMOVUPD      64(BX)(R11*1), Z1
-	VMOVUPD      128(BX)(R11*1), Z2
-	VMOVUPD      192(BX)(R11*1), Z3
-	VMOVUPD      (AX)(R10*1), Z4
-	VMOVUPD      64(AX)(R10*1), Z5
-	VMOVUPD      128(AX)(R10*1), Z6
-	VMOVUPD      192(AX)(R10*1), Z7
-	VBROADCASTSD bits0000000000000000<>+0(SB), Z8
-	VMOVUPD      Z8, Z9
-	VMOVUPD      Z8, Z10
-	VMOVUPD      Z8, Z11
-	VMOVUPD      Z8, Z8
-	MOVQ         $0x00000000, R12
-
-label2:
-	VMOVUPD      (SI)(R12*1), Z16
-	VPERMPD      Z16, Z0, Z17
-	VPERMPD      Z16, Z1, Z18
-	VPERMPD      Z16, Z2, Z19
-	VPERMPD      Z16, Z3, Z16
-	VCMPPD       $0x11, Z4, Z17, K1
-	VCMPPD       $0x11, Z5, Z18, K2
-	VCMPPD       $0x11, Z6, Z19, K3
-	VCMPPD       $0x11, Z7, Z16, K4
-	VBROADCASTSD bits0000000000000001<>+0(SB), Z16
-	VPADDQ       Z16, Z9, K1, Z9
-	VPADDQ       Z16, Z10, K2, Z10
-	VPADDQ       Z16, Z11, K3, Z11
-	VPADDQ       Z16, Z8, K4, Z8
-	ADDQ         $0x00000040, R12
-	CMPQ         R12, R8
-	JL           label2
-	TESTQ        DI, DI
-	JZ           label3
-	VBROADCASTSD bits0000000000000000<>+0(SB), Z0
-	VCMPPD       $0x11, (DX)(R10*1), Z0, K1
-	VCMPPD       $0x11, 64(DX)(R10*1), Z0, K2
-	VCMPPD       $0x11, 128(DX)(R10*1), Z0, K3
-	VCMPPD       $0x11, 192(DX)(R10*1), Z0, K4
-	VMOVUPD      (BX)(R11*1), Z0
-	VMOVUPD      64(BX)(R11*1), Z1
-	VMOVUPD      128(BX)(R11*1), Z2
-	VMOVUPD      192(BX)(R11*1), Z3
-	VBLENDMPD    Z9, Z0, K1, Z12
-	VBLENDMPD    Z10, Z1, K2, Z13
-	VBLENDMPD    Z11, Z2, K3, Z14
-	VBLENDMPD    Z8, Z3, K4, Z15
-	VMOVUPD      Z12, Z9
-	VMOVUPD      Z13, Z10
-	VMOVUPD      Z14, Z11
-	VMOVUPD      Z15, Z8
-
-label3:
-	VMOVUPD Z9, (BX)(R11*1)
-	VMOVUPD Z10, 64(BX)(R11*1)
-	VMOVUPD Z11, 128(BX)(R11*1)
-	VMOVUPD Z8, 192(BX)(R11*1)
-	VMOVUPD Z9, (CX)(R10*1)
-	VMOVUPD Z10, 64(CX)(R10*1)
-	VMOVUPD Z11, 128(CX)(R10*1)
-	VMOVUPD Z8, 192(CX)(R10*1)
-	VMOVUPD 448(SI), Z0
-	VPERMPD Z0, Z9, Z1
-	VPERMPD Z0, Z10, Z2
-	VPERMPD Z0, Z11, Z3
-	VPERMPD Z0, Z8, Z0
-	VMOVUPD Z1, (AX)(R10*1)
-	VMOVUPD Z2, 64(AX)(R10*1)
-	VMOVUPD Z3, 128(AX)(R10*1)
-	VMOVUPD Z0, 192(AX)(R10*1)
-	ADDQ    $0x00000100, R10
-	CMPQ    R10, R9
-	JL      label1
-	VZEROUPPER
-	RET
-
-DATA bits0000000000000001<>+0(SB)/8, $0x0000000000000001
-GLOBL bits0000000000000001<>(SB), RODATA|NOPTR, $8
-
 // func replaceAVX512(dst []Row, src []Row, keys []Row, key float64, factor float64)
 // Requires: AVX, AVX512F
 TEXT ·replaceAVX512(SB), NOSPLIT, $0-88
@@ -2274,93 +2958,160 @@ label1:
 	VZEROUPPER
 	RET
 
-// func walkAVX512(times []Row, losses []Row, waits []Row, earned []Row, claims []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
+// func walkAVX512(claims []Row, earned []Row, waits []Row, times []Row, losses []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·walkAVX512(SB), NOSPLIT, $0-153
-	MOVQ         times_base+0(FP), AX
-	MOVQ         losses_base+24(FP), CX
+	MOVQ         claims_base+0(FP), AX
+	MOVQ         earned_base+24(FP), CX
 	MOVQ         waits_base+48(FP), DX
-	MOVQ         earned_base+72(FP), BX
-	MOVQ         claims_base+96(FP), SI
+	MOVQ         times_base+72(FP), BX
+	MOVQ         losses_base+96(FP), SI
 	MOVQ         p+120(FP), DI
-	MOVQ         times_len+8(FP), R8
+	MOVQ         claims_len+8(FP), R8
 	IMUL3Q       $0x00000200, R8, R8
 	VBROADCASTSD rate+128(FP), Z0
 	VBROADCASTSD horizon+136(FP), Z1
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z2
 	XORL         R9, R9
+	CMPQ         times_len+80(FP), $0x00
+	JEQ          label1
 	MOVQ         $0x00000000, R10
 
-label1:
-	VMOVUPD 512(DI)(R10*1), Z2
-	VMOVUPD 576(DI)(R10*1), Z3
-	VMOVUPD 1536(DI)(R10*1), Z4
-	VMOVUPD 1600(DI)(R10*1), Z5
-	VMOVUPD 2048(DI)(R10*1), Z6
-	VMOVUPD 2112(DI)(R10*1), Z7
-	VMOVUPD (DI)(R10*1), Z8
-	VMOVUPD 64(DI)(R10*1), Z9
-	VMOVUPD 1024(DI)(R10*1), Z10
-	VMOVUPD 1088(DI)(R10*1), Z11
+label3:
+	VMOVUPD 512(DI)(R10*1), Z3
+	VMOVUPD 576(DI)(R10*1), Z4
+	VMOVUPD 1536(DI)(R10*1), Z5
+	VMOVUPD 1600(DI)(R10*1), Z6
+	VMOVUPD 2048(DI)(R10*1), Z7
+	VMOVUPD 2112(DI)(R10*1), Z8
+	VMOVUPD (DI)(R10*1), Z9
+	VMOVUPD 64(DI)(R10*1), Z10
+	VMOVUPD 1024(DI)(R10*1), Z11
+	VMOVUPD 1088(DI)(R10*1), Z12
 	MOVQ    R10, R11
 
-label2:
-	VADDPD       (DX)(R11*1), Z2, Z2
-	VADDPD       64(DX)(R11*1), Z3, Z3
-	VMOVUPD      (SI)(R11*1), Z12
-	VMOVUPD      64(SI)(R11*1), Z13
-	VFNMADD231PD (BX)(R11*1), Z0, Z12
-	VFNMADD231PD 64(BX)(R11*1), Z0, Z13
-	VADDPD       Z12, Z4, Z4
-	VADDPD       Z13, Z5, Z5
-	VADDPD       Z8, Z2, Z12
+label4:
+	VFMADD231PD  (DX)(R11*1), Z2, Z3
+	VFMADD231PD  64(DX)(R11*1), Z2, Z4
+	VMOVUPD      (AX)(R11*1), Z13
+	VMOVUPD      64(AX)(R11*1), Z14
+	VFNMADD231PD (CX)(R11*1), Z0, Z13
+	VFNMADD231PD 64(CX)(R11*1), Z0, Z14
+	VFMADD231PD  Z13, Z2, Z5
+	VFMADD231PD  Z14, Z2, Z6
 	VADDPD       Z9, Z3, Z13
 	VADDPD       Z10, Z4, Z14
 	VADDPD       Z11, Z5, Z15
-	VMOVUPD      Z12, (AX)(R11*1)
-	VMOVUPD      Z13, 64(AX)(R11*1)
-	VMOVUPD      Z14, (CX)(R11*1)
-	VMOVUPD      Z15, 64(CX)(R11*1)
-	VCMPPD       $0x12, Z1, Z12, K1
-	VCMPPD       $0x12, Z1, Z13, K2
-	VMAXPD       Z6, Z14, K1, Z6
-	VMAXPD       Z7, Z15, K2, Z7
+	VADDPD       Z12, Z6, Z16
+	VMOVUPD      Z13, (BX)(R11*1)
+	VMOVUPD      Z14, 64(BX)(R11*1)
+	VMOVUPD      Z15, (SI)(R11*1)
+	VMOVUPD      Z16, 64(SI)(R11*1)
+	VCMPPD       $0x12, Z1, Z13, K1
+	VCMPPD       $0x12, Z1, Z14, K2
+	VMAXPD       Z7, Z15, K1, Z7
+	VMAXPD       Z8, Z16, K2, Z8
 	ADDQ         $0x00000200, R11
 	CMPQ         R11, R8
-	JL           label2
-	VSUBPD       Z8, Z12, Z8
+	JL           label4
 	VSUBPD       Z9, Z13, Z9
-	VSUBPD       Z8, Z2, Z2
+	VSUBPD       Z10, Z14, Z10
 	VSUBPD       Z9, Z3, Z3
-	VMOVUPD      Z2, 512(DI)(R10*1)
-	VMOVUPD      Z3, 576(DI)(R10*1)
-	VSUBPD       Z10, Z14, Z2
+	VSUBPD       Z10, Z4, Z4
+	VMOVUPD      Z3, 512(DI)(R10*1)
+	VMOVUPD      Z4, 576(DI)(R10*1)
 	VSUBPD       Z11, Z15, Z3
-	VSUBPD       Z2, Z4, Z2
+	VSUBPD       Z12, Z16, Z4
 	VSUBPD       Z3, Z5, Z3
-	VMOVUPD      Z2, 1536(DI)(R10*1)
-	VMOVUPD      Z3, 1600(DI)(R10*1)
-	VMOVUPD      Z12, (DI)(R10*1)
-	VMOVUPD      Z13, 64(DI)(R10*1)
-	VMOVUPD      Z14, 1024(DI)(R10*1)
-	VMOVUPD      Z15, 1088(DI)(R10*1)
-	VMOVUPD      Z6, 2048(DI)(R10*1)
-	VMOVUPD      Z7, 2112(DI)(R10*1)
-	VBROADCASTSD ceiling+144(FP), Z2
-	VCMPPD       $0x12, Z2, Z6, K3
-	VCMPPD       $0x12, Z2, Z7, K4
+	VSUBPD       Z4, Z6, Z4
+	VMOVUPD      Z3, 1536(DI)(R10*1)
+	VMOVUPD      Z4, 1600(DI)(R10*1)
+	VMOVUPD      Z13, (DI)(R10*1)
+	VMOVUPD      Z14, 64(DI)(R10*1)
+	VMOVUPD      Z15, 1024(DI)(R10*1)
+	VMOVUPD      Z16, 1088(DI)(R10*1)
+	VMOVUPD      Z7, 2048(DI)(R10*1)
+	VMOVUPD      Z8, 2112(DI)(R10*1)
+	VBROADCASTSD ceiling+144(FP), Z3
+	VCMPPD       $0x12, Z3, Z7, K1, K1
+	VCMPPD       $0x12, Z3, Z8, K2, K2
 	KMOVB        K1, R11
-	KMOVB        K3, R12
-	ANDL         R12, R11
 	ORL          R11, R9
 	KMOVB        K2, R11
-	KMOVB        K4, R12
-	ANDL         R12, R11
 	ORL          R11, R9
 	ADDQ         $0x00000080, R10
 	CMPQ         R10, $0x00000200
-	JL           label1
-	TESTL        R9, R9
-	SETNE        ret+152(FP)
+	JL           label3
+	JMP          label2
+
+label1:
+	MOVQ $0x00000000, BX
+
+label5:
+	VMOVUPD 512(DI)(BX*1), Z3
+	VMOVUPD 576(DI)(BX*1), Z4
+	VMOVUPD 1536(DI)(BX*1), Z5
+	VMOVUPD 1600(DI)(BX*1), Z6
+	VMOVUPD 2048(DI)(BX*1), Z7
+	VMOVUPD 2112(DI)(BX*1), Z8
+	VMOVUPD (DI)(BX*1), Z9
+	VMOVUPD 64(DI)(BX*1), Z10
+	VMOVUPD 1024(DI)(BX*1), Z11
+	VMOVUPD 1088(DI)(BX*1), Z12
+	MOVQ    BX, SI
+
+label6:
+	VFMADD231PD  (DX)(SI*1), Z2, Z3
+	VFMADD231PD  64(DX)(SI*1), Z2, Z4
+	VMOVUPD      (AX)(SI*1), Z13
+	VMOVUPD      64(AX)(SI*1), Z14
+	VFNMADD231PD (CX)(SI*1), Z0, Z13
+	VFNMADD231PD 64(CX)(SI*1), Z0, Z14
+	VFMADD231PD  Z13, Z2, Z5
+	VFMADD231PD  Z14, Z2, Z6
+	VADDPD       Z9, Z3, Z13
+	VADDPD       Z10, Z4, Z14
+	VADDPD       Z11, Z5, Z15
+	VADDPD       Z12, Z6, Z16
+	VCMPPD       $0x12, Z1, Z13, K1
+	VCMPPD       $0x12, Z1, Z14, K2
+	VMAXPD       Z7, Z15, K1, Z7
+	VMAXPD       Z8, Z16, K2, Z8
+	ADDQ         $0x00000200, SI
+	CMPQ         SI, R8
+	JL           label6
+	VSUBPD       Z9, Z13, Z9
+	VSUBPD       Z10, Z14, Z10
+	VSUBPD       Z9, Z3, Z3
+	VSUBPD       Z10, Z4, Z4
+	VMOVUPD      Z3, 512(DI)(BX*1)
+	VMOVUPD      Z4, 576(DI)(BX*1)
+	VSUBPD       Z11, Z15, Z3
+	VSUBPD       Z12, Z16, Z4
+	VSUBPD       Z3, Z5, Z3
+	VSUBPD       Z4, Z6, Z4
+	VMOVUPD      Z3, 1536(DI)(BX*1)
+	VMOVUPD      Z4, 1600(DI)(BX*1)
+	VMOVUPD      Z13, (DI)(BX*1)
+	VMOVUPD      Z14, 64(DI)(BX*1)
+	VMOVUPD      Z15, 1024(DI)(BX*1)
+	VMOVUPD      Z16, 1088(DI)(BX*1)
+	VMOVUPD      Z7, 2048(DI)(BX*1)
+	VMOVUPD      Z8, 2112(DI)(BX*1)
+	VBROADCASTSD ceiling+144(FP), Z3
+	VCMPPD       $0x12, Z3, Z7, K1, K1
+	VCMPPD       $0x12, Z3, Z8, K2, K2
+	KMOVB        K1, SI
+	ORL          SI, R9
+	KMOVB        K2, SI
+	ORL          SI, R9
+	ADDQ         $0x00000080, BX
+	CMPQ         BX, $0x00000200
+	JL           label5
+
+label2:
+	TESTL R9, R9
+	SETNE ret+152(FP)
 	VZEROUPPER
 	RET
 

@@ -38,10 +38,11 @@ func (s Set) All(yield func(lane int) bool) {
 }
 
 // Kernels is one family of kernels. Each is documented at its portable twin.
-// A kernel covers every row of its first slice, which is not empty. Its other slices are at least as long.
+// A kernel covers every row of its first slice, which is not empty. Its other slices are at least as long, unless it lets them be empty.
 type Kernels struct {
+	Seed        func(s *Stream, key uint64)
 	Uniform     func(dst []Row, s *Stream)
-	Exponential func(dst []Row, s *Stream, mean float64)
+	Exponential func(dst []Row, s *Stream, mean *Mean)
 	Project     func(dst []Row, s *Stream)
 	Cube        func(dst, allowances []Row, d, c float64)
 	Log         func(dst []Row)
@@ -49,10 +50,10 @@ type Kernels struct {
 	Affine      func(dst []Row, shift, factor, least, most float64)
 	AddProducts func(a, b []Row, sum *Row)
 	Replace     func(dst, src, keys []Row, key, factor float64)
-	Choose      func(dst []Row, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
+	Choose      func(dst []Row, s *Stream, states []IndexRow, gates []Row, last *IndexRow, c *Choices)
 	Merge       func(waits, incomeWaits, leads []Row, c *Clocks, slack float64)
 	Discount    func(claims, premiums, rates []Row, a *Account, persistence, early, slack float64)
-	Walk        func(times, losses, waits, earned, claims []Row, p *Position, rate, horizon, ceiling float64) bool
+	Walk        func(claims, earned, waits, times, losses []Row, p *Position, rate, horizon, ceiling float64) bool
 	Until       func(times, losses []Row, due, peaks, next *Row)
 	above       func(a, b *Row) uint64
 }
@@ -65,7 +66,7 @@ func For(level cpu.Level) *Kernels {
 	if k := assembly(level); k != nil {
 		return k
 	}
-	return &Kernels{uniform, exponential, project, cube, logs, exps, affine, addProducts, replace, choose, merge, discount, walk, until, above}
+	return &Kernels{seed, uniform, exponential, project, cube, logs, exps, affine, addProducts, replace, choose, merge, discount, walk, until, above}
 }
 
 // Buffer returns Depth rows.

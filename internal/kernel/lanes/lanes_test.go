@@ -20,6 +20,7 @@ type bench struct {
 	states   []IndexRow
 	last     IndexRow
 	stream   Stream
+	mean     Mean
 	choices  Choices
 	position Position
 	clocks   Clocks
@@ -31,8 +32,8 @@ type bench struct {
 // newBench mixes ordinary numbers with the given awkward ones.
 func newBench(seed uint64, depth int, awkward ...float64) *bench {
 	random := rand.New(rand.NewPCG(seed, 1))
-	b := &bench{states: make([]IndexRow, depth), account: Account{Discount: Repeat(1)}}
-	b.stream.Seed(seed)
+	b := &bench{states: make([]IndexRow, depth), mean: *NewMean(0.7), account: Account{Discount: Repeat(1)}}
+	For(cpu.Portable).Seed(&b.stream, seed)
 	for i := range b.rows {
 		b.rows[i] = make([]Row, depth)
 		for k := range depth * Width {
@@ -54,15 +55,16 @@ func newBench(seed uint64, depth int, awkward ...float64) *bench {
 }
 
 var exercises = map[string]func(k *Kernels, b *bench){
+	"seed":         func(k *Kernels, b *bench) { k.Seed(&b.stream, b.stream[1][2]) },
 	"uniform":      func(k *Kernels, b *bench) { k.Uniform(b.rows[0], &b.stream) },
-	"exponential":  func(k *Kernels, b *bench) { k.Exponential(b.rows[0], &b.stream, 0.7) },
-	"normal":       func(k *Kernels, b *bench) { k.Exponential(b.rows[0], &b.stream, 2); k.Project(b.rows[0], &b.stream) },
+	"exponential":  func(k *Kernels, b *bench) { k.Exponential(b.rows[0], &b.stream, &b.mean) },
+	"normal":       func(k *Kernels, b *bench) { k.Exponential(b.rows[0], &b.stream, &b.mean); k.Project(b.rows[0], &b.stream) },
 	"log":          func(k *Kernels, b *bench) { k.Log(b.rows[0]); k.Exp(b.rows[0], 1, 0) },
 	"exp":          func(k *Kernels, b *bench) { k.Exp(b.rows[0], -300, 1); k.Exp(b.rows[1], 2.5, 0) },
 	"affine":       func(k *Kernels, b *bench) { k.Affine(b.rows[0], -0.3, 1.7, 0.1, 4) },
 	"replace":      func(k *Kernels, b *bench) { k.Replace(b.rows[0], b.rows[1], b.rows[2], 1, -1.5) },
-	"choose":       func(k *Kernels, b *bench) { k.Choose(b.rows[0], b.states, nil, &b.last, &b.choices) },
-	"gated choose": func(k *Kernels, b *bench) { k.Choose(b.rows[0], b.states, b.rows[1], &b.last, &b.choices) },
+	"choose":       func(k *Kernels, b *bench) { k.Choose(b.rows[0], &b.stream, b.states, nil, &b.last, &b.choices) },
+	"gated choose": func(k *Kernels, b *bench) { k.Choose(b.rows[0], &b.stream, b.states, b.rows[1], &b.last, &b.choices) },
 	"merge":        func(k *Kernels, b *bench) { k.Merge(b.rows[0], b.rows[1], b.rows[2], &b.clocks, 1e-3) },
 	"discount":     func(k *Kernels, b *bench) { k.Discount(b.rows[0], b.rows[1], b.rows[2], &b.account, 0.5, 1, 1e-3) },
 	"late premium": func(k *Kernels, b *bench) { k.Discount(b.rows[0], b.rows[1], b.rows[2], &b.account, 0, 0, 1e-3) },
@@ -72,6 +74,9 @@ var exercises = map[string]func(k *Kernels, b *bench){
 	"products":     func(k *Kernels, b *bench) { k.AddProducts(b.rows[0], b.rows[1], &b.rows[2][0]) },
 	"walk": func(k *Kernels, b *bench) {
 		b.open = k.Walk(b.rows[0], b.rows[1], b.rows[2], b.rows[3], b.rows[4], &b.position, 1.1, 5, 0.5)
+	},
+	"unrecorded walk": func(k *Kernels, b *bench) {
+		b.open = k.Walk(b.rows[0], b.rows[1], b.rows[2], nil, nil, &b.position, 1.1, 5, 0.5)
 	},
 }
 
@@ -96,9 +101,13 @@ func TestEveryLevelGivesTheSameBits(t *testing.T) {
 
 func TestStreamIsXoshiro(t *testing.T) {
 	var s Stream
-	s.Seed(Branch(7, 0))
+	key := Branch(7, 0)
+	For(cpu.Best()).Seed(&s, key)
 	const g = 3
-	state := [4]uint64{s[0][g], s[1][g], s[2][g], s[3][g]}
+	var state [4]uint64
+	for word := range state {
+		state[word] = scramble(key + uint64(word*generators+g+1)*golden)
+	}
 	rows := Buffer()
 	For(cpu.Best()).Uniform(rows, &s)
 	for k := g; k < Depth*Width; k += generators {
@@ -120,7 +129,7 @@ func TestExponentialInvertsItsBits(t *testing.T) {
 	for _, level := range cpu.Levels() {
 		for _, random := range []uint64{0, 1, 1 << 20, 1<<63 - 1, 1 << 63, 0xb504f333f9de6484, math.MaxUint64 - 1<<12, math.MaxUint64} {
 			s, rows := Stream{{random}}, make([]Row, 1)
-			For(level).Exponential(rows, &s, 3)
+			For(level).Exponential(rows, &s, NewMean(3))
 			want := -3 * math.Log((float64(random)+0.5)/(1<<64))
 			if got := rows[0][0]; !(got > 0 && math.Abs(got-want) < 4e-15+5e-16*want) {
 				t.Errorf("%v turns %#x into %v, want %v", level, random, got, want)
@@ -149,17 +158,17 @@ func TestElementaryFunctions(t *testing.T) {
 func TestWalkDoesNotDrift(t *testing.T) {
 	const chunks = 100_000
 	tenths := slices.Repeat([]Row{Repeat(0.1)}, Depth)
-	k, times, losses := For(cpu.Best()), Buffer(), Buffer()
+	k := For(cpu.Best())
 	var p Position
 	for range chunks {
-		k.Walk(times, losses, tenths, tenths, tenths, &p, 0, math.Inf(1), 0)
+		k.Walk(tenths, tenths, tenths, nil, nil, &p, 0, math.Inf(1), 0)
 	}
 	testkit.Near(t, "time", p.Time[0], chunks*Depth/10, 1e-15)
 	testkit.Near(t, "peak", p.Peak[0], chunks*Depth/10, 1e-15)
 }
 
 func BenchmarkKernels(b *testing.B) {
-	for _, name := range []string{"uniform", "exponential", "normal", "exp", "choose", "merge", "discount", "walk"} {
+	for _, name := range []string{"uniform", "exponential", "normal", "exp", "choose", "merge", "discount", "walk", "unrecorded walk"} {
 		for _, level := range cpu.Levels() {
 			b.Run(name+"/"+level.String(), func(b *testing.B) {
 				k, state, exercise := For(level), newBench(1, Depth), exercises[name]

@@ -9,7 +9,8 @@ import (
 const generators = 8
 
 // A Stream is a sequence of random numbers from Blackman and Vigna's xoshiro256+, their generator for floating point.
-// It holds the four words of state of each of its generators.
+// It holds the words a, b, c and d of each of its generators, but with the next b, which is a ^ b ^ c, in place of c.
+// That gives the same sequence for one operation less.
 type Stream [4][generators]uint64
 
 // Branch returns the key of a numbered branch of a key. It is that output of SplitMix64 from the scrambled key.
@@ -23,25 +24,29 @@ func scramble(z uint64) uint64 {
 	return z ^ z>>31
 }
 
-// Seed starts the sequence that belongs to a key from Branch.
-func (s *Stream) Seed(key uint64) {
+// seed starts the sequence that belongs to a key from Branch.
+func seed(s *Stream, key uint64) {
 	for word := range s {
 		for g := range generators {
 			key += golden
 			s[word][g] = scramble(key)
 		}
 	}
+	for g := range generators {
+		s[2][g] ^= s[0][g] ^ s[1][g]
+	}
 }
 
 // draw takes a random integer for each lane.
 func (s *Stream) draw(random *[Width]uint64) {
 	for g := range generators {
-		a, b, c, d := s[0][g], s[1][g], s[2][g], s[3][g]
+		a, b, nextB, d := s[0][g], s[1][g], s[2][g], s[3][g]
 		for lane := g; lane < Width; lane += generators {
 			random[lane] = a + d
-			a, b, c, d = a^b^d, a^b^c, a^c^b<<17, bits.RotateLeft64(b^d, 45)
+			a ^= b ^ d
+			b, nextB, d = nextB, a^b^b<<17, bits.RotateLeft64(b^d, 45)
 		}
-		s[0][g], s[1][g], s[2][g], s[3][g] = a, b, c, d
+		s[0][g], s[1][g], s[2][g], s[3][g] = a, b, nextB, d
 	}
 }
 
@@ -59,14 +64,26 @@ func uniform(dst []Row, s *Stream) {
 // almostHalf stands for 1/2 in exponential, where it keeps rounding from making the least draws negative.
 const almostHalf = 0.5 - 0x1p-50
 
+// A Mean is the mean of an exponential law, multiplied into the constants of the logarithm.
+type Mean struct {
+	series              [len(logSeries)]float64
+	perDoubling, offset float64
+}
+
+// NewMean prepares a mean for the kernel Exponential.
+func NewMean(mean float64) *Mean {
+	m := &Mean{perDoubling: mean * -math.Ln2}
+	m.offset = m.perDoubling * almostHalf
+	for i, term := range logSeries {
+		m.series[i] = term * mean
+	}
+	return m
+}
+
 // exponential draws −mean × log u, where u comes from all 64 bits, so that the tail runs out to 45 means.
 // With u = 2ᵏm and m from 1 to 2, log u is (k + 1/2) log 2 + 2 atanh((m − √2)/(m + √2)).
-func exponential(dst []Row, s *Stream, mean float64) {
+func exponential(dst []Row, s *Stream, mean *Mean) {
 	var random [Width]uint64
-	c, perDoubling := logSeries, mean*-math.Ln2
-	for i := range c {
-		c[i] *= mean
-	}
 	for r := range dst {
 		s.draw(&random)
 		for lane, x := range &random {
@@ -74,7 +91,7 @@ func exponential(dst []Row, s *Stream, mean float64) {
 			u := math.Float64bits(float64(rounded*0x1p-64) + 0x1p-65)
 			k, m := float64(int64(u>>52)-1023), math.Float64frombits(u&fractionBits|oneBits)
 			ratio := (math.Sqrt2 - m) / (m + math.Sqrt2)
-			dst[r][lane] = math.FMA(sixth(&c, ratio*ratio), ratio, math.FMA(k, perDoubling, perDoubling*almostHalf))
+			dst[r][lane] = math.FMA(sixth(&mean.series, ratio*ratio), ratio, math.FMA(k, mean.perDoubling, mean.offset))
 		}
 	}
 }

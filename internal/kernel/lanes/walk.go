@@ -11,20 +11,23 @@ type Position struct {
 	Peak Row
 }
 
-// walk takes a step for each row, which lasts waits and loses claims − rate·earned, and records the time and the loss after it.
+// walk takes a step for each row, which lasts waits and loses claims − rate·earned.
+// Unless times is empty, it records the time and the loss after each.
 // It reports whether any path is still within the horizon with a peak at or below the ceiling.
 //
 // The steps are summed apart from the totals, and the rounding of the totals is carried over, so that it cannot build up.
 // A sum that overflows turns to NaN, which counts as no peak and as past the horizon.
-func walk(times, losses, waits, earned, claims []Row, p *Position, rate, horizon, ceiling float64) (open bool) {
+func walk(claims, earned, waits, times, losses []Row, p *Position, rate, horizon, ceiling float64) (open bool) {
 	for lane := range Width {
 		waited, lost, peak := p.TimeCarry[lane], p.LossCarry[lane], p.Peak[lane]
 		var time, loss float64
-		for r := range times {
+		for r := range claims {
 			waited += waits[r][lane]
 			lost += math.FMA(-rate, earned[r][lane], claims[r][lane])
 			time, loss = waited+p.Time[lane], lost+p.Loss[lane]
-			times[r][lane], losses[r][lane] = time, loss
+			if len(times) > 0 {
+				times[r][lane], losses[r][lane] = time, loss
+			}
 			if loss > peak && time <= horizon {
 				peak = loss
 			}

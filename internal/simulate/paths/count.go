@@ -31,6 +31,7 @@ func (p *Process) count(ctx context.Context, runner *Runner, from, to int, capit
 			c.levels = append(c.levels, c.Level(capital))
 		}
 		c.level, c.due, c.next, c.peakWhenDue = new(lanes.Row), new(lanes.Row), new(lanes.Row), new(lanes.Row)
+		c.firstLevel = lanes.Repeat(c.levels[0])
 		counters = append(counters, c)
 		return Worker{Run: c.run}
 	})
@@ -63,13 +64,14 @@ type counter struct {
 
 	passed, column [lanes.Width]int
 	// level holds the lowest level that each lane has not passed, or +Inf.
-	level *lanes.Row
+	level      *lanes.Row
+	firstLevel lanes.Row
 	// due holds the deadline of each lane's column, or +Inf in the last column, and next the time of the first step after it.
 	due, next, peakWhenDue *lanes.Row
 }
 
 func (c *counter) run(cohort Cohort) {
-	c.passed, c.column, *c.level = [lanes.Width]int{}, [lanes.Width]int{}, lanes.Repeat(c.levels[0])
+	c.passed, c.column, *c.level = [lanes.Width]int{}, [lanes.Width]int{}, c.firstLevel
 	var visit func()
 	if len(c.deadlines) > 1 {
 		visit, *c.due, *c.peakWhenDue = c.visit, lanes.Repeat(c.deadlines[0]), lanes.Row{}

@@ -164,7 +164,9 @@ func (w *Walker) Walk(c Cohort, horizon, capital float64, visit func()) {
 // walk is Walk once the general step has its first states. Only the kernels read the ceiling.
 func (w *Walker) walk(c Cohort, horizon, ceiling float64, visit func()) {
 	for ingredient, source := range w.sources {
-		source.Seed(c.Key(ingredient))
+		if source.Used() {
+			source.Seed(c.Key(ingredient))
+		}
 	}
 	*w.Position = lanes.Position{}
 	for lane := c.Size; lane < lanes.Width; lane++ {
@@ -188,7 +190,11 @@ func (w *Walker) walk(c Cohort, horizon, ceiling float64, visit func()) {
 		if w.step != nil {
 			open = w.takeSteps(horizon) && open
 		} else {
-			open = w.kernels.Walk(w.Times, w.Losses, w.waits, w.earned, w.amounts, w.Position, w.premiumRate, horizon, ceiling) && open
+			times := w.Times
+			if visit == nil { // nobody would read them
+				times = nil
+			}
+			open = w.kernels.Walk(w.amounts[:rows], w.earned, w.waits, times, w.Losses, w.Position, w.premiumRate, horizon, ceiling) && open
 		}
 		if visit != nil {
 			visit()

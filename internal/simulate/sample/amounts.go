@@ -50,10 +50,7 @@ func Chain(values []float64, p [][]float64, start int) Amounts {
 	choices := newChoices(values, p)
 	return Amounts{1, int64(start), func(s *Source, q *Sequence) func(dst, gates []lanes.Row) {
 		stream := s.stream()
-		return func(dst, gates []lanes.Row) {
-			s.Uniform(dst, stream)
-			s.Choose(dst, q.States, gates, q.last, choices)
-		}
+		return func(dst, gates []lanes.Row) { s.Choose(dst, stream, q.States, gates, q.last, choices) }
 	}}
 }
 

@@ -18,16 +18,16 @@ func uniform() Sampler {
 
 func exponential(mean float64) Sampler {
 	return Sampler{1, func(s *Source) Fill {
-		stream := s.stream()
-		return func(dst []lanes.Row) { s.Exponential(dst, stream, mean) }
+		stream, prepared := s.stream(), lanes.NewMean(mean)
+		return func(dst []lanes.Row) { s.Exponential(dst, stream, prepared) }
 	}}
 }
 
 func normal() Sampler {
 	return Sampler{2, func(s *Source) Fill {
-		radii, angles := s.stream(), s.stream()
+		squaredRadii, angles := exponential(2).Start(s), s.stream()
 		return func(dst []lanes.Row) {
-			s.Exponential(dst, radii, 2)
+			squaredRadii(dst)
 			s.Project(dst, angles)
 		}
 	}}

@@ -36,10 +36,13 @@ func NewSource(kernels *lanes.Kernels, interrupt *Interrupt) *Source {
 	return &Source{Kernels: kernels, interrupt: interrupt}
 }
 
+// Used reports whether any sampler draws from the source. If none does, it needs no seed.
+func (s *Source) Used() bool { return len(s.streams)+len(s.queues) > 0 }
+
 // Seed moves every sampler to the start of the sequence that belongs to the key.
 func (s *Source) Seed(key uint64) {
 	for i, stream := range s.streams {
-		stream.Seed(lanes.Branch(key, uint64(i)))
+		s.Kernels.Seed(stream, lanes.Branch(key, uint64(i)))
 	}
 	for _, f := range s.queues {
 		f.used = lanes.Width

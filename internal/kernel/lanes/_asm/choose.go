@@ -13,28 +13,23 @@ const (
 	usedOffset   = 8 * tableBytes
 )
 
-func (m *machine) chooseKernel() {
-	m.function("choose", "func(dst []Row, states []IndexRow, gates []Row, last *IndexRow, c *Choices)", func() {
-		dst, states, gates, last := m.slice("dst"), m.slice("states"), m.slice("gates"), m.pointer("last")
-		choices, gated, cutsEnd := m.pointer("c").base, size("gates"), GP64()
-		IMUL3Q(U32(tableBytes), Mem{Base: choices, Disp: usedOffset}, cutsEnd)
-		// Row by row, so that the wait for one bundle's next state is spent on the other bundles.
-		m.rowByRow(size("dst"), func(offset, column reg.Register) {
-			state, uniform := m.load(last.in(column)), m.load(dst.in(offset))
-			next, lookUp := m.load(m.bits(0)), m.lookUp(state)
-			m.loop(U32(0), cutsEnd, tableBytes, func(cut reg.Register) {
-				m.count(next, m.compare(lookUp(Mem{Base: choices, Index: cut, Scale: 1}), less, uniform))
-			})
-			ungated := m.label()
-			TESTQ(gated, gated)
-			JZ(ungated)
-			m.store(m.pick(m.compare(m.number(0), less, gates.in(offset)), next, m.load(last.in(column))), next)
-			Label(string(ungated))
-			m.store(next, last.in(column))
-			m.store(next, states.in(offset))
-			m.store(m.lookUp(next)(Mem{Base: choices, Disp: valuesOffset}), dst.in(offset))
+func (m *drawer) chooseStages() []stage {
+	states, gates, last := m.slice("states"), m.slice("gates"), m.pointer("last")
+	choices, cutsEnd := m.pointer("c").base, GP64()
+	IMUL3Q(U32(tableBytes), Mem{Base: choices, Disp: usedOffset}, cutsEnd)
+	return []stage{func() {
+		uniform, column := m.uniform(), columnOf(m.offset)
+		lookUp, next := m.lookUp(m.load(last.in(column))), m.load(m.bits(0))
+		m.loop(U32(0), cutsEnd, tableBytes, func(cut reg.Register) {
+			m.count(next, m.compare(lookUp(Mem{Base: choices, Index: cut, Scale: 1}), less, uniform))
 		})
-	})
+		m.ifEmpty("gates", func() {}, func() {
+			m.store(m.pick(m.compare(m.number(0), less, gates.in(m.offset)), next, m.load(last.in(column))), next)
+		})
+		m.store(next, last.in(column))
+		m.store(next, states.in(m.offset))
+		m.store(m.lookUp(next)(Mem{Base: choices, Disp: valuesOffset}), m.out)
+	}}
 }
 
 // lookUp returns a function that reads the given entries of a table of eight.

@@ -12,6 +12,8 @@ const (
 	rounder = 0x1p52 + 1023
 	ln2High = 0x1.62e42fefa39efp-1
 	ln2Low  = math.Ln2 - ln2High
+
+	logTerms = 7
 )
 
 func (m *machine) elementaryKernels() {
@@ -39,15 +41,20 @@ func (m *machine) mapping(name, parameters string, f func(bundle) bundle) {
 }
 
 // series returns the terms that package lanes holds under the given name.
-func series(name string, count int) []Mem {
-	terms := make([]Mem, count)
-	for i := range terms {
-		terms[i] = NewDataAddr(Symbol{Name: "·" + name}, 8*i)
-	}
-	return terms
+func series(name string, count int) []Op {
+	return scalars(NewDataAddr(Symbol{Name: "·" + name}, 0), count)
 }
 
-func (m *machine) horner(terms []Mem, x bundle) bundle {
+// scalars returns the addresses of consecutive numbers.
+func scalars(first Mem, count int) []Op {
+	addresses := make([]Op, count)
+	for i := range addresses {
+		addresses[i] = first.Offset(8 * i)
+	}
+	return addresses
+}
+
+func (m *machine) horner(terms []Op, x bundle) bundle {
 	sum := m.each(func(int) Op { return m.broadcast(terms[0])[0] })
 	for _, term := range terms[1:] {
 		m.mulAdd(sum, x, m.broadcast(term))
@@ -55,17 +62,18 @@ func (m *machine) horner(terms []Mem, x bundle) bundle {
 	return sum
 }
 
-// exponent reads the exponent field, with the sign as its top bit, and takes off the bias.
-func (m *machine) exponent(x bundle) bundle {
-	return m.sub(m.fresh(VORPD, m.number(0x1p52), m.fresh(VPSRLQ, m.same(U8(52)), x)), m.number(rounder))
+// exponent reads the exponent field into dst, with the sign as its top bit, and takes off the bias.
+func (m *machine) exponent(x, dst bundle) bundle {
+	field := m.fresh(VORPD, m.number(0x1p52), m.fresh(VPSRLQ, m.same(U8(52)), x))
+	return m.emit(VSUBPD, m.number(rounder), field, dst)
 }
 
 func (m *machine) log(x bundle) bundle {
 	rootHalf := math.Float64bits(math.Sqrt2 / 2)
 	moved := m.fresh(VPADDQ, m.bits(math.Float64bits(1)-rootHalf), x)
-	k, mantissa, one := m.exponent(moved), m.fresh(VPADDQ, m.bits(rootHalf), m.fresh(VANDPD, m.bits(1<<52-1), moved)), m.number(1)
+	k, mantissa, one := m.exponent(moved, m.vectors()), m.fresh(VPADDQ, m.bits(rootHalf), m.fresh(VANDPD, m.bits(1<<52-1), moved)), m.number(1)
 	s := m.div(m.sub(mantissa, one), m.add(mantissa, one))
-	return m.addProduct(m.mul(m.horner(series("logSeries", 7), m.mul(s, s)), s), k, m.number(math.Ln2))
+	return m.addProduct(m.mul(m.horner(series("logSeries", logTerms), m.mul(s, s)), s), k, m.number(math.Ln2))
 }
 
 func (m *machine) exp(x bundle) bundle {

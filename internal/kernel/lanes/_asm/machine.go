@@ -29,6 +29,7 @@ type bundle []Op
 type machine struct {
 	name          string
 	bytes, unroll int
+	stride        int // the bytes from one vector of a bundle to the next in memory
 	labels        int
 	constants     map[uint64]Mem
 }
@@ -66,6 +67,8 @@ func (m *machine) each(build func(i int) Op) bundle {
 	return b
 }
 
+func (m *machine) vectors() bundle { return m.each(func(int) Op { return m.vector() }) }
+
 func (m *machine) same(operand Op) bundle { return m.each(func(int) Op { return operand }) }
 
 // emit writes an instruction once for each vector, and returns its destination, which is the last operand.
@@ -82,21 +85,34 @@ func (m *machine) emit(instruction func(...Op), operands ...bundle) bundle {
 
 // fresh emits an instruction whose destination is new.
 func (m *machine) fresh(instruction func(...Op), sources ...bundle) bundle {
-	return m.emit(instruction, append(sources, m.each(func(int) Op { return m.vector() }))...)
+	return m.emit(instruction, append(sources, m.vectors())...)
 }
 
-// at is the bundle of consecutive vectors that starts at an address.
+// at is the bundle that starts at an address.
 func (m *machine) at(address Mem) bundle {
-	return m.each(func(i int) Op { return address.Offset(i * m.bytes) })
+	return m.each(func(i int) Op { return address.Offset(i * m.stride) })
 }
 
 func (m *machine) load(source bundle) bundle { return m.fresh(VMOVUPD, source) }
 func (m *machine) store(source, dst bundle)  { m.emit(VMOVUPD, source, dst) }
 
-func (m *machine) broadcast(address Mem) bundle {
+// broadcast fills a vector with the number at an address, or returns the register that already holds it.
+func (m *machine) broadcast(number Op) bundle {
+	if !IsMem(number) {
+		return m.same(number)
+	}
 	v := m.vector()
-	VBROADCASTSD(address, v)
+	VBROADCASTSD(number, v)
 	return m.same(v)
+}
+
+// hold replaces the addresses of numbers by registers that hold them. Only AVX-512 has the registers to spare.
+func (m *machine) hold(numbers []Op) {
+	if m.wide() {
+		for i, address := range numbers {
+			numbers[i] = m.broadcast(address)[0]
+		}
+	}
 }
 
 func (m *machine) constant(pattern uint64) Mem {
@@ -109,7 +125,7 @@ func (m *machine) constant(pattern uint64) Mem {
 func (m *machine) bits(pattern uint64) bundle { return m.broadcast(m.constant(pattern)) }
 func (m *machine) number(x float64) bundle    { return m.bits(math.Float64bits(x)) }
 
-// scalar broadcasts a float64 parameter.
+// scalar broadcasts a 64-bit parameter.
 func (m *machine) scalar(name string) bundle { return m.broadcast(slot(Param(name))) }
 
 func slot(c gotypes.Component) Mem {
@@ -158,7 +174,19 @@ func (m *machine) label() LabelRef {
 	return LabelRef(fmt.Sprint("label", m.labels))
 }
 
-// loop runs body at least once, for each offset from start up to end in the given steps.
+// ifEmpty runs one body if a slice parameter is empty, and the other if not.
+func (m *machine) ifEmpty(name string, empty, otherwise func()) {
+	second, after := m.label(), m.label()
+	CMPQ(slot(Param(name).Len()), U8(0))
+	JEQ(second)
+	otherwise()
+	JMP(after)
+	Label(string(second))
+	empty()
+	Label(string(after))
+}
+
+// loop runs body// loop runs body at least once, for each offset from start up to end in the given steps.
 func (m *machine) loop(start, end Op, step int, body func(offset reg.Register)) {
 	offset, again := GP64(), m.label()
 	MOVQ(start, offset)
@@ -169,6 +197,38 @@ func (m *machine) loop(start, end Op, step int, body func(offset reg.Register)) 
 	JL(again)
 }
 
+// A stage emits part of the work on a bundle, and leaves its results in registers for the next stage.
+type stage func()
+
+// pipeline takes each bundle from offset up to end through the stages, and keeps offset at the bundle in the last one.
+// Each turn of the loop runs every stage on a different bundle, so that none waits for the stage before it.
+// There must be at least as many bundles as there are stages before the last.
+func (m *machine) pipeline(offset, end reg.Register, stages []stage) {
+	last, step := len(stages)-1, m.unroll*m.stride
+	turn := func(from, to int) {
+		for i := to; i >= from; i-- { // backwards, so that results are read before they are overwritten
+			stages[i]()
+		}
+		if to == last {
+			ADDQ(U32(step), offset)
+		}
+	}
+	for to := range last {
+		turn(0, to)
+	}
+	limit, again, check := GP64(), m.label(), m.label()
+	LEAQ(Mem{Base: end, Disp: -last * step}, limit)
+	JMP(check)
+	Label(string(again))
+	turn(0, last)
+	Label(string(check))
+	CMPQ(offset, limit)
+	JB(again)
+	for from := 1; from <= last; from++ {
+		turn(from, last)
+	}
+}
+
 // sweep runs body for each bundle of the rows that end at the given offset.
 func (m *machine) sweep(end Op, body func(offset reg.Register)) {
 	m.loop(U32(0), end, m.unroll*m.bytes, body)
@@ -176,12 +236,14 @@ func (m *machine) sweep(end Op, body func(offset reg.Register)) {
 
 // rowByRow is sweep for a kernel that also needs the bundle's offset within its row.
 func (m *machine) rowByRow(end Op, body func(offset, column reg.Register)) {
-	m.sweep(end, func(offset reg.Register) {
-		column := GP64()
-		MOVQ(offset, column)
-		ANDQ(U32(rowBytes-1), column)
-		body(offset, column)
-	})
+	m.sweep(end, func(offset reg.Register) { body(offset, columnOf(offset)) })
+}
+
+func columnOf(offset reg.Register) reg.Register {
+	column := GP64()
+	MOVQ(offset, column)
+	ANDQ(U32(rowBytes-1), column)
+	return column
 }
 
 // columns runs body for each bundle of a row. Given that bundle's offset, down then visits it in every row.

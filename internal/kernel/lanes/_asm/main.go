@@ -17,6 +17,7 @@ type (
 	Row      struct{}
 	IndexRow struct{}
 	Stream   struct{}
+	Mean     struct{}
 	Choices  struct{}
 	Clocks   struct{}
 	Account  struct{}
@@ -28,12 +29,11 @@ func main() {
 	ConstraintExpr("!purego")
 	constants := map[uint64]operand.Mem{}
 	for _, m := range []*machine{
-		{name: "AVX2", bytes: 32, unroll: 2, constants: constants},
-		{name: "AVX512", bytes: 64, unroll: 4, constants: constants},
+		{name: "AVX2", bytes: 32, stride: 32, unroll: 2, constants: constants},
+		{name: "AVX512", bytes: 64, stride: 64, unroll: 4, constants: constants},
 	} {
 		m.streamKernels()
 		m.elementaryKernels()
-		m.chooseKernel()
 		m.replaceKernel()
 		m.mergeKernel()
 		m.discountKernel()

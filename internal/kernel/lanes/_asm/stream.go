@@ -11,91 +11,141 @@ import (
 // turnBytes is the size of one output of each of a stream's generators, and of one word of their states.
 const turnBytes = 64
 
-// A transform turns random integers, and what dst held, into draws.
-type transform func(random, old bundle) bundle
-
 func (m *machine) streamKernels() {
-	m.drawing("uniform", "", func() transform {
-		return func(random, _ bundle) bundle { return m.uniform(random) }
-	})
-	m.drawing("exponential", ", mean float64", m.exponential)
-	m.drawing("project", "", func() transform {
-		return func(random, squares bundle) bundle {
-			x := m.sub(m.uniform(random), m.number(0.5))
-			return m.mul(m.mul(m.horner(series("sineSeries", 8), m.mul(x, x)), x), m.fresh(VSQRTPD, squares))
-		}
-	})
+	m.seedKernel()
+	m.drawing("uniform", "", (*drawer).uniformStages)
+	m.drawing("exponential", ", mean *Mean", (*drawer).exponentialStages)
+	m.drawing("project", "", (*drawer).projectStages)
+	m.drawing("choose", ", states []IndexRow, gates []Row, last *IndexRow, c *Choices", (*drawer).chooseStages)
 	m.cubeKernel()
 }
 
+func (m *machine) seedKernel() {
+	const golden, streamBytes = 0x9e3779b97f4a7c15, 4 * turnBytes
+	multiples := GLOBL("goldenMultiples"+m.name, RODATA|NOPTR)
+	for i := range streamBytes / 8 {
+		DATA(8*i, U64(uint64(i+1)*golden))
+	}
+	m.function("seed", "func(s *Stream, key uint64)", func() {
+		stream, table := m.pointer("s"), GP64()
+		LEAQ(multiples, table)
+		fold := func(z bundle, by uint8) bundle { return m.fresh(VXORPD, z, m.fresh(VPSRLQ, m.same(U8(by)), z)) }
+		m.sweep(U32(streamBytes), func(offset reg.Register) {
+			z := m.fresh(VPADDQ, m.at(Mem{Base: table, Index: offset, Scale: 1}), m.scalar("key"))
+			z = m.mulInteger(fold(z, 30), 0xbf58476d1ce4e5b9)
+			z = m.mulInteger(fold(z, 27), 0x94d049bb133111eb)
+			m.store(fold(z, 31), stream.in(offset))
+		})
+		for half := 0; half < turnBytes; half += m.bytes {
+			word, nextB := func(i int) Mem { return Mem{Base: stream.base, Disp: half + i*turnBytes} }, m.vector()
+			VMOVUPD(word(0), nextB)
+			VXORPD(word(1), nextB, nextB)
+			VXORPD(word(2), nextB, nextB)
+			VMOVUPD(nextB, word(2))
+		}
+	})
+}
+
+// mulInteger multiplies modulo 2⁶⁴. AVX2 multiplies only 32-bit halves.
+func (m *machine) mulInteger(x bundle, factor uint64) bundle {
+	low := m.bits(factor)
+	if m.wide() {
+		return m.fresh(VPMULLQ, low, x)
+	}
+	half := m.same(U8(32))
+	cross := m.fresh(VPADDQ, m.fresh(VPMULUDQ, low, m.fresh(VPSRLQ, half, x)), m.fresh(VPMULUDQ, m.bits(factor>>32), x))
+	return m.fresh(VPADDQ, m.fresh(VPSLLQ, half, cross), m.fresh(VPMULUDQ, low, x))
+}
+
+// A drawer is a machine that holds a stream's generators in registers. Its bundles are successive turns of them.
+type drawer struct {
+	machine
+	state [4]Op
+	// offset is that of the bundle in the last stage, and out is its place in dst.
+	offset reg.Register
+	out    bundle
+}
+
 // drawing emits a kernel that fills dst from a stream. AVX2 holds half of the generators at a time, and so makes two passes.
-func (m *machine) drawing(name, parameters string, prepare func() transform) {
+func (m *machine) drawing(name, parameters string, prepare func(*drawer) []stage) {
 	m.function(name, "func(dst []Row, s *Stream"+parameters+")", func() {
-		dst, stream, end, finish := m.slice("dst"), m.pointer("s"), size("dst"), prepare()
-		m.loop(U32(0), U32(turnBytes), m.bytes, func(half reg.Register) {
+		d := &drawer{machine: *m, state: [4]Op{m.vector(), m.vector(), m.vector(), m.vector()}, offset: GP64()}
+		d.stride = turnBytes
+		d.out = d.slice("dst").in(d.offset)
+		stream, end, stages := d.pointer("s"), size("dst"), prepare(d)
+		d.loop(U32(0), U32(turnBytes), d.bytes, func(half reg.Register) {
 			word := func(i int) Mem { return Mem{Base: stream.base, Index: half, Scale: 1, Disp: i * turnBytes} }
-			var state [4]Op
-			for i := range state {
-				state[i] = m.vector()
-				VMOVUPD(word(i), state[i])
+			for i, register := range d.state {
+				VMOVUPD(word(i), register)
 			}
-			m.loop(half, end, m.unroll*turnBytes, func(offset reg.Register) {
-				out := m.each(func(i int) Op { return Mem{Base: dst.base, Index: offset, Scale: 1, Disp: i * turnBytes} })
-				m.store(finish(m.each(func(int) Op { return m.xoshiro(state) }), out), out)
-			})
-			for i := range state {
-				VMOVUPD(state[i], word(i))
+			MOVQ(half, d.offset)
+			d.pipeline(d.offset, end, stages)
+			for i, register := range d.state {
+				VMOVUPD(register, word(i))
 			}
 		})
 	})
 }
 
-func (m *machine) uniform(random bundle) bundle {
-	return m.sub(m.fresh(VORPD, m.number(1), m.fresh(VPSRLQ, m.same(U8(12)), random)), m.number(1-0x1p-53))
+// draw returns random integers.
+func (m *drawer) draw() bundle { return m.each(func(int) Op { return m.xoshiro() }) }
+
+func (m *drawer) uniformStages() []stage { return []stage{func() { m.store(m.uniform(), m.out) }} }
+
+func (m *drawer) projectStages() []stage {
+	return []stage{func() {
+		x := m.sub(m.uniform(), m.number(0.5))
+		m.store(m.mul(m.mul(m.horner(series("sineSeries", 8), m.mul(x, x)), x), m.fresh(VSQRTPD, m.out)), m.out)
+	}}
 }
 
-// exponential multiplies the mean into the constants once, on the stack.
-func (m *machine) exponential() transform {
-	scaled := func(number Op) Mem {
-		product, local := XMM(), AllocLocal(8)
-		VMOVSD(slot(Param("mean")), product)
-		VMULSD(number, product, product)
-		VMOVSD(product, local)
-		return local
-	}
-	terms := series("logSeries", 7)
-	for i, term := range terms {
-		terms[i] = scaled(term)
-	}
-	perDoubling, offset, product := scaled(m.constant(math.Float64bits(-math.Ln2))), AllocLocal(8), XMM()
-	VMOVSD(perDoubling, product)
-	VMULSD(m.constant(math.Float64bits(0.5-0x1p-50)), product, product)
-	VMOVSD(product, offset)
-	return func(random, _ bundle) bundle {
-		k, mantissa := m.split(m.mulAdd(m.toFloat(random), m.number(0x1p-64), m.number(0x1p-65)))
-		root := m.number(math.Sqrt2)
-		ratio := m.div(m.sub(root, mantissa), m.add(mantissa, root))
-		whole := m.mulAdd(k, m.broadcast(perDoubling), m.broadcast(offset))
-		return m.addProduct(whole, m.horner(terms, m.mul(ratio, ratio)), ratio)
+func (m *drawer) uniform() bundle {
+	fraction := m.fresh(VPSRLQ, m.same(U8(12)), m.draw())
+	return m.sub(m.fresh(VORPD, m.number(1), fraction), m.number(1-0x1p-53))
+}
+
+// exponentialStages breaks the long chain of operations before and after the division.
+func (m *drawer) exponentialStages() []stage {
+	mean := Mem{Base: m.pointer("mean").base}
+	terms, perDoubling, offset := scalars(mean, logTerms), mean.Offset(8*logTerms), mean.Offset(8*logTerms+8)
+	m.hold(terms[1:])
+	u, exponent, ratio := m.vectors(), m.vectors(), m.vectors()
+	return []stage{
+		func() {
+			m.toFloat(m.draw(), u)
+			m.mulAdd(u, m.number(0x1p-64), m.number(0x1p-65))
+		},
+		func() {
+			mantissa, root := m.split(u, exponent), m.number(math.Sqrt2)
+			difference := m.sub(root, mantissa)
+			m.emit(VDIVPD, m.add(mantissa, root), difference, ratio)
+		},
+		func() {
+			square, whole := m.mul(ratio, ratio), m.mulAdd(exponent, m.broadcast(perDoubling), m.broadcast(offset))
+			m.store(m.addProduct(whole, m.horner(terms, square), ratio), m.out)
+		},
 	}
 }
 
-// toFloat rounds unsigned integers. AVX2 has to convert the two halves apart, each as the low bits of a power of 2.
-func (m *machine) toFloat(x bundle) bundle {
+// toFloat rounds unsigned integers into dst. AVX2 has to convert the two halves apart, each as the low bits of a power of 2.
+func (m *machine) toFloat(x, dst bundle) {
 	if m.wide() {
-		return m.fresh(VCVTUQQ2PD, x)
+		m.emit(VCVTUQQ2PD, x, dst)
+		return
 	}
 	high := m.sub(m.fresh(VORPD, m.number(0x1p84), m.fresh(VPSRLQ, m.same(U8(32)), x)), m.number(0x1p84+0x1p52))
 	const oddHalves = U8(0xaa)
-	return m.add(high, m.fresh(func(o ...Op) { VPBLENDD(oddHalves, o[0], o[1], o[2]) }, m.number(0x1p52), x))
+	m.emit(VADDPD, m.fresh(func(o ...Op) { VPBLENDD(oddHalves, o[0], o[1], o[2]) }, m.number(0x1p52), x), high, dst)
 }
 
-// split writes positive numbers as a power of 2 and a mantissa from 1 to 2.
-func (m *machine) split(x bundle) (exponent, mantissa bundle) {
+// split writes positive numbers as a power of 2, whose exponent it sets, and a mantissa from 1 to 2.
+func (m *machine) split(x, exponent bundle) (mantissa bundle) {
 	if m.wide() {
-		return m.fresh(VGETEXPPD, x), m.fresh(VGETMANTPD, m.same(U8(0)), x)
+		m.emit(VGETEXPPD, x, exponent)
+		return m.fresh(VGETMANTPD, m.same(U8(0)), x)
 	}
-	return m.exponent(x), m.fresh(VORPD, m.number(1), m.fresh(VANDPD, m.bits(1<<52-1), x))
+	m.exponent(x, exponent)
+	return m.fresh(VORPD, m.number(1), m.fresh(VANDPD, m.bits(1<<52-1), x))
 }
 
 func (m *machine) cubeKernel() {
@@ -112,24 +162,23 @@ func (m *machine) cubeKernel() {
 	})
 }
 
-// xoshiro steps the generators and returns their output.
-func (m *machine) xoshiro(state [4]Op) Op {
-	a, b, c, d := state[0], state[1], state[2], state[3]
+// xoshiro steps the generators and returns their output. The middle words trade registers, so a bundle takes an even number of steps.
+func (m *drawer) xoshiro() Op {
+	a, b, nextB, d := m.state[0], m.state[1], m.state[2], m.state[3]
 	out, shifted := m.vector(), m.vector()
 	VPADDQ(a, d, out)
-	VPSLLQ(U8(17), b, shifted)
 	VXORPD(b, d, d)
-	if m.wide() {
-		const xorOfThree = U8(0x96)
-		VPTERNLOGQ(xorOfThree, a, c, b)
-		VPTERNLOGQ(xorOfThree, a, shifted, c)
-	} else {
-		VXORPD(a, c, c)
-		VXORPD(c, b, b)
-		VXORPD(shifted, c, c)
-	}
+	VPSLLQ(U8(17), b, shifted)
 	VXORPD(d, a, a)
 	m.rotate(d, 45)
+	if m.wide() {
+		const xorOfThree = U8(0x96)
+		VPTERNLOGQ(xorOfThree, a, shifted, b)
+	} else {
+		VXORPD(shifted, b, b)
+		VXORPD(a, b, b)
+	}
+	m.state[1], m.state[2] = nextB, b
 	return out
 }
 

@@ -9,34 +9,43 @@ import (
 )
 
 func (m *machine) walkKernel() {
-	const signature = "func(times, losses, waits, earned, claims []Row, p *Position, rate, horizon, ceiling float64) bool"
+	const signature = "func(claims, earned, waits, times, losses []Row, p *Position, rate, horizon, ceiling float64) bool"
 	m = m.narrowed()
 	m.function("walk", signature, func() {
-		times, losses, waits, earned, claims := m.slice("times"), m.slice("losses"), m.slice("waits"), m.slice("earned"), m.slice("claims")
-		p, end, open := m.pointer("p"), size("times"), GP32()
+		claims, earned, waits, times, losses := m.slice("claims"), m.slice("earned"), m.slice("waits"), m.slice("times"), m.slice("losses")
+		p, end, open := m.pointer("p"), size("claims"), GP32()
 		timeSums, timeCarries, lossSums, lossCarries, peaks := p.field(0), p.field(1), p.field(2), p.field(3), p.field(4)
-		rate, horizon := m.scalar("rate"), m.scalar("horizon")
-		XORL(open, open)
-		m.columns(func(column reg.Register) {
-			waited, lost, peak := m.load(timeCarries.in(column)), m.load(lossCarries.in(column)), m.load(peaks.in(column))
-			timeBefore, lossBefore := m.load(timeSums.in(column)), m.load(lossSums.in(column))
-			var time, loss, inTime bundle
-			m.down(column, end, func(offset reg.Register) {
-				m.emit(VADDPD, waits.in(offset), waited, waited)
-				m.emit(VADDPD, m.subProduct(m.load(claims.in(offset)), rate, earned.in(offset)), lost, lost)
-				time, loss = m.add(waited, timeBefore), m.add(lost, lossBefore)
-				m.store(time, times.in(offset))
-				m.store(loss, losses.in(offset))
-				inTime = m.compare(time, atMost, horizon)
-				m.raise(peak, loss, inTime)
+		rate, horizon, one := m.scalar("rate"), m.scalar("horizon"), m.number(1)
+		walk := func(record bool) {
+			m.columns(func(column reg.Register) {
+				waited, lost, peak := m.load(timeCarries.in(column)), m.load(lossCarries.in(column)), m.load(peaks.in(column))
+				timeBefore, lossBefore := m.load(timeSums.in(column)), m.load(lossSums.in(column))
+				var time, loss, inTime bundle
+				m.down(column, end, func(offset reg.Register) {
+					// Adding a product with 1 rounds as adding does, and lets the multipliers share the adders' work.
+					m.addProduct(waited, one, waits.in(offset))
+					m.addProduct(lost, one, m.subProduct(m.load(claims.in(offset)), rate, earned.in(offset)))
+					time, loss = m.add(waited, timeBefore), m.add(lost, lossBefore)
+					if record {
+						m.store(time, times.in(offset))
+						m.store(loss, losses.in(offset))
+					}
+					inTime = m.compare(time, atMost, horizon)
+					m.raise(peak, loss, inTime)
+				})
+				m.store(m.sub(waited, m.sub(time, timeBefore)), timeCarries.in(column))
+				m.store(m.sub(lost, m.sub(loss, lossBefore)), lossCarries.in(column))
+				m.store(time, timeSums.in(column))
+				m.store(loss, lossSums.in(column))
+				m.store(peak, peaks.in(column))
+				m.restrict(inTime, peak, atMost, m.scalar("ceiling"))
+				for _, mask := range inTime {
+					ORL(m.maskBits(mask).As32(), open)
+				}
 			})
-			m.store(m.sub(waited, m.sub(time, timeBefore)), timeCarries.in(column))
-			m.store(m.sub(lost, m.sub(loss, lossBefore)), lossCarries.in(column))
-			m.store(time, timeSums.in(column))
-			m.store(loss, lossSums.in(column))
-			m.store(peak, peaks.in(column))
-			m.gatherBoth(open, inTime, m.compare(peak, atMost, m.scalar("ceiling")))
-		})
+		}
+		XORL(open, open)
+		m.ifEmpty("times", func() { walk(false) }, func() { walk(true) })
 		TESTL(open, open)
 		SETNE(slot(ReturnIndex(0)))
 	})
@@ -51,13 +60,13 @@ func (m *machine) raise(peak, x, mask bundle) {
 	m.emit(VMAXPD, peak, m.fresh(VANDPD, mask, x), peak)
 }
 
-// gatherBoth sets a bit of flags for each lane where both masks hold.
-func (m *machine) gatherBoth(flags reg.Register, first, second bundle) {
-	for i := range first {
-		both := m.maskBits(first[i]).As32()
-		ANDL(m.maskBits(second[i]).As32(), both)
-		ORL(both, flags)
+// restrict clears a mask where a comparison fails.
+func (m *machine) restrict(mask, a bundle, predicate uint8, b bundle) {
+	if m.wide() {
+		m.emit(VCMPPD, m.same(U8(predicate)), b, a, mask, mask)
+		return
 	}
+	m.emit(VANDPD, m.compare(a, predicate, b), mask, mask)
 }
 
 func (m *machine) maskBits(mask Op) reg.GPVirtual {
