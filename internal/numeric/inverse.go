@@ -1,6 +1,10 @@
 package numeric
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+)
 
 // This file inverts the incomplete gamma and beta functions. Gonum's inverses are wrong for tails below about 1e-8.
 
@@ -22,7 +26,11 @@ func GammaQuantile(shape, lower, upper float64) float64 {
 // BetaQuantile returns the point x below which the beta law with the given shapes has the chance lower, and y = 1 − x.
 // For an upper tail, swap the shapes and take y.
 func BetaQuantile(a, b, lower float64) (x, y float64) {
-	logOdds := solveTail(lower, math.Log(a/b), func(s float64) (float64, float64) {
+	start := math.Log(a / b)
+	if z := mathext.NormalQuantile(lower); z*z < min(a, b) { // Cornish and Fisher's expansion then saves most of the steps
+		start += z*math.Sqrt(1/a+1/b) + (z*z+2)/6*(1/b-1/a)
+	}
+	logOdds := solveTail(lower, start, func(s float64) (float64, float64) {
 		t := IncompleteBeta(a, b, logistic(s), logistic(-s))
 		return t.Lower, t.Kernel
 	})
