@@ -66,7 +66,7 @@ func (s specimen) blur(x float64) float64 {
 	for _, b := range s.branches {
 		offset = max(offset, b.offset)
 	}
-	return sameAmount * (x + offset)
+	return sameAmount*(x+offset) + 1e-300 // smaller amounts have lost digits to underflow
 }
 
 func TestAwkwardLawsHaveTheirDistribution(t *testing.T) {
@@ -88,16 +88,15 @@ func TestAwkwardLawsHaveTheirDistribution(t *testing.T) {
 				}
 			}
 			between(t, "CDF", testkit.Must(l.CDF(x)), least-belowGrid, upTo(x+dx)+belowGrid)
-			between(t, "Survival", testkit.Must(l.Survival(x)), above(x+dx)-aboveGrid, above(x-dx-math.SmallestNonzeroFloat64)+aboveGrid)
+			between(t, "Survival", testkit.Must(l.Survival(x)), above(x+dx)-aboveGrid, above(x-dx)+aboveGrid)
 		}
 		limited := nodes.mean(func(y float64) float64 { return min(y, x) })
-		if slack := dx * (above(0) + aboveGrid); s.onGrid(x * searchTolerance / 10) {
-			between(t, "LimitedMean", testkit.Must(l.LimitedMean(x)), limited-slack, limited+slack)
-		}
+		slack := dx*(above(0)+aboveGrid) + s.lumped()
+		between(t, "LimitedMean", testkit.Must(l.LimitedMean(x)), limited-slack, limited+slack)
 		if s.onGrid(q) && p <= 0.5 {
-			between(t, "the level of Quantile", p, upTo(q-dq-math.SmallestNonzeroFloat64), upTo(q+dq))
+			between(t, "the level of Quantile", p, upTo(q-dq), upTo(q+dq))
 		} else if s.onGrid(q) {
-			between(t, "the tail of Quantile", 1-p, above(q+dq)-0x1p-53, above(q-dq-math.SmallestNonzeroFloat64)+0x1p-53)
+			between(t, "the tail of Quantile", 1-p, above(q+dq)-0x1p-53, above(q-dq)+0x1p-53)
 		}
 	})
 }
@@ -130,7 +129,7 @@ func TestAwkwardLawsHaveTheirMoments(t *testing.T) {
 		nodes := truthOf(s, cuts...)
 		mean := nodes.mean(func(x float64) float64 { return x })
 		variance := nodes.mean(func(x float64) float64 { return (x - mean) * (x - mean) })
-		positive, blur := nodes.chance(func(x float64) bool { return x > 0 })+1e-60, s.blur(mean)
+		positive, blur := nodes.chance(func(x float64) bool { return x > 0 })+1e-60, s.blur(mean)+s.lumped()
 		meanSlack, varianceSlack := blur*positive, 2*blur*math.Sqrt(variance*positive)+blur*blur*positive
 		if moments <= 2 {
 			variance, varianceSlack = inf, 0

@@ -88,16 +88,18 @@ func (s specimen) point(t *rapid.T) float64 {
 	return min(b.amount(rapid.SampledFrom(b.core).Draw(t, "variable")), 1e60)
 }
 
-// finest returns the least amount beside which all that lies below the grids is as good as one value.
-func (s specimen) finest() float64 {
-	finest := 1e-60
+// lumped returns the widest range of amounts that lies below a grid with much of the mass, and counts as one value.
+func (s specimen) lumped() (width float64) {
 	for _, b := range s.branches {
 		if b.below > 1e-20 {
-			finest = max(finest, 1e10*(b.amount(b.grid[0])-b.amount(0)))
+			width = max(width, b.amount(b.grid[0])-b.amount(0))
 		}
 	}
-	return finest
+	return width
 }
+
+// finest returns the least amount beside which that range is negligible.
+func (s specimen) finest() float64 { return max(1e10*s.lumped(), 1e-60) }
 
 // mapped returns the law of f(X), where f has a kink at the given amount.
 func (s specimen) mapped(l dist.Law, kink float64, f func(float64) float64, adjust func(*branch)) specimen {
