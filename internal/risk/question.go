@@ -159,12 +159,9 @@ func Exactly(value, rounding float64, method string) model.Estimate {
 	return model.Estimate{Value: value, Error: rounding, Lower: value - rounding, Upper: value + rounding, Kind: model.Exact, Method: method}
 }
 
-// Bracketed returns a probability with proven bounds. It moves the value inside them, and lets them limit its error.
+// Bracketed returns a probability with proven bounds. It moves the value inside them, as refine.Confine does.
 func Bracketed(value, err, lower, upper float64, method string) model.Estimate {
 	lower, upper = min(max(min(lower, upper), 0), 1), min(max(lower, upper, 0), 1)
-	value = min(max(value, lower), upper)
-	return model.Estimate{
-		Value: value, Error: min(err, max(value-lower, upper-value)),
-		Lower: lower, Upper: upper, Kind: model.Bracket, Method: method,
-	}
+	value, err = refine.Confine(value, err, lower, upper)
+	return model.Estimate{Value: value, Error: err, Lower: lower, Upper: upper, Kind: model.Bracket, Method: method}
 }

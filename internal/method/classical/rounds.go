@@ -117,6 +117,8 @@ func (r *round) run(ctx context.Context, open []*Cell) error {
 // Jumps is false, since a steady premium makes ruin continuous in the capital. Without one, the readings allow for jumps.
 func (*round) Jumps(float64) bool { return false }
 
+func (r *round) Resolves(float64) bool { return true }
+
 func (r *round) Cost(step float64) float64 {
 	return r.costOn(step, r.grid.Direct && 4*r.noise > r.lead.Discretization)
 }

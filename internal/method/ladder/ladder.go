@@ -191,21 +191,20 @@ func (l *ladder) read(ctx context.Context, on lattice.Lattice, z netLoss, points
 	if err != nil {
 		return nil, err
 	}
-	column := make([]refine.Reading, len(l.Capitals))
+	row := lattice.Row{Ruin: deepest.Survival, Noise: deepest.Noise}
+	if l.SplitsFirstPeriod() {
+		row.First, row.Survival = law.Lattice{Mass: z.losses, Tail: z.tail}.Survival(), 1-on.Read(row, 0).Value
+	}
+	column := l.Read(on, row)
 	for i, capital := range l.Capitals {
-		j := on.Index(capital, points)
-		r := on.Read(deepest.Survival, capital)
-		if j < points {
-			r.Noise = deepest.Noise(j)
-		}
+		j, r := on.Index(capital, points), &column[i]
 		if r.Value > 0 {
 			// An error in the heights counts once for each height on the way to ruin.
 			count := 2 + min(float64(j), (2-numeric.Log(r.Value))/max(1-up.Survival[0], method.Epsilon))
-			r.Residual = r.Value * count * (uncertainty + method.Epsilon*(16+math.Sqrt(float64(len(up.Mass)))))
+			r.Residual += r.Value * count * (uncertainty + method.Epsilon*(16+math.Sqrt(float64(len(up.Mass)))))
 			r.Omitted = r.Value * count * cutError
 			r.Residual += r.Omitted // of either sign
 		}
-		column[i] = r
 	}
 	return column, nil
 }

@@ -40,7 +40,8 @@ type Lattice struct {
 	Rough bool // it may jump inside a cell
 	// RoughAtZero says the same of a capital of zero alone, which earns no interest that could smooth it.
 	RoughAtZero bool
-	piece       int // it is smooth over each run of this many cells; 0 if no such runs are known
+	blurred     bool // it may change inside a cell as steeply as at a jump
+	piece       int  // it is smooth over each run of this many cells; 0 if no such runs are known
 }
 
 // On returns the same lattice on another side.
@@ -58,31 +59,44 @@ func (l Lattice) Index(amount float64, length int) int {
 }
 
 // Read returns the value of a row at a capital, with the size of any jump near it.
-func (l Lattice) Read(row []float64, capital float64) refine.Reading {
-	j := l.Index(capital, len(row))
-	if j >= len(row) {
+func (l Lattice) Read(row Row, capital float64) refine.Reading {
+	ruin := row.Ruin
+	j := l.Index(capital, len(ruin))
+	if j >= len(ruin) {
 		return refine.Reading{}
 	}
-	r := refine.Reading{Value: min(row[j], 1)}
+	r := refine.Reading{Value: min(ruin[j], 1), Noise: row.Noise(j)}
 	if l.Side != Middle {
-		r.Curvature = curvature(row[j:])
+		r.Curvature = curvature(ruin[j:])
 		return r
 	}
-	from, to := 0, len(row)
-	if l.piece >= refine.StencilSize {
+	from, to := 0, len(ruin)
+	if l.piece >= refine.StencilSize && !l.blurred {
 		from = j / l.piece * l.piece
 		to = min(to, from+l.piece)
 	}
 	if l.Rough {
 		// A jump exactly at the capital, as round amounts make, is no trouble to a stencil that starts there.
-		around, onwards := jump(row, j), jump(row[j:], 0)
-		if r.Roughness = max(around, onwards); law.Ceil(capital/l.Step) == float64(j) && 4*onwards < around {
+		around, onwards := jump(ruin, j), jump(ruin[j:], 0)
+		if r.Roughness = max(around, onwards); !l.blurred && law.Ceil(capital/l.Step) == float64(j) && 4*onwards < around {
 			from, r.Roughness = j, onwards
 		}
 	}
-	if to-from >= refine.StencilSize {
-		s := refine.StencilAround(capital/l.Step-0.5, from).Before(to) // a cell's value belongs to its middle
-		r.Value = min(max(refine.Interpolate(row[s.First:][:s.Size], s.Offset), 0), 1)
+	if to-from < refine.StencilSize {
+		return r
+	}
+	// No law need say where it is narrow, so the values themselves are asked.
+	position, smeared := capital/l.Step-0.5, strides[:1] // a cell's value belongs to its middle
+	if l.blurred {
+		smeared = strides[:]
+	}
+	for _, stride := range smeared {
+		r.Roughness = max(r.Roughness, refine.Unresolved(ruin[from:to], position-float64(from), stride, r.Noise))
+	}
+	s := refine.StencilAround(position, from).Before(to)
+	value := refine.Interpolate(ruin[s.First:][:s.Size], s.Offset)
+	if r.Value = min(max(value, 0), 1); r.Value != value { // or levels would agree for being clamped alike
+		r.Roughness += math.Abs(r.Value - ruin[j])
 	}
 	return r
 }

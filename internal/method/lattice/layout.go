@@ -28,6 +28,10 @@ type layout struct {
 	jumps  bool    // it has jumps
 	drifts bool    // interest takes the jumps off any lattice
 	smooth float64 // interest with a density smooths the jumps out, as seen at steps below this
+
+	// Only refinement needs these, so findNarrow sets them. Each is +Inf if there is no such change.
+	finest float64 // the least width of a change in the probability that is far narrower than the scale
+	blur   float64 // the same among those that look like jumps, since premiums and claims are both narrow
 }
 
 func newLayout(p *risk.Periodic) layout {
@@ -81,5 +85,6 @@ func (l layout) at(step float64) Lattice {
 	}
 	out.RoughAtZero = l.jumps && (l.drifts || out.piece < refine.StencilSize)
 	out.Rough = out.RoughAtZero && step > l.smooth
+	out.blurred = step > l.blur/2
 	return out
 }

@@ -23,7 +23,8 @@ type Problem struct {
 	Scale          float64 // the distance over which the probability of ruin changes
 	Share          float64 // of each answer, what may be left out
 
-	layout layout
+	layout      layout
+	firstPeriod []float64 // the exact probability of ruin in it from the lowest capitals, where the laws are narrow
 }
 
 // Readings holds a column, by capital, for each horizon.

@@ -88,6 +88,9 @@ func SolveExactly(ctx context.Context, q risk.Question, slow bool, choose func(*
 // SolveRefined answers on ever finer lattices.
 func SolveRefined(ctx context.Context, q risk.Question, newSolver func(*Problem) Bounder) (risk.Answers, error) {
 	return withinReach(ctx, q, q.Goal.Aim/100, func(p *Problem) (risk.Answers, error) {
+		if p.layout.findNarrow(p.Periodic); p.layout.finest < math.Inf(1) {
+			p.firstPeriod = p.firstPeriodRuin()
+		}
 		s := scheme{newSolver(p), p, method.Table(&p.Question, func(_, _ int) *refine.Cell { return new(refine.Cell) })}
 		step, err := s.firstStep()
 		if err == nil {
@@ -129,6 +132,8 @@ func (s scheme) firstStep() (float64, error) {
 }
 
 func (s scheme) Jumps(step float64) bool { return s.layout.at(step).Rough }
+
+func (s scheme) Resolves(step float64) bool { return step < s.layout.finest/resolvingSteps }
 
 func (s scheme) Read(ctx context.Context, step float64) error {
 	readings, err := s.Solve(ctx, s.layout.at(step))

@@ -3,6 +3,7 @@ package recursion
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/method"
@@ -27,6 +28,10 @@ type pass struct {
 	// Just above zero, random interest bends the table too sharply to interpolate. At zero it has no effect, and can be skipped.
 	zeroEarnsNothing bool
 	atZero           refine.Reading
+
+	// These are lattice.Row's First and Survival, for the periods done.
+	first    []float64
+	survival float64
 }
 
 // An earlyStop is how many periods a pass that stops early took, and the bound that it left on later ruin from each capital.
@@ -71,7 +76,7 @@ func (p *pass) setUp(ctx context.Context, hold bool) (err error) {
 	}
 	p.ruin, p.spare = newValueTable(p.period.states, p.period.margin, hold), newValueTable(p.period.states, p.period.margin, hold)
 	p.ruin.ruined = 1
-	p.zeroEarnsNothing = p.lattice.Side == lattice.Middle && p.HasInterest() && p.Interest.Law != nil && !p.PremiumEarnsInterest
+	p.zeroEarnsNothing = p.lattice.Side == lattice.Middle && p.HasInterest() && p.Interest.Law != nil && !p.PremiumEarnsInterest && !p.SplitsFirstPeriod()
 	if p.plan.stopsEarly {
 		p.boundLaterRuin()
 	}
@@ -129,8 +134,14 @@ func (p *pass) step(ctx context.Context, length int) error {
 	if p.premiumShift != nil {
 		p.period.premium.(*chainStage).moves[0].shift = min(p.premiumShift(p.plan.periods-p.done), length)
 	}
+	if p.SplitsFirstPeriod() {
+		p.survival = 1 - p.lattice.Read(p.row(p.ruin), 0).Value
+	}
 	if err := p.period.back(ctx, p.ruin, p.spare, length, p.probe); err != nil {
 		return err
+	}
+	if p.done == 0 && p.SplitsFirstPeriod() {
+		p.first = slices.Clone(p.ruin.row(p.period.start))
 	}
 	if p.done++; p.InPeriod {
 		p.ruin.ruined = 0
@@ -141,16 +152,26 @@ func (p *pass) step(ctx context.Context, length int) error {
 	return p.period.back(ctx, p.later, p.spare, length, nil)
 }
 
+// row returns a table's values in the state that the model starts in.
+func (p *pass) row(f *valueTable) lattice.Row {
+	noise := f.noise[p.period.start]
+	return lattice.Row{
+		Ruin: f.row(p.period.start), Noise: func(point int) float64 { return noise * math.Exp(-p.tilt*float64(point)) },
+		First: p.first, Survival: p.survival,
+	}
+}
+
 // probe reads a capital of zero before interest is applied.
 func (p *pass) probe(afterPremium *valueTable) {
 	if p.zeroEarnsNothing {
 		l := p.lattice
 		l.Rough = l.RoughAtZero
-		p.atZero = l.Read(afterPremium.row(p.period.start), 0)
+		p.atZero = l.Read(p.row(afterPremium), 0)
 	}
 }
 
 // remaining returns the carried bound on ruin after the periods done, from the capital with the given index.
+// It may rise with the capital, since it counts only the paths that are still alive. So a value between points takes the largest around.
 func (p *pass) remaining(i int) float64 {
 	switch {
 	case p.lattice.Side == lattice.Below:
@@ -158,16 +179,16 @@ func (p *pass) remaining(i int) float64 {
 	case p.later == nil:
 		return 2 * p.lastStop.remaining[i]
 	}
-	row := p.later.row(p.period.start)
-	j := p.lattice.Index(p.Capitals[i], len(row))
-	if j >= len(row) {
+	later := p.row(p.later)
+	j := p.lattice.Index(p.Capitals[i], len(later.Ruin))
+	if j >= len(later.Ruin) {
 		return 0 // the omitted chance covers it
 	}
-	return row[max(j-1, 0)] + p.later.noise[p.period.start]*math.Exp(-p.tilt*float64(j))
+	return slices.Max(later.Ruin[max(j-1, 0):min(j+2, len(later.Ruin))]) + later.Noise(j)
 }
 
 func (p *pass) settled() bool {
-	row := p.ruin.row(p.period.start)
+	row := p.row(p.ruin)
 	noise := p.later.noise[p.period.start] // which no more periods would reduce
 	for i, capital := range p.Capitals {
 		remaining := p.remaining(i) - 2*noise*math.Exp(-p.tilt*capital/p.lattice.Step)
@@ -180,31 +201,24 @@ func (p *pass) settled() bool {
 
 // read adds the readings for the next horizon, which the pass has reached or will never need to.
 func (p *pass) read() {
-	horizon, row := p.Horizons[len(p.readings)], p.ruin.row(p.period.start)
-	loss := 0.0
+	horizon, loss := p.Horizons[len(p.readings)], 0.0
 	if omitted := p.logOmitted[len(p.readings)]; (horizon >= p.plan.cutFrom || horizon > p.done && !p.plan.stopsEarly) && omitted > lattice.LogNegligible+10 {
 		loss = math.Exp(omitted)
 	}
-	column := make([]refine.Reading, len(p.Capitals))
-	for i, capital := range p.Capitals {
-		j := p.lattice.Index(capital, len(row))
-		r := p.lattice.Read(row, capital)
-		if capital == 0 && p.zeroEarnsNothing {
+	column := p.Read(p.lattice, p.row(p.ruin))
+	for i, r := range column {
+		if p.Capitals[i] == 0 && p.zeroEarnsNothing {
 			r = p.atZero
 		}
 		r.Omitted = loss
-		noise := p.ruin.noise[p.period.start]
 		switch {
 		case horizon > p.done && p.InPeriod:
-			r, noise = refine.Reading{Omitted: loss}, 0
+			r = refine.Reading{Omitted: loss}
 		case horizon > p.done && p.plan.stopsEarly:
 			r.Omitted += p.remaining(i)
 		}
-		if j < len(row) {
-			r.Noise = noise * math.Exp(-p.tilt*float64(j))
-		}
 		if r.Value > 0 { // each stage rounds a few times, and a small mass carries the rounding of its exponent
-			r.Residual = r.Value * method.Epsilon * (64 + 2*p.done*float64(len(p.period.stages)) - 4*numeric.Log(r.Value))
+			r.Residual += r.Value * method.Epsilon * (64 + 2*p.done*float64(len(p.period.stages)) - 4*numeric.Log(r.Value))
 		}
 		column[i] = r
 	}

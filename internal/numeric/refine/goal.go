@@ -11,6 +11,9 @@ const (
 	MaxWork    = 1e11 // limits one pass over one lattice
 )
 
+// usable is the relative error that is accepted where the caller gives no tolerance.
+const usable = 1e-3
+
 // A Goal is the relative accuracy that a deterministic method works to.
 type Goal struct {
 	Aim    float64 // refine until this is met
@@ -22,7 +25,7 @@ type Goal struct {
 func NewGoal(tolerance float64) (Goal, error) {
 	switch {
 	case tolerance == 0:
-		return Goal{Aim: 1e-6, Accept: 1e-3, Floor: Floor}, nil
+		return Goal{Aim: 1e-6, Accept: usable, Floor: Floor}, nil
 	case !(tolerance > 0 && tolerance < 1):
 		return Goal{}, fault.Invalidf("tolerance is %v; use a relative error between 0 and 1, or 0 for the default", tolerance)
 	}

@@ -55,6 +55,8 @@ type Scheme interface {
 	Cost(step float64) float64
 	// Jumps reports whether the probabilities may jump between the points of the lattice.
 	Jumps(step float64) bool
+	// Resolves reports whether the step is well below the width of every part of a law that bears on them.
+	Resolves(step float64) bool
 	// Read sets each cell's Reading.
 	Read(ctx context.Context, step float64) error
 	// Bracket sets each cell's Lower and Upper, after a Read at that step. Unless they must be tight, it may use a coarser lattice.
@@ -69,6 +71,7 @@ func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell)
 	}
 	bracketsCompete := true
 	for level := 1; ; level, step = level+1, step/2 {
+		before := g.worst(cells)
 		if err := s.Read(ctx, step); err != nil {
 			return false, err
 		}
@@ -84,12 +87,20 @@ func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell)
 		// Where the probability jumps or is 0, the bracket may close although the values do not settle.
 		const unsettled = 0.1
 		tight := jumps && bracketsCompete || g.worst(cells) > unsettled
-		done := func() bool { return level >= maxLevels || !g.worthRefining(g.worst(cells), cost, jumps) }
+		const brisk = 8 // a series in the square of the step falls by 16 or more, once extrapolated
+		creeps := !s.Resolves(step/2) && brisk*g.worst(cells) > before
+		done := func() bool { return level >= maxLevels || !g.worthRefining(g.worst(cells), cost, jumps, creeps) }
 		if !tight && !done() {
 			continue
 		}
-		if err := s.Bracket(ctx, step, tight); err != nil || done() {
-			return g.worst(cells) > g.Aim, err
+		if err := s.Bracket(ctx, step, tight); err != nil {
+			return false, err
+		}
+		for _, c := range cells {
+			c.confine()
+		}
+		if done() {
+			return g.worst(cells) > g.Aim, nil
 		}
 		// A bracket far wider than the estimated error will not overtake it on the next lattice either.
 		const farWider = 30
@@ -97,8 +108,11 @@ func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell)
 	}
 }
 
-func (g Goal) worthRefining(worst, cost float64, jumps bool) bool {
+func (g Goal) worthRefining(worst, cost float64, jumps, creeps bool) bool {
 	budget := g.Budget(worst)
+	if creeps && worst <= usable { // seconds more would gain less than a digit
+		budget = min(budget, Affordable/2)
+	}
 	// Across jumps the error falls about as fast as the cost rises; to hope for its square is generous.
 	hopeless := jumps && cost > Affordable/4 && worst*cost*cost > g.Accept*budget*budget
 	return worst > g.Aim && cost <= budget && !hopeless
@@ -109,8 +123,25 @@ func (g Goal) Met(c *Cell) bool { return g.errorOf(c) <= g.Aim }
 
 // errorOf returns the relative error of a cell, as far as its bracket allows.
 func (g Goal) errorOf(c *Cell) float64 {
-	value := min(max(c.Limit, c.Lower), c.Upper)
-	return g.Relative(value, min(c.Error(), max(value-c.Lower, c.Upper-value)))
+	return g.Relative(Confine(c.Limit, c.Error(), c.Lower, c.Upper))
+}
+
+// Confine moves a value inside proven bounds, and returns it with its error. The move adds to that, and the bounds limit it.
+// A move of more than the error shows that the estimate was wrong, and then the bounds are all that is known.
+func Confine(value, err, lower, upper float64) (confined, confinedErr float64) {
+	confined = min(max(value, lower), upper)
+	move, farthest := math.Abs(confined-value), max(confined-lower, upper-confined)
+	if move > err {
+		return confined, farthest
+	}
+	return confined, min(err+move, farthest)
+}
+
+// confine keeps a cell under refinement if its bracket has shown its error to be wrong.
+func (c *Cell) confine() {
+	if max(c.Lower-c.Limit, c.Limit-c.Upper) > c.Error() {
+		c.Discretization = math.Inf(1)
+	}
 }
 
 // worst returns the largest relative error among the cells that a finer lattice would improve.

@@ -52,6 +52,8 @@ type series struct {
 func (s *series) Cost(step float64) float64 { return s.price / step }
 func (s *series) Jumps(float64) bool        { return false }
 
+func (s *series) Resolves(float64) bool { return true }
+
 func (s *series) Read(_ context.Context, h float64) error {
 	s.cell.Reading, s.finest = refine.Reading{Value: 0.25 + h*h + h*h*h*h}, h
 	return nil

@@ -97,3 +97,32 @@ func Roughness(values []float64, stride int) float64 {
 	}
 	return largest
 }
+
+// Unresolved returns the error of interpolation at a position, counted in points, from whatever changes within a stride near it.
+// It rests on the differences of the order that interpolation leaves out, less what the noise in the values explains.
+// Where they are smooth, that is far below the error of extrapolation.
+func Unresolved(values []float64, position float64, stride int, noise float64) float64 {
+	const (
+		// A jump among the values shows tenfold in a difference, and puts interpolation off by half its size.
+		// A change within the first or last cell shows only once, and a stencil that reaches out to it magnifies it.
+		inside, atEnd = 0.25, 3
+	)
+	binomials := [StencilSize + 1]float64{1, -6, 15, -20, 15, -6, 1}
+	last := len(values) - 1 - StencilSize*stride // at which a difference can start
+	if last < 0 {
+		return 0
+	}
+	centred, largest := int(math.Round(position))-StencilSize/2*stride, 0.0
+	for _, first := range [...]int{centred - stride, centred, centred + stride} {
+		first = min(max(first, 0), last)
+		difference := 0.0
+		for i, binomial := range binomials {
+			difference += binomial * values[first+i*stride]
+		}
+		largest = max(largest, math.Abs(difference)-(1<<StencilSize)*(noise+0x1p-50*values[first]))
+	}
+	if centred < 0 || centred > last {
+		return atEnd * largest
+	}
+	return inside * largest
+}

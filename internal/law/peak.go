@@ -1,0 +1,25 @@
+package law
+
+import "math"
+
+// A Peak says where the density of a part lies, and over what distance it changes. A lattice with a wider step sees an atom there.
+type Peak struct{ Weight, Centre, Width float64 }
+
+// Peaks returns one for each part that has a density.
+func (l *Law) Peaks() []Peak {
+	var peaks []Peak
+	for _, p := range l.Parts {
+		if p.Family.Span() > 0 || p.IsCompound() {
+			continue
+		}
+		centre, spread := p.Family.Mean(), math.Sqrt(p.Family.Variance())
+		if spread == inf {
+			centre = Invert(p.Family, 0.5)
+		}
+		if f, ok := p.Family.(*PhaseType); ok { // which may hold scales far apart
+			spread = min(spread, 1/f.exponential.Rate())
+		}
+		peaks = append(peaks, Peak{p.Weight, p.Value(centre), min(p.Factor*min(centre, spread), p.Max-p.Min)})
+	}
+	return peaks
+}
