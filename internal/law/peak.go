@@ -16,8 +16,9 @@ func (l *Law) Peaks() []Peak {
 		if spread == inf {
 			centre = Invert(p.Family, 0.5)
 		}
-		if f, ok := p.Family.(*PhaseType); ok { // which may hold scales far apart
-			spread = min(spread, 1/f.exponential.Rate())
+		// Phases of one rate have a spread of at most 16 of their means, so past that the fastest is a scale of its own.
+		if f, ok := p.Family.(*PhaseType); ok && spread*f.exponential.Rate() > 16 {
+			centre = 1 / f.exponential.Rate()
 		}
 		peaks = append(peaks, Peak{p.Weight, p.Value(centre), min(p.Factor*min(centre, spread), p.Max-p.Min)})
 	}

@@ -29,13 +29,26 @@ type Model struct {
 	Premium, Rate float64
 	Claims        *law.Law
 	Natural       float64 // the claims' atoms and kinks lie on its halvings; 0 if there are none
+
+	bands []law.Peak // the parts of the claims that are far narrower than their distance from 0
 }
 
 // New takes a model that has only the Features.
 func New(m risk.Model) Model {
 	c := m.Reduced().Continuous
 	rate, _ := c.Claims.PoissonRate()
-	return Model{c.PremiumRate, rate, c.Claims.Sizes.Law, naturalStep(c.Claims.Sizes.Law)}
+	claims := c.Claims.Sizes.Law
+	const narrow = 16 // widths from 0 to the centre
+	bands := slices.DeleteFunc(claims.Peaks(), func(p law.Peak) bool { return narrow*p.Width > p.Centre })
+	return Model{c.PremiumRate, rate, claims, naturalStep(claims), bands}
+}
+
+// SeesAtoms reports whether the claims have positive atoms, or a band that a lattice cannot tell from one.
+func (m Model) SeesAtoms(step float64) bool { return m.Claims.HasAtoms(true) || !m.Resolves(step) }
+
+// Resolves reports whether every band of claims is wider than a step.
+func (m Model) Resolves(step float64) bool {
+	return !slices.ContainsFunc(m.bands, func(p law.Peak) bool { return p.Width < step })
 }
 
 // CheckAmount declines an amount past MaxAmount.
@@ -89,6 +102,10 @@ func (m Model) Skew(step float64) float64 {
 		for _, part := range m.Claims.Parts {
 			grain := min(part.Family.Span()*part.Factor/step, 1)
 			share += part.Weight * (1 - grain*grain) / 6
+		}
+		for _, band := range m.bands { // each adds what an atom would, as far as its width leaves of the first term of that in a Fourier series
+			_, s := math.Modf(band.Centre / step)
+			share += band.Weight * (s*(1-s) - 1.0/6) * math.Exp(-2*math.Pow(math.Pi*band.Width/step, 2))
 		}
 		return share
 	}

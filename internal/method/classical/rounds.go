@@ -23,6 +23,8 @@ type Scheme interface {
 	Suits(lead, c *Cell) bool
 	// Coarsest returns the step to start from.
 	Coarsest(lead *Cell) float64
+	// Resolves is as in refine.Scheme.
+	Resolves(step float64) bool
 	// Cost estimates the nanoseconds that Read takes. It is +Inf past MaxPoints.
 	Cost(g Grid, lead *Cell) float64
 	// Read sets each cell's Reading.
@@ -116,8 +118,6 @@ func (r *round) run(ctx context.Context, open []*Cell) error {
 
 // Jumps is false, since a steady premium makes ruin continuous in the capital. Without one, the readings allow for jumps.
 func (*round) Jumps(float64) bool { return false }
-
-func (r *round) Resolves(float64) bool { return true }
 
 func (r *round) Cost(step float64) float64 {
 	return r.costOn(step, r.grid.Direct && 4*r.noise > r.lead.Discretization)

@@ -74,7 +74,7 @@ func (s aggregate) Read(ctx context.Context, g classical.Grid, cells []*classica
 	if err != nil {
 		return err
 	}
-	premiums, skew, atoms, grain := s.Premium*lead.Horizon, s.Skew(g.Step), s.Claims.HasAtoms(true), s.Claims.Span()/g.Step
+	premiums, skew, atoms, grain := s.Premium*lead.Horizon, s.Skew(g.Step), s.SeesAtoms(g.Step), s.Claims.Span()/g.Step
 	for _, c := range cells {
 		switch {
 		case c.Horizon != lead.Horizon:

@@ -55,7 +55,7 @@ type probe struct {
 }
 
 func (s *stepping) Read(ctx context.Context, g classical.Grid, cells []*classical.Cell) error {
-	probes, rough := make([]probe, len(cells)), s.Natural > 0 || s.Claims.HasAtoms(true)
+	probes, rough := make([]probe, len(cells)), s.Natural > 0 || s.SeesAtoms(g.Step)
 	for i, c := range cells {
 		p := &probes[i]
 		p.Cell, p.periods, p.least = c, s.Premium*c.Horizon/g.Step, 1
@@ -84,8 +84,9 @@ func (s *stepping) Read(ctx context.Context, g classical.Grid, cells []*classica
 		p := &probes[i]
 		value, survival := p.overTime(p.ruin), 1-min(p.overTime(p.atZero), 1)
 		kinks := s.kinks(p, w.claims, g.Step, survival)
-		value = min(max(value+kinks, p.least), p.most)
-		p.Reading = refine.Reading{Value: value, Roughness: unresolved(p.Capital, survival), Noise: refine.StencilGain * p.noise, Residual: w.rounding(value), Skew: skew}
+		held := min(max(value+kinks, p.least), p.most)
+		moved := min(math.Abs(value+kinks-held), p.most-p.least) // or levels would agree for being held alike
+		p.Reading = refine.Reading{Value: held, Roughness: moved + unresolved(p.Capital, survival), Noise: refine.StencilGain * p.noise, Residual: w.rounding(held), Skew: skew}
 		if p.periods < 2 {
 			p.Roughness = math.Inf(1)
 		}
@@ -99,7 +100,7 @@ func (s *stepping) Read(ctx context.Context, g classical.Grid, cells []*classica
 
 func (p *probe) gather(w *recursion, period int) {
 	if i := period - p.time.First; i >= 0 && i < p.time.Size {
-		p.ruin[i], p.atZero[i] = p.money.Falling(w.at)/float64(period), w.at(0)/float64(period)
+		p.ruin[i], p.atZero[i] = p.money.Probability(w.at)/float64(period), w.at(0)/float64(period)
 		p.least, p.most = min(p.least, w.at(p.money.Last())), max(p.most, w.at(p.money.First))
 		p.noise = max(p.noise, w.noiseAt(p.money.First))
 	}

@@ -41,7 +41,9 @@ type Lattice struct {
 	// RoughAtZero says the same of a capital of zero alone, which earns no interest that could smooth it.
 	RoughAtZero bool
 	blurred     bool // it may change inside a cell as steeply as at a jump
-	piece       int  // it is smooth over each run of this many cells; 0 if no such runs are known
+	// The level of ruin may in effect be off by these shares of a step, which finer lattices within reach can and cannot remove.
+	passing, lasting float64
+	piece            int // it is smooth over each run of this many cells; 0 if no such runs are known
 }
 
 // On returns the same lattice on another side.
@@ -85,6 +87,8 @@ func (l Lattice) Read(row Row, capital float64) refine.Reading {
 	if to-from < refine.StencilSize {
 		return r
 	}
+	slope := math.Abs(ruin[max(j, 1)-1]-ruin[min(j+1, len(ruin)-1)]) / 2
+	r.Roughness, r.Residual = r.Roughness+l.passing*slope, l.lasting*slope
 	// No law need say where it is narrow, so the values themselves are asked.
 	position, smeared := capital/l.Step-0.5, strides[:1] // a cell's value belongs to its middle
 	if l.blurred {

@@ -71,7 +71,7 @@ func (p *Problem) Read(l Lattice, row Row) []refine.Reading {
 		}
 		for i, first := range p.firstPeriod {
 			r, exact := l.Read(rest, p.Capitals[i]), row.Survival*first
-			r.Value, r.Residual = r.Value+exact, 100*quadratureError*exact
+			r.Value, r.Residual = r.Value+exact, r.Residual+100*quadratureError*exact
 			column = append(column, r)
 		}
 	}

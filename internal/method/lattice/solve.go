@@ -136,9 +136,18 @@ func (s scheme) Jumps(step float64) bool { return s.layout.at(step).Rough }
 func (s scheme) Resolves(step float64) bool { return step < s.layout.finest/resolvingSteps }
 
 func (s scheme) Read(ctx context.Context, step float64) error {
-	readings, err := s.Solve(ctx, s.layout.at(step))
+	l, small := s.layout.at(step), s.smallAmounts(step)
+	if shift := small.shift(s.MaxHorizon()); shift > 0 && s.Cost(small.premium.mean/small.premium.chance) <= refine.Affordable {
+		l.passing = shift
+	} else {
+		l.lasting = shift
+	}
+	readings, err := s.Solve(ctx, l)
 	for j, column := range readings {
 		for i, r := range column {
+			if s.Horizons[j] > 1 || i >= len(s.firstPeriod) {
+				r.Roughness += small.ruin(s.Capitals[i], s.Horizons[j])
+			}
 			s.cells[j][i].Reading = r
 		}
 	}

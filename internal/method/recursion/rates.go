@@ -44,18 +44,26 @@ func centre(j, factor float64) float64 { return (j+0.5)*factor - 0.5 }
 
 // A splineRate shares the grown middle of a cell among three cells by a quadratic B-spline. Unlike sharing between two,
 // that adds the same variance wherever it lands, so the error stays a smooth series in the step.
+//
+// Near zero two cells share. A spline would add to cell 0 without taking from it, and so overstate any steep change inside that cell.
 type splineRate struct{ factor float64 }
 
+// firstSpline is the least cell around which a spline stays clear of cell 0.
+const firstSpline = 2
+
 func (s splineRate) from(j float64) (first, last float64) {
-	nearest := math.Round(centre(j, s.factor))
-	return max(nearest-1, 0), nearest + 1
+	at := centre(j, s.factor)
+	if nearest := math.Round(at); nearest >= firstSpline {
+		return nearest - 1, nearest + 1
+	}
+	return math.Floor(at), math.Floor(at) + 1
 }
 
-func (s splineRate) upTo(chances []float64, j, _ float64) {
+func (s splineRate) upTo(chances []float64, j, first float64) {
 	nearest := math.Round(centre(j, s.factor))
 	offset := centre(j, s.factor) - nearest
-	if nearest == 0 { // there is no cell below, so two share
-		copy(chances, []float64{1 - offset})
+	if nearest < firstSpline {
+		copy(chances, []float64{first + 1 - centre(j, s.factor)})
 		return
 	}
 	copy(chances, []float64{(0.5 - offset) * (0.5 - offset) / 2, 1 - (0.5+offset)*(0.5+offset)/2})

@@ -114,7 +114,7 @@ func (g Goal) worthRefining(worst, cost float64, jumps, creeps bool) bool {
 		budget = min(budget, Affordable/2)
 	}
 	// Across jumps the error falls about as fast as the cost rises; to hope for its square is generous.
-	hopeless := jumps && cost > Affordable/4 && worst*cost*cost > g.Accept*budget*budget
+	hopeless := (jumps || creeps) && cost > Affordable/4 && worst*cost*cost > g.Accept*budget*budget
 	return worst > g.Aim && cost <= budget && !hopeless
 }
 

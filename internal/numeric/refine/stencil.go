@@ -52,8 +52,8 @@ func (s Stencil) Weight(i int) float64 {
 	return weight
 }
 
-// Falling interpolates a function that falls with the index. It stays between the two neighbours, whatever noise does further off.
-func (s Stencil) Falling(at func(index int) float64) float64 {
+// Probability interpolates a probability, given its values by index.
+func (s Stencil) Probability(at func(index int) float64) float64 {
 	var values [StencilSize]float64
 	for i := range s.Size {
 		values[i] = at(s.First + i)
@@ -61,11 +61,20 @@ func (s Stencil) Falling(at func(index int) float64) float64 {
 	if s.Size == 1 {
 		return values[0]
 	}
-	value := Interpolate(values[:], s.Offset)
-	if s.Offset < 0 {
-		return min(max(value, values[0]), 1)
+	return min(max(Interpolate(values[:], s.Offset), 0), 1)
+}
+
+// Falling interpolates a probability that falls with the index. It stays between the two neighbours, whatever noise does further off.
+// Lattices that share a neighbour could all be held at it and so agree, which those whose values belong to the middles of steps cannot.
+func (s Stencil) Falling(at func(index int) float64) float64 {
+	value, below := s.Probability(at), s.First+int(s.Offset)
+	switch {
+	case s.Size == 1:
+		return value
+	case s.Offset < 0:
+		return max(value, at(s.First))
 	}
-	return max(min(value, values[int(s.Offset)]), values[int(s.Offset)+1])
+	return max(min(value, at(below)), at(below+1))
 }
 
 // Interpolate evaluates at x the polynomial through (0, values[0]), (1, values[1]), ….

@@ -1,0 +1,64 @@
+package lattice
+
+import (
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/risk"
+)
+
+// smallAmounts describes the periods in which both the premium and the claim are far below a step. A lattice moves the surplus
+// by a whole step or not at all, so it misses what they do near a surplus of 0, and every such lattice misses it alike.
+type smallAmounts struct{ premium, claim lump }
+
+// A lump is the mass of a law that lies far below a step, beyond what a density there accounts for.
+type lump struct {
+	law          *law.Law
+	step         float64
+	chance, mean float64 // the mean counts the other cases as 0
+}
+
+// lumpShare is the share of a step that is far below it.
+const lumpShare = 0.25
+
+func newLump(a risk.Amounts, step float64) lump {
+	l, top := lump{law: a.Next(a.Start()), step: step}, lumpShare*step
+	if l.law.Min() <= top && !l.law.HasCompound() {
+		l.chance, l.mean = l.above(-1), max(l.law.LimitedMean(top)-top*l.law.Survival(top), 0)
+	}
+	return l
+}
+
+// above returns the part of the lump that exceeds an amount.
+func (l lump) above(amount float64) float64 {
+	top := l.law.Survival(lumpShare * l.step)
+	return max(l.law.Survival(amount)-top-(top-l.law.Survival(l.step)), 0)
+}
+
+func (p *Problem) smallAmounts(step float64) (s smallAmounts) {
+	if s.premium = newLump(p.Premium, step); s.premium.chance > 0 {
+		s.claim = newLump(p.Claims, step)
+	}
+	return s
+}
+
+// run returns how many such periods follow each other, on average, within a horizon.
+func (s smallAmounts) run(horizon float64) float64 {
+	return min(horizon, 1/(1-s.premium.chance*s.claim.chance))
+}
+
+// shift returns the share of a step by which the lattice in effect raises the level of ruin, since no premium covers a claim on it.
+// Past a whole step that shrinks with the step, and refinement sees it.
+func (s smallAmounts) shift(horizon float64) float64 {
+	if share := s.run(horizon) * min(s.premium.mean*s.claim.chance, s.claim.mean*s.premium.chance) / s.premium.step; share < 1 {
+		return share
+	}
+	return 0
+}
+
+// ruin bounds the chance that a run of such periods ruins a capital below a step: some claim must exceed its premium by its share of that.
+func (s smallAmounts) ruin(capital, horizon float64) float64 {
+	if s.claim.chance == 0 || capital >= s.claim.step {
+		return 0
+	}
+	run := s.run(horizon)
+	return min(run*s.premium.chance*s.claim.above(s.premium.law.Min()+capital/run), 1)
+}
