@@ -89,13 +89,12 @@ func (l Lattice) Read(row Row, capital float64) refine.Reading {
 	}
 	slope := math.Abs(ruin[max(j, 1)-1]-ruin[min(j+1, len(ruin)-1)]) / 2
 	r.Roughness, r.Residual = r.Roughness+l.passing*slope, l.lasting*slope
-	// No law need say where it is narrow, so the values themselves are asked.
-	position, smeared := capital/l.Step-0.5, strides[:1] // a cell's value belongs to its middle
+	position := capital/l.Step - 0.5 // a cell's value belongs to its middle
+	r.Unresolved = refine.Unresolved(ruin[from:to], position-float64(from), 1, r.Noise)
 	if l.blurred {
-		smeared = strides[:]
-	}
-	for _, stride := range smeared {
-		r.Roughness = max(r.Roughness, refine.Unresolved(ruin[from:to], position-float64(from), stride, r.Noise))
+		for _, stride := range strides {
+			r.Roughness = max(r.Roughness, refine.Unresolved(ruin, position, stride, r.Noise))
+		}
 	}
 	s := refine.StencilAround(position, from).Before(to)
 	value := refine.Interpolate(ruin[s.First:][:s.Size], s.Offset)

@@ -15,13 +15,14 @@ const maxLevels = 40
 
 // A Reading is a probability on one lattice, with the errors that a comparison of lattices does not show.
 type Reading struct {
-	Value     float64
-	Residual  float64 // of either sign, and there at any step: mostly rounding
-	Noise     float64 // from FFTs
-	Omitted   float64 // what the states and periods left out could add
-	Unproven  float64 // what a proven bound on that adds to an estimate of it
-	Roughness float64 // from a jump or a kink nearby; +Inf if the lattice is too coarse to say anything
-	Skew      float64 // the share of the change from the last lattice that extrapolation gets wrong
+	Value      float64
+	Residual   float64 // of either sign, and there at any step: mostly rounding
+	Noise      float64 // from FFTs
+	Omitted    float64 // what the states and periods left out could add
+	Unproven   float64 // what a proven bound on that adds to an estimate of it
+	Roughness  float64 // from a jump or a kink nearby; +Inf if the lattice is too coarse to say anything
+	Unresolved float64 // from whatever changes within a step nearby, of which the model gave no warning
+	Skew       float64 // the share of the change from the last lattice that extrapolation gets wrong
 	// Curvature holds second differences at the capital, over strides of 1, 2 and 4 points.
 	Curvature [3]float64
 }
@@ -43,7 +44,8 @@ type Cell struct {
 	Discretization float64 // the error of Limit that finer lattices can lessen
 	Lower, Upper   float64 // proven
 
-	levels []float64
+	levels     []float64
+	unresolved float64 // in the reading before
 }
 
 // Error returns the estimated absolute error of Limit.
@@ -165,7 +167,12 @@ func (c *Cell) extrapolate() {
 		err += c.Skew * math.Abs(c.levels[n-1]-c.levels[n-2])
 	}
 	const margin = 2 // atoms off the lattice add errors that follow no series
-	c.Limit, c.Discretization, c.Lower, c.Upper = limit, margin*err+c.Roughness, 0, 1
+	hidden := c.Unresolved
+	if 3*hidden < c.unresolved { // most of it shrinks as the square of the step or faster, and so is in err already
+		hidden /= 4
+	}
+	c.Limit, c.Discretization, c.Lower, c.Upper = limit, max(margin*err, hidden)+c.Roughness, 0, 1
+	c.unresolved = c.Unresolved
 	if stillDrifting(c.levels, c.Roughness+4*c.Irreducible()) {
 		c.Discretization = math.Inf(1)
 	}

@@ -114,7 +114,7 @@ func Unresolved(values []float64, position float64, stride int, noise float64) f
 	const (
 		// A jump among the values shows tenfold in a difference, and puts interpolation off by half its size.
 		// A change within the first or last cell shows only once, and a stencil that reaches out to it magnifies it.
-		inside, atEnd = 0.25, 3
+		inside, atEnd = 0.1, 3
 	)
 	binomials := [StencilSize + 1]float64{1, -6, 15, -20, 15, -6, 1}
 	last := len(values) - 1 - StencilSize*stride // at which a difference can start
