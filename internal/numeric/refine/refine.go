@@ -110,13 +110,16 @@ func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell)
 	}
 }
 
+// worthRefining weighs the cost of the next lattice. An error creeps if it falls slowly while some narrow part is unresolved.
 func (g Goal) worthRefining(worst, cost float64, jumps, creeps bool) bool {
-	budget := g.Budget(worst)
-	if creeps && worst <= usable { // seconds more would gain less than a digit
-		budget = min(budget, Affordable/2)
+	budget, wanted := g.Budget(worst), g.Accept
+	if creeps { // seconds would gain less than a digit, so they are spent only on making the answer usable
+		if wanted = max(wanted, usable); worst <= wanted {
+			budget = min(budget, Affordable/2)
+		}
 	}
 	// Across jumps the error falls about as fast as the cost rises; to hope for its square is generous.
-	hopeless := (jumps || creeps) && cost > Affordable/4 && worst*cost*cost > g.Accept*budget*budget
+	hopeless := (jumps || creeps) && cost > Affordable/4 && worst*cost*cost > wanted*budget*budget
 	return worst > g.Aim && cost <= budget && !hopeless
 }
 
