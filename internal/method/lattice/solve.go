@@ -88,23 +88,49 @@ func SolveExactly(ctx context.Context, q risk.Question, slow bool, choose func(*
 // SolveRefined answers on ever finer lattices.
 func SolveRefined(ctx context.Context, q risk.Question, newSolver func(*Problem) Bounder) (risk.Answers, error) {
 	return withinReach(ctx, q, q.Goal.Aim/100, func(p *Problem) (risk.Answers, error) {
-		if p.layout.findNarrow(p.Periodic); p.layout.finest < math.Inf(1) {
-			p.firstPeriod = p.firstPeriodRuin()
-		}
-		s := scheme{newSolver(p), p, method.Table(&p.Question, func(_, _ int) *refine.Cell { return new(refine.Cell) })}
-		step, err := s.firstStep()
-		if err == nil {
-			_, err = p.Goal.Refine(ctx, s, step, slices.Concat(s.cells...))
-		}
+		p.layout.findNarrow(p.Periodic)
+		return p.refine(ctx, newSolver)
+	})
+}
+
+func (p *Problem) refine(ctx context.Context, newSolver func(*Problem) Bounder) (risk.Answers, error) {
+	s := scheme{newSolver(p), p, method.Table(&p.Question, func(_, _ int) *refine.Cell { return new(refine.Cell) })}
+	step, err := s.firstStep()
+	if err != nil {
+		return nil, err
+	}
+	// Cells wider than the claims say nothing of a capital of a few cells, which gets lattices of its own.
+	if low, _ := slices.BinarySearch(p.Capitals, refine.StencilSize*step); step > p.Scale && low > 0 && low < len(p.Capitals) {
+		return p.refineApart(ctx, newSolver, low)
+	}
+	if p.layout.finest < math.Inf(1) {
+		p.firstPeriod = p.firstPeriodRuin()
+	}
+	if _, err := p.Goal.Refine(ctx, s, step, slices.Concat(s.cells...)); err != nil {
+		return nil, err
+	}
+	name := s.Name() + ", extrapolated from lattices"
+	return method.Table(&p.Question, func(i, j int) model.Estimate {
+		c := s.cells[j][i]
+		return risk.Bracketed(c.Limit, c.Error(), c.Lower, c.Upper, name)
+	}), nil
+}
+
+// refineApart answers for the first so many capitals, and then for the rest.
+func (p *Problem) refineApart(ctx context.Context, newSolver func(*Problem) Bounder, first int) (risk.Answers, error) {
+	answers := make(risk.Answers, len(p.Horizons))
+	for _, capitals := range [][]float64{p.Capitals[:first], p.Capitals[first:]} {
+		part := *p
+		part.Capitals = capitals
+		found, err := part.refine(ctx, newSolver)
 		if err != nil {
 			return nil, err
 		}
-		name := s.Name() + ", extrapolated from lattices"
-		return method.Table(&p.Question, func(i, j int) model.Estimate {
-			c := s.cells[j][i]
-			return risk.Bracketed(c.Limit, c.Error(), c.Lower, c.Upper, name)
-		}), nil
-	})
+		for j, column := range found {
+			answers[j] = append(answers[j], column...)
+		}
+	}
+	return answers, nil
 }
 
 // A scheme is a solver as a refine.Scheme.

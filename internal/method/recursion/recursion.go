@@ -43,7 +43,8 @@ var Refined = method.New("the recursion", supports|interest, func(ctx context.Co
 	if err := check(&q); err != nil {
 		return nil, err
 	}
-	return lattice.SolveRefined(ctx, q, func(p *lattice.Problem) lattice.Bounder { return newSolver(p, &method.Progress{Report: q.Progress}) })
+	report := &method.Progress{Report: q.Progress}
+	return lattice.SolveRefined(ctx, q, func(p *lattice.Problem) lattice.Bounder { return newSolver(p, report) })
 })
 
 // exactSolver returns the cheapest solver that needs no rounding, with its step. That is 0 if there is none.

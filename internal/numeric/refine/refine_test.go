@@ -78,3 +78,16 @@ func TestRefineStopsAtTheGoalOrTheBudget(t *testing.T) {
 		}
 	}
 }
+
+func TestConfineChargesItsMove(t *testing.T) {
+	for _, c := range []struct{ value, err, wantValue, wantErr float64 }{
+		{0.5, 0.0625, 0.5, 0.0625},    // inside
+		{0.5, 1, 0.5, 0.25},           // the bounds say more
+		{0.8125, 0.125, 0.75, 0.1875}, // moved within its error
+		{1, 1e-14, 0.75, 0.5},         // the bounds refute its error
+	} {
+		if value, err := refine.Confine(c.value, c.err, 0.25, 0.75); value != c.wantValue || err != c.wantErr {
+			t.Errorf("%+v gives %v ± %v", c, value, err)
+		}
+	}
+}

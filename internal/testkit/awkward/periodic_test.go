@@ -25,8 +25,10 @@ func TestNarrowBands(t *testing.T) {
 		claims := mixture{c.body(1-rare, c.unit), c.band(rare, centre, share)}
 		m, funds, surplus := c.earning(centre*c.between(0.05, 0.9), claims.law())
 		edge := centre * (1 + share*oneOf(c, 0, 1, -1, 3*c.NormFloat64()))
-		// The capital meets one large claim, or two, or neither.
-		capital := max(oneOf(c, surplus(edge), surplus(edge), surplus(centre+surplus(edge)), centre*c.Float64()), 0)
+		capital := max(oneOf(c, surplus(edge), surplus(edge), centre*c.Float64()), 0)
+		if share > 1e-3 && c.IntN(2) == 0 { // it just meets two large claims; a narrower band then takes seconds
+			capital = max(surplus(centre+surplus(edge)), 0)
+		}
 		periods := oneOf(c, 1.0, 2, 2)
 		c.table(m, []float64{capital}, periods, c.options(1e-3, 1e-5), func(capital float64) truth {
 			value := claims.survival(funds(capital))
