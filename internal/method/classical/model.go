@@ -103,9 +103,10 @@ func (m Model) Skew(step float64) float64 {
 			grain := min(part.Family.Span()*part.Factor/step, 1)
 			share += part.Weight * (1 - grain*grain) / 6
 		}
-		for _, band := range m.bands { // each adds what an atom would, as far as its width leaves of the first term of that in a Fourier series
+		for _, band := range m.bands { // each adds what an atom would, damped as a normal law damps a wave of one step
 			_, s := math.Modf(band.Centre / step)
-			share += band.Weight * (s*(1-s) - 1.0/6) * math.Exp(-2*math.Pow(math.Pi*band.Width/step, 2))
+			phase := math.Pi * band.Width / step
+			share += band.Weight * (s*(1-s) - 1.0/6) * math.Exp(-2*phase*phase)
 		}
 		return share
 	}

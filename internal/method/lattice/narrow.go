@@ -1,6 +1,7 @@
 package lattice
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -86,7 +87,7 @@ const quadratureError = 1e-13
 
 // firstPeriodRuin returns the probability of ruin in the first period from as many of the lowest capitals as is cheap.
 // It returns none for a model with chains or random interest, or whose laws are slow to evaluate.
-func (p *Problem) firstPeriodRuin() []float64 {
+func (p *Problem) firstPeriodRuin(ctx context.Context) []float64 {
 	claims, premiums, interest := p.Claims.Law, p.Premium.Law, p.Interest.Law
 	if claims == nil || premiums == nil || interest == nil || !interest.Constant() || p.InPeriod ||
 		len(claims.Peaks()) < len(claims.Parts) || len(premiums.Peaks()) < len(premiums.Parts) {
@@ -107,7 +108,7 @@ func (p *Problem) firstPeriodRuin() []float64 {
 	}
 	premiums = premiums.Scale(premiumGrowth)
 	ruin := make([]float64, min(len(p.Capitals), int(evaluations/each)))
-	for i := range ruin {
+	for i := 0; i < len(ruin) && ctx.Err() == nil; i++ { // the first lattice then reports it
 		ruin[i] = shortfall(claims, premiums, p.Capitals[i]*growth, bends)
 	}
 	return ruin

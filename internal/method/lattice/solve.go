@@ -104,7 +104,7 @@ func (p *Problem) refine(ctx context.Context, newSolver func(*Problem) Bounder) 
 		return p.refineApart(ctx, newSolver, low)
 	}
 	if p.layout.finest < math.Inf(1) {
-		p.firstPeriod = p.firstPeriodRuin()
+		p.firstPeriod = p.firstPeriodRuin(ctx)
 	}
 	if _, err := p.Goal.Refine(ctx, s, step, slices.Concat(s.cells...)); err != nil {
 		return nil, err

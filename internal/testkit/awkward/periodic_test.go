@@ -107,6 +107,26 @@ func TestStaircases(t *testing.T) {
 	})
 }
 
+// Between its steps, a staircase does not change when its amounts move by a hair and leave their lattice.
+func TestOffALatticeByAHair(t *testing.T) {
+	search(t, func(c trial) {
+		const hair, settled = 1e-11, 1000 // periods
+		rare := c.between(0.02, 0.3)
+		amounts := atoms{{float64(1 + c.IntN(3)), 1 - rare}, {float64(9 + c.IntN(12)), rare}}
+		premium, capital, periods := int(1.3*amounts.mean())+1, c.IntN(30), oneOf(c, 3+c.IntN(40), settled)
+		claims := mixture{c.band(1-rare, amounts[0].value*c.unit, hair), c.band(rare, amounts[1].value*c.unit, hair)}
+		m, horizon := model.Periodic{Premium: dist.Constant{Value: float64(premium) * c.unit}, Claims: claims.law()}, float64(periods)
+		if periods == settled {
+			horizon = ruin.Forever
+		}
+		past := c.between(0.02, 0.5)
+		c.table(m, []float64{(float64(capital) + oneOf(c, past, 1-past)) * c.unit}, horizon, c.options(0.05, 1e-2), func(float64) truth {
+			value := amounts.onLattice(premium, capital, periods)
+			return truth{value, 1e-9 * value}
+		})
+	})
+}
+
 func TestInterestForever(t *testing.T) {
 	search(t, func(c trial) {
 		rate, premium := c.between(0.12, 1), c.between(0.2, 3)

@@ -125,6 +125,26 @@ func (a atoms) everyPath(capital float64, periods int, funds func(float64) float
 	return a[0].prob*a.everyPath(funds(capital)-a[0].value, periods-1, funds, slack) + a[1].prob*a.everyPath(funds(capital)-a[1].value, periods-1, funds, slack)
 }
 
+// onLattice returns ruin within the periods for whole amounts. The loading must be high enough for the surplus held to be ample.
+func (a atoms) onLattice(premium, capital, periods int) float64 {
+	const held = 600
+	ruin := make([]float64, held+premium)
+	for range periods {
+		next := make([]float64, len(ruin))
+		for u := range held {
+			for _, atom := range a {
+				if left := u + premium - int(atom.value); left < 0 {
+					next[u] += atom.prob
+				} else {
+					next[u] += atom.prob * ruin[left]
+				}
+			}
+		}
+		ruin = next
+	}
+	return ruin[capital]
+}
+
 // totals visits each total up to most, with its chance at any time when claims arrive at the rate 1.
 func (a atoms) totals(most float64, visit func(total float64, chance func(time float64) float64)) {
 	const claims = 45 // more than that many of either amount are too rare to count
