@@ -13,11 +13,11 @@ const (
 	usedOffset   = 8 * tableBytes
 )
 
-func (m *drawer) chooseStages() []stage {
+func (m *drawer) chooseSteps() []step {
 	states, gates, last := m.slice("states"), m.slice("gates"), m.pointer("last")
 	choices, cutsEnd := m.pointer("c").base, GP64()
 	IMUL3Q(U32(tableBytes), Mem{Base: choices, Disp: usedOffset}, cutsEnd)
-	return []stage{func() {
+	return single(func() {
 		uniform, column := m.uniform(), columnOf(m.offset)
 		lookUp, next := m.lookUp(m.load(last.in(column))), m.load(m.bits(0))
 		m.loop(U32(0), cutsEnd, tableBytes, func(cut reg.Register) {
@@ -29,7 +29,7 @@ func (m *drawer) chooseStages() []stage {
 		m.store(next, last.in(column))
 		m.store(next, states.in(m.offset))
 		m.store(m.lookUp(next)(Mem{Base: choices, Disp: valuesOffset}), m.out)
-	}}
+	})
 }
 
 // lookUp returns a function that reads the given entries of a table of eight.

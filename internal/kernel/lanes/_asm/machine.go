@@ -197,27 +197,38 @@ func (m *machine) loop(start, end Op, step int, body func(offset reg.Register)) 
 	JL(again)
 }
 
-// A stage emits part of the work on a bundle, and leaves its results in registers for the next stage.
-type stage func()
+// A step emits part of the work on a bundle, and leaves its results in registers. Its stage counts from 0.
+type step struct {
+	stage int
+	emit  func()
+}
 
-// pipeline takes each bundle from offset up to end through the stages, and keeps offset at the bundle in the last one.
-// Each turn of the loop runs every stage on a different bundle, so that none waits for the stage before it.
-// There must be at least as many bundles as there are stages before the last.
-func (m *machine) pipeline(offset, end reg.Register, stages []stage) {
-	last, step := len(stages)-1, m.unroll*m.stride
+// single is work that needs only one stage.
+func single(emit func()) []step { return []step{{0, emit}} }
+
+// pipeline takes each bundle from offset up to end through the steps, and keeps offset at the bundle in the last stage.
+// Each turn of the loop runs the steps in their order, each stage on a different bundle, so that none waits for another.
+// So a step must come before the one that overwrites its input, and there must be a bundle for each stage but the last.
+func (m *machine) pipeline(offset, end reg.Register, steps []step) {
+	last, bundleBytes := 0, m.unroll*m.stride
+	for _, s := range steps {
+		last = max(last, s.stage)
+	}
 	turn := func(from, to int) {
-		for i := to; i >= from; i-- { // backwards, so that results are read before they are overwritten
-			stages[i]()
+		for _, s := range steps {
+			if from <= s.stage && s.stage <= to {
+				s.emit()
+			}
 		}
 		if to == last {
-			ADDQ(U32(step), offset)
+			ADDQ(U32(bundleBytes), offset)
 		}
 	}
 	for to := range last {
 		turn(0, to)
 	}
 	limit, again, check := GP64(), m.label(), m.label()
-	LEAQ(Mem{Base: end, Disp: -last * step}, limit)
+	LEAQ(Mem{Base: end, Disp: -last * bundleBytes}, limit)
 	JMP(check)
 	Label(string(again))
 	turn(0, last)

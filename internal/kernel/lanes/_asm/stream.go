@@ -13,10 +13,10 @@ const turnBytes = 64
 
 func (m *machine) streamKernels() {
 	m.seedKernel()
-	m.drawing("uniform", "", (*drawer).uniformStages)
-	m.drawing("exponential", ", mean *Mean", (*drawer).exponentialStages)
-	m.drawing("project", "", (*drawer).projectStages)
-	m.drawing("choose", ", states []IndexRow, gates []Row, last *IndexRow, c *Choices", (*drawer).chooseStages)
+	m.drawing("uniform", "", (*drawer).uniformSteps)
+	m.drawing("exponential", ", mean *Mean", (*drawer).exponentialSteps)
+	m.drawing("project", "", (*drawer).projectSteps)
+	m.drawing("choose", ", states []IndexRow, gates []Row, last *IndexRow, c *Choices", (*drawer).chooseSteps)
 	m.cubeKernel()
 }
 
@@ -67,19 +67,19 @@ type drawer struct {
 }
 
 // drawing emits a kernel that fills dst from a stream. AVX2 holds half of the generators at a time, and so makes two passes.
-func (m *machine) drawing(name, parameters string, prepare func(*drawer) []stage) {
+func (m *machine) drawing(name, parameters string, prepare func(*drawer) []step) {
 	m.function(name, "func(dst []Row, s *Stream"+parameters+")", func() {
 		d := &drawer{machine: *m, state: [4]Op{m.vector(), m.vector(), m.vector(), m.vector()}, offset: GP64()}
 		d.stride = turnBytes
 		d.out = d.slice("dst").in(d.offset)
-		stream, end, stages := d.pointer("s"), size("dst"), prepare(d)
+		stream, end, steps := d.pointer("s"), size("dst"), prepare(d)
 		d.loop(U32(0), U32(turnBytes), d.bytes, func(half reg.Register) {
 			word := func(i int) Mem { return Mem{Base: stream.base, Index: half, Scale: 1, Disp: i * turnBytes} }
 			for i, register := range d.state {
 				VMOVUPD(word(i), register)
 			}
 			MOVQ(half, d.offset)
-			d.pipeline(d.offset, end, stages)
+			d.pipeline(d.offset, end, steps)
 			for i, register := range d.state {
 				VMOVUPD(register, word(i))
 			}
@@ -87,43 +87,51 @@ func (m *machine) drawing(name, parameters string, prepare func(*drawer) []stage
 	})
 }
 
-// draw returns random integers.
-func (m *drawer) draw() bundle { return m.each(func(int) Op { return m.xoshiro() }) }
+// draw fills vectors with random integers.
+func (m *drawer) draw(random bundle) bundle {
+	for _, v := range random {
+		m.xoshiro(v)
+	}
+	return random
+}
 
-func (m *drawer) uniformStages() []stage { return []stage{func() { m.store(m.uniform(), m.out) }} }
+func (m *drawer) uniformSteps() []step { return single(func() { m.store(m.uniform(), m.out) }) }
 
-func (m *drawer) projectStages() []stage {
-	return []stage{func() {
+func (m *drawer) projectSteps() []step {
+	return single(func() {
 		x := m.sub(m.uniform(), m.number(0.5))
 		m.store(m.mul(m.mul(m.horner(series("sineSeries", 8), m.mul(x, x)), x), m.fresh(VSQRTPD, m.out)), m.out)
-	}}
+	})
 }
 
 func (m *drawer) uniform() bundle {
-	fraction := m.fresh(VPSRLQ, m.same(U8(12)), m.draw())
+	fraction := m.fresh(VPSRLQ, m.same(U8(12)), m.draw(m.vectors()))
 	return m.sub(m.fresh(VORPD, m.number(1), fraction), m.number(1-0x1p-53))
 }
 
-// exponentialStages breaks the long chain of operations before and after the division.
-func (m *drawer) exponentialStages() []stage {
+// exponentialSteps breaks the long chain of operations before and after the division.
+// Each of the generators' steps waits for the last, so half of them come at the start of a turn and half at its end.
+func (m *drawer) exponentialSteps() []step {
 	mean := Mem{Base: m.pointer("mean").base}
 	terms, perDoubling, offset := scalars(mean, logTerms), mean.Offset(8*logTerms), mean.Offset(8*logTerms+8)
 	m.hold(terms[1:])
-	u, exponent, ratio := m.vectors(), m.vectors(), m.vectors()
-	return []stage{
-		func() {
-			m.toFloat(m.draw(), u)
-			m.mulAdd(u, m.number(0x1p-64), m.number(0x1p-65))
-		},
-		func() {
+	random, u, exponent, ratio, half := m.vectors(), m.vectors(), m.vectors(), m.vectors(), m.unroll/2
+	return []step{
+		{0, func() { m.draw(random[:half]) }},
+		{2, func() {
+			whole := m.mulAdd(exponent, m.broadcast(perDoubling), m.broadcast(offset))
+			m.store(m.mulAdd(m.horner(terms, m.mul(ratio, ratio)), ratio, whole), m.out)
+		}},
+		{1, func() {
 			mantissa, root := m.split(u, exponent), m.number(math.Sqrt2)
 			difference := m.sub(root, mantissa)
 			m.emit(VDIVPD, m.add(mantissa, root), difference, ratio)
-		},
-		func() {
-			square, whole := m.mul(ratio, ratio), m.mulAdd(exponent, m.broadcast(perDoubling), m.broadcast(offset))
-			m.store(m.addProduct(whole, m.horner(terms, square), ratio), m.out)
-		},
+		}},
+		{0, func() {
+			m.draw(random[half:])
+			m.toFloat(random, u)
+			m.mulAdd(u, m.number(0x1p-64), m.number(0x1p-65))
+		}},
 	}
 }
 
@@ -162,10 +170,10 @@ func (m *machine) cubeKernel() {
 	})
 }
 
-// xoshiro steps the generators and returns their output. The middle words trade registers, so a bundle takes an even number of steps.
-func (m *drawer) xoshiro() Op {
+// xoshiro steps the generators and leaves their output in out. The middle words trade registers, so a bundle takes an even number of steps.
+func (m *drawer) xoshiro(out Op) {
 	a, b, nextB, d := m.state[0], m.state[1], m.state[2], m.state[3]
-	out, shifted := m.vector(), m.vector()
+	shifted := m.vector()
 	VPADDQ(a, d, out)
 	VXORPD(b, d, d)
 	VPSLLQ(U8(17), b, shifted)
@@ -179,7 +187,6 @@ func (m *drawer) xoshiro() Op {
 		VXORPD(a, b, b)
 	}
 	m.state[1], m.state[2] = nextB, b
-	return out
 }
 
 func (m *machine) rotate(x Op, by uint8) {
