@@ -88,11 +88,15 @@ func (p *Process) Cost(steps float64) float64 {
 	if p.Periodic == nil {
 		steps += 2*math.Sqrt(steps) + lanes.Depth/2
 	}
+	return setUpCost + steps*p.stepCost()
+}
+
+func (p *Process) stepCost() float64 {
 	walk := kernelCost
 	if p.newStep != nil {
 		walk = generalCost
 	}
-	return setUpCost + steps*(walk+p.Claims.Cost+p.Premiums.Cost+p.Interest.Cost+p.Waits.Cost+p.IncomeWaits.Cost)
+	return walk + p.Claims.Cost + p.Premiums.Cost + p.Interest.Cost + p.Waits.Cost + p.IncomeWaits.Cost
 }
 
 // Walks returns how many times a path is run to serve the given number of capitals.

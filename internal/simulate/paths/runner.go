@@ -71,7 +71,7 @@ func (r *Runner) Run(parent context.Context, from, to int, cost float64, newWork
 		}
 		first := from + task*taskPaths
 		size := min(taskPaths, to-first)
-		for offset := 0; offset < size && !w.interrupt.Stopped(0); offset += lanes.Width {
+		for offset := 0; offset < size && !w.interrupt.Stopped(lanes.Width*setUpCost); offset += lanes.Width {
 			w.Run(Cohort{r.Seed, (first + offset) / lanes.Width, min(lanes.Width, size-offset)})
 		}
 		locked(func() {

@@ -65,7 +65,7 @@ type Walker struct {
 func (p *Process) NewWalker(interrupt *sample.Interrupt) *Walker {
 	w := &Walker{
 		Position: new(lanes.Position), Times: lanes.Buffer(), Losses: lanes.Buffer(), amounts: lanes.Buffer(), rates: lanes.Buffer(),
-		kernels: lanes.For(p.Level), interrupt: interrupt, periodic: p.Periodic != nil, stepCost: p.Cost(lanes.Depth) / lanes.Depth,
+		kernels: lanes.For(p.Level), interrupt: interrupt, periodic: p.Periodic != nil, stepCost: p.stepCost(),
 	}
 	for i := range w.sources {
 		w.sources[i] = sample.NewSource(w.kernels, interrupt)
