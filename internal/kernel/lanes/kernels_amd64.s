@@ -140,22 +140,22 @@ label1:
 	JMP     label3
 
 label2:
+	VXORPD       Y1, Y3, Y5
 	VPADDQ       Y0, Y3, Y4
-	VXORPD       Y1, Y3, Y3
-	VPSLLQ       $0x11, Y1, Y5
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y6
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y5, Y6
+	VPSLLQ       $0x2d, Y5, Y3
 	VORPD        Y6, Y3, Y3
+	VXORPD       Y5, Y0, Y0
+	VPSLLQ       $0x11, Y1, Y5
 	VXORPD       Y5, Y1, Y1
 	VXORPD       Y0, Y1, Y1
+	VXORPD       Y2, Y3, Y6
 	VPADDQ       Y0, Y3, Y5
-	VXORPD       Y2, Y3, Y3
-	VPSLLQ       $0x11, Y2, Y6
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y7
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y6, Y7
+	VPSLLQ       $0x2d, Y6, Y3
 	VORPD        Y7, Y3, Y3
+	VXORPD       Y6, Y0, Y0
+	VPSLLQ       $0x11, Y2, Y6
 	VXORPD       Y6, Y2, Y2
 	VXORPD       Y0, Y2, Y2
 	VPSRLQ       $0x0c, Y4, Y4
@@ -205,22 +205,22 @@ label1:
 	VMOVUPD      128(DX)(DI*1), Y2
 	VMOVUPD      192(DX)(DI*1), Y3
 	MOVQ         DI, AX
+	VXORPD       Y1, Y3, Y5
 	VPADDQ       Y0, Y3, Y4
-	VXORPD       Y1, Y3, Y3
-	VPSLLQ       $0x11, Y1, Y5
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y6
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y5, Y6
+	VPSLLQ       $0x2d, Y5, Y3
 	VORPD        Y6, Y3, Y3
+	VXORPD       Y5, Y0, Y0
+	VPSLLQ       $0x11, Y1, Y5
 	VXORPD       Y5, Y1, Y1
 	VXORPD       Y0, Y1, Y1
+	VXORPD       Y2, Y3, Y6
 	VPADDQ       Y0, Y3, Y5
-	VXORPD       Y2, Y3, Y3
-	VPSLLQ       $0x11, Y2, Y6
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y7
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y6, Y7
+	VPSLLQ       $0x2d, Y6, Y3
 	VORPD        Y7, Y3, Y3
+	VXORPD       Y6, Y0, Y0
+	VPSLLQ       $0x11, Y2, Y6
 	VXORPD       Y6, Y2, Y2
 	VXORPD       Y0, Y2, Y2
 	VBROADCASTSD bits4530000000000000<>+0(SB), Y6
@@ -240,13 +240,13 @@ label1:
 	VBROADCASTSD bits3be0000000000000<>+0(SB), Y6
 	VFMADD213PD  Y6, Y4, Y11
 	VFMADD213PD  Y6, Y4, Y5
+	VXORPD       Y1, Y3, Y6
 	VPADDQ       Y0, Y3, Y4
-	VXORPD       Y1, Y3, Y3
-	VPSLLQ       $0x11, Y1, Y6
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y7
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y6, Y7
+	VPSLLQ       $0x2d, Y6, Y3
 	VORPD        Y7, Y3, Y3
+	VXORPD       Y6, Y0, Y0
+	VPSLLQ       $0x11, Y1, Y6
 	VXORPD       Y6, Y1, Y1
 	VXORPD       Y0, Y1, Y1
 	VBROADCASTSD bits4330000000000000<>+0(SB), Y7
@@ -270,13 +270,13 @@ label1:
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y9, Y11, Y8
 	VDIVPD       Y10, Y5, Y9
+	VXORPD       Y2, Y3, Y10
 	VPADDQ       Y0, Y3, Y5
-	VXORPD       Y2, Y3, Y3
-	VPSLLQ       $0x11, Y2, Y10
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y11
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y10, Y11
+	VPSLLQ       $0x2d, Y10, Y3
 	VORPD        Y11, Y3, Y3
+	VXORPD       Y10, Y0, Y0
+	VPSLLQ       $0x11, Y2, Y10
 	VXORPD       Y10, Y2, Y2
 	VXORPD       Y0, Y2, Y2
 	VBROADCASTSD bits4530000000000000<>+0(SB), Y10
@@ -300,13 +300,13 @@ label1:
 	JMP          label3
 
 label2:
+	VXORPD       Y1, Y3, Y10
 	VPADDQ       Y0, Y3, Y4
-	VXORPD       Y1, Y3, Y3
-	VPSLLQ       $0x11, Y1, Y10
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y12
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y10, Y12
+	VPSLLQ       $0x2d, Y10, Y3
 	VORPD        Y12, Y3, Y3
+	VXORPD       Y10, Y0, Y0
+	VPSLLQ       $0x11, Y1, Y10
 	VXORPD       Y10, Y1, Y1
 	VXORPD       Y0, Y1, Y1
 	VBROADCASTSD 56(SI), Y10
@@ -360,13 +360,13 @@ label2:
 	VADDPD       Y10, Y8, Y10
 	VDIVPD       Y9, Y11, Y8
 	VDIVPD       Y10, Y5, Y9
+	VXORPD       Y2, Y3, Y10
 	VPADDQ       Y0, Y3, Y5
-	VXORPD       Y2, Y3, Y3
-	VPSLLQ       $0x11, Y2, Y10
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y11
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y10, Y11
+	VPSLLQ       $0x2d, Y10, Y3
 	VORPD        Y11, Y3, Y3
+	VXORPD       Y10, Y0, Y0
+	VPSLLQ       $0x11, Y2, Y10
 	VXORPD       Y10, Y2, Y2
 	VXORPD       Y0, Y2, Y2
 	VBROADCASTSD bits4530000000000000<>+0(SB), Y10
@@ -527,22 +527,22 @@ label1:
 	JMP     label3
 
 label2:
+	VXORPD       Y1, Y3, Y5
 	VPADDQ       Y0, Y3, Y4
-	VXORPD       Y1, Y3, Y3
-	VPSLLQ       $0x11, Y1, Y5
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y6
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y5, Y6
+	VPSLLQ       $0x2d, Y5, Y3
 	VORPD        Y6, Y3, Y3
+	VXORPD       Y5, Y0, Y0
+	VPSLLQ       $0x11, Y1, Y5
 	VXORPD       Y5, Y1, Y1
 	VXORPD       Y0, Y1, Y1
+	VXORPD       Y2, Y3, Y6
 	VPADDQ       Y0, Y3, Y5
-	VXORPD       Y2, Y3, Y3
-	VPSLLQ       $0x11, Y2, Y6
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y7
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y6, Y7
+	VPSLLQ       $0x2d, Y6, Y3
 	VORPD        Y7, Y3, Y3
+	VXORPD       Y6, Y0, Y0
+	VPSLLQ       $0x11, Y2, Y6
 	VXORPD       Y6, Y2, Y2
 	VXORPD       Y0, Y2, Y2
 	VPSRLQ       $0x0c, Y4, Y4
@@ -631,22 +631,22 @@ label1:
 	JMP     label3
 
 label2:
+	VXORPD       Y1, Y3, Y5
 	VPADDQ       Y0, Y3, Y4
-	VXORPD       Y1, Y3, Y3
-	VPSLLQ       $0x11, Y1, Y5
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y6
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y5, Y6
+	VPSLLQ       $0x2d, Y5, Y3
 	VORPD        Y6, Y3, Y3
+	VXORPD       Y5, Y0, Y0
+	VPSLLQ       $0x11, Y1, Y5
 	VXORPD       Y5, Y1, Y1
 	VXORPD       Y0, Y1, Y1
+	VXORPD       Y2, Y3, Y6
 	VPADDQ       Y0, Y3, Y5
-	VXORPD       Y2, Y3, Y3
-	VPSLLQ       $0x11, Y2, Y6
-	VXORPD       Y3, Y0, Y0
-	VPSRLQ       $0x13, Y3, Y7
-	VPSLLQ       $0x2d, Y3, Y3
+	VPSRLQ       $0x13, Y6, Y7
+	VPSLLQ       $0x2d, Y6, Y3
 	VORPD        Y7, Y3, Y3
+	VXORPD       Y6, Y0, Y0
+	VPSLLQ       $0x11, Y2, Y6
 	VXORPD       Y6, Y2, Y2
 	VXORPD       Y0, Y2, Y2
 	VPSRLQ       $0x0c, Y4, Y4
@@ -1596,29 +1596,29 @@ label1:
 	JMP     label3
 
 label2:
+	VXORPD       Z1, Z3, Z5
 	VPADDQ       Z0, Z3, Z4
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z5, Z3
+	VXORPD       Z5, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z5
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z5, Z1
+	VXORPD       Z2, Z3, Z6
 	VPADDQ       Z0, Z3, Z5
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z6, Z3
+	VXORPD       Z6, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z6
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z6, Z2
+	VXORPD       Z1, Z3, Z7
 	VPADDQ       Z0, Z3, Z6
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z7, Z3
+	VXORPD       Z7, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z7
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z7, Z1
+	VXORPD       Z2, Z3, Z8
 	VPADDQ       Z0, Z3, Z7
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z8, Z3
+	VXORPD       Z8, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z8
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z8, Z2
 	VPSRLQ       $0x0c, Z4, Z4
 	VPSRLQ       $0x0c, Z5, Z5
@@ -1675,29 +1675,29 @@ label1:
 	VMOVUPD      128(DX)(DI*1), Z2
 	VMOVUPD      192(DX)(DI*1), Z3
 	MOVQ         DI, AX
+	VXORPD       Z1, Z3, Z11
 	VPADDQ       Z0, Z3, Z10
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z11, Z3
+	VXORPD       Z11, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z11
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z11, Z1
+	VXORPD       Z2, Z3, Z12
 	VPADDQ       Z0, Z3, Z11
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z12, Z3
+	VXORPD       Z12, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z12
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z12, Z2
+	VXORPD       Z1, Z3, Z13
 	VPADDQ       Z0, Z3, Z12
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z13, Z3
+	VXORPD       Z13, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z13
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z13, Z1
+	VXORPD       Z2, Z3, Z14
 	VPADDQ       Z0, Z3, Z13
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z14, Z3
+	VXORPD       Z14, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z14
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z14, Z2
 	VCVTUQQ2PD   Z10, Z14
 	VCVTUQQ2PD   Z11, Z15
@@ -1709,17 +1709,17 @@ label1:
 	VFMADD213PD  Z11, Z10, Z15
 	VFMADD213PD  Z11, Z10, Z12
 	VFMADD213PD  Z11, Z10, Z13
+	VXORPD       Z1, Z3, Z11
 	VPADDQ       Z0, Z3, Z10
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z11, Z3
+	VXORPD       Z11, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z11
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z11, Z1
+	VXORPD       Z2, Z3, Z16
 	VPADDQ       Z0, Z3, Z11
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z16, Z3
+	VXORPD       Z16, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z16
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z16, Z2
 	VGETEXPPD    Z14, Z16
 	VGETEXPPD    Z15, Z17
@@ -1742,17 +1742,17 @@ label1:
 	VDIVPD       Z22, Z21, Z21
 	VDIVPD       Z15, Z13, Z22
 	VDIVPD       Z14, Z12, Z23
+	VXORPD       Z1, Z3, Z13
 	VPADDQ       Z0, Z3, Z12
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z13, Z3
+	VXORPD       Z13, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z13
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z13, Z1
+	VXORPD       Z2, Z3, Z14
 	VPADDQ       Z0, Z3, Z13
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z14, Z3
+	VXORPD       Z14, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z14
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z14, Z2
 	VCVTUQQ2PD   Z10, Z14
 	VCVTUQQ2PD   Z11, Z15
@@ -1768,17 +1768,17 @@ label1:
 	JMP          label3
 
 label2:
+	VXORPD       Z1, Z3, Z11
 	VPADDQ       Z0, Z3, Z10
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z11, Z3
+	VXORPD       Z11, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z11
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z11, Z1
+	VXORPD       Z2, Z3, Z24
 	VPADDQ       Z0, Z3, Z11
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z24, Z3
+	VXORPD       Z24, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z24
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z24, Z2
 	VBROADCASTSD 56(SI), Z24
 	VBROADCASTSD 64(SI), Z25
@@ -1847,17 +1847,17 @@ label2:
 	VDIVPD       Z22, Z21, Z21
 	VDIVPD       Z15, Z13, Z22
 	VDIVPD       Z14, Z12, Z23
+	VXORPD       Z1, Z3, Z13
 	VPADDQ       Z0, Z3, Z12
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z13, Z3
+	VXORPD       Z13, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z13
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z13, Z1
+	VXORPD       Z2, Z3, Z14
 	VPADDQ       Z0, Z3, Z13
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z14, Z3
+	VXORPD       Z14, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z14
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z14, Z2
 	VCVTUQQ2PD   Z10, Z14
 	VCVTUQQ2PD   Z11, Z15
@@ -2018,29 +2018,29 @@ label1:
 	JMP     label3
 
 label2:
+	VXORPD       Z1, Z3, Z5
 	VPADDQ       Z0, Z3, Z4
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z5, Z3
+	VXORPD       Z5, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z5
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z5, Z1
+	VXORPD       Z2, Z3, Z6
 	VPADDQ       Z0, Z3, Z5
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z6, Z3
+	VXORPD       Z6, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z6
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z6, Z2
+	VXORPD       Z1, Z3, Z7
 	VPADDQ       Z0, Z3, Z6
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z7, Z3
+	VXORPD       Z7, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z7
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z7, Z1
+	VXORPD       Z2, Z3, Z8
 	VPADDQ       Z0, Z3, Z7
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z8, Z3
+	VXORPD       Z8, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z8
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z8, Z2
 	VPSRLQ       $0x0c, Z4, Z4
 	VPSRLQ       $0x0c, Z5, Z5
@@ -2159,29 +2159,29 @@ label1:
 	JMP     label3
 
 label2:
+	VXORPD       Z1, Z3, Z5
 	VPADDQ       Z0, Z3, Z4
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z5, Z3
+	VXORPD       Z5, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z5
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z5, Z1
+	VXORPD       Z2, Z3, Z6
 	VPADDQ       Z0, Z3, Z5
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z6, Z3
+	VXORPD       Z6, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z6
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z6, Z2
+	VXORPD       Z1, Z3, Z7
 	VPADDQ       Z0, Z3, Z6
-	VXORPD       Z1, Z3, Z3
+	VPROLQ       $0x2d, Z7, Z3
+	VXORPD       Z7, Z0, Z0
 	VPSLLQ       $0x11, Z1, Z7
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z7, Z1
+	VXORPD       Z2, Z3, Z8
 	VPADDQ       Z0, Z3, Z7
-	VXORPD       Z2, Z3, Z3
+	VPROLQ       $0x2d, Z8, Z3
+	VXORPD       Z8, Z0, Z0
 	VPSLLQ       $0x11, Z2, Z8
-	VXORPD       Z3, Z0, Z0
-	VPROLQ       $0x2d, Z3, Z3
 	VPTERNLOGQ   $0x96, Z0, Z8, Z2
 	VPSRLQ       $0x0c, Z4, Z4
 	VPSRLQ       $0x0c, Z5, Z5

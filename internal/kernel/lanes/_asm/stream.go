@@ -173,12 +173,12 @@ func (m *machine) cubeKernel() {
 // xoshiro steps the generators and leaves their output in out. The middle words trade registers, so a bundle takes an even number of steps.
 func (m *drawer) xoshiro(out Op) {
 	a, b, nextB, d := m.state[0], m.state[1], m.state[2], m.state[3]
-	shifted := m.vector()
+	mixed, shifted := m.vector(), m.vector()
+	VXORPD(b, d, mixed) // first, since the next step waits for this and the rotation
 	VPADDQ(a, d, out)
-	VXORPD(b, d, d)
+	m.rotate(mixed, 45, d)
+	VXORPD(mixed, a, a)
 	VPSLLQ(U8(17), b, shifted)
-	VXORPD(d, a, a)
-	m.rotate(d, 45)
 	if m.wide() {
 		const xorOfThree = U8(0x96)
 		VPTERNLOGQ(xorOfThree, a, shifted, b)
@@ -189,13 +189,13 @@ func (m *drawer) xoshiro(out Op) {
 	m.state[1], m.state[2] = nextB, b
 }
 
-func (m *machine) rotate(x Op, by uint8) {
+func (m *machine) rotate(x Op, by uint8, dst Op) {
 	if m.wide() {
-		VPROLQ(U8(by), x, x)
+		VPROLQ(U8(by), x, dst)
 		return
 	}
 	low := m.vector()
 	VPSRLQ(U8(64-by), x, low)
-	VPSLLQ(U8(by), x, x)
-	VORPD(low, x, x)
+	VPSLLQ(U8(by), x, dst)
+	VORPD(low, dst, dst)
 }
