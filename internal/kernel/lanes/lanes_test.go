@@ -55,10 +55,13 @@ func newBench(seed uint64, depth int, awkward ...float64) *bench {
 }
 
 var exercises = map[string]func(k *Kernels, b *bench){
-	"seed":         func(k *Kernels, b *bench) { k.Seed(&b.stream, b.stream[1][2]) },
-	"uniform":      func(k *Kernels, b *bench) { k.Uniform(b.rows[0], &b.stream) },
-	"exponential":  func(k *Kernels, b *bench) { k.Exponential(b.rows[0], &b.stream, &b.mean) },
-	"normal":       func(k *Kernels, b *bench) { k.Exponential(b.rows[0], &b.stream, &b.mean); k.Project(b.rows[0], &b.stream) },
+	"seed":        func(k *Kernels, b *bench) { k.Seed(&b.stream, b.stream[1][2]) },
+	"uniform":     func(k *Kernels, b *bench) { k.Uniform(b.rows[0], &b.stream) },
+	"exponential": func(k *Kernels, b *bench) { k.Exponential(b.rows[0], &b.stream, &b.mean) },
+	"normal": func(k *Kernels, b *bench) {
+		k.Exponential(b.rows[0], &b.stream, &b.mean)
+		k.Project(b.rows[0], &b.stream)
+	},
 	"log":          func(k *Kernels, b *bench) { k.Log(b.rows[0]); k.Exp(b.rows[0], 1, 0) },
 	"exp":          func(k *Kernels, b *bench) { k.Exp(b.rows[0], -300, 1); k.Exp(b.rows[1], 2.5, 0) },
 	"affine":       func(k *Kernels, b *bench) { k.Affine(b.rows[0], -0.3, 1.7, 0.1, 4) },

@@ -20,6 +20,7 @@ func (m *machine) streamKernels() {
 	m.cubeKernel()
 }
 
+// seedKernel runs SplitMix64, whose outputs do not depend on each other, for every word at once.
 func (m *machine) seedKernel() {
 	const golden, streamBytes = 0x9e3779b97f4a7c15, 4 * turnBytes
 	multiples := GLOBL("goldenMultiples"+m.name, RODATA|NOPTR)
@@ -110,7 +111,7 @@ func (m *drawer) uniform() bundle {
 }
 
 // exponentialSteps breaks the long chain of operations before and after the division.
-// Each of the generators' steps waits for the last, so half of them come at the start of a turn and half at its end.
+// Each random vector waits for the one before, so half are drawn at the start of the loop and half at its end.
 func (m *drawer) exponentialSteps() []step {
 	mean := Mem{Base: m.pointer("mean").base}
 	terms, perDoubling, offset := scalars(mean, logTerms), mean.Offset(8*logTerms), mean.Offset(8*logTerms+8)
