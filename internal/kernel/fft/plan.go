@@ -46,6 +46,7 @@ type Plan struct {
 	points       int
 	tiers        []tier
 	outer        int          // how many tiers have blocks too large for one task
+	leafAngles   []int        // of each leaf's ρ
 	leafTwiddles []complex128 // ρ^{j·lanes} and then ρ^j, for 0 < j < lanes, leaf by leaf
 	square       []float64    // e^{2πi·jk/lanes²} for 0 < j < lanes: the real parts for all k, then the imaginary ones
 }
@@ -78,7 +79,7 @@ func newPlan(level cpu.Level, size int) *Plan {
 }
 
 func (p *Plan) planLeaves(circle *circle, angles []int) {
-	p.leafTwiddles = make([]complex128, 0, 2*(p.lanes-1)*len(angles))
+	p.leafAngles, p.leafTwiddles = angles, make([]complex128, 0, 2*(p.lanes-1)*len(angles))
 	for _, angle := range angles {
 		p.leafTwiddles = circle.appendPowers(p.leafTwiddles, angle*p.lanes, p.lanes)
 		p.leafTwiddles = circle.appendPowers(p.leafTwiddles, angle, p.lanes)
