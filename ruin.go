@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/method/tail"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/solve"
 	"github.com/goruin/ruin/internal/solve/search"
@@ -111,6 +113,18 @@ func Capital(ctx context.Context, m model.Model, target, horizon float64, o *Opt
 		return model.Estimate{}, err
 	}
 	return search.Capital(ctx, p, target, horizon)
+}
+
+// VaR returns the value at risk of a law: its quantile at p, such as 0.995. Of the options it reads only Tolerance.
+// For a year's claims, that less the year's premium is the capital against ruin at the end of the year.
+func VaR(ctx context.Context, l dist.Law, p float64, o *Options) (model.Estimate, error) {
+	return solve.Measure(ctx, tail.VaR, l, p, o.internal())
+}
+
+// TVaR returns the tail value at risk of a law: the mean of its quantiles above p, also called the expected shortfall.
+// Of the options it reads only Tolerance. For a law with an infinite mean, the error matches [ErrUnsupported].
+func TVaR(ctx context.Context, l dist.Law, p float64, o *Options) (model.Estimate, error) {
+	return solve.Measure(ctx, tail.TVaR, l, p, o.internal())
 }
 
 // Premium returns the least premium at which the probability of ruin by the horizon, from the capital, is at most the target.

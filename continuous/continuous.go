@@ -8,6 +8,7 @@ import (
 	"github.com/goruin/ruin/internal/method/finitetime"
 	"github.com/goruin/ruin/internal/method/phasetype"
 	"github.com/goruin/ruin/internal/method/pollaczek"
+	"github.com/goruin/ruin/internal/method/tail"
 	"github.com/goruin/ruin/internal/method/uniformization"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/solve"
@@ -109,8 +110,8 @@ func Uniformization(ctx context.Context, m model.Continuous, capitals, horizons 
 //
 // The work grows faster than the number of claims within the horizon. The limit is about ten seconds for one lattice,
 // which allows some 10,000 claims with a heavy tail and 100,000 with a light one.
-// Where the capital exceeds 65,536 times the premiums up to the horizon, only the total of the claims is held against it,
-// and Error covers what the timing of the premiums may change.
+// [Table] has a method for any number of claims. Where the premiums up to the horizon are tiny beside the capital,
+// only the total of the claims is held against it, and Error covers what the timing of the premiums may change.
 func Lattice(ctx context.Context, m model.Continuous, capitals, horizons []float64, o *Options) (*model.Grid, error) {
-	return table(ctx, solve.Only(finitetime.Method), m, capitals, horizons, o)
+	return table(ctx, solve.Only(tail.SmallPremium, finitetime.Method), m, capitals, horizons, o)
 }

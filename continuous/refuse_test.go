@@ -36,7 +36,7 @@ func TestRefusals(t *testing.T) {
 		"income forever":     {model.Continuous{Claims: twoFlows.Claims, Income: model.Poisson(9, unit)}, 1, forever, nil, fault.ErrUnsupported, "Income"},
 		"chain off lattice":  {poisson(9, 1, offLattice), 1, 1, nil, fault.ErrUnsupported, "one step"},
 		"many phases":        {renewal(2, regular, dist.Gamma{Shape: 1e9, Rate: 1e9}), 1, forever, nil, fault.ErrTooLarge, "limit"},
-		"many claims":        {poisson(1.01e9, 1e9, pareto), 1, 1, nil, fault.ErrTooLarge, "limit"},
+		"many claims":        {poisson(0.99e15, 0.98e15, pareto), 1, 1, nil, fault.ErrTooLarge, "limit"},
 		"many events":        {poisson(5e12, 2.5e12, firstChain), 1, 1, nil, fault.ErrTooLarge, "limit"},
 		"many levels":        {twoFlows, 1e15, 1, nil, fault.ErrTooLarge, "limit"},
 		"huge capital":       {poisson(2, 1, pareto), math.MaxFloat64, forever, nil, fault.ErrTooLarge, "limit"},

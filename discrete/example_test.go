@@ -55,7 +55,7 @@ func ExampleRecursion() {
 	}
 	e := grid.At(0, 0)
 	fmt.Printf("%.6f, proven to lie in [%.3f, %.3f]\n", e.Value, e.Lower, e.Upper)
-	// Output: 0.059520, proven to lie in [0.058, 0.060]
+	// Output: 0.059520, proven to lie in [0.059, 0.060]
 }
 
 func ExampleInPeriod() {

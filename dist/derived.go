@@ -102,22 +102,3 @@ type Excess struct {
 func (e Excess) form(n *nesting) (*law.Law, error) {
 	return n.derive("Excess", fault.NonNegative("Excess.Deductible", e.Deductible), e.Size, func(size *law.Law) *law.Law { return size.Shift(-e.Deductible) })
 }
-
-// CompoundPoisson is the total of Poisson(Rate) many independent draws from Size: the claims of a whole period.
-//
-// Its CDF, Survival, Quantile and LimitedMean are exact if Size lies on a lattice of moderate size.
-// Otherwise they are extrapolated towards a relative error of 1e-10, and come with ruin.ErrTolerance if it exceeds 1e-4.
-type CompoundPoisson struct {
-	Rate float64
-	Size Law
-}
-
-func (c CompoundPoisson) form(n *nesting) (*law.Law, error) {
-	form, err := n.derive("CompoundPoisson", within("CompoundPoisson.Rate", c.Rate, 0, 1e9), c.Size, func(size *law.Law) *law.Law {
-		return law.CompoundOf(c.Rate, size)
-	})
-	if err == nil && form.CompoundDepth() > maxCompoundDepth {
-		return nil, fault.TooLargef("CompoundPoisson laws are nested past the limit of %d levels; replace an inner one by a Finite law from Discretize", maxCompoundDepth)
-	}
-	return form, err
-}

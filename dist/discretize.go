@@ -29,8 +29,7 @@ type Lattice struct {
 
 // Discretize rounds a law to the lattice 0, step, 2 step, …, and returns the masses of its first points.
 //
-// A [CompoundPoisson] whose sizes are not on a usable lattice is rounded claim by claim.
-// Down and Up then still bound it, and MeanPreserving still keeps its mean.
+// Down and Up allow for the error with which a total of claims is known, and so they bound it too.
 func Discretize(ctx context.Context, l Law, step float64, points int, r Rounding) (Lattice, error) {
 	form, err := flatten(l)
 	switch err := fault.First(err, within("step", step, 1e-150, 1e150)); {
@@ -43,7 +42,8 @@ func Discretize(ctx context.Context, l Law, step float64, points int, r Rounding
 	case r < Down || r > MeanPreserving:
 		return Lattice{}, fault.Invalidf("rounding is %d; use Down, Up, Nearest or MeanPreserving", r)
 	}
-	rounded, err := form.Discretize(ctx, step, points, law.Rounding(r))
+	const detail = 16 // steps of a total to one of the lattice
+	rounded, err := form.Within(ctx, law.Precision{Step: step / detail}).Discretize(ctx, step, points, law.Rounding(r))
 	if err != nil {
 		return Lattice{}, err
 	}

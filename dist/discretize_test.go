@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/internal/testkit/arbitrary"
 )
@@ -31,20 +32,35 @@ func TestRoundingsKeepMassOrderAndMean(t *testing.T) {
 				above[rounding] = append(above[rounding], floats.Sum(lattice.Mass[k+1:])+lattice.Tail)
 			}
 		}
+		form := testkit.Must(risk.Form(law))
 		for k := range points {
-			x := float64(k) * step
+			x, slack := float64(k)*step, 1e-9
+			if form.HasCompound() && form.Span() == 0 { // its Down and Up are bounds, and each within a step
+				slack = 1e-6
+				above[dist.Up][k] = bounds(t, law, above[dist.Up][k], x, x-step)
+				above[dist.Down][k] = bounds(t, law, above[dist.Down][k], (x+step)*(1-1e-11), x+2*step)
+			}
 			for name, pair := range map[string][2]float64{
 				"up":      {above[dist.Up][k], testkit.Must(law.Survival(x))},
 				"down":    {above[dist.Down][k], testkit.Must(law.Survival((x + step) * (1 - 1e-11)))},
 				"nearest": {above[dist.Nearest][k], testkit.Must(law.Survival(x + step/2))},
 				"mean":    {step * floats.Sum(above[dist.MeanPreserving][:k+1]), testkit.Must(law.LimitedMean(x + step))},
 			} {
-				if math.Abs(pair[0]-pair[1]) > 1e-9 {
+				if math.Abs(pair[0]-pair[1]) > slack {
 					t.Fatalf("%s at point %d: %v, want %v", name, k, pair[0], pair[1])
 				}
 			}
 		}
 	})
+}
+
+// bounds requires a chance to lie between the survival function at x and that at further, and returns the former.
+func bounds(t *rapid.T, law dist.Law, chance, x, further float64) float64 {
+	at, beyond := testkit.Must(law.Survival(x)), testkit.Must(law.Survival(further))
+	if chance < min(at, beyond)*(1-1e-9) || chance > max(at, beyond)*(1+1e-9) {
+		t.Fatalf("the bound %v at %v is not between %v and %v", chance, x, at, beyond)
+	}
+	return at
 }
 
 func TestBothTailsKeepRelativeAccuracy(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric/refine"
 )
 
 // This file holds the one body behind each method of Law.
@@ -13,7 +14,7 @@ import (
 const (
 	maxSample        = 100_000_000
 	maxDraws         = 1e9  // counting each claim of a compound law
-	maxRelativeError = 1e-4 // of a compound law's distribution function
+	maxRelativeError = 1e-4 // of what is read from a total of claims
 )
 
 func validate(l Law) error {
@@ -45,41 +46,50 @@ func mean(l Law) (float64, error)     { return evaluate(l, nil, (*law.Law).Mean)
 func variance(l Law) (float64, error) { return evaluate(l, nil, (*law.Law).Variance) }
 func mgfLimit(l Law) (float64, error) { return evaluate(l, nil, (*law.Law).MGFLimit) }
 
-// evaluateAt is evaluate for a quantity that is as accurate as the distribution function at the point that f also returns.
-func evaluateAt(l Law, argument error, f func(*law.Law) (value, at float64)) (float64, error) {
-	relativeError := 0.0
-	value, err := evaluate(l, argument, func(form *law.Law) float64 {
-		value, at := f(form)
-		relativeError = form.Doubt(at)
+// approximately is evaluate for a quantity that is inexact where the law holds a total, as f reports.
+func approximately(l Law, argument error, f func(*law.Law) (value float64, accurate bool)) (float64, error) {
+	accurate := true
+	value, err := evaluate(l, argument, func(form *law.Law) (value float64) {
+		value, accurate = f(form)
 		return value
 	})
-	if err == nil && !(relativeError <= maxRelativeError) {
-		err = fault.Newf(fault.ErrTolerance, "a CompoundPoisson law is known only to a relative error of %.2g there; use Discretize to bracket it", relativeError)
+	if err == nil && !accurate {
+		err = fault.Newf(fault.ErrTolerance, "the total of claims is too rough there to be known to %g of its size; use Discretize to bracket it", maxRelativeError)
 	}
 	return value, err
 }
 
-func cdf(l Law, x float64) (float64, error) {
-	return evaluateAt(l, number("x", x), func(form *law.Law) (float64, float64) { return form.CDF(x), x })
+func probability(l Law, x float64, of func(*law.Law, float64) float64) (float64, error) {
+	return approximately(l, number("x", x), func(form *law.Law) (float64, bool) {
+		value := of(form, x)
+		off, _ := form.Errors(x)
+		return value, off <= maxRelativeError*max(value, refine.Floor)
+	})
 }
 
-func survival(l Law, x float64) (float64, error) {
-	return evaluateAt(l, number("x", x), func(form *law.Law) (float64, float64) { return form.Survival(x), x })
-}
+func cdf(l Law, x float64) (float64, error)      { return probability(l, x, (*law.Law).CDF) }
+func survival(l Law, x float64) (float64, error) { return probability(l, x, (*law.Law).Survival) }
 
 func quantile(l Law, p float64) (float64, error) {
-	return evaluateAt(l, fault.Probability("p", p), func(form *law.Law) (float64, float64) {
+	return approximately(l, fault.Probability("p", p), func(form *law.Law) (float64, bool) {
 		x := form.Quantile(p)
-		return x, x
+		return x, p == 0 || p == 1 || form.QuantileError(p, x) <= maxRelativeError*x
 	})
 }
 
 func limitedMean(l Law, limit float64) (float64, error) {
-	return evaluateAt(l, number("limit", limit), func(form *law.Law) (float64, float64) {
+	return approximately(l, number("limit", limit), func(form *law.Law) (float64, bool) {
 		if limit <= 0 {
-			return limit, limit
+			return limit, true
 		}
-		return form.LimitedMean(limit), limit
+		// These bounds keep the digits of a limit that is lost beside a deductible.
+		least, most := min(limit, math.MaxFloat64)*form.Survival(limit), limit*form.Survival(0)
+		value := form.LimitedMean(limit)
+		if most > 0 {
+			value = min(max(value, least), most)
+		}
+		_, off := form.Errors(limit)
+		return value, min(off, most-least) <= maxRelativeError*value
 	})
 }
 

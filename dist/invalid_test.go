@@ -67,7 +67,10 @@ func TestLimits(t *testing.T) {
 	}
 	_, sampleErr := dist.CompoundPoisson{Rate: 1e9, Size: unit}.Sample(1000, 1)
 	_, pointsErr := dist.Discretize(t.Context(), unit, 1, 1<<30, dist.Up)
-	nested := dist.CompoundPoisson{Rate: 1, Size: dist.CompoundPoisson{Rate: 1, Size: dist.CompoundPoisson{Rate: 1, Size: unit}}}
+	var nested dist.Law = unit
+	for range 5 {
+		nested = dist.CompoundPoisson{Rate: 1, Size: nested}
+	}
 	for _, err := range []error{cyclic.Validate(), nested.Validate(), doubling.Validate(), sampleErr, pointsErr} {
 		testkit.Refused(t, err, fault.ErrTooLarge, "limit")
 	}

@@ -39,7 +39,7 @@ type Law interface {
 // Limits on one law. The last two stop a mixture that shares its components from growing exponentially.
 const (
 	maxDepth         = 64
-	maxCompoundDepth = 2 // each level multiplies the work
+	maxCompoundDepth = 4 // each level with a limit or a deductible multiplies the work
 	maxComponents    = 100_000
 	maxValues        = 50_000_000
 )

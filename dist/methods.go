@@ -3,6 +3,96 @@
 package dist
 
 // Validate reports the first field that is out of range.
+func (l Compound) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Compound) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Compound) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l Compound) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Compound) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Compound) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Compound) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Compound) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Compound) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Compound) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l CompoundPoisson) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l CompoundPoisson) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l CompoundPoisson) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l CompoundPoisson) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l CompoundPoisson) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l CompoundPoisson) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l CompoundPoisson) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l CompoundPoisson) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l CompoundPoisson) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l CompoundPoisson) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Sum) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Sum) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Sum) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l Sum) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Sum) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Sum) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Sum) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Sum) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Sum) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Sum) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
 func (l Exponential) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
@@ -243,6 +333,126 @@ func (l Zeta) MGFLimit() (float64, error) { return mgfLimit(l) }
 func (l Zeta) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
+func (l Poisson) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Poisson) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Poisson) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l Poisson) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Poisson) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Poisson) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Poisson) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Poisson) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Poisson) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Poisson) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Binomial) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Binomial) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Binomial) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l Binomial) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Binomial) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Binomial) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Binomial) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Binomial) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Binomial) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Binomial) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l NegativeBinomial) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l NegativeBinomial) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l NegativeBinomial) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l NegativeBinomial) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l NegativeBinomial) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l NegativeBinomial) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l NegativeBinomial) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l NegativeBinomial) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l NegativeBinomial) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l NegativeBinomial) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l ZeroModified) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l ZeroModified) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l ZeroModified) Variance() (float64, error) { return variance(l) }
+
+// CDF returns P(X ≤ x).
+func (l ZeroModified) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l ZeroModified) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l ZeroModified) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l ZeroModified) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l ZeroModified) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l ZeroModified) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l ZeroModified) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
 func (l Thinned) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
@@ -421,36 +631,6 @@ func (l Excess) MGFLimit() (float64, error) { return mgfLimit(l) }
 
 // Sample returns n independent draws, fixed by the seed.
 func (l Excess) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
-
-// Validate reports the first field that is out of range.
-func (l CompoundPoisson) Validate() error { return validate(l) }
-
-// Mean returns E[X], which may be +Inf.
-func (l CompoundPoisson) Mean() (float64, error) { return mean(l) }
-
-// Variance returns Var[X], which may be +Inf.
-func (l CompoundPoisson) Variance() (float64, error) { return variance(l) }
-
-// CDF returns P(X ≤ x).
-func (l CompoundPoisson) CDF(x float64) (float64, error) { return cdf(l, x) }
-
-// Survival returns P(X > x).
-func (l CompoundPoisson) Survival(x float64) (float64, error) { return survival(l, x) }
-
-// Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l CompoundPoisson) Quantile(p float64) (float64, error) { return quantile(l, p) }
-
-// LimitedMean returns E[min(X, limit)].
-func (l CompoundPoisson) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
-
-// MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l CompoundPoisson) MGF(t float64) (float64, error) { return mgf(l, t) }
-
-// MGFLimit returns the upper end of the domain of MGF.
-func (l CompoundPoisson) MGFLimit() (float64, error) { return mgfLimit(l) }
-
-// Sample returns n independent draws, fixed by the seed.
-func (l CompoundPoisson) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
 func (l Constant) Validate() error { return validate(l) }

@@ -49,8 +49,9 @@ func (QuotaShare) ceded(claims *law.Law, retention float64) float64 {
 }
 
 // ExcessOfLoss keeps each claim up to its retention, an amount of money.
-// Where the claims of a period are a [dist.CompoundPoisson], also one that is scaled, shifted, thinned or mixed,
-// it applies to each claim within the total. Under a [dist.Capped] or [dist.Excess], that total counts as one claim.
+// Where the claims of a period are a [dist.Compound], a [dist.CompoundPoisson] or a [dist.Sum], also one that is scaled, shifted,
+// thinned or mixed, it applies to each claim within the total. A plain law in a Sum is one claim.
+// Under a [dist.Capped] or [dist.Excess], that total counts as one claim.
 type ExcessOfLoss struct{ Loading float64 }
 
 // Net returns the model of what the insurer keeps.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 )
 
 // An Atom is a value taken with a positive probability.
@@ -15,6 +16,9 @@ type Law struct {
 	Parts []Part
 
 	sums []partialSums // one for each atom, and one more
+
+	prepare  sync.Once
+	prepared *numerical
 }
 
 // partialSums splits the atoms at an index i.
@@ -43,25 +47,29 @@ func New(atoms []Atom, parts []Part) *Law {
 		case p.Weight == 0:
 		case !exceeds(p.Max, p.Min) || p.Floored() && p.survival(p.Min) == 0:
 			atoms = append(atoms, Atom{p.Min, p.Weight})
-		case span > 0 && p.standard(p.Max) <= maxExpansion*span:
+		case span > 0 && p.standard(p.Max) <= maxExpansion*span && !p.hasGenerating():
 			atoms = append(atoms, p.atoms()...)
 		default:
 			l.Parts = append(l.Parts, p)
 		}
 	}
-	if len(atoms) > 1 {
-		slices.SortStableFunc(atoms, func(a, b Atom) int { return cmp.Compare(a.Value, b.Value) })
-	}
-	l.Atoms = atoms[:0]
-	for _, atom := range atoms {
-		if n := len(l.Atoms); n > 0 && !exceeds(atom.Value, l.Atoms[n-1].Value) {
-			l.Atoms[n-1].Prob += atom.Prob
-		} else if atom.Prob > 0 {
-			l.Atoms = append(l.Atoms, atom)
-		}
-	}
+	l.Atoms = Merged(atoms)
 	l.accumulate()
 	return l
+}
+
+// Merged sorts atoms in place, joins those at one amount, and drops those with no probability.
+func Merged(atoms []Atom) []Atom {
+	slices.SortStableFunc(atoms, func(a, b Atom) int { return cmp.Compare(a.Value, b.Value) })
+	merged := atoms[:0]
+	for _, atom := range atoms {
+		if n := len(merged); n > 0 && !exceeds(atom.Value, merged[n-1].Value) {
+			merged[n-1].Prob += atom.Prob
+		} else if atom.Prob > 0 {
+			merged = append(merged, atom)
+		}
+	}
+	return merged
 }
 
 func (l *Law) accumulate() {
@@ -117,7 +125,7 @@ func (p Part) atoms() []Atom {
 	span := p.Family.Span()
 	var atoms []Atom
 	var tails tailPair
-	for k := 0.0; ; k++ {
+	for k := math.Round(p.Least / span); ; k++ {
 		value, middle := p.Value(k*span), (k+0.5)*span
 		if !exceeds(p.Max, value) {
 			return append(atoms, Atom{p.Max, p.Weight * tails.next(0, nil)})

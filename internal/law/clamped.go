@@ -108,7 +108,7 @@ func LogMGFByQuadrature(f Family, t float64) float64 { return clampedLogMGF(f, 0
 // It is where the tail is slow to evaluate, and the floor leaves enough of the mean that few digits cancel.
 func bySubtraction(f Family, from, to float64) bool {
 	switch f.(type) {
-	case *Compound, Zeta:
+	case Total, Zeta:
 		return math.IsInf(to, 1) && from > 0 && f.Layer(from, inf) >= 1e-4*f.Mean()
 	}
 	return false

@@ -34,7 +34,7 @@ func NewCustom(source Survivor) (*Custom, error) {
 			c.max, c.limit = top, inf
 		}
 	}
-	if m, ok := source.(generating); ok && c.limit == 0 {
+	if m, ok := source.(hasMGF); ok && c.limit == 0 {
 		c.limit = mgfLimit(m, c.typical)
 	}
 	if c.stepsAtWholeNumbers() {
@@ -89,9 +89,9 @@ func (c *Custom) statedMean() (mean float64, ok bool) {
 	return 0, false
 }
 
-type generating interface{ MGF(t float64) float64 }
+type hasMGF interface{ MGF(t float64) float64 }
 
-func mgfLimit(m generating, typical float64) float64 {
+func mgfLimit(m hasMGF, typical float64) float64 {
 	limit := numeric.Least(func(t float64) bool { value := m.MGF(t); return !(value >= 1 && value < inf) }, 0, 1e3/typical)
 	if limit*typical < 1e-12 {
 		return 0
@@ -183,7 +183,7 @@ func (c *Custom) centreAndWidth() (centre, width float64) {
 func (c *Custom) Layer(a, b float64) float64 { return LayerByQuadrature(c, a, b) }
 
 func (c *Custom) LogMGF(t float64) float64 {
-	if m, ok := c.source.(generating); ok && t*c.typical > 1e-3 && t < c.limit {
+	if m, ok := c.source.(hasMGF); ok && t*c.typical > 1e-3 && t < c.limit {
 		return math.Log(m.MGF(t))
 	}
 	return LogMGFByQuadrature(c, t)

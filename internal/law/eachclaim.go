@@ -1,13 +1,13 @@
 package law
 
-// claims returns the compound law of a part whose total has no limit or deductible of its own.
+// claims returns the total of a part that has no limit or deductible of its own.
 // Reinsurance applies to each claim within such a total.
-func (p Part) claims() (*Compound, bool) {
-	c, ok := p.Family.(*Compound)
-	return c, ok && !p.Floored() && !p.Capped()
+func (p Part) claims() (Total, bool) {
+	t, ok := p.Total()
+	return t, ok && !p.Floored() && !p.Capped()
 }
 
-// CapEachClaim is Cap, except that it caps each claim within a compound part, and not their total.
+// CapEachClaim is Cap, except that it caps each claim within a total, and not the total itself.
 func (l *Law) CapEachClaim(limit float64) *Law {
 	weights, laws := []float64{l.sums[len(l.Atoms)].below}, []*Law{{}}
 	if len(l.Atoms) > 0 {
@@ -15,8 +15,8 @@ func (l *Law) CapEachClaim(limit float64) *Law {
 	}
 	for _, p := range l.Parts {
 		var kept *Law
-		if c, ok := p.claims(); ok {
-			kept = CompoundOf(c.Rate, c.Size.Scale(p.Factor).CapEachClaim(limit)).Shift(p.Shift)
+		if t, ok := p.claims(); ok {
+			kept = t.WithSizes(func(size *Law) *Law { return size.Scale(p.Factor).CapEachClaim(limit) }).Shift(p.Shift)
 		} else {
 			kept = (&Law{Parts: []Part{p}}).Cap(limit)
 		}
@@ -28,9 +28,16 @@ func (l *Law) CapEachClaim(limit float64) *Law {
 // StopLossEachClaim returns the mean of what CapEachClaim cuts off.
 func (l *Law) StopLossEachClaim(limit float64) float64 {
 	return l.atomStopLoss(limit) + l.overParts(func(p Part) float64 {
-		if c, ok := p.claims(); ok {
-			return c.Rate * p.Factor * c.Size.StopLossEachClaim(limit/p.Factor)
+		t, ok := p.claims()
+		if !ok {
+			return p.layer(limit, inf)
 		}
-		return p.layer(limit, inf)
+		sum := 0.0
+		for _, term := range t.Terms() {
+			if each := term.Size.StopLossEachClaim(limit / p.Factor); each > 0 {
+				sum += term.Count.Mean() * p.Factor * each
+			}
+		}
+		return sum
 	})
 }

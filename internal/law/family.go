@@ -71,10 +71,11 @@ type Density struct{}
 func (Density) Span() float64 { return 0 }
 func (Density) atomless()     {}
 
-// Unbounded is embedded in a family with a density on (0, ∞).
+// Unbounded is embedded in a family with an analytic density on (0, ∞).
 type Unbounded struct{ Density }
 
 func (Unbounded) Max() float64 { return inf }
+func (Unbounded) analytic()    {}
 
 // Counting is embedded in a family on 0, 1, 2, ….
 type Counting struct{}

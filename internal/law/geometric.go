@@ -3,6 +3,8 @@ package law
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/goruin/ruin/internal/numeric/laplace"
 )
 
 // Geometric has mass P(1 − P)^k at k = 0, 1, …, with 0 < P < 1.
@@ -26,6 +28,10 @@ func (g Geometric) LogMGF(t float64) float64 {
 		return inf
 	}
 	return -math.Log1p(-min(g.Mean()*math.Expm1(t), 1))
+}
+
+func (g Geometric) Generating(z laplace.Values) laplace.Values {
+	return powerOfLinear(z, -g.Mean(), -1)
 }
 
 func (g Geometric) Layer(a, b float64) float64 {

@@ -49,18 +49,14 @@ func (l Lattice) Trimmed() []float64 {
 }
 
 // Discretize moves the law onto the first points multiples of step. A law that lies on that lattice is not changed.
-// A compound Poisson law off the lattice is rounded claim by claim, which keeps the sense of each rounding.
+// Down and Up allow for the error of a total, and so they still bound it.
 func (l *Law) Discretize(ctx context.Context, step float64, points int, r Rounding) (Lattice, error) {
 	out := Lattice{Mass: make([]float64, points)}
 	for _, atom := range l.Atoms {
 		out.deposit(atom.Value/step, atom.Prob, r)
 	}
 	for _, p := range l.Parts {
-		add := out.addPart
-		if p.IsCompound() {
-			add = out.addCompound
-		}
-		if err := add(ctx, p, step, r); err != nil {
+		if err := out.addPart(ctx, p, step, r); err != nil {
 			return Lattice{}, err
 		}
 	}
@@ -109,13 +105,16 @@ func (l *Lattice) add(k, prob float64) {
 }
 
 func (l *Lattice) addPart(ctx context.Context, p Part, step float64, r Rounding) error {
-	exact := p.liesOn(step)
+	exact, precision := p.liesOn(step), Precision{}
 	if exact {
 		r = Up
+	} else {
+		precision.Step, precision.Bound = step, [...]Bound{Down: Smaller, Up: Larger, Nearest: None, Split: None}[r]
 	}
+	p = p.within(ctx, precision)
 	var tails tailPair
 	for k := range l.Mass {
-		if k%256 == 0 && ctx.Err() != nil {
+		if k%32 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		from, to := float64(k)*step, float64(k+1)*step
@@ -174,7 +173,7 @@ func (p Part) roundedBelow(from, to float64, r Rounding) float64 {
 		return p.cdf((from + to) / 2)
 	case to <= p.Min:
 		return 0
-	case p.Family.Span() > 0 || to > p.Max:
+	case p.Family.Span() > 0 || p.IsCompound() || to > p.Max:
 		return 1 - p.roundedAbove(from, to, r)
 	case from-p.Min > 8*(to-from) && p.cdf(to) <= 8*p.cdf(from): // smooth enough for one rule
 		return numeric.Gauss(p.cdf, from, to) / (to - from)
@@ -211,10 +210,8 @@ func (l *Law) DiscretizeCost(step, points float64) float64 {
 	for _, p := range l.Parts {
 		reach := min(points*step, p.Max)
 		switch f := p.Family.(type) {
-		case *Compound:
-			reach = f.reach(p, reach)
-			inner := f.innerStep(reach, step/p.Factor, Split)
-			cost += f.work(reach, inner)/5 + f.Size.DiscretizeCost(inner, reach/inner)
+		case Total:
+			cost += max(reach-p.Min, 0) / step * 400 // an interpolation at each point, and its share of a Fourier series
 		case *PhaseType:
 			cost += reach / step * float64(2000+20*len(f.Start)*len(f.Start)) // a matrix exponential at each point
 		default:

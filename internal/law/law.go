@@ -3,6 +3,7 @@ package law
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"sort"
 )
 
@@ -87,29 +88,50 @@ func (l *Law) LogMGF(t float64) float64 {
 	if t == 0 {
 		return 0
 	}
-	type term struct{ weight, exponent float64 }
-	terms := make([]term, 0, len(l.Atoms)+len(l.Parts))
+	if value, ok := l.logMGFByTransform(t); ok {
+		return value
+	}
+	exponents := make([]Atom, 0, len(l.Atoms)+len(l.Parts))
 	for _, atom := range l.Atoms {
-		terms = append(terms, term{atom.Prob, t * atom.Value})
+		exponents = append(exponents, Atom{t * atom.Value, atom.Prob})
 	}
 	for _, p := range l.Parts {
-		terms = append(terms, term{p.Weight, p.LogMGF(t)})
+		exponents = append(exponents, Atom{p.LogMGF(t), p.Weight})
 	}
+	return LogMeanExp(exponents)
+}
+
+// LogMeanExp returns log E e^X for atoms in any order. It neither overflows nor loses its digits near 0.
+func LogMeanExp(atoms []Atom) float64 {
 	gain, peak := 0.0, -inf
-	for _, term := range terms {
-		gain, peak = gain+term.weight*math.Expm1(term.exponent), max(peak, term.exponent)
+	for _, atom := range atoms {
+		gain, peak = gain+atom.Prob*math.Expm1(atom.Value), max(peak, atom.Value)
 	}
 	switch {
-	case len(terms) == 1 || math.IsInf(peak, 0):
+	case len(atoms) == 1 || math.IsInf(peak, 0):
 		return peak
 	case gain > -0.5 && gain < inf:
 		return math.Log1p(gain)
 	}
 	sum := 0.0
-	for _, term := range terms {
-		sum += term.weight * math.Exp(term.exponent-peak)
+	for _, atom := range atoms {
+		sum += atom.Prob * math.Exp(atom.Value-peak)
 	}
 	return peak + math.Log(sum)
+}
+
+// logMGFByTransform is the quick way for a law that needs quadrature or has many atoms, since the work is kept from one t to the next.
+// It declines where the amounts past underflow may matter, and where the result is too small to be found as 1 + a gain.
+func (l *Law) logMGFByTransform(t float64) (float64, bool) {
+	const manyAtoms, logUnderflow = 256, 650
+	if len(l.Atoms) < manyAtoms && !l.NeedsQuadrature() || slices.ContainsFunc(l.Parts, func(p Part) bool { return p.hasGenerating() || p.Family.Span() > 0 }) {
+		return 0, false
+	}
+	if t > 0 && (t >= l.MGFLimit() || t*l.numerical().reach(2*logUnderflow/t) > logUnderflow) {
+		return 0, false
+	}
+	value := l.LogTransform(t)
+	return value, value-t*l.numerical().origin > -math.Ln2 && (t > 0 || value > -math.Ln2)
 }
 
 // MGFLimit returns the upper end of the domain of LogMGF: 0 for a heavy tail, +Inf for one lighter than any exponential.
@@ -141,8 +163,12 @@ func (l *Law) Rand(random *rand.Rand) float64 {
 func (l *Law) DrawCost() float64 {
 	return 1 + l.overParts(func(p Part) float64 {
 		switch f := p.Family.(type) {
-		case *Compound:
-			return f.Rate * f.Size.DrawCost()
+		case Total:
+			cost := 0.0
+			for _, term := range f.Terms() {
+				cost += term.Count.Mean() * term.Size.DrawCost()
+			}
+			return cost
 		case *PhaseType:
 			return f.jumps()
 		}

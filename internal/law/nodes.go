@@ -66,10 +66,10 @@ func (p Part) nodes() []Atom {
 func (l *Law) NeedsQuadrature() bool {
 	return slices.ContainsFunc(l.Parts, func(p Part) bool {
 		switch f := p.Family.(type) {
-		case Exponential, Gamma, Uniform, Geometric, *PhaseType:
+		case Exponential, Gamma, Uniform, Geometric, Poisson, Binomial, NegativeBinomial, *PhaseType:
 			return p.Floored() || p.Capped()
-		case *Compound:
-			return p.Floored() || p.Capped() || f.Size.NeedsQuadrature()
+		case Total:
+			return p.Floored() || p.Capped() || slices.ContainsFunc(f.Terms(), func(t Term) bool { return t.Size.NeedsQuadrature() })
 		}
 		return true
 	})

@@ -12,10 +12,12 @@ type Part struct {
 	Family        Family
 	Shift, Factor float64
 	Min, Max      float64
+	// Least is a draw below which the family is absent or negligible. A Min that is no higher cuts nothing off.
+	Least float64
 }
 
 // Floored reports whether Min cuts off lower values, and so holds an atom.
-func (p Part) Floored() bool { return p.Min > p.Shift }
+func (p Part) Floored() bool { return p.Min > p.Shift && exceeds(p.Min-p.Shift, p.Factor*p.Least) }
 
 // Capped reports whether Max cuts off higher values, and so holds an atom.
 func (p Part) Capped() bool { return exceeds(p.Shift+p.Factor*p.Family.Max(), p.Max) }
@@ -131,15 +133,20 @@ func (p Part) mgfLimit() float64 {
 // landmarks returns the amounts at which the part has a kink or an atom; a lattice family adds its step.
 func (p Part) landmarks() []float64 {
 	marks := []float64{p.Min}
+	if p.Least > 0 && !p.Floored() && p.Family.Span() == 0 { // nothing happens where a negligible tail is cut off
+		marks[0] = 0
+	}
 	if p.Max < inf {
 		marks = append(marks, p.Max)
 	}
 	if span := p.Family.Span(); span > 0 {
 		marks = append(marks, p.Shift, span*p.Factor)
 	}
-	if c, ok := p.Family.(*Compound); ok && c.Span() == 0 {
-		for _, mark := range c.Size.Landmarks() {
-			marks = append(marks, mark*p.Factor)
+	if t, ok := p.Total(); ok && t.Span() == 0 && t.Start() == 0 {
+		for _, term := range t.Terms() {
+			for _, mark := range term.Size.Landmarks() {
+				marks = append(marks, mark*p.Factor)
+			}
 		}
 	}
 	return marks

@@ -2,6 +2,7 @@ package law
 
 import (
 	"math"
+	"slices"
 
 	"github.com/goruin/ruin/internal/numeric"
 )
@@ -19,7 +20,7 @@ func (l *Law) Quantile(p float64) float64 {
 		}
 	}
 	if l.HasAtoms(true) || l.CDF(l.Min()) == p { // a value of the distribution function goes back to its own atom, however small that is
-		if x := l.least(func(x float64) bool { return l.CDF(x) >= p }); l.CDF(x) == p && l.isAtom(x) {
+		if x := l.least(1-p, func(x float64) bool { return l.CDF(x) >= p }); l.CDF(x) == p && l.isAtom(x) {
 			return x
 		}
 	}
@@ -27,7 +28,7 @@ func (l *Law) Quantile(p float64) float64 {
 	const rounding = 1e-15
 	slack := rounding * (1 + math.Sqrt(float64(len(l.Atoms))))
 	if p <= 0.5 {
-		return l.least(func(x float64) bool { return l.CDF(x) >= p*(1-slack) })
+		return l.least(1-p, func(x float64) bool { return l.CDF(x) >= p*(1-slack) })
 	}
 	tail := 1 - p + min(slack, (1-p)*1e-12)
 	if l.HasAtoms(false) && tail < 1e-3 { // p was itself rounded, by a share of the tail that is more than that slack
@@ -49,14 +50,33 @@ func (l *Law) isAtom(x float64) bool {
 	return x == l.Min() || math.Abs(before-at) > 4*math.Abs(earlier-before)
 }
 
+// QuantileError returns how far the errors of a law's totals may have moved x, its quantile at p.
+func (l *Law) QuantileError(p, x float64) float64 {
+	off, _ := l.Errors(x)
+	const rounding = 1e-10 // within which p is taken to tie with a step of the distribution function
+	if off == 0 || off <= rounding*min(p, 1-p)+0x1p-53 && l.isAtom(x) {
+		return 0
+	}
+	tail, sign, target := l.Survival, -1.0, 1-p
+	if p < 0.5 {
+		tail, sign, target = l.CDF, 1, p
+	}
+	distance := 4 * Slack * x
+	for distance < x && !(sign*(tail(x+distance)-target) >= off && sign*(target-tail(x-distance)) >= off) {
+		distance *= 2
+	}
+	return distance
+}
+
 // Above returns the least x with P(X > x) ≤ tail. It is +Inf if that lies beyond float64.
 func (l *Law) Above(tail float64) float64 {
-	return l.least(func(x float64) bool { return l.Survival(x) <= tail })
+	return l.least(tail, func(x float64) bool { return l.Survival(x) <= tail })
 }
 
 // least finds where holds first becomes true, and lands exactly on an atom if that is where it does.
-func (l *Law) least(holds func(float64) bool) float64 {
-	x := numeric.Least(holds, l.Min(), l.Max())
+func (l *Law) least(tail float64, holds func(float64) bool) float64 {
+	lo, hi := l.enclose(tail, holds)
+	x := numeric.Least(holds, lo, hi)
 	const reach = 1 + 4*Slack
 	if i := l.upTo(x * reach); i > 0 && l.Atoms[i-1].Value >= x {
 		return l.Atoms[i-1].Value
@@ -66,6 +86,11 @@ func (l *Law) least(holds func(float64) bool) float64 {
 		if span := p.Family.Span(); span > 0 {
 			candidates = append(candidates, p.Value(math.Round(p.standard(x)/span)*span))
 		}
+		if t, ok := p.Total(); ok {
+			for _, atom := range t.Atoms() {
+				candidates = append(candidates, p.Value(atom.Value))
+			}
+		}
 		for _, atom := range candidates {
 			if x <= atom && atom <= x*reach {
 				return atom
@@ -73,4 +98,29 @@ func (l *Law) least(holds func(float64) bool) float64 {
 		}
 	}
 	return x
+}
+
+// enclose returns a range for the quantile of the given tail. Each region of a total costs a Fourier series to read,
+// so the range steps out from a guess where a bisection would roam over all float64 numbers.
+func (l *Law) enclose(tail float64, holds func(float64) bool) (lo, hi float64) {
+	lo, hi = l.Min(), l.Max()
+	i := slices.IndexFunc(l.Parts, Part.IsCompound)
+	if i < 0 {
+		return lo, hi
+	}
+	p := l.Parts[i]
+	t, _ := p.Total()
+	guess := roughlyAbove(t, min(max(tail, 1e-300), 1-1e-16))
+	x, step := p.Value(guess), p.Factor*max(guess-t.Start(), (roughCentre(t)-t.Start())/4, 1e-9*guess)/32
+	for growth := 2.0; lo < hi; step, growth = step*growth, growth*1.25 {
+		if holds(x) {
+			hi, x = x, max(x-step, lo+(x-lo)/growth/growth)
+		} else {
+			lo, x = x, x+step
+		}
+		if x <= lo || x >= hi || lo > l.Min() && hi < l.Max() || growth > 1e3 {
+			break
+		}
+	}
+	return lo, hi
 }

@@ -71,13 +71,18 @@ func (l *Law) ThinnedExponential() (share, rate float64, ok bool) {
 	return share, 1 / scale, true
 }
 
+// faintAtom is a share of a total below which its atoms are lost in the error that it is read to.
+const faintAtom = 1e-9
+
 // HasAtoms reports whether some single value, or with positive some value above 0, may have a positive probability.
 func (l *Law) HasAtoms(positive bool) bool {
 	for _, p := range l.Parts {
 		_, atomless := p.Family.(interface{ atomless() })
 		atMin := p.Floored()
-		if c, ok := p.Family.(*Compound); ok { // but for its atom where there is no claim
-			atomless, atMin = !c.Size.HasAtoms(true), true
+		if t, ok := p.Total(); ok { // whose atoms are those of its claims, and that where there is no claim
+			atoms := t.Atoms()
+			atomless = t.Span() == 0 && !slices.ContainsFunc(atoms, func(a Atom) bool { return a.Value > 0 && a.Prob > faintAtom*t.Survival(0) })
+			atMin = atMin || len(atoms) > 0
 		}
 		if !atomless || p.Capped() || atMin && (p.Min > 0 || !positive) {
 			return true
@@ -97,8 +102,8 @@ func (l *Law) TypicalSize() float64 {
 		return l.Mean() / positive
 	}
 	for _, p := range l.Parts {
-		if c, ok := p.Family.(*Compound); ok { // whose quantiles are slow
-			return p.Min + p.Factor*max(c.Rate, 1)*c.Size.TypicalSize()
+		if t, ok := p.Total(); ok { // whose quantiles are slow
+			return p.Value(roughCentre(t) / t.Survival(0))
 		}
 	}
 	return min(l.Above(positive/2), 1e150)
@@ -114,11 +119,29 @@ func (l *Law) Far() float64 {
 	return (l.LogMGF(theta) - logLeast) / theta
 }
 
-// IsCompound reports whether the part is compound Poisson. It is then known only through lattices, and so is slow and inexact at a single point.
-func (p Part) IsCompound() bool {
-	_, ok := p.Family.(*Compound)
-	return ok
+// PointMasses returns the atoms, with those within the parts: at their ends, and the first or largest of a lattice family or a total.
+func (l *Law) PointMasses() []Atom {
+	const firstValues = 64
+	atoms := slices.Clone(l.Atoms)
+	for _, p := range l.Parts {
+		atoms = append(atoms, Atom{p.Min, p.Weight * p.cdf(p.Min)})
+		if p.Capped() {
+			atoms = append(atoms, Atom{p.Max, p.Weight * p.atLeast(p.Max)})
+		}
+		var inner []Atom
+		if span := p.Family.Span(); span > 0 {
+			first := Part{Weight: 1, Family: p.Family, Factor: 1, Max: inf}.bulk()
+			first.Max = first.Min + firstValues*span
+			inner = first.atoms()
+			inner = inner[:len(inner)-1] // which holds all the later values too
+		} else if t, ok := p.Total(); ok {
+			inner = t.Atoms()
+		}
+		for _, atom := range inner {
+			if value := p.Value(atom.Value); exceeds(value, p.Min) && (!p.Capped() || exceeds(p.Max, value)) {
+				atoms = append(atoms, Atom{value, p.Weight * atom.Prob})
+			}
+		}
+	}
+	return Merged(atoms)
 }
-
-// HasCompound reports whether any part is compound Poisson.
-func (l *Law) HasCompound() bool { return slices.ContainsFunc(l.Parts, Part.IsCompound) }

@@ -156,3 +156,37 @@ func onlyCycles(c *markov.Chain, class chain.Class) bool {
 	}
 	return true
 }
+
+// Spread returns the standard deviation of one amount or, if that is infinite or far beyond its usual range, that range.
+func (a Amounts) Spread() float64 {
+	l := a.Law
+	if l == nil {
+		return (a.Max() - a.Min()) / 2
+	}
+	if l.Constant() {
+		return 0
+	}
+	return min(math.Sqrt(l.Variance()/l.Survival(0)), l.TypicalSize()-l.Bulk().Min())
+}
+
+// Scaled returns the amounts times a factor.
+func (a Amounts) Scaled(factor float64) Amounts {
+	return a.mapped(func(l *law.Law) *law.Law { return l.Scale(factor) })
+}
+
+// Shifted returns the amounts plus another, and at least 0.
+func (a Amounts) Shifted(by float64) Amounts {
+	return a.mapped(func(l *law.Law) *law.Law { return l.Shift(by) })
+}
+
+func (a Amounts) mapped(transform func(*law.Law) *law.Law) Amounts {
+	if a.Chain == nil {
+		return Amounts{Law: transform(a.Law)}
+	}
+	chain := *a.Chain
+	chain.Values = make([]float64, len(a.Chain.Values))
+	for i, value := range a.Chain.Values {
+		chain.Values[i] = transform(law.Point(value)).Min()
+	}
+	return Amounts{Chain: &chain}
+}

@@ -17,6 +17,8 @@ type Options struct {
 	Workers    int
 	Confidence float64
 	Progress   func(done, total int)
+	// ValuesOnly is set by a search that has no use for the bounds of a probe, so that a method may leave them at 0 and 1.
+	ValuesOnly bool
 }
 
 // Check validates every option, whether or not the method chosen will read it.

@@ -9,11 +9,13 @@ import (
 	"github.com/goruin/ruin/internal/method/bessel"
 	"github.com/goruin/ruin/internal/method/closedform"
 	"github.com/goruin/ruin/internal/method/finitetime"
+	"github.com/goruin/ruin/internal/method/inversion"
 	"github.com/goruin/ruin/internal/method/ladder"
 	"github.com/goruin/ruin/internal/method/phasetype"
 	"github.com/goruin/ruin/internal/method/pollaczek"
 	"github.com/goruin/ruin/internal/method/recursion"
 	"github.com/goruin/ruin/internal/method/simulation"
+	"github.com/goruin/ruin/internal/method/tail"
 	"github.com/goruin/ruin/internal/method/uniformization"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
@@ -40,7 +42,7 @@ func Computed() List {
 }
 
 // Periodic is the part of Computed for periodic models.
-func Periodic() List { return append(Only(closedform.Quick), Recursions()...) }
+func Periodic() List { return append(Only(closedform.Quick, tail.OnePeriod), Recursions()...) }
 
 // Recursions is Periodic without the closed forms.
 func Recursions() List {
@@ -51,7 +53,7 @@ func Recursions() List {
 // Continuous is the part of Computed that works in continuous time.
 func Continuous() List {
 	return append(
-		Only(phasetype.Method, pollaczek.Method, uniformization.Ultimate, bessel.Method, uniformization.Quick, finitetime.Method),
+		Only(phasetype.Method, bessel.Method, uniformization.Quick, tail.SmallPremium, inversion.Method, pollaczek.Method, uniformization.Ultimate, finitetime.Method),
 		entry{uniformization.Method, unanswered},
 	)
 }

@@ -3,8 +3,11 @@ package solve
 import (
 	"context"
 
+	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method/simulation"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -77,4 +80,14 @@ func (p Problem) Probability(ctx context.Context, capital, horizon float64) (mod
 		return model.Estimate{}, err
 	}
 	return grid.At(0, 0), err
+}
+
+// Measure validates a law and options, and applies a measure of risk at the level p.
+func Measure(ctx context.Context, measure func(context.Context, *law.Law, float64, refine.Goal) (model.Estimate, error), l dist.Law, p float64, o Options) (model.Estimate, error) {
+	form, err := risk.Form(l)
+	goal, _ := refine.NewGoal(o.Tolerance) // which Check reports
+	if err := fault.First(err, o.Check(), ctx.Err()); err != nil {
+		return model.Estimate{}, err
+	}
+	return measure(ctx, form, p, goal)
 }

@@ -35,11 +35,13 @@ func TestEveryMethodDeclinesAnUnknownFeature(t *testing.T) {
 		model.Continuous{PremiumRate: 2, Claims: model.Poisson(1, exponential)},
 		model.Continuous{PremiumRate: 2, Claims: model.Poisson(1, dist.Constant{Value: 1})},
 		model.Continuous{PremiumRate: 2, Claims: model.Poisson(1, chain)},
+		model.Continuous{PremiumRate: 50, Claims: model.Poisson(40, exponential)},
+		model.Continuous{Claims: model.Poisson(1, exponential)},
 	}
 	for _, m := range Auto() {
 		answered := false
 		for _, insurer := range models {
-			for _, horizon := range []float64{2, model.Forever} {
+			for _, horizon := range []float64{1, model.Forever} {
 				q := ask(insurer, []float64{1}, horizon)
 				if !answered {
 					_, err := Only(m.Method).Solve(t.Context(), q)

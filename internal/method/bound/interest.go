@@ -121,13 +121,12 @@ func (p *product) arrange() bool {
 func (a accumulation) logLaplace(t float64) float64 {
 	worst := math.Inf(-1)
 	for _, p := range a {
-		losses := make([]law.Atom, len(p.outer.Atoms))
+		exponents := make([]law.Atom, len(p.outer.Atoms))
 		for k, atom := range p.outer.Atoms {
 			s := min(t*(atom.Value+p.outerShift), 1e300) // finite, so that a shift of 0 gives no NaN
-			losses[k] = law.Atom{Value: s*p.innerShift - p.inner.LogMGF(-s), Prob: atom.Prob}
+			exponents[k] = law.Atom{Value: p.inner.LogMGF(-s) - s*p.innerShift, Prob: atom.Prob}
 		}
-		// Only the atoms are read, and law.New would merge those that nearly coincide.
-		worst = max(worst, (&law.Law{Atoms: losses}).LogMGF(-1))
+		worst = max(worst, law.LogMeanExp(exponents))
 	}
 	return worst
 }

@@ -4,14 +4,11 @@
 // surplus of x steps just if S > x, whenever within the period the claims come. So ruin within k periods obeys, exactly,
 //
 //	V_{k+1}(x) = P(S > x) + Σ_{j ≤ x} P(S = j) V_k(x + 1 − j).
-//
-// Where the premiums are tiny beside the capital, the law of the aggregate claims answers instead.
 package finitetime
 
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
@@ -19,18 +16,10 @@ import (
 	"github.com/goruin/ruin/internal/method/classical"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
-	"github.com/goruin/ruin/model"
 )
 
 // Method finds ruin within finite horizons for claims of any law.
 var Method = method.New("the finite-time lattice", classical.Features|risk.FiniteHorizon, solve)
-
-// The ratios of capital to premiums from which the total of the claims may settle the matter,
-// and past which a lattice that resolves the premiums grows too long.
-const (
-	aggregateFrom = 1 << 10
-	steppingUpTo  = 1 << 16
-)
 
 func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	m := classical.New(q.Model)
@@ -40,22 +29,12 @@ func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	if err := checkPeriods(ctx, m, q.MaxHorizon()); err != nil {
 		return nil, err
 	}
+	// A lattice that resolves the premiums must also span the capital.
+	const maxRatio = 1 << 16
+	if m.Premium*q.Horizons[0] <= max(q.MaxCapital()/maxRatio, 1/classical.MaxAmount) {
+		return nil, fault.TooLargef("a capital of %g is past the limit of %d times the premiums up to the horizon %g; ask for that pair apart", q.MaxCapital(), maxRatio, q.Horizons[0])
+	}
 	cells, answers := classical.Cells(&q)
-	dwarfed := func(c *classical.Cell, ratio float64) bool {
-		return m.Premium*c.Horizon <= max(c.Capital/ratio, 1/classical.MaxAmount)
-	}
-	trial := q
-	trial.Progress = nil
-	if err := classical.Answer(ctx, trial, aggregate{m}, slices.DeleteFunc(slices.Clone(cells), func(c *classical.Cell) bool { return !dwarfed(c, aggregateFrom) })); err != nil {
-		return nil, err
-	}
-	cells = slices.DeleteFunc(cells, func(c *classical.Cell) bool {
-		acceptable := q.Goal.Relative(c.Answer.Value, c.Answer.Error) <= q.Goal.Accept
-		return dwarfed(c, steppingUpTo) || dwarfed(c, aggregateFrom) && (acceptable || m.Claims.HasCompound())
-	})
-	for _, c := range cells {
-		*c.Answer = model.Estimate{}
-	}
 	err := classical.Answer(ctx, q, &stepping{Model: m, aim: q.Goal.Aim}, cells)
 	return method.Monotone(answers), err
 }

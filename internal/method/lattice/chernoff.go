@@ -3,6 +3,7 @@ package lattice
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/risk"
@@ -35,15 +36,10 @@ type Bounds struct {
 
 func newBounds(ctx context.Context, p *risk.Periodic, scale float64) (*Bounds, error) {
 	b := &Bounds{}
-	premiums, claims, smallClaims := tilt.New(p.Premium), tilt.New(p.Claims), tilt.New(RoundedDown(ctx, p.Claims))
-	for _, theta := range exponents(p, scale) {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		b.falls = appendBound(b.falls, theta, claims, premiums)
-		if !p.HasInterest() {
-			b.rises = appendBound(b.rises, theta, premiums, smallClaims)
-		}
+	premiums, claims, thetas := tilt.New(p.Premium), tilt.New(p.Claims), exponents(p, scale)
+	b.falls = boundsOn(ctx, thetas, claims, premiums)
+	if !p.HasInterest() {
+		b.rises = boundsOn(ctx, thetas, premiums, tilt.New(RoundedDown(ctx, p.Claims)))
 	}
 	if p.HasInterest() {
 		b.addInterest(tilt.New(RoundedDown(ctx, p.Interest)), scale)
@@ -77,7 +73,20 @@ func exponents(p *risk.Periodic, scale float64) []float64 {
 			thetas = append(thetas, limit/2, limit*0.75, limit*0.9, limit*0.97, limit*0.995)
 		}
 	}
+	slices.Sort(thetas)
 	return thetas
+}
+
+// boundsOn returns the bounds at the ascending thetas, until even the least chance that matters is better bounded by an earlier one.
+func boundsOn(ctx context.Context, thetas []float64, gains, losses *tilt.Source) []chernoff {
+	var bounds []chernoff
+	for i := 0; i < len(thetas) && ctx.Err() == nil; i++ {
+		bounds = appendBound(bounds, thetas[i], gains, losses)
+		if n := len(bounds); n > 1 && bounds[n-1].growth > 0 && bounds[n-1].distance(1, LogNegligible) > 2*bounds[n-2].distance(1, LogNegligible) {
+			break
+		}
+	}
+	return bounds
 }
 
 // appendBound adds the bound on the total of gains less losses, with one more gain than losses, if it is finite.
@@ -119,9 +128,9 @@ func (b *Bounds) addInterest(interest *tilt.Source, scale float64) {
 	}
 }
 
-// RoundedDown returns amounts that are never larger, and whose transform at a negative argument is a short sum.
+// RoundedDown returns amounts that are never larger, and whose transform at a negative argument is quick to find.
 func RoundedDown(ctx context.Context, a risk.Amounts) risk.Amounts {
-	if a.Law == nil || len(a.Law.Parts) == 0 {
+	if a.Law == nil || len(a.Law.Parts) == 0 || a.Law.HasCompound() { // a total's transform is quicker than its lattice
 		return a
 	}
 	const points, perSize = 512, 32 // so the table ends at 16 typical amounts

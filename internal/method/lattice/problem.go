@@ -3,8 +3,10 @@ package lattice
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 )
@@ -33,6 +35,7 @@ type Readings = [][]refine.Reading
 // NewProblem finds the bounds and the scale of a question.
 func NewProblem(ctx context.Context, q risk.Question) (*Problem, error) {
 	q.Model = q.Reduced()
+	q.Periodic = withoutOffset(q.Periodic)
 	layout := newLayout(q.Periodic)
 	bounds, err := newBounds(ctx, q.Periodic, layout.scale)
 	return &Problem{Question: q, Periodic: q.Periodic, Bounds: bounds, Scale: layout.scale, layout: layout}, err
@@ -88,4 +91,41 @@ func (p *Problem) NoiseMatters(readings Readings, l Lattice, cost float64) bool 
 		return worst > 1e-9 && cost <= refine.Affordable
 	}
 	return false
+}
+
+// totalsAim returns the relative error to which totals of claims are read. An answer is charged totalsGain times that.
+func (p *Problem) totalsAim() float64 { return max(p.Share, 1e-12) }
+
+const totalsGain = 10
+
+// Discretize rounds the claims or the premiums for a lattice. A total among them is read no further into its tails than can matter.
+func (p *Problem) Discretize(ctx context.Context, l *law.Law, step float64, points int, r law.Rounding) (law.Lattice, error) {
+	if l != p.Claims.Law || !l.HasCompound() || p.InPeriod {
+		return l.Discretize(ctx, step, points, r)
+	}
+	aim := p.totalsAim()
+	if r != law.Split && l.Span() == 0 { // bounds are far coarser than this, and allow for it
+		aim = 1e-5
+	}
+	return l.Within(ctx, law.Precision{Aim: aim, NegligibleBelow: aim, NegligibleAbove: aim * p.leastRuin(ctx)}).Discretize(ctx, step, points, r)
+}
+
+// leastRuin returns a chance that no answer is much below: that of ruin in the first period.
+func (p *Problem) leastRuin(ctx context.Context) float64 {
+	const rough, periods = 1e-3, 100 // of which each may add the error
+	funds := (p.MaxCapital() + p.Premium.Max()) * (1 + p.Interest.Max())
+	return p.Claims.Law.Within(ctx, law.Precision{Aim: rough}).Survival(min(funds, math.MaxFloat64)) / periods
+}
+
+// chargeTotals adds to each answer what the error of a total among the amounts may have done to it.
+func (p *Problem) chargeTotals(answers risk.Answers) {
+	if !slices.ContainsFunc([]*law.Law{p.Claims.Law, p.Premium.Law}, func(l *law.Law) bool { return l != nil && l.HasCompound() }) {
+		return
+	}
+	for _, column := range answers {
+		for i, e := range column {
+			off := totalsGain * p.totalsAim() * e.Value
+			column[i].Error, column[i].Lower, column[i].Upper = e.Error+off, max(e.Lower-off, 0), min(e.Upper+off, 1)
+		}
+	}
 }

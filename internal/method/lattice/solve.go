@@ -40,6 +40,7 @@ func withinReach(ctx context.Context, q risk.Question, share float64, solve func
 	answers := make(risk.Answers, len(q.Horizons))
 	if p.Capitals, p.Share = q.Capitals[:near], share; near > 0 {
 		answers, err = solve(p)
+		p.chargeTotals(answers)
 	}
 	far := slices.Repeat([]model.Estimate{risk.Exactly(0, 0, "a bound below the range of a float64")}, len(q.Capitals)-near)
 	for j := range answers {
@@ -182,6 +183,14 @@ func (s scheme) Read(ctx context.Context, step float64) error {
 
 func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 	l := s.layout.at(step)
+	if s.ValuesOnly && !tight {
+		return nil
+	}
+	// Bounds are only of first order in the step. At a hundredth of the scale they are a few percent of a capital apart.
+	const usefulSteps, cheap = 100, 3e6 // and nanoseconds
+	for !l.RoughAtZero && l.Step > s.Scale/usefulSteps && s.Cost(l.Step/2) <= cheap {
+		l = s.layout.at(l.Step / 2)
+	}
 	if !tight && !l.RoughAtZero && s.Cost(step) > refine.Affordable/20 { // two more passes this fine would triple the time
 		l = s.layout.at(2 * step)
 	}

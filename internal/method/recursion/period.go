@@ -26,6 +26,7 @@ type period struct {
 // A periodBuilder holds what every stage is built from.
 type periodBuilder struct {
 	lattice.Lattice
+	problem    *lattice.Problem
 	length     int // the longest that a table will be
 	directTaps int // how many of a law's first masses are kept out of the FFT
 	conv       conv.Options
@@ -76,7 +77,7 @@ func (b periodBuilder) money(ctx context.Context, a risk.Amounts, on axis, premi
 	case a.Chain != nil:
 		values, chances = a.Chain.Values, a.Chain.P
 	case !a.Law.Constant():
-		rounded, err := a.Law.Discretize(ctx, b.Step, b.length, rounding)
+		rounded, err := b.problem.Discretize(ctx, a.Law, b.Step, b.length, rounding)
 		if err != nil {
 			return nil, err
 		}

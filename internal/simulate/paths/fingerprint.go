@@ -96,9 +96,18 @@ func (d digest) family(family law.Family) {
 	case *law.PhaseType:
 		d.write("phases", f.Start...)
 		d.write("rates", f.Rates.RawMatrix().Data...)
-	case *law.Compound:
-		d.write("compound", f.Rate)
-		d.law(f.Size)
+	case law.Total:
+		for _, term := range f.Terms() {
+			if rate, ok := term.PoissonRate(); ok {
+				d.write("compound", rate)
+			} else {
+				d.law(term.Count)
+			}
+			d.law(term.Size)
+		}
+		if len(f.Terms()) > 1 {
+			d.write("sum", float64(len(f.Terms())))
+		}
 	default: // code cannot be hashed, so some values stand for it, to the 7 digits that any processor agrees on
 		_, adapted := f.(*law.Custom)
 		for tail := 0.99; tail > 1e-6; tail *= 0.7 {

@@ -18,15 +18,17 @@ func Law(ctx context.Context, l *law.Law, tilt float64) (Sampler, error) {
 // CheckTilt refuses a law that Law cannot tilt, and whose moment generating function takes seconds to find.
 func CheckTilt(l *law.Law) error {
 	for _, p := range l.Parts {
-		c, ok := p.Family.(*law.Compound)
+		c, ok := p.Total()
 		if !ok {
 			continue
 		}
 		if c.Span() == 0 && (p.Floored() || p.Capped()) {
 			return fault.Unsupportedf("a compound Poisson law under a limit or a deductible cannot be tilted; apply those to its sizes, or use plain simulation")
 		}
-		if err := CheckTilt(c.Size); err != nil {
-			return err
+		for _, term := range c.Terms() {
+			if err := fault.First(CheckTilt(term.Count), CheckTilt(term.Size)); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -100,8 +102,10 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 		return geometric(f.MGFLimit() - tilt), nil
 	case *law.PhaseType:
 		return phaseType(f, tilt), nil
-	case *law.Compound:
-		return b.compound(f, tilt)
+	case law.Total:
+		return b.total(f, tilt)
+	case law.Poisson:
+		return poisson(f.Rate * math.Exp(tilt))
 	}
 	if tilt != 0 {
 		return b.tabulate(p, tilt)

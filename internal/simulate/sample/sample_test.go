@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/cpu"
 	"github.com/goruin/ruin/internal/kernel/lanes"
@@ -261,8 +262,8 @@ func checkMoves(t *testing.T, moves [][]int, p [][]float64) {
 }
 
 func TestRefusals(t *testing.T) {
-	_, err := sample.Law(t.Context(), law.CompoundOf(1e12, law.Point(1)), 0)
+	_, err := sample.Law(t.Context(), aggregate.Poisson(1e12, law.Point(1)), 0)
 	testkit.Refused(t, err, fault.ErrTooLarge, "limit")
-	err = sample.CheckTilt(law.CompoundOf(2, law.Of(law.Exponential{}, 1)).Shift(-1))
+	err = sample.CheckTilt(aggregate.Poisson(2, law.Of(law.Exponential{}, 1)).Shift(-1))
 	testkit.Refused(t, err, fault.ErrUnsupported, "deductible")
 }

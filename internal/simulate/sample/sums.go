@@ -16,7 +16,10 @@ import (
 const maxCompoundRate = 1e9
 
 // poisson draws from a table that leaves out only masses too small for a uniform draw to reach.
-func poisson(mean float64) Sampler {
+func poisson(mean float64) (Sampler, error) {
+	if mean > maxCompoundRate {
+		return Sampler{}, fault.TooLargef("a Poisson count with a mean of %.3g is past the limit of %g; use a shorter period", mean, maxCompoundRate)
+	}
 	const negligible = 1e-20
 	mode := math.Floor(mean)
 	var counts, weights []float64
@@ -26,15 +29,39 @@ func poisson(mean float64) Sampler {
 	for k, weight := mode-1, mode/mean; weight > negligible; k, weight = k-1, weight*k/mean {
 		counts, weights = append(counts, k), append(weights, weight)
 	}
-	return finite(counts, weights)
+	return finite(counts, weights), nil
 }
 
-func (b builder) compound(c *law.Compound, tilt float64) (Sampler, error) {
-	rate := c.Rate * math.Exp(c.Size.LogMGF(tilt))
-	if rate > maxCompoundRate {
-		return Sampler{}, fault.TooLargef("a compound Poisson law with %.3g terms to a draw is past the limit of %g; use a shorter period", rate, maxCompoundRate)
+func (b builder) total(t law.Total, tilt float64) (Sampler, error) {
+	var sum Sampler
+	for i, term := range t.Terms() {
+		next, err := b.compound(term, tilt)
+		if err != nil {
+			return Sampler{}, err
+		}
+		if i > 0 {
+			next = sum.plus(next)
+		}
+		sum = next
 	}
-	counts := poisson(rate)
+	return sum, nil
+}
+
+// compound tilts each claim, and the count by the logarithm of what that weighs a claim by.
+func (b builder) compound(c law.Term, tilt float64) (Sampler, error) {
+	logWeight := c.Size.LogMGF(tilt)
+	rate, isPoisson := c.PoissonRate()
+	var counts Sampler
+	var err error
+	if rate *= math.Exp(logWeight); isPoisson {
+		counts, err = poisson(rate)
+	} else {
+		rate = c.Count.Mean()
+		counts, err = b.law(c.Count, logWeight)
+	}
+	if err != nil {
+		return Sampler{}, err
+	}
 	if c.Size.Constant() {
 		return counts.affine(0, c.Size.Min(), 0, math.Inf(1)), nil
 	}

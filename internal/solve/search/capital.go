@@ -81,9 +81,10 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 	s := &capitalSearch{evidence: known, problem: p, methods: methods, horizon: horizon, span: surplusSpan(p.Compiled)}
 	simulated := p.Method == solve.RareEvent
 	if !simulated {
-		s.problem.Tolerance = max(goal.Accept, roughTolerance)
+		s.problem.Tolerance, s.problem.ValuesOnly = max(goal.Accept, roughTolerance), true
 	}
-	if err := s.enclose(ctx, claimScale(p.Compiled)); err != nil {
+	scale := newLoss(p.Compiled).capitalScale(horizon)
+	if err := s.enclose(ctx, scale); err != nil {
 		return model.Estimate{}, err
 	}
 	value, width, noise := s.locate()
@@ -92,12 +93,12 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 		return p.Tolerance * min(max(max(value, math.SmallestNonzeroFloat64)*s.rate/2, 1e-4), 1)
 	}
 	for range maxRounds {
-		s.problem.Tolerance = needed()
+		s.problem.Tolerance, s.problem.ValuesOnly = needed(), false
 		if err := s.probe(ctx, s.around(value)); err != nil {
 			return model.Estimate{}, err
 		}
 		if s.first == len(s.points) || s.first == 0 && s.points[0].x > 0 { // the rough answer was far off
-			if err := s.enclose(ctx, max(value/4, claimScale(p.Compiled)/8)); err != nil {
+			if err := s.enclose(ctx, max(value/4, scale/8)); err != nil {
 				return model.Estimate{}, err
 			}
 			value, width, noise = s.locate()
@@ -142,7 +143,7 @@ func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
 // enclose widens the range of capitals until its top meets the target.
 func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 	const (
-		firstTop, lastTop = 8, 1e30 // tops of the range, in typical claims
+		firstTop, lastTop = 8, 1e30 // tops of the range, in units of the scale
 		level             = 1e-6    // the change over half the range below which the probability has stopped falling
 	)
 	for top := firstTop * scale; top < lastTop*scale; {
@@ -175,7 +176,9 @@ func (s *capitalSearch) mayLoseForever() bool {
 func (s *capitalSearch) around(guess float64) []float64 {
 	capitals := []float64{guess}
 	for offset := guess / 4; offset > 1e-8*guess; offset /= 2 {
-		capitals = append(capitals, guess-offset, guess+offset)
+		if capitals = append(capitals, guess-offset, guess+offset); offset > guess/256 { // where the bounds cross the target
+			capitals = append(capitals, guess-0.7*offset, guess+0.7*offset)
+		}
 	}
 	if 0 < s.first && s.first < len(s.points) {
 		capitals = append(capitals, evenly(s.points[s.first-1].x, s.points[s.first].x, 32)...)
@@ -211,7 +214,12 @@ func (s *capitalSearch) locate() (value, width, noise float64) {
 	// Where the neighbouring slopes agree there is no jump, and their difference bounds the error of interpolation.
 	rate := decayRate(miss, meet)
 	if bend := max(math.Abs(decayRate(before, miss)/rate-1), math.Abs(decayRate(meet, after)/rate-1)); bend < 0.5 && s.span == 0 {
-		return s.crossing(miss, meet), width * bend, noise
+		value = s.crossing(miss, meet)
+		// A parabola through either neighbour does better, and the two differ by about what that leaves.
+		if a, b := s.parabola(miss, meet, before), s.parabola(miss, meet, after); math.Abs(a-b) < width*bend/4 && miss.x <= a && a <= meet.x {
+			return (a + b) / 2, 2 * math.Abs(a-b), noise
+		}
+		return value, width * bend, noise
 	}
 	return meet.x, width, noise
 }
@@ -241,22 +249,4 @@ func surplusSpan(m risk.Model) float64 {
 		return 0
 	}
 	return span
-}
-
-// claimScale returns the size of a typical claim, or 1 if there are none.
-func claimScale(m risk.Model) float64 {
-	var claims risk.Amounts
-	if m.Periodic != nil {
-		claims = m.Periodic.Claims
-	} else {
-		claims = m.Continuous.Claims.Sizes
-	}
-	scale := claims.Max() / 2
-	if claims.Law != nil {
-		scale = claims.Law.TypicalSize()
-	}
-	if scale == 0 {
-		return 1
-	}
-	return scale
 }

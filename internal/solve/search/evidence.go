@@ -87,6 +87,14 @@ func (e *evidence) crossing(miss, meet point) float64 {
 	return min(miss.x+math.Log(miss.ruin.Value/e.target)/decayRate(miss, meet), meet.x)
 }
 
+// parabola is crossing, by inverse quadratic interpolation through a third point too.
+func (e *evidence) parabola(miss, meet, third point) float64 {
+	gap := func(p point) float64 { return math.Log(p.ruin.Value / e.target) }
+	a, b, c := gap(miss), gap(meet), gap(third)
+	first, second := (meet.x-miss.x)/(b-a), (third.x-meet.x)/(c-b)
+	return miss.x - a*first + a*b*(second-first)/(c-a)
+}
+
 // uncertainty returns how far the errors of two estimates could move a crossing.
 func (e *evidence) uncertainty(miss, meet point) float64 {
 	if miss.ruin.Value-miss.ruin.Error > e.target && meet.ruin.Value+meet.ruin.Error <= e.target*(1+tie) && miss.ruin.Kind == model.Exact {

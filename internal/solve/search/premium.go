@@ -46,7 +46,10 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 	} else if premium := p.Compiled.Periodic.Premium; premium.Min() < premium.Max() {
 		s.canStall = premium.Min() == 0 && (premium.Chain != nil || premium.Law.CDF(0) > 0)
 	}
-	miss, meet, err := s.enclose(ctx, outgo)
+	miss, meet, err := s.enclose(ctx, outgo, newLoss(p.Compiled).loadingScale(horizon))
+	if err == nil && meet.x == 0 {
+		meet, err = s.solve(ctx, 0, s.options) // with its bounds
+	}
 	if err != nil || meet.x == 0 {
 		return s.result(meet, 0, err)
 	}
@@ -110,8 +113,10 @@ func repricer(p solve.Problem) (charging func(float64) model.Model, outgo float6
 
 // at solves for one premium. A rough answer is enough unless it is too close to the target to call.
 func (s *premiumSearch) at(ctx context.Context, premium float64) (point, error) {
+	values := s.options
+	values.ValuesOnly = true
 	if s.rough && s.options.Method == solve.Any && s.options.Tolerance < roughTolerance {
-		o := s.options
+		o := values
 		o.Tolerance = roughTolerance
 		p, err := s.solve(ctx, premium, o)
 		// Simulations must all use the same paths, and so the same options.
@@ -120,7 +125,7 @@ func (s *premiumSearch) at(ctx context.Context, premium float64) (point, error) 
 			return p, err
 		}
 	}
-	return s.solve(ctx, premium, s.options)
+	return s.solve(ctx, premium, values)
 }
 
 func (s *premiumSearch) solve(ctx context.Context, premium float64, o solve.Options) (point, error) {
@@ -137,8 +142,8 @@ func (s *premiumSearch) solve(ctx context.Context, premium float64, o solve.Opti
 }
 
 // enclose returns a premium that misses the target and one that meets it, or a premium of 0 that meets it.
-func (s *premiumSearch) enclose(ctx context.Context, outgo float64) (miss, meet point, err error) {
-	for loading := 0.25; ; loading *= 3 + math.Log1p(loading) {
+func (s *premiumSearch) enclose(ctx context.Context, outgo, firstLoading float64) (miss, meet point, err error) {
+	for loading := firstLoading; ; loading *= 3 + math.Log1p(loading) {
 		if meet, err = s.at(ctx, (1+loading)*outgo); err != nil || s.meets(meet) {
 			break
 		}
@@ -149,15 +154,12 @@ func (s *premiumSearch) enclose(ctx context.Context, outgo float64) (miss, meet 
 				"as when claims can come before any premium; raise the capital", meet.x, meet.ruin.Value)
 		}
 	}
-	for _, share := range []float64{1, 0.5, 0} {
-		if err != nil || miss.x > 0 {
-			break
-		}
+	for discount := 0.0; err == nil && miss.x == 0 && meet.x > 0; discount = max(3*discount, 2*firstLoading) {
 		var p point
-		if p, err = s.at(ctx, share*outgo); s.meets(p) {
+		if p, err = s.at(ctx, max(1-discount, 0)*outgo); s.meets(p) {
 			meet = p
 		} else {
-			miss = p
+			return p, meet, err
 		}
 	}
 	return miss, meet, err
@@ -199,6 +201,12 @@ func (s *premiumSearch) narrow(ctx context.Context, miss, meet point, tolerance 
 // certify steps outwards until the bounds of an estimate, and not just its value, settle each side.
 // It starts a little past where the bounds of the best estimate would cross the target.
 func (s *premiumSearch) certify(ctx context.Context, best point, least float64) error {
+	if best.ruin.Kind == model.Bracket {
+		var err error
+		if best, err = s.solve(ctx, best.x, s.options); err != nil {
+			return err
+		}
+	}
 	step := least
 	if gap := max(best.ruin.Upper/best.ruin.Value, best.ruin.Value/best.ruin.Lower); gap < math.Inf(1) {
 		step = max(step, min(1.5*math.Log(gap)/s.rate, best.x/2))

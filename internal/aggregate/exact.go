@@ -1,0 +1,240 @@
+package aggregate
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric/laplace"
+)
+
+const (
+	// A size with more than allAtoms atoms counts only its largest heavyAtoms as such.
+	allAtoms, heavyAtoms = 32, 4
+	// maxClaims, maxAtoms and maxProducts limit the claims in a sum of atoms, the sums kept, and the work of finding them.
+	maxClaims, maxAtoms, maxProducts = 256, 4096, 50_000
+	// maxShifts limits the sums of atoms to which one other claim is added, since each costs a survival function at every reading.
+	maxShifts = 24
+)
+
+// An exactPart is the outcomes of a total that give it jumps and kinks: those in which all positive claims but at most one are atoms.
+// The series for the rest then converges quickly. Whatever the limits leave out of it merely stays in that rest.
+type exactPart struct {
+	atoms      measure // where every claim is an atom
+	pieces     []piece
+	mass, mean float64
+}
+
+// A piece is a weight times the law of a draw from shifts, plus a positive one from size unless that is nil.
+type piece struct {
+	weight       float64 // may be negative
+	shifts, size *law.Law
+}
+
+// A measure is atoms, in ascending order, whose probabilities need not sum to 1.
+type measure []law.Atom
+
+func (m measure) mass() float64 {
+	mass := 0.0
+	for _, atom := range m {
+		mass += atom.Prob
+	}
+	return mass
+}
+
+// plus returns m + weight × other, in no order yet.
+func (m measure) plus(weight float64, other measure) measure {
+	for _, atom := range other {
+		m = append(m, law.Atom{Value: atom.Value, Prob: weight * atom.Prob})
+	}
+	return m
+}
+
+// largest returns at most so many of the atoms.
+func (m measure) largest(n int) measure {
+	if m = law.Merged(m); len(m) > n {
+		slices.SortStableFunc(m, func(a, b law.Atom) int { return cmp.Compare(b.Prob, a.Prob) })
+		return law.Merged(m[:n])
+	}
+	return m
+}
+
+// convolve returns the measure of the sum of a draw from each.
+func (m measure) convolve(other measure) measure {
+	out := make(measure, 0, len(m)*len(other))
+	for _, a := range m {
+		for _, b := range other {
+			out = append(out, law.Atom{Value: a.Value + b.Value, Prob: a.Prob * b.Prob})
+		}
+	}
+	return law.Merged(out)
+}
+
+// times is convolve within the limits on size.
+func (m measure) times(other measure) measure {
+	m = slices.Clone(m).largest(max(maxProducts/max(len(other), 1), 1))
+	return m.convolve(other).largest(maxAtoms)
+}
+
+func (m measure) positive() measure {
+	if len(m) > 0 && m[0].Value == 0 {
+		return m[1:]
+	}
+	return m
+}
+
+// findPositiveCounts returns, for each term, the chance of each small number of claims above 0.
+func (t *total) findPositiveCounts() [][]float64 {
+	masses := make([][]float64, len(t.terms))
+	for i, term := range t.terms {
+		count := term.Count
+		if zero := term.Size.CDF(0); zero > 0 {
+			count = Of(law.Term{Count: count, Size: law.Table([]float64{0, 1}, []float64{zero, term.Size.Survival(0)})})
+		}
+		lattice, _ := count.Discretize(context.Background(), 1, maxClaims, law.Nearest) // fails only with its context
+		masses[i] = lattice.Trimmed()
+	}
+	return masses
+}
+
+// heavy returns the atoms of a size that count as such, given that it is positive.
+func heavy(size *law.Law) measure {
+	atoms := measure(size.PointMasses()).positive()
+	if len(atoms) > allAtoms && (len(size.Parts) == 0 || size.Span() == 0) {
+		atoms = atoms.largest(heavyAtoms)
+	}
+	return measure{}.plus(1/size.Survival(0), atoms)
+}
+
+func (t *total) findExactPart() *exactPart {
+	e := &exactPart{}
+	const coarse = 256 // steps to a claim, at which the total's own lattice is short enough to sum
+	if !slices.ContainsFunc(t.terms, func(term law.Term) bool { return roughSize(term.Size) > coarse*t.span }) {
+		return e
+	}
+	atoms, logBound := make([]measure, len(t.terms)), 0.0
+	for i, term := range t.terms {
+		// Weighing each other claim by a half leaves at least half of the exact part.
+		atoms[i] = heavy(term.Size)
+		logBound += term.Count.LogMGF(math.Log1p(-term.Size.Survival(0) * max(1-atoms[i].mass(), 0) / 2))
+	}
+	if logBound < math.Log(law.Negligible) {
+		return e
+	}
+	all, butOne := make([]measure, len(t.terms)), make([]measure, len(t.terms))
+	for i, counts := range t.positiveCounts() {
+		all[i], butOne[i] = sumsOfAtoms(counts, atoms[i])
+	}
+	e.atoms = all[0]
+	for _, next := range all[1:] {
+		e.atoms = e.atoms.times(next)
+	}
+	e.atoms = e.atoms.positive()
+	e.add(1, e.atoms, nil)
+	for i, term := range t.terms {
+		shifts := butOne[i].largest(maxShifts)
+		for j, next := range all {
+			if j != i {
+				shifts = shifts.times(next).largest(maxShifts)
+			}
+		}
+		// A faint kink hardly slows the series, unless the far tail is made of such terms.
+		const faint, dominant = 1e-8, 0.01
+		if positive := -math.Expm1(t.logZero()); shifts.mass() < dominant*positive {
+			shifts = slices.DeleteFunc(shifts, func(a law.Atom) bool { return a.Prob < faint*positive })
+		}
+		if atoms[i].mass() < 1-law.Slack { // the one claim is any positive one, less the atoms
+			e.add(1, shifts, term.Size)
+			e.add(-1, shifts.convolve(atoms[i]), nil)
+		}
+	}
+	return e
+}
+
+// sumsOfAtoms returns the total of a term's claims where all are atoms, and that of all but one where that one may be anything.
+func sumsOfAtoms(counts []float64, atoms measure) (all, butOne measure) {
+	power, work, positive := measure{{Prob: 1}}, 0, 0.0
+	for k, chance := range counts {
+		all = all.plus(chance, power)
+		if k+1 < len(counts) {
+			butOne = butOne.plus(float64(k+1)*counts[k+1], power)
+		}
+		if k > 0 {
+			positive += chance
+		}
+		// The multiples of one atom are cheap, and they serve the far tail.
+		negligible := len(atoms) > 1 && chance*power.mass() < law.Negligible*positive
+		if work += len(power) * len(atoms); len(power) == 0 || negligible || work > maxProducts {
+			break
+		}
+		power = power.times(atoms)
+	}
+	return all.largest(maxAtoms), butOne
+}
+
+func (e *exactPart) add(sign float64, shifts measure, size *law.Law) {
+	mass := shifts.mass()
+	if mass < 1e-300 {
+		return
+	}
+	p := piece{sign * mass, law.New(slices.Clone(shifts), nil), size}
+	e.pieces, e.mass, e.mean = append(e.pieces, p), e.mass+p.weight, e.mean+p.weight*p.shifts.Mean()
+	if size != nil {
+		e.mean += p.weight * size.Mean() / size.Survival(0)
+	}
+}
+
+func (e *exactPart) tails(x float64) laplace.Tails {
+	var above, excess float64
+	for _, p := range e.pieces {
+		if p.size == nil {
+			above, excess = above+p.weight*p.shifts.Survival(x), excess+p.weight*p.shifts.StopLoss(x)
+			continue
+		}
+		weight := p.weight / p.size.Survival(0)
+		for _, shift := range p.shifts.Atoms {
+			// An atom of the size must fall on the same side of x as its sum with the shift does.
+			left := max(x*(1+law.Slack)-shift.Value, 0) / (1 + law.Slack)
+			above += weight * shift.Prob * p.size.Survival(left)
+			excess += weight*shift.Prob*p.size.StopLoss(left) + p.weight*shift.Prob*max(shift.Value-x, 0)
+		}
+	}
+	limited := e.mean - excess
+	return laplace.Tails{Below: e.mass - above, Above: above, Shortfall: e.mass*x - limited, Excess: excess, Limited: limited}
+}
+
+// subtractFrom takes the part's transform, over e^logScale, from the given values.
+func (e *exactPart) subtractFrom(values []complex128, g laplace.Grid, logScale float64) {
+	for _, p := range e.pieces {
+		logs := p.shifts.Transform(g).Logs()
+		if p.size != nil {
+			for k, logSize := range logsIfPositive(p.size, g) {
+				logs[k] += logSize
+			}
+		}
+		sign, logWeight := math.Copysign(1, p.weight), complex(math.Log(math.Abs(p.weight))-logScale, 0)
+		for k, logValue := range logs {
+			values[k] -= laplace.Scale(sign, laplace.Exp(logValue+logWeight))
+		}
+	}
+}
+
+// logsIfPositive returns the logarithms of a law's transform, given that it is positive.
+func logsIfPositive(l *law.Law, g laplace.Grid) []complex128 {
+	if l.CDF(0) == 0 {
+		return l.Transform(g).Logs()
+	}
+	values, positive := l.Transform(g).Gains(), l.Survival(0)
+	for k, gain := range values {
+		values[k] = cmplx.Log(1 + laplace.Scale(1/positive, gain))
+	}
+	return values
+}
+
+// Atoms returns the largest atoms of a total, unless it lies on a coarse lattice.
+func (t *total) Atoms() []law.Atom {
+	return law.Merged(slices.Concat(measure{{Prob: math.Exp(t.logZero())}}, t.exact().atoms))
+}

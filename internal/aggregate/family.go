@@ -1,0 +1,98 @@
+package aggregate
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric/laplace"
+)
+
+// The relative errors of a probability when the caller names none: that aimed at, and that which will do near a kink.
+const defaultAim, defaultEnough = 1e-10, 1e-7
+
+// A family is a total that is evaluated to some precision. All those of one total share their work.
+type family struct {
+	*total
+	ctx      context.Context
+	accuracy laplace.Accuracy
+	bound    float64      // the share of the error that is added to the survival function
+	last     *lastReading // nil for the default family, which goroutines share
+}
+
+// A lastReading spares a walk up a lattice from reading each point twice.
+type lastReading struct {
+	x float64
+	laplace.Reading
+}
+
+func (f *family) Within(ctx context.Context, p law.Precision) law.Total {
+	a := f.accuracy
+	if a.Step > 0 {
+		p.Step = min(p.Step, a.Step)
+	}
+	if p.Aim > 0 {
+		a.Aim, a.Enough = p.Aim, 0
+	}
+	return &family{f.total, ctx, laplace.Accuracy{
+		Aim: a.Aim, Enough: a.Enough, Step: cmp.Or(p.Step, a.Step), Proven: p.Bound != law.None,
+		NegligibleBelow: cmp.Or(p.NegligibleBelow, a.NegligibleBelow), NegligibleAbove: cmp.Or(p.NegligibleAbove, a.NegligibleAbove),
+	}, float64(p.Bound), &lastReading{}}
+}
+
+func (f *family) Read(x float64) laplace.Reading {
+	// Below this, amounts are as good as 0 and their inverses would overflow.
+	const least = 1e-280
+	switch {
+	case x >= f.max || x > 1/least:
+		return laplace.Reading{Tails: laplace.Tails{Below: 1, Shortfall: x - f.Mean(), Limited: min(f.Mean(), x)}}
+	case x < max(least, f.span):
+		positive := -math.Expm1(f.logZero())
+		return laplace.Reading{Tails: laplace.Tails{
+			Below: math.Exp(f.logZero()), Above: positive, Shortfall: x * (1 - positive), Excess: f.Mean() - x*positive, Limited: x * positive,
+		}}
+	}
+	if f.last == nil {
+		return f.inverse().Read(f.ctx, x, f.accuracy)
+	}
+	if x != f.last.x {
+		*f.last = lastReading{x, f.inverse().Read(f.ctx, x, f.accuracy)}
+	}
+	return f.last.Reading
+}
+
+// at returns where to read for x. A smaller law is also asked for P(X ≥ x), so its atoms count as just past their places.
+func (f *family) at(x float64) float64 {
+	if f.bound < 0 && f.span == 0 {
+		return x * (1 - 4*law.Slack)
+	}
+	return x
+}
+
+func (f *family) CDF(x float64) float64 {
+	r := f.Read(f.at(x))
+	return min(max(r.Below-f.bound*r.Error, 0), 1)
+}
+
+func (f *family) Survival(x float64) float64 {
+	r := f.Read(f.at(x))
+	return min(max(r.Above+f.bound*r.Error, 0), 1)
+}
+
+// Layer subtracts whichever partial means are the smallest, to lose the fewest digits.
+func (f *family) Layer(a, b float64) float64 {
+	from := f.Read(a)
+	if math.IsInf(b, 1) {
+		return max(from.Excess+f.bound*from.MeanError, 0)
+	}
+	to := f.Read(b)
+	layer := to.Limited - from.Limited
+	switch min(to.Shortfall, from.Excess, to.Limited) {
+	case to.Shortfall:
+		layer = b - a - (to.Shortfall - from.Shortfall)
+	case from.Excess:
+		layer = from.Excess - to.Excess
+	}
+	return min(max(layer+f.bound*(from.MeanError+to.MeanError), 0), b-a)
+}

@@ -1,0 +1,125 @@
+package aggregate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/numeric/laplace"
+)
+
+// This file describes a total to package laplace.
+
+func (t *total) newInverse() *laplace.Inverse {
+	l := laplace.Law{Start: t.Start(), Max: t.max, Span: t.span, Ripple: t.ripple(), UpTo: t.upTo}
+	if l.Unit = t.typical(); l.Start > 0 {
+		_, tilt := t.lowerEnd()
+		l.Unit = -2 * math.Log(law.Negligible) / tilt // for a normal law, from the start to the mean
+		// A law that begins abruptly at its minimum has no width there, and points so near it would lose their digits.
+		const abrupt = 16
+		l.Unit = max(l.Unit, min(t.min, max(t.typical()-t.min, 1e-6*t.min))/abrupt)
+	}
+	return laplace.New(l)
+}
+
+// typical returns an amount of the order of the total, if it is positive.
+func (t *total) typical() float64 {
+	return t.sum(func(term law.Term) float64 { return roughSize(term.Count) * roughSize(term.Size) })
+}
+
+// roughSize returns the mean of a law's positive values or, if that is infinite, their median.
+func roughSize(l *law.Law) float64 {
+	if mean := l.Mean(); mean < math.Inf(1) {
+		return mean / l.Survival(0)
+	}
+	return l.TypicalSize()
+}
+
+func (t *total) logTransform(tilt float64) float64 {
+	if tilt == 0 {
+		return 0
+	}
+	value := real(t.Transform(laplace.At(complex(tilt, 0))).Logs()[0])
+	if math.IsNaN(value) {
+		return math.Inf(1)
+	}
+	return value
+}
+
+func (t *total) findStart() float64 {
+	if t.logZero() > math.Log(law.Negligible) {
+		return 0
+	}
+	start, _ := t.lowerEnd()
+	if t.span > 0 {
+		start = t.span * math.Floor(start/t.span)
+	}
+	return max(start, 0)
+}
+
+// lowerEnd returns a point below which the total is negligible by Chernoff's bound, and the size of that bound's tilt.
+func (t *total) lowerEnd() (point, tilt float64) {
+	// The tilt is at least 41 over the total. The range of e^25 from there is that of the mean over the spread.
+	const logRange, tolerance = 25, 0.1
+	at := func(logTilt float64) float64 {
+		tilt := math.Exp(logTilt)
+		return (math.Log(law.Negligible) - t.logTransform(-tilt)) / tilt
+	}
+	from := math.Log(4 / t.typical())
+	best := numeric.Minimize(func(x float64) float64 { return -at(x) }, from, from+logRange, tolerance)
+	return at(best), math.Exp(best)
+}
+
+// upTo caps each claim where it would take the total past top by itself, given that the others add up to start or more.
+func (t *total) upTo(start, top float64) laplace.Measure {
+	capped, cutOff := t, 0.0
+	terms := slices.Clone(t.terms)
+	for i, term := range terms {
+		limit := top
+		if start > 0 { // the others lack one claim, which is at most twice its mean half of the time
+			limit = min(top-start+2*roughSize(term.Size), top)
+		}
+		if t.span > 0 {
+			limit = t.span * math.Ceil(limit/t.span)
+		}
+		if each := term.Size.StopLossEachClaim(limit); each > 0 && !term.Size.IsCount() || term.Size.MGFLimit() == 0 {
+			terms[i].Size, cutOff = term.Size.CapEachClaim(limit), cutOff+term.Count.Mean()*each
+		}
+	}
+	if !slices.Equal(terms, t.terms) {
+		capped = newTotal(terms)
+		capped.logZero, capped.positiveCounts = t.logZero, t.positiveCounts
+	}
+	return capped.measure(cutOff)
+}
+
+// measure returns the total, with the given mean added to what lies beyond every point.
+func (t *total) measure(cutOff float64) laplace.Measure {
+	exact, zero, positive := t.exact(), math.Exp(t.logZero()), -math.Expm1(t.logZero())
+	m := laplace.Measure{LogMGF: t.logTransform, Centre: t.Mean(), Mass: max(positive-exact.mass, 0), Mean: max(t.Mean()-exact.mean, 0)}
+	m.Known = func(x float64) laplace.Tails {
+		return exact.tails(x).Plus(laplace.Tails{Below: zero, Shortfall: zero * x, Excess: cutOff})
+	}
+	// Where the total is mostly 0, the rest is found as a gain on that, and so keeps its digits however rare it is.
+	rare := zero > 0.5 && m.Centre < math.Inf(1)
+	if rare {
+		m.Centre, m.LogMGF = 0, func(tilt float64) float64 {
+			logAll := t.logTransform(tilt)
+			return logAll + math.Log(-math.Expm1(min(t.logZero()-logAll, -1e-300)))
+		}
+	}
+	m.Spectrum = func(g laplace.Grid, logScale float64) []complex128 {
+		values, atZero := t.Transform(g).Logs(), math.Exp(t.logZero()-logScale)
+		for k, logValue := range values {
+			if gain := logValue - complex(t.logZero(), 0); rare && real(gain) < 1 {
+				values[k] = laplace.Scale(atZero, laplace.Expm1(gain))
+			} else {
+				values[k] = laplace.Exp(logValue-complex(logScale, 0)) - complex(atZero, 0)
+			}
+		}
+		exact.subtractFrom(values, g, logScale)
+		return values
+	}
+	return m
+}

@@ -1,0 +1,192 @@
+// Package aggregate finds the law of a total of claims, S = X₁ + … + X_N, and of sums of such totals: the collective risk model.
+//
+// The transform of S is the generating function of the count N at the transform of one claim, and package laplace inverts it.
+// A large total is smooth on the scale of its own spread, so the work hardly depends on the number of claims.
+// A small one has atoms and kinks, which are taken out first and added back exactly.
+package aggregate
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"sync"
+
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric/laplace"
+)
+
+// Of returns the law of the sum of independent terms.
+func Of(terms ...law.Term) *law.Law {
+	var kept []law.Term
+	for _, term := range terms {
+		if term.Count.Max() == 0 || term.Size.Max() == 0 {
+			continue
+		}
+		if inner, ok := plainTotal(term.Size); ok && isOne(term.Count) {
+			kept = append(kept, inner.Terms()...)
+		} else {
+			kept = append(kept, term)
+		}
+	}
+	t := newTotal(kept)
+	switch {
+	case t.min == t.max:
+		return law.Point(t.min)
+	case len(kept) == 1 && isOne(kept[0].Count):
+		return kept[0].Size
+	}
+	return law.New(nil, []law.Part{{Weight: 1, Family: t.family(), Factor: 1, Least: t.min, Min: t.min, Max: t.max}})
+}
+
+// Poisson returns the law of the total of Poisson(rate) many draws from size.
+func Poisson(rate float64, size *law.Law) *law.Law {
+	if rate == 0 {
+		return law.Point(0)
+	}
+	return Of(law.Term{Count: law.Of(law.Poisson{Rate: rate}, 1), Size: size})
+}
+
+func isOne(count *law.Law) bool { return count.Constant() && count.Min() == 1 }
+
+// plainTotal returns the total that a law is, with nothing done to it.
+func plainTotal(l *law.Law) (law.Total, bool) {
+	if len(l.Atoms) > 0 || len(l.Parts) != 1 {
+		return nil, false
+	}
+	p := l.Parts[0]
+	t, ok := p.Total()
+	return t, ok && p.Shift == 0 && p.Factor == 1 && !p.Floored() && !p.Capped()
+}
+
+// A total is a sum of terms, with what has been found of it so far.
+type total struct {
+	terms          []law.Term
+	min, max, span float64
+
+	mean, variance, start func() float64
+	logZero               func() float64 // of the chance that it is 0
+	positiveCounts        func() [][]float64
+	exact                 func() *exactPart
+	inverse               func() *laplace.Inverse
+}
+
+func newTotal(terms []law.Term) *total {
+	t := &total{terms: terms}
+	var spans []float64
+	for _, term := range terms {
+		t.min, t.max = t.min+term.Count.Min()*term.Size.Min(), t.max+term.Count.Max()*term.Size.Max()
+		spans = append(spans, term.Size.Span())
+	}
+	t.span = law.JoinSpans(spans...)
+	t.mean, t.variance, t.start = sync.OnceValue(t.findMean), sync.OnceValue(t.findVariance), sync.OnceValue(t.findStart)
+	t.logZero, t.positiveCounts = sync.OnceValue(t.findLogZero), sync.OnceValue(t.findPositiveCounts)
+	t.exact, t.inverse = sync.OnceValue(t.findExactPart), sync.OnceValue(t.newInverse)
+	return t
+}
+
+func (t *total) Terms() []law.Term { return t.terms }
+func (t *total) Mean() float64     { return t.mean() }
+func (t *total) Variance() float64 { return t.variance() }
+func (t *total) Start() float64    { return t.start() }
+func (t *total) Max() float64      { return t.max }
+func (t *total) Span() float64     { return t.span }
+
+func (t *total) WithSizes(size func(*law.Law) *law.Law) *law.Law {
+	terms := make([]law.Term, len(t.terms))
+	for i, term := range t.terms {
+		terms[i] = law.Term{Count: term.Count, Size: size(term.Size)}
+	}
+	return Of(terms...)
+}
+
+// sum adds up a quantity over the terms.
+func (t *total) sum(of func(law.Term) float64) float64 {
+	sum := 0.0
+	for _, term := range t.terms {
+		sum += of(term)
+	}
+	return sum
+}
+
+func (t *total) findMean() float64 {
+	return t.sum(func(term law.Term) float64 { return term.Count.Mean() * term.Size.Mean() })
+}
+
+func (t *total) findVariance() float64 {
+	if math.IsInf(t.Mean(), 1) {
+		return t.Mean()
+	}
+	return t.sum(func(term law.Term) float64 {
+		return term.Count.Mean()*term.Size.Variance() + term.Count.Variance()*term.Size.Mean()*term.Size.Mean()
+	})
+}
+
+func (t *total) findLogZero() float64 {
+	return t.sum(func(term law.Term) float64 {
+		logZero := math.Log(term.Size.CDF(0))
+		if positive := term.Size.Survival(0); positive < 0.5 {
+			logZero = math.Log1p(-positive)
+		}
+		// Any chance of a claim of 0 that is below the range of a float64 stands for none.
+		return term.Count.LogMGF(max(logZero, -800))
+	})
+}
+
+func (t *total) LogMGF(tilt float64) float64 {
+	return t.sum(func(term law.Term) float64 {
+		each := term.Size.LogMGF(tilt)
+		if math.IsInf(each, 1) {
+			return each
+		}
+		return term.Count.LogMGF(max(each, -math.MaxFloat64))
+	})
+}
+
+// MGFLimit is where the transform of a claim ends, or reaches the end of the count's.
+func (t *total) MGFLimit() float64 {
+	limit := math.Inf(1)
+	for _, term := range t.terms {
+		limit = min(limit, term.MGFLimit())
+	}
+	return limit
+}
+
+func (t *total) Transform(g laplace.Grid) laplace.Values {
+	return t.product(func(size *law.Law) laplace.Values { return size.Transform(g) })
+}
+
+func (t *total) Generating(z laplace.Values) laplace.Values {
+	return t.product(func(size *law.Law) laplace.Values { return size.Generating(z.Clone()) })
+}
+
+// product returns the transform of the total, given that of each size.
+func (t *total) product(transform func(size *law.Law) laplace.Values) laplace.Values {
+	var logs []complex128
+	for _, term := range t.terms {
+		values := term.Count.Generating(transform(term.Size)).Logs()
+		for k := range logs {
+			values[k] += logs[k]
+		}
+		logs = values
+	}
+	return laplace.Logs(logs)
+}
+
+func (t *total) Rand(random *rand.Rand) float64 {
+	return t.sum(func(term law.Term) float64 {
+		count := term.Count.Rand(random)
+		if term.Size.Constant() {
+			return count * term.Size.Min()
+		}
+		sum := 0.0
+		for ; count > 0; count-- {
+			sum += term.Size.Rand(random)
+		}
+		return sum
+	})
+}
+
+// family returns the total at the default precision.
+func (t *total) family() law.Total {
+	return &family{total: t, ctx: context.Background(), accuracy: laplace.Accuracy{Aim: defaultAim, Enough: defaultEnough}}
+}

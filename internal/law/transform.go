@@ -1,0 +1,173 @@
+package law
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+	"sync"
+
+	"github.com/goruin/ruin/internal/numeric/laplace"
+)
+
+const (
+	// maxExponent is the most that t × an amount may be. Beyond it even the least probability leaves the transform infinite.
+	maxExponent = 1500
+	// dampedReach is −t × the amount beyond which e^{tx} is negligible.
+	dampedReach = 42
+	// pointPhase is |s| × the step of a lattice that gives the transform at s to rounding.
+	pointPhase = 0.25
+)
+
+// Transform returns E e^{sX} on a grid. It is +Inf at a real s outside the domain.
+// It leaves out the amounts whose chance is below the range of a float64, and so it can be finite there too.
+func (l *Law) Transform(g laplace.Grid) laplace.Values {
+	var weights []float64
+	var values []laplace.Values
+	if n := l.numerical(); n.weight > 0 {
+		weights, values = append(weights, n.weight), append(values, n.transform(g))
+	}
+	for _, p := range l.Parts {
+		if p.hasGenerating() {
+			weights, values = append(weights, p.Weight), append(values, p.transform(g))
+		}
+	}
+	return laplace.Mix(weights, values)
+}
+
+// LogTransform returns log E e^{tX} as Transform finds it.
+func (l *Law) LogTransform(t float64) float64 {
+	if t == 0 {
+		return 0
+	}
+	value := real(l.Transform(laplace.At(complex(t, 0))).Logs()[0])
+	if math.IsNaN(value) {
+		return inf
+	}
+	return value
+}
+
+func (p Part) transform(g laplace.Grid) laplace.Values {
+	if t, ok := p.Total(); ok {
+		return shifted(t.Transform(g.Times(p.Factor)), g, p.Shift)
+	}
+	return p.generating(shifted(laplace.Logs(make([]complex128, g.Count)), g, 1))
+}
+
+// shifted returns the transform of a law with an amount added to it.
+func shifted(v laplace.Values, g laplace.Grid, by float64) laplace.Values {
+	if by == 0 {
+		return v
+	}
+	logs := v.Logs()
+	for k := range logs {
+		logs[k] += laplace.Scale(by, g.Point(k))
+	}
+	return laplace.Logs(logs)
+}
+
+// numerical is the atoms and parts of a law whose transform is found by quadrature, less their common origin.
+type numerical struct {
+	weight, origin float64
+	atoms          []Atom
+	heavy          bool // no transform exists above 0
+
+	mu       sync.Mutex
+	rules    []*tailRule
+	lattices map[[2]float64]*matched // for single points, by step and reach
+}
+
+func (l *Law) numerical() *numerical {
+	l.prepare.Do(func() {
+		n := &numerical{atoms: l.Atoms, origin: inf, lattices: map[[2]float64]*matched{}}
+		if len(l.Atoms) > 0 {
+			n.weight, n.origin = l.sums[len(l.Atoms)].below, l.Atoms[0].Value
+		}
+		for _, p := range l.Parts {
+			if !p.hasGenerating() {
+				r := newTailRule(p)
+				n.rules, n.weight, n.origin = append(n.rules, r), n.weight+p.Weight, min(n.origin, r.part.Min)
+				n.heavy = n.heavy || p.mgfLimit() == 0
+			}
+		}
+		if !slices.ContainsFunc(l.Parts, Part.hasGenerating) {
+			n.weight = 1 // and not its rounded sum, which would scale the mean
+		}
+		l.prepared = n
+	})
+	return l.prepared
+}
+
+// extent returns how far the amounts reach past the origin, up to a limit.
+func (n *numerical) extent(limit float64) float64 {
+	end := n.origin
+	if len(n.atoms) > 0 {
+		end = n.atoms[len(n.atoms)-1].Value
+	}
+	for _, r := range n.rules {
+		end = max(end, r.extend(n.origin+limit))
+	}
+	return min(end-n.origin, limit)
+}
+
+// reach is extent for a caller that does not hold the lock.
+func (n *numerical) reach(limit float64) float64 {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.extent(limit)
+}
+
+func (n *numerical) transform(g laplace.Grid) laplace.Values {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	tilt, reach := real(g.First), inf
+	switch {
+	case tilt < 0:
+		reach = powerOfTwo(dampedReach / -tilt)
+	case n.heavy || tilt*n.extent(2*maxExponent/tilt) > maxExponent:
+		return laplace.Logs(slices.Repeat([]complex128{complex(inf, 0)}, g.Count))
+	}
+	var gains []complex128
+	switch reach = n.extent(reach); {
+	case reach == 0:
+		return shifted(laplace.Logs(make([]complex128, g.Count)), g, n.origin)
+	case g.DFT != nil:
+		gains = n.lattice(g.Step(), reach, g.Bandwidth()).gainsOn(g)
+	default:
+		step := pointPhase / powerOfTwo(max(cmplx.Abs(g.First), 4/reach)) // all small s share a lattice
+		key := [2]float64{step, reach}
+		if n.lattices[key] == nil {
+			n.lattices[key] = n.lattice(step, reach, 2*pointPhase/step)
+		}
+		gains = []complex128{n.lattices[key].gainAt(g.First)}
+	}
+	return shifted(laplace.Gains(gains), g, n.origin)
+}
+
+// lattice matches the amounts, each limited to reach past the origin.
+func (n *numerical) lattice(step, reach, bandwidth float64) *matched {
+	reach = step * Ceil(reach/step)
+	m := newMatched(step, reach)
+	addAtoms := func(atoms []Atom) {
+		for _, atom := range atoms {
+			m.addAtom(min(atom.Value-n.origin, reach), atom.Prob/n.weight)
+		}
+	}
+	addAtoms(n.atoms)
+	for _, r := range n.rules {
+		if p := r.part; p.liesOn(step) { // and is then wanted exactly, however far it runs
+			p.Max = min(p.Max, max(n.origin+reach, p.Min))
+			addAtoms(p.atoms())
+			continue
+		}
+		addAtoms(r.atoms)
+		r.visit(n.origin+reach, bandwidth, func(x, weight float64) { m.share(x-n.origin, complex(0, weight/n.weight)) })
+	}
+	m.accumulate()
+	return m
+}
+
+// powerOfTwo returns the least one above x.
+func powerOfTwo(x float64) float64 {
+	_, exponent := math.Frexp(min(x, math.MaxFloat64/4))
+	return math.Ldexp(1, exponent)
+}

@@ -1,0 +1,145 @@
+// Package inversion finds ruin in the Cramér–Lundberg model by inverting its Laplace transform in both capital and time.
+//
+// Ruin by the time T is that the greatest loss M so far exceeds the capital. With claims X at rate λ and premium rate c, the loss has
+// the cumulant κ(s) = λ(E e^{sX} − 1) − cs. If Φ is the root of Lundberg's equation κ(−Φ) = q, the Wiener–Hopf factorisation gives
+//
+//	∫ e^{−qT} E e^{sM} dT = (1 + s/Φ) / (q − κ(s)).
+//
+// As q falls to 0 that becomes the Pollaczek–Khinchine formula. A Fourier series in T with Euler summation leaves the transform
+// of M, and package laplace inverts that. No claim is ever resolved, so the work does not grow with their number.
+package inversion
+
+import (
+	"context"
+	"math"
+
+	"github.com/goruin/ruin/internal/kernel/parallel"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/method"
+	"github.com/goruin/ruin/internal/numeric/laplace"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/model"
+)
+
+const name = "Laplace inversion"
+
+// Method is for books with many claims. It passes on few, where a lattice is as quick and follows their kinks better.
+var Method = method.New(name, risk.ContinuousTime|risk.FiniteHorizon|risk.InfiniteHorizon, solve)
+
+func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
+	// Each horizon is inverted apart, so it must have claims enough. For ultimate ruin they are counted in the capital.
+	const claimsPerHorizon, claimsInCapital = 8, 32
+	const maxClaims = 1e14 // past which claims and premiums cancel to the last digit
+	rate, _ := q.Continuous.Claims.PoissonRate()
+	b := book{rate: rate, premium: q.Continuous.PremiumRate, claims: q.Reduced().Continuous.Claims.Sizes.Law}
+	count := rate * b.claims.Survival(0) * q.MaxHorizon() / float64(claimsPerHorizon*len(q.Horizons))
+	if risk.Endless(q.MaxHorizon()) {
+		count = q.MaxCapital() / b.claims.Mean() * b.claims.Survival(0) / claimsInCapital
+	}
+	if !(count >= 1 && count <= maxClaims) || b.premium == 0 {
+		return nil, method.ErrPass
+	}
+	answers := method.Blank[model.Estimate](&q)
+	err := parallel.For(q.Workers, len(q.Horizons), func(j int) error {
+		ruin := b.ultimate
+		if horizon := q.Horizons[j]; !risk.Endless(horizon) {
+			ruin = newHorizon(b, horizon).ruin
+		}
+		return ruin(ctx, &q, answers[j])
+	})
+	return method.Monotone(answers), err
+}
+
+// A book is Poisson arrivals of claims against a steady premium.
+type book struct {
+	rate, premium float64
+	claims        *law.Law
+}
+
+// outgo returns λ(E e^{sX} − 1) on a grid.
+func (b book) outgo(g laplace.Grid) []complex128 {
+	values := b.claims.Transform(g).Gains()
+	for k, gain := range values {
+		values[k] = laplace.Scale(b.rate, gain)
+	}
+	return values
+}
+
+// cumulant returns κ(t), which may be +Inf.
+func (b book) cumulant(t float64) float64 {
+	return b.rate*math.Expm1(b.claims.LogTransform(t)) - b.premium*t
+}
+
+// A maximum is the law of the greatest loss, less its atom at 0.
+type maximum struct {
+	mass, massError float64 // ruin from a capital of 0
+	inverse         *laplace.Inverse
+}
+
+// newMaximum takes the transform of the whole law, less 1.
+func newMaximum(b book, mass, noise float64, logMGF func(t float64) float64, gains func(laplace.Grid) []complex128) maximum {
+	measure := laplace.Measure{
+		LogMGF: logMGF, Mass: mass, Noise: noise,
+		Known: func(float64) laplace.Tails { return laplace.Tails{Below: 1} }, // so that only the chance of ruin sets the accuracy
+		Spectrum: func(g laplace.Grid, logScale float64) []complex128 {
+			values, scale := gains(g), math.Exp(-logScale)
+			for k, gain := range values {
+				values[k] = laplace.Scale(scale, gain+complex(mass, 0))
+			}
+			return values
+		},
+	}
+	return maximum{mass: mass, inverse: laplace.New(laplace.Law{
+		Unit: b.premium / b.rate, Max: math.Inf(1), UpTo: func(_, _ float64) laplace.Measure { return measure },
+	})}
+}
+
+// read returns ruin from a capital and its error, which is an estimate or, if proven is set, a bound.
+func (m maximum) read(ctx context.Context, capital, aim float64, proven bool) (ruin, err float64) {
+	// Past this many steps to the capital, a kink is better left to the lattices. Bounds are about a step away.
+	const finest, inBound = 1024, 64
+	a := laplace.Accuracy{Aim: aim, Step: capital / finest}
+	if proven {
+		a = laplace.Accuracy{Step: capital / inBound, Proven: true}
+	}
+	r := m.inverse.Read(ctx, capital, a)
+	return r.Above, r.Error
+}
+
+// ultimate fills in the estimates of ultimate ruin, for a book with a net profit.
+func (b book) ultimate(ctx context.Context, q *risk.Question, column []model.Estimate) error {
+	load := b.rate * b.claims.Mean() / b.premium
+	if !(load < 1) {
+		return method.ErrPass
+	}
+	logMGF := func(t float64) float64 {
+		if t <= 0 {
+			return 0
+		}
+		return math.Log((1 - load) * b.premium * t / max(-b.cumulant(t), 0))
+	}
+	// The cumulant is the difference of premiums and claims, and loses the digits that they share.
+	m := newMaximum(b, load, 4*method.Epsilon/(1-load), logMGF, func(g laplace.Grid) []complex128 {
+		values := b.outgo(g)
+		for k, outgo := range values {
+			income := laplace.Scale(b.premium, g.Point(k))
+			values[k] = (laplace.Scale(load, income) - outgo) / (outgo - income)
+		}
+		return values
+	})
+	for i, capital := range q.Capitals {
+		if column[i] = risk.Exactly(load, 8*method.Epsilon*load, name); capital > b.negligibleCapital() {
+			value, err := m.read(ctx, capital, q.Goal.Aim/4, false)
+			lower, upper := 0.0, 1.0
+			if !q.ValuesOnly {
+				middle, gap := m.read(ctx, capital, 0, true)
+				lower, upper = middle-gap, middle+gap
+			}
+			column[i] = risk.Bracketed(value, err+method.Depth(value)*value*4*method.Epsilon/(1-load), lower, upper, name)
+		}
+	}
+	return ctx.Err()
+}
+
+// negligibleCapital is earned so soon that the chance of a claim before then is lost in rounding.
+func (b book) negligibleCapital() float64 { return method.Epsilon * b.premium / b.rate }

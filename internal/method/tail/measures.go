@@ -1,0 +1,94 @@
+package tail
+
+import (
+	"context"
+	"math"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric/refine"
+	"github.com/goruin/ruin/model"
+)
+
+// rounding is the relative error of a quantile or a partial mean of a law that holds no total.
+const rounding = 1e-12
+
+// VaR returns the quantile of a law at p.
+func VaR(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.Estimate, error) {
+	e, _, err := valueAtRisk(ctx, l, p, goal)
+	return judged(ctx, e, goal, err)
+}
+
+// TVaR returns the mean of the quantiles above p. That is the least of v + E(X − v)⁺/(1 − p), which the quantile attains,
+// so an error in the quantile hardly shows.
+func TVaR(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.Estimate, error) {
+	e, read, err := valueAtRisk(ctx, l, p, goal)
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	if math.IsInf(l.Mean(), 1) {
+		return model.Estimate{}, fault.Unsupportedf("the law's mean is infinite, and so is its TVaR; limit the claims with dist.Capped")
+	}
+	at := func(l *law.Law, v float64) float64 { return v + l.StopLoss(v)/(1-p) }
+	_, off := read.value.Errors(e.Value)
+	slope := max(read.value.Survival(max(e.Value-e.Error, 0))-read.value.Survival(e.Value+e.Error), 0) / (1 - p)
+	out := model.Estimate{Value: at(read.value, e.Value), Kind: e.Kind, Method: e.Method}
+	out.Error = off/(1-p) + min(slope, 1/(1-p))*e.Error + rounding*out.Value
+	out.Lower, out.Upper = max(out.Value-out.Error, 0), out.Value+out.Error
+	if e.Kind != model.Exact {
+		out.Lower, out.Upper = e.Lower+read.smaller.StopLoss(e.Upper)/(1-p), at(read.larger, e.Value)
+	}
+	return judged(ctx, out, goal, nil)
+}
+
+func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.Estimate, Law, error) {
+	if !(p > 0 && p < 1) {
+		return model.Estimate{}, Law{}, fault.Invalidf("p is %v; use a probability above 0 and below 1, such as 0.995", p)
+	}
+	read := New(ctx, l, goal.Aim)
+	value := read.value.Quantile(p)
+	if !(value < math.MaxFloat64) {
+		return model.Estimate{}, Law{}, fault.TooLargef("the quantile at %v is past the limit of a float64; limit the claims with dist.Capped", p)
+	}
+	e := model.Estimate{Value: value, Error: rounding * value, Kind: model.Exact, Method: "quantile of the law"}
+	e.Lower, e.Upper = value-e.Error, value+e.Error
+	if l.HasCompound() {
+		e.Error += read.value.QuantileError(p, value)
+		e.Lower, e.Upper = read.bracket(p, value)
+		e.Kind, e.Method = model.Bracket, "Fourier series of the total"
+	}
+	return e, read, nil
+}
+
+// bracket steps out from a quantile until the bounds on the law settle each side.
+func (l Law) bracket(p, x float64) (lower, upper float64) {
+	const first, growth = 1e-7, 1.2 // of x; the steps are then within a fifth of the least that would do
+	least, most := l.value.Min(), min(l.value.Max(), math.MaxFloat64)
+	below := func(l *law.Law, x float64) bool {
+		if p < 0.5 {
+			return l.CDF(x) < p
+		}
+		return l.Survival(x) > 1-p
+	}
+	lower, upper = x, x
+	for step := first * x; lower > least && !below(l.smaller, lower); step *= growth {
+		lower = max(x-step, least)
+	}
+	for step := max(first*x, math.SmallestNonzeroFloat64*8); upper < most && below(l.larger, upper); step *= growth {
+		upper = min(x+step, most)
+	}
+	return lower, upper
+}
+
+// judged puts an estimate in order, and reports a missed tolerance or an ended context.
+func judged(ctx context.Context, e model.Estimate, goal refine.Goal, err error) (model.Estimate, error) {
+	if err = fault.First(err, ctx.Err()); err != nil {
+		return model.Estimate{}, err
+	}
+	if math.IsNaN(e.Value + e.Error + e.Lower + e.Upper) {
+		return model.Estimate{}, fault.Unsupportedf("the law cannot be evaluated in float64 there; bring its amounts closer in size, or use Sample")
+	}
+	e.Lower, e.Upper = min(e.Lower, e.Value), max(e.Upper, e.Value)
+	e.Error = min(e.Error, max(e.Value-e.Lower, e.Upper-e.Value))
+	return e, goal.Miss(goal.Relative(e.Value, e.Error))
+}
