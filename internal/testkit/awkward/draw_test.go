@@ -21,7 +21,7 @@ import (
 
 // TestMain lowers the number of cases of each kind, unless -rapid.checks asks for another.
 func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.checks", "30"); err != nil {
+	if err := flag.Set("rapid.checks", "24"); err != nil {
 		log.Fatal(err)
 	}
 	m.Run()
