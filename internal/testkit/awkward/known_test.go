@@ -8,6 +8,8 @@ import (
 
 	"github.com/goruin/ruin"
 	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/solve"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/model"
 )
@@ -46,7 +48,12 @@ func TestLatticesThatAgreeWrongly(t *testing.T) {
 			model.Periodic{Premium: dist.Constant{Value: 0.5}, Claims: dist.Exponential{Rate: 1}, Interest: dist.Constant{Value: 0.01}}, 2, ruin.Forever, 0.01, 1,
 		},
 	} {
-		e := testkit.Must(ruin.Probability(t.Context(), c.model, c.capital, c.horizon, &ruin.Options{Tolerance: c.tolerance}))
+		methods := solve.Recursions() // so that no shortcut for one period answers
+		if _, ok := c.model.(model.Continuous); ok {
+			methods = solve.Continuous()
+		}
+		problem := testkit.Must(solve.New(c.model, solve.Options{Options: risk.Options{Tolerance: c.tolerance}}))
+		e := testkit.Must(problem.Table(t.Context(), methods, []float64{c.capital}, []float64{c.horizon})).At(0, 0)
 		if slack := 1e-11 * c.want; e.Kind != model.Bracket || math.Abs(e.Value-c.want) > 5*e.Error+slack || e.Lower > c.want+slack || e.Upper < c.want-slack {
 			t.Errorf("%s: got %+v, want %.12g", name, e, c.want)
 		}
