@@ -8,7 +8,7 @@
 //
 // [Probability] and [Table] give the chance of ruin, and [Bound] a proven limit on it.
 // [Capital] and [Premium] find what meets a target. [Retentions] and [BestRetention] weigh up reinsurance,
-// and [Bootstrap] shows how much the answer depends on the sample of claims behind it.
+// and [Bootstrap] and [BootstrapCapital] show how much an answer depends on the sample of claims behind it.
 //
 // # Answers
 //
@@ -27,5 +27,11 @@
 // under errors.Is, or [lundberg.ErrNoCoefficient], or else come from the context.
 // Only ErrTolerance comes with a usable result.
 //
-// Everything is safe to call from many goroutines, and stops soon after its context ends.
+// # Deadlines
+//
+// Every question stops soon after its context ends. It returns the best estimate so far, whose Error, Lower and Upper
+// say how good that is, with an error that matches both the context's and ErrTolerance.
+// If there is no estimate yet, the error is the context's alone.
+//
+// Everything is safe to call from many goroutines.
 package ruin

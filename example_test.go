@@ -128,3 +128,16 @@ func ExampleBootstrap() {
 	fmt.Printf("%.3f, but anywhere from %.3f to %.3f\n", e.Value, e.Lower, e.Upper)
 	// Output: 0.113, but anywhere from 0.000 to 0.660
 }
+
+func ExampleBootstrapCapital() {
+	claims := []float64{1.2, 0.4, 2.5, 0.8, 0.3, 4.1, 1.1, 0.6, 1.9, 0.2, 0.9, 1.4}
+	fit := func(sample []float64) model.Model {
+		return model.Periodic{Premium: dist.Constant{Value: 1.6}, Claims: dist.Empirical(sample)}
+	}
+	e, err := ruin.BootstrapCapital(context.Background(), claims, fit, 199, 0.005, 10, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.1f, but anywhere from %.1f to %.1f\n", e.Value, e.Lower, e.Upper)
+	// Output: 7.7, but anywhere from 0.0 to 15.0
+}

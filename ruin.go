@@ -26,6 +26,7 @@ var (
 	// ErrTooLarge is a job past one of the library's limits.
 	ErrTooLarge = fault.ErrTooLarge
 	// ErrTolerance comes together with the best result found, whose Error says how good it is.
+	// If the end of the context cut the work short, the error matches the context's too.
 	ErrTolerance = fault.ErrTolerance
 	// ErrUnreachable is a target that no capital, premium or retention can meet. The message says why.
 	ErrUnreachable = fault.ErrUnreachable
@@ -149,6 +150,7 @@ type Retention struct {
 }
 
 // Retentions returns the probability of ruin and the adjustment coefficient, net of the treaty, at each level of retention.
+// If the context ends, it returns the first levels, as far as it has got.
 func Retentions(ctx context.Context, m model.Model, treaty model.Treaty, levels []float64, capital, horizon float64, o *Options) ([]Retention, error) {
 	p, err := solve.New(m, o.internal())
 	if err != nil {
@@ -165,6 +167,7 @@ func Retentions(ctx context.Context, m model.Model, treaty model.Treaty, levels 
 // BestRetention returns the retention with the least probability of ruin, its level found to about 0.1%.
 // Of equally safe levels it takes the highest. For the retention with the greatest adjustment coefficient,
 // which needs no capital or horizon, see [lundberg.BestRetention].
+// If the context ends, it returns the safest level tried so far.
 func BestRetention(ctx context.Context, m model.Model, treaty model.Treaty, capital, horizon float64, o *Options) (Retention, error) {
 	p, err := solve.New(m, o.internal())
 	if err != nil {
@@ -180,6 +183,15 @@ func BestRetention(ctx context.Context, m model.Model, treaty model.Treaty, capi
 // Lower and Upper are percentiles of the resampled probabilities, and Error is their standard deviation.
 // A 95% interval needs at least 39 resamples; 999 is usual. No resample holds a claim larger than any seen,
 // so the interval is too narrow where ruin hangs on the unseen tail.
+// If the context ends, the interval is from the resamples so far, provided that they are enough for one.
 func Bootstrap(ctx context.Context, sample []float64, fit func(sample []float64) model.Model, resamples int, capital, horizon float64, o *Options) (model.Estimate, error) {
 	return search.Bootstrap{Sample: sample, Fit: fit, Resamples: resamples}.Probability(ctx, capital, horizon, o.internal())
+}
+
+// BootstrapCapital is [Bootstrap] for the answer of [Capital].
+//
+// A resample in which no capital meets the target ranks above all others. If such resamples reach into the interval,
+// its Upper and its Error are the largest float64; otherwise Error leaves them out.
+func BootstrapCapital(ctx context.Context, sample []float64, fit func(sample []float64) model.Model, resamples int, target, horizon float64, o *Options) (model.Estimate, error) {
+	return search.Bootstrap{Sample: sample, Fit: fit, Resamples: resamples}.Capital(ctx, target, horizon, o.internal())
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method/bessel"
 	"github.com/goruin/ruin/internal/method/finitetime"
 	"github.com/goruin/ruin/internal/method/phasetype"
@@ -44,7 +45,7 @@ func table(ctx context.Context, methods solve.List, m model.Continuous, capitals
 	cells := len(q.Capitals) * len(q.Horizons)
 	q.Progress = func(done, _ int) { o.Progress(min(done, cells), cells) }
 	grid, err := methods.Table(ctx, q, capitals, horizons)
-	if grid != nil {
+	if grid != nil && fault.Ended(err) == nil {
 		o.Progress(cells, cells)
 	}
 	return grid, err

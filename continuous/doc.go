@@ -15,5 +15,6 @@
 //
 // Errors match those of package ruin under errors.Is. A model that a method does not cover gives ErrUnsupported,
 // and a job past a limit gives ErrTooLarge. Where the tolerance is out of reach,
-// the best grid comes back together with ErrTolerance.
+// the best grid comes back together with ErrTolerance. So does the best so far when the context ends, and the error then
+// matches the context's too.
 package continuous

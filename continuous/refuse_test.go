@@ -2,6 +2,7 @@ package continuous_test
 
 import (
 	"context"
+	"errors"
 	"math"
 	"sync/atomic"
 	"testing"
@@ -112,8 +113,8 @@ func TestEveryMethodStopsWhenCancelled(t *testing.T) {
 			ctx := &fuse{Context: background}
 			ctx.left.Store(checks)
 			g, err := continuous.Table(ctx, c.model, capitals, []float64{c.horizon}, nil)
-			if testkit.Refused(t, err, context.Canceled); g != nil {
-				t.Fatalf("%s returned a grid once cancelled", name)
+			if testkit.Refused(t, err, context.Canceled); (g != nil) != errors.Is(err, fault.ErrTolerance) {
+				t.Fatalf("%s returned %v with the error %v", name, g, err)
 			}
 		}
 	}

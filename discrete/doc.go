@@ -13,5 +13,6 @@
 // The closed forms are [GeometricClaims], [ExponentialClaims], [ThinnedExponentialClaims] and [FirstClaim].
 //
 // Errors match those of package ruin under errors.Is. A result that misses its tolerance
-// is returned together with an error that matches ruin.ErrTolerance.
+// is returned together with an error that matches ruin.ErrTolerance. So is the best table so far when the context ends,
+// and the error then matches the context's too.
 package discrete

@@ -10,7 +10,8 @@
 // instructions; [RareTable] and [SamplePaths] may round differently on another processor. A path keeps its
 // random numbers when the capital, the horizon or the premium changes, so plain estimates are monotone in them.
 //
-// Memory does not grow with the number of paths. A cancelled context stops the work within milliseconds, and the
-// call returns the context's error. A panic in a law from dist.Adapt, or in Progress, reaches the caller's goroutine.
+// Memory does not grow with the number of paths. The end of the context stops the work within milliseconds.
+// Tables, Capital and Outcomes then answer from the whole blocks of paths so far, if any, with an error that matches both
+// the context's and ruin.ErrTolerance. A panic in a law from dist.Adapt, or in Progress, reaches the caller's goroutine.
 // Errors match ruin.ErrInvalid, ruin.ErrUnsupported, ruin.ErrTooLarge or ruin.ErrTolerance.
 package montecarlo

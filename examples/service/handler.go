@@ -82,7 +82,8 @@ func respond(found result, err error) (int, reply) {
 	switch {
 	case err == nil:
 		return http.StatusOK, reply{result: found}
-	case errors.Is(err, ruin.ErrTolerance):
+	case errors.Is(err, ruin.ErrTolerance) && !errors.Is(err, context.DeadlineExceeded) && !errors.Is(err, context.Canceled):
+		// What was cut short is left out, so that a request always gets the same result.
 		return http.StatusOK, reply{result: found, Warning: &problem{"tolerance", err.Error()}}
 	}
 	status, code := classify(err)

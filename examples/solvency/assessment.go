@@ -106,9 +106,9 @@ func (a *assessment) options(task string) *ruin.Options {
 	return &ruin.Options{Tolerance: a.tolerance, Seed: a.seed, Progress: a.progress.track(task)}
 }
 
-// settle turns a missed tolerance into a note, since it comes with the best answer found. Other errors stand.
+// settle turns a missed tolerance into a note, since it comes with the best answer found. Other errors stand, as does an interrupt.
 func (a *assessment) settle(task string, err error) error {
-	if errors.Is(err, ruin.ErrTolerance) {
+	if errors.Is(err, ruin.ErrTolerance) && !errors.Is(err, context.Canceled) {
 		a.notef("%s misses -tolerance %v, and shows the best found (%v)", task, a.tolerance, err)
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", task, err)

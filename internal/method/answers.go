@@ -42,10 +42,13 @@ func Blank[T any](q *risk.Question) [][]T {
 // or a longer horizon. It is the less accurate of the two that gives way, so no Error grows.
 func Monotone(a risk.Answers) risk.Answers {
 	eachHigher := func(i, j int, visit func(cell, higher *model.Estimate)) {
-		if i > 0 {
+		if a[j][i].Kind == "" { // not reached before the context ended
+			return
+		}
+		if i > 0 && a[j][i-1].Kind != "" {
 			visit(&a[j][i], &a[j][i-1])
 		}
-		if j+1 < len(a) {
+		if j+1 < len(a) && a[j+1][i].Kind != "" {
 			visit(&a[j][i], &a[j+1][i])
 		}
 	}

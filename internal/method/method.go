@@ -16,6 +16,7 @@ type Method interface {
 	Supports() risk.Features
 	// Solve answers as accurately as it can, up to the question's tolerance. It declines with ErrUnsupported
 	// a law that it does not cover, and with ErrTooLarge a job past its limits.
+	// If the context ends, it may return what it has, with an error from fault.WithResult. Cells not reached are left zero.
 	Solve(ctx context.Context, q risk.Question) (risk.Answers, error)
 }
 

@@ -19,6 +19,8 @@ type Options struct {
 	Progress   func(done, total int)
 	// ValuesOnly is set by a search that has no use for the bounds of a probe, so that a method may leave them at 0 and 1.
 	ValuesOnly bool
+	// Enough is a relative error that will do for a search's probe, if it is computed. Simulated ones all keep the same paths.
+	Enough float64
 }
 
 // Check validates every option, whether or not the method chosen will read it.
@@ -35,6 +37,13 @@ func (o Options) Check() error {
 	return err
 }
 
+// NewGoal returns what checked options ask of a method that draws no random numbers.
+func (o Options) NewGoal() refine.Goal {
+	goal, _ := refine.NewGoal(o.Tolerance)
+	goal.Aim, goal.Accept = max(goal.Aim, o.Enough), max(goal.Accept, o.Enough)
+	return goal
+}
+
 // A Question asks for the probability of ruin of a model from each capital by each horizon. All of it has been checked.
 type Question struct {
 	Model
@@ -46,11 +55,10 @@ type Question struct {
 
 // Ask validates a table and its options, and returns the question for its distinct capitals and horizons.
 func (m Model) Ask(capitals, horizons []float64, o Options) (Question, error) {
-	goal, err := refine.NewGoal(o.Tolerance)
-	if err := fault.First(m.CheckTable(capitals, horizons), err, o.Check()); err != nil {
+	if err := fault.First(m.CheckTable(capitals, horizons), o.Check()); err != nil {
 		return Question{}, err
 	}
-	return Question{Model: m, Options: o, Capitals: distinct(capitals), Horizons: distinct(horizons), Goal: goal}, nil
+	return Question{Model: m, Options: o, Capitals: distinct(capitals), Horizons: distinct(horizons), Goal: o.NewGoal()}, nil
 }
 
 // Ask is Compile and then Model.Ask.

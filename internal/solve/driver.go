@@ -16,17 +16,17 @@ import (
 	"github.com/goruin/ruin/model"
 )
 
-// Table answers a question for the capitals and horizons that it was asked with. A grid comes with no error, or with a missed tolerance.
+// Table answers a question for the capitals and horizons that it was asked with. A grid comes with no error, or with one that matches ErrTolerance.
 func (l List) Table(ctx context.Context, q risk.Question, capitals, horizons []float64) (*model.Grid, error) {
 	answers, err := l.Solve(ctx, q)
-	if err != nil {
+	if answers == nil {
 		return nil, err
 	}
-	return q.Grid(capitals, horizons, answers), miss(&q, answers)
+	return q.Grid(capitals, horizons, answers), fault.First(err, miss(&q, answers))
 }
 
 // Solve settles the horizons that need no work, and tries the methods in turn on the others.
-// Each cell keeps the best estimate that any has given it.
+// Each cell keeps the best estimate that any has given it. If the context ends, those so far come with its error.
 func (l List) Solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -40,21 +40,46 @@ func (l List) Solve(ctx context.Context, q risk.Question) (risk.Answers, error) 
 			open[l.group(horizon)] = append(open[l.group(horizon)], j)
 		}
 	}
-	report := &method.Progress{Report: q.Progress}
+	report, reached := &method.Progress{Report: q.Progress}, false
 	for _, group := range []risk.Features{risk.InfiniteHorizon, risk.FiniteHorizon} {
 		part := q
 		if part.Horizons = pick(q.Horizons, open[group]); len(part.Horizons) == 0 {
 			continue
 		}
 		t := table{Question: part, progress: report}
-		if err := t.fill(ctx, l); err != nil {
-			return nil, err
+		err := t.fill(ctx, l)
+		for k, column := range t.answers {
+			answers[open[group][k]] = column
 		}
-		for k, j := range open[group] {
-			answers[j] = t.answers[k]
+		if reached = reached || slices.ContainsFunc(t.answers, hasEstimate); reached && fault.Ended(err) != nil {
+			return completed(answers, len(q.Capitals)), fault.WithResult(err)
+		} else if err != nil {
+			return nil, fault.WithoutResult(err)
 		}
 	}
 	return answers, nil
+}
+
+// hasEstimate reports whether some cell says more than that it is a probability.
+func hasEstimate(column []model.Estimate) bool {
+	return slices.ContainsFunc(column, func(e model.Estimate) bool {
+		return e.Kind != "" && (e.Upper-e.Lower < 1 || e.Error < max(e.Value, 1-e.Value))
+	})
+}
+
+// completed puts the whole range of a probability in the cells that no method has reached.
+func completed(answers risk.Answers, capitals int) risk.Answers {
+	for j := range answers {
+		if answers[j] == nil {
+			answers[j] = make([]model.Estimate, capitals)
+		}
+		for i, e := range answers[j] {
+			if e.Kind == "" {
+				answers[j][i] = risk.Bracketed(0.5, 0.5, 0, 1, "not reached in time")
+			}
+		}
+	}
+	return answers
 }
 
 // group parts the finite horizons from Forever, since different methods serve each.
@@ -69,7 +94,7 @@ func (l List) group(horizon float64) risk.Features {
 // A table is a question being answered.
 type table struct {
 	risk.Question
-	answers  risk.Answers // nil until some method has answered, which it does for every cell
+	answers  risk.Answers // nil until some method has answered, which it does for every cell unless the context ends
 	progress *method.Progress
 }
 
@@ -119,14 +144,14 @@ func (t *table) try(ctx context.Context, m entry) (err error) {
 	return err
 }
 
-// run returns either a number for every cell or an error. A missed tolerance is none: it is judged at the end.
+// run returns a number for every cell, or an error, or what there was when the context ended. A missed tolerance is judged at the end.
 func (t *table) run(ctx context.Context, m method.Method, q risk.Question) (risk.Answers, error) {
 	reported, report := false, t.progress.Next()
 	if q.Progress != nil {
 		q.Progress = func(done, total int) { reported = true; report(done, total) }
 	}
 	answers, err := m.Solve(ctx, q)
-	if err != nil && !errors.Is(err, fault.ErrTolerance) {
+	if !fault.HasResult(err) {
 		return nil, err
 	}
 	for _, column := range answers {
@@ -135,6 +160,9 @@ func (t *table) run(ctx context.Context, m method.Method, q risk.Question) (risk
 				return nil, fault.Unsupportedf("the model cannot be evaluated in float64 at these capitals and horizons; bring its amounts and rates closer in size")
 			}
 		}
+	}
+	if fault.Ended(err) != nil {
+		return answers, err
 	}
 	if cells := len(q.Capitals) * len(q.Horizons); !reported {
 		report(cells, cells)
@@ -156,7 +184,7 @@ func (t *table) wanted(wants selector) (rows, columns []int) {
 }
 
 func (t *table) improves(e, on *model.Estimate) bool {
-	return cmp.Or(cmp.Compare(relative(&t.Question, e), relative(&t.Question, on)), cmp.Compare(e.Upper, on.Upper)) < 0
+	return e.Kind != "" && cmp.Or(cmp.Compare(relative(&t.Question, e), relative(&t.Question, on)), cmp.Compare(e.Upper, on.Upper)) < 0
 }
 
 // relative returns an estimate's relative error, which is +Inf for an empty cell or a simulation that saw no ruin.

@@ -64,7 +64,7 @@ func (p Problem) Ask(capitals, horizons []float64) (risk.Question, error) {
 	return p.Compiled.Ask(capitals, horizons, p.Options.Options)
 }
 
-// Table answers by the given methods. A grid comes with no error, or with a missed tolerance.
+// Table answers by the given methods. A grid comes with no error, or with one that matches ErrTolerance.
 func (p Problem) Table(ctx context.Context, methods List, capitals, horizons []float64) (*model.Grid, error) {
 	q, err := p.Ask(capitals, horizons)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
@@ -76,7 +77,7 @@ func Answer(ctx context.Context, q risk.Question, s Scheme, open []*Cell) error 
 	})
 	for total := len(q.Capitals) * len(q.Horizons); len(open) > 0; {
 		if err := r.run(ctx, open); err != nil {
-			return err
+			return fault.WithResult(err)
 		}
 		if open = slices.DeleteFunc(open, func(c *Cell) bool { return c.Answer.Kind != "" }); q.Progress != nil {
 			q.Progress(total-len(open), total)
@@ -109,6 +110,12 @@ func (r *round) run(ctx context.Context, open []*Cell) error {
 	short, err := r.goal.Refine(ctx, r, r.Coarsest(r.lead), cells)
 	if short {
 		r.short++
+	}
+	switch {
+	case !fault.HasResult(err):
+		return err
+	case err != nil: // no cell will get a round of its own
+		r.bounded = slices.DeleteFunc(r.cells, func(c *Cell) bool { return c.Optional && !r.goal.Met(&c.Cell) })
 	}
 	for _, c := range r.bounded {
 		*c.Answer = risk.Bracketed(c.Limit, c.Error(), c.Lower, c.Upper, r.Name())

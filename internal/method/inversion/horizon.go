@@ -56,10 +56,12 @@ func (h *horizon) ruin(ctx context.Context, q *risk.Question, column []model.Est
 		}
 		// If claims are nearly equal, ruin comes in pulses that the series is too short to show.
 		err += ripple.Share * ripple.Period / h.premium * value * (1 + method.Depth(value))
-		if err := fault.First(ctx.Err(), v.values.err, v.bounds.err); err != nil {
+		if err := fault.First(v.values.err, v.bounds.err); err != nil {
 			return err
 		}
-		column[i] = risk.Bracketed(value, err, lower, upper, name)
+		if column[i] = risk.Bracketed(value, err, lower, upper, name); ctx.Err() != nil {
+			return ctx.Err()
+		}
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
@@ -47,7 +48,7 @@ func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 		}
 		return ruin(ctx, &q, answers[j])
 	})
-	return method.Monotone(answers), err
+	return method.Monotone(answers), fault.WithResult(err)
 }
 
 // A book is Poisson arrivals of claims against a steady premium.

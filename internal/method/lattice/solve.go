@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/numeric/refine"
@@ -107,28 +108,28 @@ func (p *Problem) refine(ctx context.Context, newSolver func(*Problem) Bounder) 
 	if p.layout.finest < math.Inf(1) {
 		p.firstPeriod = p.firstPeriodRuin(ctx)
 	}
-	if _, err := p.Goal.Refine(ctx, s, step, slices.Concat(s.cells...)); err != nil {
+	if _, err = p.Goal.Refine(ctx, s, step, slices.Concat(s.cells...)); !fault.HasResult(err) {
 		return nil, err
 	}
 	name := s.Name() + ", extrapolated from lattices"
 	return method.Table(&p.Question, func(i, j int) model.Estimate {
 		c := s.cells[j][i]
 		return risk.Bracketed(c.Limit, c.Error(), c.Lower, c.Upper, name)
-	}), nil
+	}), err
 }
 
 // refineApart answers for the first so many capitals, and then for the rest.
 func (p *Problem) refineApart(ctx context.Context, newSolver func(*Problem) Bounder, first int) (risk.Answers, error) {
-	answers := make(risk.Answers, len(p.Horizons))
-	for _, capitals := range [][]float64{p.Capitals[:first], p.Capitals[first:]} {
+	answers := method.Blank[model.Estimate](&p.Question)
+	for _, ends := range [][2]int{{0, first}, {first, len(p.Capitals)}} {
 		part := *p
-		part.Capitals = capitals
+		part.Capitals = p.Capitals[ends[0]:ends[1]]
 		found, err := part.refine(ctx, newSolver)
-		if err != nil {
-			return nil, err
-		}
 		for j, column := range found {
-			answers[j] = append(answers[j], column...)
+			copy(answers[j][ends[0]:], column)
+		}
+		if err != nil {
+			return answers, fault.WithResult(err)
 		}
 	}
 	return answers, nil

@@ -74,14 +74,39 @@ func (s settings) budget(usual, cost float64) (int, error) {
 type estimator struct {
 	cost         float64 // of one path
 	least, usual float64 // the fewest paths that give an answer, and the default number
-	// extend runs a further range of paths.
+	runner       *paths.Runner
+	// extend runs a further range of paths. If it fails, none of them count.
 	extend func(from, to int) error
+	// conclude, unless nil, is called at the end of each round.
+	conclude func(count int) error
 	// worst returns the greatest Error/Value after the given number of paths.
 	worst func(count int) float64
 }
 
+// round runs a range of paths, and returns how far it got. If the context can end, it goes in blocks of growing size that count
+// whole or not at all: the paths that happen to be finished would be the short ones, which are the ruined.
+func (e estimator) round(ctx context.Context, done, to int) (int, error) {
+	const leastTasks = 16 // some milliseconds of work, beside which the wait for the last task is small
+	task := paths.TaskPaths(e.cost)
+	e.runner.Expect(to - done)
+	for done < to {
+		next := to
+		if ctx.Done() != nil {
+			next = min(done+task*max(leastTasks, done/task/2), to)
+		}
+		if err := e.extend(done, next); err != nil {
+			return done, err
+		}
+		done = next
+	}
+	if e.conclude == nil {
+		return done, nil
+	}
+	return done, e.conclude(done)
+}
+
 // run gives the estimator its paths: all at once, or in rounds until it meets the tolerance. Each round is sized from the
-// results so far and nothing else. It returns the number run, which is 0 for any error but a missed tolerance.
+// results so far and nothing else. It returns the number run, which is 0 unless the error has a result.
 func (s settings) run(ctx context.Context, e estimator) (int, error) {
 	most, err := s.budget(max(e.usual, defaultPaths), e.cost)
 	if err != nil {
@@ -99,13 +124,15 @@ func (s settings) run(ctx context.Context, e estimator) (int, error) {
 		if whole := math.Ceil(want/lanes.Width) * lanes.Width; whole < float64(most) {
 			next = int(whole)
 		}
-		if err := fault.First(checkWork(next, e.cost), ctx.Err()); err != nil {
+		if err := checkWork(next, e.cost); err != nil {
 			return 0, err
 		}
-		if err := e.extend(done, next); err != nil {
+		switch done, err = e.round(ctx, done, next); {
+		case fault.Ended(err) != nil && float64(done) >= max(e.least, 1):
+			return done, fault.WithResult(err)
+		case err != nil:
 			return 0, err
-		}
-		if done = next; s.Tolerance == 0 {
+		case s.Tolerance == 0:
 			return done, nil
 		}
 		worst := e.worst(done)

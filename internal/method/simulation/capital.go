@@ -26,28 +26,40 @@ func Capital(ctx context.Context, q risk.Question, target float64) (model.Estima
 	runner, peaks := p.runner(), paths.NewSketch()
 	var answer model.Estimate
 	done, err := p.run(ctx, estimator{
-		cost:  2 * p.cost * float64(p.process.Walks(paths.Bisections)), // with one replay
-		least: p.level().LeastDraws(target),
-		usual: usualRuins / target,
-		worst: func(int) float64 { return relative(answer.Error, answer.Value) },
-		extend: func(from, to int) (err error) {
-			if err = p.process.Peaks(ctx, runner, from, to, p.horizon, peaks); err == nil {
-				answer, err = p.quantile(ctx, runner, peaks, to, target)
-			}
+		cost:   2 * p.cost * float64(p.process.Walks(paths.Bisections)), // with one replay
+		least:  p.level().LeastDraws(target),
+		usual:  usualRuins / target,
+		worst:  func(int) float64 { return relative(answer.Error, answer.Value) },
+		runner: runner,
+		extend: func(from, to int) error { return p.process.Peaks(ctx, runner, from, to, p.horizon, peaks) },
+		conclude: func(count int) (err error) {
+			answer, err = p.quantile(count, target, func(upper, middle, lower int) ([]float64, error) {
+				return p.process.RankedPeaks(ctx, runner, count, p.horizon, peaks, upper, middle, lower)
+			})
 			return err
 		},
 	})
-	if done == 0 {
+	switch {
+	case done == 0:
 		return model.Estimate{}, err
+	case fault.Ended(err) != nil: // no time is left for a replay, so the buckets of the sketch must do
+		answer, unreachable := p.quantile(done, target, func(upper, middle, lower int) ([]float64, error) {
+			buckets := peaks.Buckets()
+			high, _ := paths.Find(buckets, upper)
+			centre, _ := paths.Find(buckets, middle)
+			low, _ := paths.Find(buckets, lower)
+			return []float64{high.Most, centre.Mean(), low.Least}, nil
+		})
+		return answer, fault.First(unreachable, err)
 	}
 	return answer, err
 }
 
-// quantile estimates the point that is exceeded with the target's chance, from the peaks of the first count paths.
-func (p Paths) quantile(ctx context.Context, runner *paths.Runner, peaks *paths.Sketch, count int, target float64) (model.Estimate, error) {
+// quantile estimates the point that is exceeded with the target's chance, given a way to find the peaks of three ranks among count paths.
+func (p Paths) quantile(count int, target float64, ranked func(upper, middle, lower int) ([]float64, error)) (model.Estimate, error) {
 	level := p.level()
 	upper, middle, lower := level.Ranks(count, target)
-	found, err := p.process.RankedPeaks(ctx, runner, count, p.horizon, peaks, max(upper, 1), middle, min(lower, count))
+	found, err := ranked(max(upper, 1), middle, min(lower, count))
 	if err != nil {
 		return model.Estimate{}, err
 	}

@@ -36,7 +36,10 @@ func solvePlain(ctx context.Context, q risk.Question) (risk.Answers, error) {
 // proportions runs as many paths as the options ask for, given a way to add a range of them to the counts.
 func (p Paths) proportions(ctx context.Context, add func(runner *paths.Runner, from, to int, counts Counts) error) (risk.Answers, error) {
 	runner, counts := p.runner(), p.Counts()
-	done, err := p.run(ctx, estimator{cost: p.cost, worst: counts.worst, extend: func(from, to int) error { return add(runner, from, to, counts) }})
+	done, err := p.run(ctx, estimator{
+		cost: p.cost, runner: runner, worst: counts.worst,
+		extend: func(from, to int) error { return add(runner, from, to, counts) },
+	})
 	if done == 0 {
 		return nil, err
 	}

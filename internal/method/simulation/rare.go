@@ -22,14 +22,20 @@ func solveRare(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	}
 	s := settings(q.Options)
 	runner := s.runner()
+	var result rare.Result
 	done, err := s.run(ctx, estimator{
-		cost:   plan.Cost,
-		extend: func(from, to int) error { return plan.Run(ctx, runner, from, to) },
-		worst:  func(count int) float64 { return plan.Result(count).Worst() },
+		cost: plan.Cost, runner: runner,
+		worst: func(int) float64 { return result.Worst() },
+		extend: func(from, to int) error {
+			err := plan.Run(ctx, runner, from, to)
+			if err == nil {
+				result = plan.Result(to)
+			}
+			return err
+		},
 	})
 	if done == 0 {
 		return nil, err
 	}
-	result := plan.Result(done)
 	return method.Table(&q, func(i, j int) model.Estimate { return result.Estimate(i*len(q.Horizons)+j, s.level()) }), err
 }

@@ -82,7 +82,7 @@ func (l Law) bracket(p, x float64) (lower, upper float64) {
 
 // judged puts an estimate in order, and reports a missed tolerance or an ended context.
 func judged(ctx context.Context, e model.Estimate, goal refine.Goal, err error) (model.Estimate, error) {
-	if err = fault.First(err, ctx.Err()); err != nil {
+	if err != nil {
 		return model.Estimate{}, err
 	}
 	if math.IsNaN(e.Value + e.Error + e.Lower + e.Upper) {
@@ -90,5 +90,5 @@ func judged(ctx context.Context, e model.Estimate, goal refine.Goal, err error) 
 	}
 	e.Lower, e.Upper = min(e.Lower, e.Value), max(e.Upper, e.Value)
 	e.Error = min(e.Error, max(e.Value-e.Lower, e.Upper-e.Value))
-	return e, goal.Miss(goal.Relative(e.Value, e.Error))
+	return e, fault.First(fault.WithResult(ctx.Err()), goal.Miss(goal.Relative(e.Value, e.Error)))
 }

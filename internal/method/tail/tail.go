@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/goruin/ruin/internal/aggregate"
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/risk"
@@ -30,7 +31,7 @@ func onePeriod(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	claims := New(ctx, p.Claims.Law, q.Goal.Aim)
 	return method.Table(&q, func(i, _ int) model.Estimate {
 		return claims.Above(min(q.Capitals[i]*growth+premium, math.MaxFloat64), !q.ValuesOnly, "tail of one period's claims")
-	}), ctx.Err()
+	}), fault.WithResult(ctx.Err())
 }
 
 // SmallPremium is the method for Poisson arrivals where the premiums up to the horizon are nil, or tiny beside every capital.
@@ -57,7 +58,7 @@ func smallPremium(ctx context.Context, q risk.Question) (risk.Answers, error) {
 			err := math.Abs(most.Value-least.Value)/2 + max(most.Error, least.Error)
 			answers[j][i] = risk.Bracketed((most.Value+least.Value)/2, err, least.Lower, most.Upper, name)
 			if err := ctx.Err(); err != nil {
-				return nil, err
+				return method.Monotone(answers), fault.WithResult(err)
 			}
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/goruin/ruin/internal/fault"
 )
 
 // maxLevels ends a refinement that costs next to nothing and still does not settle: the step is by then 1e-12 of the first.
@@ -66,8 +68,10 @@ type Scheme interface {
 }
 
 // Refine halves the step until the cells meet the goal, no finer lattice would help, or the next costs too much.
-// It reports whether it stopped for cost.
+// It reports whether it stopped for cost. If the context ends, the cells hold the best so far where fault.HasResult says so.
 func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell) (short bool, err error) {
+	last := checkpoint{cells: cells}
+	defer func() { err = last.restore(err) }()
 	for _, c := range cells {
 		*c = Cell{Discretization: math.Inf(1)}
 	}
@@ -92,10 +96,13 @@ func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell)
 		const brisk = 8 // a series in the square of the step falls by 16 or more, once extrapolated
 		creeps := !s.Resolves(step/2) && brisk*g.worst(cells) > before
 		done := func() bool { return level >= maxLevels || !g.worthRefining(g.worst(cells), cost, jumps, creeps) }
-		if !tight && !done() {
+		if last.save(ctx); !tight && !done() {
+			if err := last.bracket(ctx, s, step, cost); err != nil {
+				return false, err
+			}
 			continue
 		}
-		if err := s.Bracket(ctx, step, tight); err != nil {
+		if err := fault.First(s.Bracket(ctx, step, tight), ctx.Err()); err != nil {
 			return false, err
 		}
 		for _, c := range cells {
@@ -104,6 +111,8 @@ func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell)
 		if done() {
 			return g.worst(cells) > g.Aim, nil
 		}
+		last.save(ctx)
+		last.bracketed = true
 		// A bracket far wider than the estimated error will not overtake it on the next lattice either.
 		const farWider = 30
 		bracketsCompete = slices.ContainsFunc(cells, func(c *Cell) bool { return !g.Met(c) && c.Upper-c.Lower < farWider*c.Error() })

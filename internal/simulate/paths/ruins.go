@@ -10,7 +10,7 @@ import (
 	"github.com/goruin/ruin/internal/simulate/sample"
 )
 
-// sketch runs a range of paths. Each worker adds to blank copies of the sketches, which are then merged into them.
+// sketch runs a range of paths. Each worker adds to blank copies of the sketches, which are merged into them if all paths end.
 func (p *Process) sketch(ctx context.Context, runner *Runner, from, to int, horizon float64, sketches []*Sketch, observe func(*Walker, []*Sketch) func(Cohort)) error {
 	var copies [][]*Sketch
 	err := runner.Run(ctx, from, to, p.Cost(p.Steps(horizon)), func(interrupt *sample.Interrupt) Worker {
@@ -21,12 +21,15 @@ func (p *Process) sketch(ctx context.Context, runner *Runner, from, to int, hori
 		copies = append(copies, own)
 		return Worker{Run: observe(p.NewWalker(interrupt), own)}
 	})
+	if err != nil {
+		return err
+	}
 	for _, own := range copies {
 		for i, s := range sketches {
 			s.Merge(own[i])
 		}
 	}
-	return err
+	return nil
 }
 
 // Ruins adds the time of ruin and the deficit of each ruined path in a range to the two sketches.

@@ -21,7 +21,15 @@ type Runner struct {
 	// Progress, unless nil, is told the paths finished and the paths begun on, over all of the runner's runs.
 	Progress func(done, total int)
 
-	done, total int
+	done, total, expected int
+}
+
+// Expect makes Progress count so many further paths as begun on, although they will take several runs.
+func (r *Runner) Expect(paths int) { r.expected = r.total + paths }
+
+// TaskPaths returns how many paths of the given cost make a task. Runs that are cut at its multiples give the same sums as one.
+func TaskPaths(cost float64) int {
+	return lanes.Width * int(max(taskCost/lanes.Width/max(cost, setUpCost), 1))
 }
 
 // A Worker is the state of one goroutine.
@@ -54,7 +62,7 @@ func (r *Runner) Run(parent context.Context, from, to int, cost float64, newWork
 	defer context.AfterFunc(ctx, func() { locked(func() {}) })() // wakes the workers that wait for their turn
 
 	r.total += to - from
-	taskPaths := lanes.Width * int(max(taskCost/lanes.Width/max(cost, setUpCost), 1))
+	taskPaths := TaskPaths(cost)
 	workers := make([]Worker, parallel.Workers(r.Workers))
 	err := parallel.ForWorkers(len(workers), (to-from-1)/taskPaths+1, func(id, task int) error {
 		finished := false
@@ -95,6 +103,6 @@ func (r *Runner) report(paths int, fold func()) {
 		fold()
 	}
 	if r.done += paths; r.Progress != nil {
-		r.Progress(r.done, r.total)
+		r.Progress(r.done, max(r.total, r.expected))
 	}
 }

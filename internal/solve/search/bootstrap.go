@@ -1,7 +1,9 @@
 package search
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -28,8 +30,11 @@ type Bootstrap struct {
 	Resamples int
 }
 
+// leastResamples returns how many it takes for the least and the greatest to be an interval of the given confidence.
+func leastResamples(confidence float64) float64 { return math.Ceil(2/(1-confidence) - 1 - 1e-9) }
+
 func (b Bootstrap) check(confidence float64) error {
-	needed := math.Ceil(2/(1-confidence) - 1 - 1e-9)
+	needed := leastResamples(confidence)
 	switch {
 	case len(b.Sample) < 2:
 		return fault.Invalidf("sample has %d claims; give at least 2", len(b.Sample))
@@ -43,52 +48,95 @@ func (b Bootstrap) check(confidence float64) error {
 	return fault.Each("sample", b.Sample, fault.NonNegative)
 }
 
-// Probability returns the estimate from the sample itself, with the percentile interval of its resamples.
+// A statistic is what a bootstrap asks of each model.
+type statistic func(context.Context, solve.Problem) (model.Estimate, error)
+
+// Probability bootstraps the probability of ruin.
 func (b Bootstrap) Probability(ctx context.Context, capital, horizon float64, o solve.Options) (model.Estimate, error) {
-	confidence := o.Confidence
-	if confidence == 0 {
-		confidence = 0.95
+	return b.estimate(ctx, o, func(ctx context.Context, p solve.Problem) (model.Estimate, error) {
+		return p.Probability(ctx, capital, horizon)
+	})
+}
+
+// Capital bootstraps the least capital that meets a target.
+func (b Bootstrap) Capital(ctx context.Context, target, horizon float64, o solve.Options) (model.Estimate, error) {
+	return b.estimate(ctx, o, func(ctx context.Context, p solve.Problem) (model.Estimate, error) {
+		return Capital(ctx, p, target, horizon)
+	})
+}
+
+func (s statistic) of(ctx context.Context, m model.Model, o solve.Options) (model.Estimate, error) {
+	p, err := solve.New(m, o)
+	if err != nil {
+		return model.Estimate{}, err
 	}
+	return s(ctx, p)
+}
+
+// estimate returns the statistic of the sample itself, with the percentile interval of its resamples.
+// If the context ends, that interval is from the resamples before the first unfinished one, if they are enough.
+func (b Bootstrap) estimate(ctx context.Context, o solve.Options, s statistic) (model.Estimate, error) {
+	confidence := cmp.Or(o.Confidence, 0.95)
 	if err := fault.First(o.Check(), b.check(confidence)); err != nil {
 		return model.Estimate{}, err
 	}
-	progress := o.Progress
-	o.Progress = nil
-	fitted, missed := probability(ctx, b.Fit(slices.Clone(b.Sample)), capital, horizon, o)
+	quiet := o
+	quiet.Progress, quiet.ValuesOnly = nil, true
+	fitted, missed := s.of(ctx, b.Fit(slices.Clone(b.Sample)), quiet)
 	if usable(missed) != nil {
-		return model.Estimate{}, missed
+		return model.Estimate{}, fault.WithoutResult(missed)
 	}
+	values, err := b.replicate(ctx, o, s)
+	if err != nil && (fault.Ended(err) == nil || float64(len(values)) < leastResamples(confidence)) {
+		return model.Estimate{}, fault.WithoutResult(err)
+	}
+	slices.Sort(values)
+	outside := max(int(float64(len(values)+1)*(1-confidence)/2+1e-9), 1) - 1
+	lower, upper := values[outside], values[len(values)-1-outside]
+	finite, _ := slices.BinarySearch(values, unreachable)
+	off := math.Hypot(stat.StdDev(values[:finite], nil), fitted.Error)
+	if upper == unreachable {
+		off = unreachable
+	}
+	return model.Estimate{
+		Value: fitted.Value, Error: off, Lower: min(lower, fitted.Value), Upper: max(upper, fitted.Value),
+		Kind: model.ConfidenceInterval, Confidence: confidence, Method: "bootstrap of " + fitted.Method,
+	}, fault.First(fault.WithResult(err), missed)
+}
+
+// unreachable stands for the capital of a resample in which none meets the target.
+const unreachable = math.MaxFloat64
+
+// replicate returns the statistic of each resample in turn, up to the first that fails.
+func (b Bootstrap) replicate(ctx context.Context, o solve.Options, s statistic) ([]float64, error) {
 	each := o
-	if each.Workers = 1; fitted.Kind != model.ConfidenceInterval {
-		each.Tolerance = max(o.Tolerance, resampleTolerance)
-	}
+	each.Workers, each.Progress, each.ValuesOnly, each.Enough = 1, nil, true, resampleTolerance
 	var turn sync.Mutex // the caller's functions run one at a time
 	inTurn := func(f func()) {
 		turn.Lock()
 		defer turn.Unlock()
 		f()
 	}
-	values, done := make([]float64, b.Resamples), 0
+	values, done := slices.Repeat([]float64{math.NaN()}, b.Resamples), 0
 	err := parallel.For(o.Workers, b.Resamples, func(i int) error {
 		var m model.Model
 		sample := b.resample(o.Seed, i)
 		inTurn(func() { m = b.Fit(sample) })
-		e, err := probability(ctx, m, capital, horizon, each)
-		if values[i] = e.Value; progress != nil {
-			inTurn(func() { done++; progress(done, b.Resamples) })
+		e, err := s.of(ctx, m, each)
+		if errors.Is(err, fault.ErrUnreachable) {
+			e.Value = unreachable
+		} else if usable(err) != nil {
+			return fault.In("a resample", err)
 		}
-		return fault.In("a resample", usable(err))
+		if values[i] = e.Value; o.Progress != nil {
+			inTurn(func() { done++; o.Progress(done, b.Resamples) })
+		}
+		return nil
 	})
 	if err != nil {
-		return model.Estimate{}, err
+		values = values[:slices.IndexFunc(values, math.IsNaN)]
 	}
-	slices.Sort(values)
-	outside := max(int(float64(b.Resamples+1)*(1-confidence)/2+1e-9), 1) - 1
-	return model.Estimate{
-		Value: fitted.Value, Error: math.Hypot(stat.StdDev(values, nil), fitted.Error),
-		Lower: min(values[outside], fitted.Value), Upper: max(values[b.Resamples-1-outside], fitted.Value),
-		Kind: model.ConfidenceInterval, Confidence: confidence, Method: "bootstrap of " + fitted.Method,
-	}, missed
+	return values, err
 }
 
 func (b Bootstrap) resample(seed uint64, index int) []float64 {
@@ -98,12 +146,4 @@ func (b Bootstrap) resample(seed uint64, index int) []float64 {
 		sample[i] = b.Sample[random.IntN(len(sample))]
 	}
 	return sample
-}
-
-func probability(ctx context.Context, m model.Model, capital, horizon float64, o solve.Options) (model.Estimate, error) {
-	p, err := solve.New(m, o)
-	if err != nil {
-		return model.Estimate{}, err
-	}
-	return p.Probability(ctx, capital, horizon)
 }

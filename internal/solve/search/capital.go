@@ -77,7 +77,7 @@ const maxRounds = 24
 // findCapital finds the crossing roughly, and then closes in on it.
 func findCapital(ctx context.Context, p solve.Problem, methods solve.List, target, horizon float64) (model.Estimate, error) {
 	known, _ := newEvidence(target)
-	goal, _ := refine.NewGoal(p.Tolerance)
+	goal := p.NewGoal()
 	s := &capitalSearch{evidence: known, problem: p, methods: methods, horizon: horizon, span: surplusSpan(p.Compiled)}
 	simulated := p.Method == solve.RareEvent
 	if !simulated {
@@ -85,7 +85,7 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 	}
 	scale := newLoss(p.Compiled).capitalScale(horizon)
 	if err := s.enclose(ctx, scale); err != nil {
-		return model.Estimate{}, err
+		return s.stopped(err)
 	}
 	value, width, noise := s.locate()
 	// The probability needs more accuracy than the capital where it falls slowly.
@@ -93,13 +93,13 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 		return p.Tolerance * min(max(max(value, math.SmallestNonzeroFloat64)*s.rate/2, 1e-4), 1)
 	}
 	for range maxRounds {
-		s.problem.Tolerance, s.problem.ValuesOnly = needed(), false
+		s.problem.Tolerance, s.problem.ValuesOnly = needed(), p.ValuesOnly
 		if err := s.probe(ctx, s.around(value)); err != nil {
-			return model.Estimate{}, err
+			return s.stopped(err)
 		}
 		if s.first == len(s.points) || s.first == 0 && s.points[0].x > 0 { // the rough answer was far off
 			if err := s.enclose(ctx, max(value/4, scale/8)); err != nil {
-				return model.Estimate{}, err
+				return s.stopped(err)
 			}
 			value, width, noise = s.locate()
 			continue
@@ -126,7 +126,7 @@ func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
 	slices.Sort(capitals)
 	capitals = slices.Compact(capitals)
 	grid, err := s.problem.Table(ctx, s.methods, capitals, []float64{s.horizon})
-	if err := usable(err); err != nil {
+	if grid == nil {
 		return err
 	}
 	s.points = nil
@@ -134,10 +134,16 @@ func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
 		s.points = append(s.points, point{capital, grid.At(i, 0)})
 		s.add(s.points[i])
 	}
+	if err = usable(err); err != nil { // the context ended before some capitals were reached
+		s.points = slices.DeleteFunc(s.points, vague)
+	}
 	if s.first = slices.IndexFunc(s.points, s.meets); s.first < 0 {
 		s.first = len(s.points)
+	} else if s.first > 0 || s.points[0].x == 0 {
+		value, width, noise := s.locate()
+		s.propose(value, width+noise, s.points[s.first].ruin.Method)
 	}
-	return nil
+	return err
 }
 
 // enclose widens the range of capitals until its top meets the target.

@@ -2,11 +2,11 @@
 package search
 
 import (
-	"errors"
 	"math"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -25,6 +25,9 @@ type point struct {
 	ruin model.Estimate
 }
 
+// vague reports whether not even the size of the probability is known.
+func vague(p point) bool { return p.ruin.Error > p.ruin.Value/2 }
+
 // evidence gathers what is known of the least x at which a falling probability is at most the target.
 type evidence struct {
 	target       float64
@@ -32,6 +35,7 @@ type evidence struct {
 	rate         float64 // how fast the logarithm of the probability falls near the answer
 	kind         model.Kind
 	confidence   float64
+	guess        model.Estimate // the best so far, of which only Value, Error and Method count
 }
 
 func newEvidence(target float64) (*evidence, error) {
@@ -74,6 +78,22 @@ func (e *evidence) estimate(value, err float64, method string) model.Estimate {
 	return out
 }
 
+// propose keeps a guess at the answer, if it is the best yet.
+func (e *evidence) propose(value, err float64, method string) {
+	if err < math.Inf(1) && (e.guess.Method == "" || err <= e.guess.Error) {
+		e.guess = model.Estimate{Value: value, Error: err, Method: method}
+	}
+}
+
+// stopped returns what a search answers when a probe fails: the best guess so far if the context has ended, and otherwise nothing.
+func (e *evidence) stopped(err error) (model.Estimate, error) {
+	if e.guess.Method == "" || fault.Ended(err) == nil {
+		return model.Estimate{}, fault.WithoutResult(err)
+	}
+	value, off := refine.Confine(e.guess.Value, e.guess.Error, e.lower, e.upper)
+	return e.estimate(value, off, e.guess.Method), fault.WithResult(err)
+}
+
 // decayRate returns how fast the logarithm of the probability falls between two points.
 func decayRate(a, b point) float64 {
 	return (numeric.Log(a.ruin.Value) - numeric.Log(b.ruin.Value)) / (b.x - a.x)
@@ -104,8 +124,9 @@ func (e *evidence) uncertainty(miss, meet point) float64 {
 }
 
 // usable lets a missed tolerance pass: a search judges its own error, and most of its probes need little accuracy.
+// The end of the context does not pass.
 func usable(err error) error {
-	if errors.Is(err, fault.ErrTolerance) {
+	if fault.HasResult(err) && fault.Ended(err) == nil {
 		return nil
 	}
 	return err

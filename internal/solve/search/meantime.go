@@ -18,7 +18,7 @@ import (
 func MeanTime(ctx context.Context, q risk.Question) (model.Estimate, error) {
 	total, err := solve.Periodic().Solve(ctx, q)
 	if err != nil {
-		return model.Estimate{}, err
+		return model.Estimate{}, fault.WithoutResult(err)
 	}
 	ruin, horizon := total[0][0], q.Horizons[0]
 	if ruin.Value < refine.Floor {
@@ -34,7 +34,7 @@ func MeanTime(ctx context.Context, q risk.Question) (model.Estimate, error) {
 	}
 	chances, err := solve.Periodic().Solve(ctx, q)
 	if err != nil {
-		return model.Estimate{}, err
+		return model.Estimate{}, fault.WithoutResult(err)
 	}
 	mean := meanOf(slices.Concat(chances...), ruin, tail)
 	mean.Upper = max(min(mean.Upper, horizon), mean.Value)

@@ -21,7 +21,8 @@ type premiumSearch struct {
 	capital, horizon float64
 	canStall         bool    // a claim can come before any premium is paid
 	claim, interval  float64 // a typical claim, and the time in which premiums must meet it
-	rough            bool    // rough answers may be tried first
+	aim              float64 // the relative error wanted of the premium
+	bounded          point   // the last probe that has bounds
 }
 
 // Premium returns the least premium at which the probability of ruin is at most the target.
@@ -40,36 +41,29 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 	if outgo == 0 || math.IsInf(outgo, 1) {
 		outgo = claimScale(p.Compiled)
 	}
-	s := &premiumSearch{evidence: known, options: p.Options, charging: charging, capital: capital, horizon: horizon, claim: claimScale(p.Compiled), interval: 1, rough: true}
+	goal := p.NewGoal()
+	s := &premiumSearch{evidence: known, options: p.Options, charging: charging, capital: capital, horizon: horizon, claim: claimScale(p.Compiled), interval: 1, aim: goal.Aim}
 	if c := p.Compiled.Continuous; c != nil {
 		s.canStall, s.interval = c.Claims.Waits.CDF(0) > 0, min(horizon, c.Claims.Waits.TypicalSize())
 	} else if premium := p.Compiled.Periodic.Premium; premium.Min() < premium.Max() {
 		s.canStall = premium.Min() == 0 && (premium.Chain != nil || premium.Law.CDF(0) > 0)
 	}
 	miss, meet, err := s.enclose(ctx, outgo, newLoss(p.Compiled).loadingScale(horizon))
-	if err == nil && meet.x == 0 {
-		meet, err = s.solve(ctx, 0, s.options) // with its bounds
+	best, uncertainty := meet, 0.0
+	if err == nil && meet.x > 0 {
+		best, uncertainty, err = s.narrow(ctx, miss, meet)
 	}
-	if err != nil || meet.x == 0 {
-		return s.result(meet, 0, err)
-	}
-	goal, _ := refine.NewGoal(p.Tolerance)
-	best, uncertainty, err := s.narrow(ctx, miss, meet, goal.Aim)
 	if err == nil {
 		err = s.certify(ctx, best, max(uncertainty, goal.Aim*best.x))
 	}
-	e, err := s.result(best, uncertainty, err)
-	if err != nil || e.Kind == model.ConfidenceInterval && p.Tolerance == 0 {
-		return e, err
+	if err != nil {
+		return s.stopped(err)
+	}
+	e := s.estimate(best.x, uncertainty, best.ruin.Method)
+	if e.Kind == model.ConfidenceInterval && p.Tolerance == 0 {
+		return e, nil
 	}
 	return e, goal.Miss(refine.Relative(e.Value, e.Error))
-}
-
-func (s *premiumSearch) result(best point, uncertainty float64, err error) (model.Estimate, error) {
-	if err != nil {
-		return model.Estimate{}, err
-	}
-	return s.estimate(best.x, uncertainty, best.ruin.Method), nil
 }
 
 // repricer returns the model at any premium, and the mean claims per period or unit of time.
@@ -111,40 +105,52 @@ func repricer(p solve.Problem) (charging func(float64) model.Model, outgo float6
 	}, outgo, err
 }
 
-// at solves for one premium. A rough answer is enough unless it is too close to the target to call.
-func (s *premiumSearch) at(ctx context.Context, premium float64) (point, error) {
-	values := s.options
-	values.ValuesOnly = true
-	if s.rough && s.options.Method == solve.Any && s.options.Tolerance < roughTolerance {
-		o := values
-		o.Tolerance = roughTolerance
-		p, err := s.solve(ctx, premium, o)
-		// Simulations must all use the same paths, and so the same options.
-		const decisive = 30 // errors from the target
-		if s.rough = p.ruin.Kind != model.ConfidenceInterval; err != nil || s.rough && math.Abs(p.ruin.Value-s.target) > decisive*p.ruin.Error {
+// decisive is how many of its errors a probe must lie from the target, for a better one to be of no use.
+const decisive = 10
+
+// finest returns the relative error of a probability that is lost in the premium's. A large book's premium is many times
+// the spread of its claims, and so needs far fewer digits of the probability than it has itself.
+func (s *premiumSearch) finest(premium float64) float64 {
+	if allowed := s.aim * premium * s.rate / 8; allowed < math.Inf(1) {
+		return min(allowed, roughTolerance)
+	}
+	return 0
+}
+
+// at solves for a premium whose probability is expected to be off the target by about the given share.
+func (s *premiumSearch) at(ctx context.Context, premium, off float64) (point, error) {
+	finest := s.finest(premium)
+	if enough := min(off/decisive, roughTolerance); enough > max(finest, s.aim) {
+		p, err := s.solve(ctx, premium, enough, false)
+		if e := p.ruin; err != nil || e.Kind == model.ConfidenceInterval || e.Error <= max(math.Abs(e.Value-s.target)/decisive, finest*e.Value) {
 			return p, err
 		}
 	}
-	return s.solve(ctx, premium, values)
+	return s.solve(ctx, premium, finest, false)
 }
 
-func (s *premiumSearch) solve(ctx context.Context, premium float64, o solve.Options) (point, error) {
-	p, err := solve.New(s.charging(premium), o)
+func (s *premiumSearch) solve(ctx context.Context, premium, enough float64, bounds bool) (point, error) {
+	o := s.options
+	o.Enough, o.ValuesOnly = enough, !bounds
+	charged, err := solve.New(s.charging(premium), o)
 	if err != nil {
 		return point{}, err
 	}
-	ruin, err := p.Probability(ctx, s.capital, s.horizon)
+	ruin, err := charged.Probability(ctx, s.capital, s.horizon)
 	if usable(err) != nil {
 		return point{}, err
 	}
-	s.add(point{premium, ruin})
-	return point{premium, ruin}, nil
+	p := point{premium, ruin}
+	if s.add(p); bounds {
+		s.bounded = p
+	}
+	return p, nil
 }
 
 // enclose returns a premium that misses the target and one that meets it, or a premium of 0 that meets it.
 func (s *premiumSearch) enclose(ctx context.Context, outgo, firstLoading float64) (miss, meet point, err error) {
 	for loading := firstLoading; ; loading *= 3 + math.Log1p(loading) {
-		if meet, err = s.at(ctx, (1+loading)*outgo); err != nil || s.meets(meet) {
+		if meet, err = s.at(ctx, (1+loading)*outgo, 1); err != nil || s.meets(meet) {
 			break
 		}
 		// Once the premium dwarfs the claims and still changes nothing, ruin comes before it is paid.
@@ -156,7 +162,7 @@ func (s *premiumSearch) enclose(ctx context.Context, outgo, firstLoading float64
 	}
 	for discount := 0.0; err == nil && miss.x == 0 && meet.x > 0; discount = max(3*discount, 2*firstLoading) {
 		var p point
-		if p, err = s.at(ctx, max(1-discount, 0)*outgo); s.meets(p) {
+		if p, err = s.at(ctx, max(1-discount, 0)*outgo, 1); s.meets(p) {
 			meet = p
 		} else {
 			return p, meet, err
@@ -165,56 +171,77 @@ func (s *premiumSearch) enclose(ctx context.Context, outgo, firstLoading float64
 	return miss, meet, err
 }
 
-// narrow closes in by interpolation, and bisects when that stalls, as it does where the probability jumps.
-// It returns a premium that meets the target, and how far that may be from the least.
-func (s *premiumSearch) narrow(ctx context.Context, miss, meet point, tolerance float64) (point, float64, error) {
-	previousWidth := math.Inf(1)
-	const maxProbes = 200 // at least every other one halves the range
+// narrow closes in by inverse quadratic interpolation of the logarithm. As in Brent's method it bisects unless the steps keep
+// halving, which they do not where the probability jumps. It returns a premium that meets the target, and how far that may be from the least.
+func (s *premiumSearch) narrow(ctx context.Context, miss, meet point) (point, float64, error) {
+	const maxProbes = 200 // several times what bisection needs
+	var dropped point     // the end that the last probe replaced
+	last, steps := meet, [2]float64{math.Inf(1), math.Inf(1)}
 	for range maxProbes {
 		width := meet.x - miss.x
 		if s.rate == 0 || meet.ruin.Value > 0 && miss.ruin.Value > 1.5*meet.ruin.Value { // over less, errors could swamp the slope
 			s.rate = decayRate(miss, meet)
 		}
 		noise := s.uncertainty(miss, meet)
-		if width <= max(tolerance*meet.x/2, noise/2) {
+		closed := max(s.aim*meet.x/2, noise/2)
+		if width <= closed {
+			s.propose(meet.x, width+noise, meet.ruin.Method)
 			return meet, width + noise, nil
 		}
-		// A probe lands just past the guess, on the side that needs to move most.
-		guess := s.crossing(miss, meet)
-		guess += math.Copysign(max(tolerance*meet.x/8, width*width/meet.x/64), miss.x+meet.x-2*guess)
-		if width > 0.7*previousWidth || !(miss.x < guess && guess < meet.x) {
-			guess = miss.x + width/2
+		guess, doubt := s.crossing(miss, meet), width
+		if better := s.parabola(miss, meet, dropped); miss.x < better && better < meet.x {
+			guess, doubt = better, math.Abs(better-guess)
 		}
-		p, err := s.at(ctx, guess)
-		if err != nil {
-			return point{}, 0, err
+		s.propose(guess, max(guess-miss.x, meet.x-guess)+noise, meet.ruin.Method)
+		// A guess so near one end is as good as right, and a probe just past it should close the range.
+		near := min(guess-miss.x, meet.x-guess)
+		closing := near < 0.8*closed
+		if closing {
+			guess += math.Copysign(min(0.9*closed-near, closed/4), miss.x+meet.x-2*guess)
 		}
-		if previousWidth = width; s.meets(p) {
-			meet = p
+		step := math.Abs(guess - last.x)
+		if step > steps[0]/2 || closing && steps[1] < closed || !(miss.x < guess && guess < meet.x) {
+			guess, doubt, closing, step = miss.x+width/2, width, false, width/2
+		}
+		var err error
+		if steps = [2]float64{steps[1], step}; closing {
+			last, err = s.solve(ctx, guess, s.finest(guess), true)
 		} else {
-			miss = p
+			const gain = 30 // by which a parabola tends to beat a line, at the least
+			last, err = s.at(ctx, guess, doubt*s.rate/gain)
+		}
+		switch {
+		case err != nil:
+			return point{}, 0, err
+		case s.meets(last):
+			dropped, meet = meet, last
+		default:
+			dropped, miss = miss, last
 		}
 	}
 	return meet, meet.x - miss.x, nil
 }
 
 // certify steps outwards until the bounds of an estimate, and not just its value, settle each side.
-// It starts a little past where the bounds of the best estimate would cross the target.
+// It starts a little past where the bounds near the best estimate would cross the target.
 func (s *premiumSearch) certify(ctx context.Context, best point, least float64) error {
-	if best.ruin.Kind == model.Bracket {
-		var err error
-		if best, err = s.solve(ctx, best.x, s.options); err != nil {
-			return err
+	enough, near := s.finest(best.x), best.ruin
+	if near.Kind == model.Bracket {
+		if s.bounded.ruin.Kind == "" || math.Abs(s.bounded.x-best.x) > least {
+			if _, err := s.solve(ctx, best.x, enough, true); err != nil {
+				return err
+			}
 		}
+		near = s.bounded.ruin
 	}
 	step := least
-	if gap := max(best.ruin.Upper/best.ruin.Value, best.ruin.Value/best.ruin.Lower); gap < math.Inf(1) {
+	if gap := max(near.Upper/near.Value, near.Value/near.Lower); gap < math.Inf(1) && best.x > 0 {
 		step = max(step, min(1.5*math.Log(gap)/s.rate, best.x/2))
 	}
 	for ; step < 4*best.x && max(best.x-s.lower, s.upper-best.x) > step; step *= 3 {
 		for _, probe := range []float64{best.x - step, best.x + step} {
 			if s.lower < probe && probe < s.upper {
-				if _, err := s.solve(ctx, probe, s.options); err != nil {
+				if _, err := s.solve(ctx, probe, enough, true); err != nil {
 					return err
 				}
 			}

@@ -23,6 +23,7 @@ type Retention struct {
 const maxRetentions = 10_000
 
 // Retentions returns the net model's ruin and adjustment coefficient at each level.
+// If the context ends, it returns those reached.
 func Retentions(ctx context.Context, p solve.Problem, treaty model.Treaty, levels []float64, capital, horizon float64) ([]Retention, error) {
 	switch err := checkTreaty(treaty); {
 	case err != nil:
@@ -37,7 +38,13 @@ func Retentions(ctx context.Context, p solve.Problem, treaty model.Treaty, level
 	for i, level := range levels {
 		var err error
 		if out[i], err = retain(ctx, p, treaty, level, capital, horizon); usable(err) != nil {
-			return nil, err
+			if fault.HasResult(err) {
+				i++
+			}
+			if i == 0 || fault.Ended(err) == nil {
+				return nil, err
+			}
+			return out[:i], fault.WithResult(err)
 		}
 		missed = fault.First(missed, err)
 	}
@@ -56,36 +63,74 @@ func netOf(gross solve.Problem, treaty model.Treaty, level float64) (solve.Probl
 	return solve.New(kept, gross.Options)
 }
 
-// netRuin is retain without the coefficient, which a probe does not need.
-func netRuin(ctx context.Context, gross solve.Problem, treaty model.Treaty, level, capital, horizon float64) (model.Estimate, error) {
-	net, err := netOf(gross, treaty, level)
-	if err != nil {
-		return model.Estimate{}, err
-	}
-	return net.Probability(ctx, capital, horizon)
-}
-
 func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level, capital, horizon float64) (Retention, error) {
 	net, err := netOf(gross, treaty, level)
-	if err != nil {
+	if err := fault.First(err, ctx.Err()); err != nil {
 		return Retention{}, err
 	}
 	r := Retention{Level: level}
-	switch coefficient, err := tilt.Coefficient(net.Compiled); {
-	case err == nil:
-		r.Coefficient = coefficient
-	case !errors.Is(err, tilt.ErrNoCoefficient) && !fault.Declined(err):
+	if r.Coefficient, err = coefficientOf(net); err != nil {
 		return Retention{}, err
 	}
 	r.Ruin, err = net.Probability(ctx, capital, horizon)
 	return r, err
 }
 
-// computable reports whether the net model at a level is solved without simulation.
-func computable(ctx context.Context, gross solve.Problem, treaty model.Treaty, level, capital, horizon float64) bool {
-	gross.Paths = 1000
-	ruin, err := netRuin(ctx, gross, treaty, level, capital, horizon)
-	return usable(err) == nil && ruin.Kind != model.ConfidenceInterval
+// coefficientOf returns the adjustment coefficient, or 0 where there is none.
+func coefficientOf(p solve.Problem) (float64, error) {
+	coefficient, err := tilt.Coefficient(p.Compiled)
+	if errors.Is(err, tilt.ErrNoCoefficient) || fault.Declined(err) {
+		return 0, nil
+	}
+	return coefficient, err
+}
+
+// A retentionSearch probes levels for their ruin alone, and keeps the safest.
+type retentionSearch struct {
+	gross            solve.Problem
+	treaty           model.Treaty
+	capital, horizon float64
+
+	best    Retention
+	net     solve.Problem // at that level
+	failure error
+}
+
+// ruin returns the probability at a level, or +Inf if there is none to be had.
+func (s *retentionSearch) ruin(ctx context.Context, level float64) float64 {
+	// Levels are told apart to about 0.1%, and the errors of neighbouring ones are much alike.
+	const enough = 1e-4
+	if s.failure != nil {
+		return math.Inf(1)
+	}
+	var ruin model.Estimate
+	net, err := netOf(s.gross, s.treaty, level)
+	if err == nil {
+		net.Enough, net.ValuesOnly = enough, true
+		ruin, err = net.Probability(ctx, s.capital, s.horizon)
+	}
+	if fault.Declined(err) { // at the edge of a profit a level can be too costly to solve, and is then far from the best
+		return math.Inf(1)
+	}
+	if s.failure = usable(err); s.failure != nil {
+		return math.Inf(1)
+	}
+	if best := s.best.Ruin; best.Kind == "" || ruin.Value < best.Value || ruin.Value == best.Value && level > s.best.Level {
+		s.best, s.net = Retention{Level: level, Ruin: ruin}, net
+	}
+	return ruin.Value
+}
+
+// stopped returns the safest level so far if the context has ended, and otherwise nothing.
+func (s *retentionSearch) stopped(err error) (Retention, error) {
+	if s.best.Ruin.Kind == "" || fault.Ended(err) == nil {
+		return Retention{}, fault.WithoutResult(err)
+	}
+	coefficient, failure := coefficientOf(s.net)
+	if failure != nil {
+		return Retention{}, failure
+	}
+	return Retention{s.best.Level, s.best.Ruin, coefficient}, fault.WithResult(err)
 }
 
 // BestRetention returns the level with the least probability of ruin.
@@ -97,28 +142,16 @@ func BestRetention(ctx context.Context, p solve.Problem, treaty model.Treaty, ca
 	if err != nil {
 		return Retention{}, err
 	}
-	// Probes are solved roughly, unless they are simulated: a tolerance would then change their paths.
-	rough := p
-	if rough.Tolerance = max(p.Tolerance, 1e-4); p.Method != solve.Any || !computable(ctx, rough, treaty, most, capital, horizon) {
-		rough = p
-	}
-	var failure error
-	level := numeric.Lowest(func(level float64) float64 {
-		if failure != nil {
-			return math.Inf(1)
-		}
-		ruin, err := netRuin(ctx, rough, treaty, level, capital, horizon)
-		if fault.Declined(err) { // at the edge of a profit a level can be too costly to solve, and is then far from the best
-			return math.Inf(1)
-		}
-		failure = usable(err)
-		return ruin.Value
-	}, least, most, retentionScale(p.Compiled, treaty, capital), 1e-3)
-	if failure != nil {
-		return Retention{}, failure
+	s := retentionSearch{gross: p, treaty: treaty, capital: capital, horizon: horizon}
+	level := numeric.Lowest(func(level float64) float64 { return s.ruin(ctx, level) }, least, most, retentionScale(p.Compiled, treaty, capital), 1e-3)
+	if s.failure != nil {
+		return s.stopped(s.failure)
 	}
 	best, err := retain(ctx, p, treaty, level, capital, horizon)
-	if err == nil && best.Ruin.Lower == 1 {
+	switch {
+	case fault.Ended(err) != nil && (!fault.HasResult(err) || best.Ruin.Error > s.best.Ruin.Error):
+		return s.stopped(err)
+	case err == nil && best.Ruin.Lower == 1:
 		return Retention{}, unreachablef("ruin is certain at every retention that the premiums can pay for; raise the premium, or use a finite horizon")
 	}
 	return best, err
