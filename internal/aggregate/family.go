@@ -36,7 +36,7 @@ func (f *family) Within(ctx context.Context, p law.Precision) law.Total {
 		a.Aim, a.Enough = p.Aim, 0
 	}
 	return &family{f.total, ctx, laplace.Accuracy{
-		Aim: a.Aim, Enough: a.Enough, Step: cmp.Or(p.Step, a.Step), Proven: p.Bound != law.None,
+		Aim: a.Aim, Enough: a.Enough, Step: cmp.Or(p.Step, a.Step), Proven: p.Bound != law.None, Sharpness: max(p.Sharpness, a.Sharpness),
 		NegligibleBelow: cmp.Or(p.NegligibleBelow, a.NegligibleBelow), NegligibleAbove: cmp.Or(p.NegligibleAbove, a.NegligibleAbove),
 	}, float64(p.Bound), &lastReading{}}
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
 
@@ -60,15 +59,23 @@ func (t *total) findStart() float64 {
 
 // lowerEnd returns a point below which the total is negligible by Chernoff's bound, and the size of that bound's tilt.
 func (t *total) lowerEnd() (point, tilt float64) {
-	// The tilt is at least 41 over the total. The range of e^25 from there is that of the mean over the spread.
-	const logRange, tolerance = 25, 0.1
-	at := func(logTilt float64) float64 {
-		tilt := math.Exp(logTilt)
-		return (math.Log(law.Negligible) - t.logTransform(-tilt)) / tilt
+	at := func(tilt float64) float64 { return (math.Log(law.Negligible) - t.logTransform(-tilt)) / tilt }
+	// The best tilt is 82 over the total at least for a normal law, and at most e^25 times that: the mean over the spread.
+	// The point is so flat around it that doubling comes near enough.
+	const most = 1 << 36
+	tilt = 64 / t.typical()
+	if ofNormal := math.Sqrt(-2 * math.Log(law.Negligible) / t.Variance()); ofNormal < most*tilt {
+		tilt = max(tilt, ofNormal)
 	}
-	from := math.Log(4 / t.typical())
-	best := numeric.Minimize(func(x float64) float64 { return -at(x) }, from, from+logRange, tolerance)
-	return at(best), math.Exp(best)
+	point = at(tilt)
+	for limit := most * tilt; tilt < limit; tilt *= 2 {
+		next := at(2 * tilt)
+		if !(next > point) {
+			break
+		}
+		point = next
+	}
+	return point, tilt
 }
 
 // upTo caps each claim where it would take the total past top by itself, given that the others add up to start or more.

@@ -144,9 +144,16 @@ func TestNearlyEqualClaimsMakeSteps(t *testing.T) {
 	const rate = 400.0
 	total := aggregate.Poisson(rate, law.Of(law.Uniform{}, 0.0016).Shift(7.9992))
 	want := law.Poisson{Rate: rate}.Survival(rate + 20)
-	x := 8*(rate+20) + 1
-	if off, _ := total.Errors(x); math.Abs(total.Survival(x)-want) > off || off > 1e-6 {
-		t.Errorf("got %.10g ± %.2g, want %.10g", total.Survival(x), off, want)
+	at := func(past float64) float64 {
+		x := 8*(rate+20) + past
+		off, _ := total.Errors(x)
+		if math.Abs(total.Survival(x)-want) > off {
+			t.Errorf("%v past a step: got %.10g ± %.2g, want %.10g", past, total.Survival(x), off, want)
+		}
+		return off
+	}
+	if near, between := at(1), at(4); between > 1e-6 {
+		t.Errorf("the error is %.2g near a step, and still %.2g between two", near, between)
 	}
 }
 

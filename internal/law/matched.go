@@ -24,9 +24,8 @@ func newMatched(step, reach float64) *matched {
 	return &matched{step: step, tails: make([]complex128, int(reach/step)+laplace.Order+2)}
 }
 
-// share adds a weight at x to the points around it: a mass as the real part, or a piece of the integral of a tail as the imaginary.
-func (m *matched) share(x float64, weight complex128) {
-	position := snap(max(x, 0) / m.step)
+// share adds a weight to the points around a position, in steps: a mass as the real part, or a piece of the integral of a tail as the imaginary.
+func (m *matched) share(position float64, weight complex128) {
 	below := int(position)
 	if position == float64(below) {
 		m.tails[below+laplace.Lead] += weight
@@ -42,7 +41,7 @@ func (m *matched) share(x float64, weight complex128) {
 
 func (m *matched) addAtom(x, prob float64) {
 	if x > 0 && prob > 0 {
-		m.share(x, complex(prob, 0))
+		m.share(snap(x/m.step), complex(prob, 0))
 		m.hasAtoms = true
 	}
 }
@@ -97,29 +96,26 @@ func (m *matched) gainAt(s complex128) complex128 {
 
 // gainsOn returns φ(s) − 1 on a grid of the lattice's own step, by one Fourier transform.
 func (m *matched) gainsOn(g laplace.Grid) []complex128 {
-	n, tilt := g.DFT.Len(), real(g.First)*m.step
-	sums := g.DFT.Zeros()
+	tilt := real(g.First) * m.step
+	g.DFT.Reset()
 	// The tilt of a point is that of its block, which alone may overflow and so is applied in halves, times that within the block.
 	const block = 32
 	var within [block]float64
 	for i := range within {
 		within[i] = math.Exp(tilt * float64(i))
 	}
-	for first, k := 0, n-laplace.Lead; first < len(m.tails); first += block {
+	for first := 0; first < len(m.tails); first += block {
 		half := math.Exp(tilt * float64(first-laplace.Lead) / 2)
 		for i, tail := range m.tails[first:min(first+block, len(m.tails))] {
 			if tail != 0 {
-				sums[k] += laplace.Scale(half*within[i], laplace.Scale(half, tail))
-			}
-			if k++; k == n {
-				k = 0
+				g.DFT.Add(first+i-laplace.Lead, laplace.Scale(half*within[i], laplace.Scale(half, tail)))
 			}
 		}
 	}
 	g.DFT.Apply()
 	gains := make([]complex128, g.Count)
 	for k := range gains {
-		sum, mirror := sums[k], cmplx.Conj(sums[(n-k)%n])
+		sum, mirror := g.DFT.At(k), cmplx.Conj(g.DFT.At(-k))
 		gains[k] = m.gain(g.Point(k), laplace.Scale(0.5, sum+mirror), (sum-mirror)*-0.5i)
 	}
 	return gains

@@ -43,6 +43,8 @@ type Precision struct {
 	Step float64
 	// Bound, unless it is None, asks for a proven bound that is about one Step away.
 	Bound Bound
+	// Sharpness is how many times to halve the usual distance of a bound, down to Step.
+	Sharpness int
 }
 
 // A Bound is a law whose amounts are surely no larger than those of another, or no smaller.

@@ -160,7 +160,7 @@ func (n *numerical) lattice(step, reach, bandwidth float64) *matched {
 			continue
 		}
 		addAtoms(r.atoms)
-		r.visit(n.origin+reach, bandwidth, func(x, weight float64) { m.share(x-n.origin, complex(0, weight/n.weight)) })
+		r.visit(n.origin+reach, bandwidth, func(x, weight float64) { m.share(max(x-n.origin, 0)/step, complex(0, weight/n.weight)) })
 	}
 	m.accumulate()
 	return m

@@ -21,6 +21,8 @@ type Options struct {
 	ValuesOnly bool
 	// Enough is a relative error that will do for a search's probe, if it is computed. Simulated ones all keep the same paths.
 	Enough float64
+	// Sharpness asks for brackets that are narrower than usual by so many halvings, where a method can afford them.
+	Sharpness int
 }
 
 // Check validates every option, whether or not the method chosen will read it.
@@ -175,3 +177,6 @@ func Bracketed(value, err, lower, upper float64, method string) model.Estimate {
 	value, err = refine.Confine(value, err, lower, upper)
 	return model.Estimate{Value: value, Error: err, Lower: lower, Upper: upper, Kind: model.Bracket, Method: method}
 }
+
+// MaxSharpness is the most that is asked for. Each step up doubles the work of a bracket, or more.
+const MaxSharpness = 4

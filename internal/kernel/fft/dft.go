@@ -1,60 +1,66 @@
 package fft
 
 import (
+	"math/bits"
 	"math/cmplx"
 
 	"github.com/goruin/ruin/internal/kernel/cpu"
 )
 
-// A DFT is the plain discrete Fourier transform of n complex points, in their natural order. It serves one goroutine.
+// A DFT is the plain discrete Fourier transform of n complex points. It serves one goroutine, in rounds of Reset, Add, Apply and At.
+// Its callers set few of the points and read few of the sums, so it never walks over the rest.
 //
 // A plan evaluates a polynomial at the roots of x^n − i. Turning point j back by j/n of a right angle makes those the roots of unity.
 type DFT struct {
-	plan   *Plan
-	circle *circle
-	values []complex128
-	data   []float64 // what the plan works on, and then its spectrum
+	plan           *Plan
+	circle         *circle
+	data, spectrum []float64
+	leafOf         []int // by the first sum that a leaf holds
 }
 
-// NewDFT returns the transform of n points. It panics unless 2n is a size that NewPlan takes.
+// NewDFT returns the transform of n points, for a power of 2 that is at least MinSize/2.
 func NewDFT(n int) *DFT { return newDFT(cpu.Best(), n) }
 
 func newDFT(level cpu.Level, n int) *DFT {
-	return &DFT{newPlan(level, 2*n), newCircle(4 * n), make([]complex128, n), make([]float64, 4*n)}
+	plan := newPlan(level, 2*n)
+	d := &DFT{plan, newCircle(4 * n), make([]float64, 2*n), make([]float64, 2*n), make([]int, len(plan.leafAngles))}
+	for leaf, angle := range plan.leafAngles {
+		d.leafOf[angle/4] = leaf
+	}
+	return d
 }
 
 // Len returns the number of points.
-func (d *DFT) Len() int { return len(d.values) }
+func (d *DFT) Len() int { return d.plan.points }
 
-// Zeros returns the transform's own points, set to 0, to be filled in.
-func (d *DFT) Zeros() []complex128 {
-	clear(d.values)
-	return d.values
+// Reset sets every point to 0.
+func (d *DFT) Reset() { clear(d.data) }
+
+// Add adds a value to point j, which is taken modulo n.
+func (d *DFT) Add(j int, value complex128) {
+	n := d.Len()
+	j &= n - 1
+	value *= cmplx.Conj(d.circle.root(j))
+	d.data[j] += real(value)
+	d.data[n+j] += imag(value)
 }
 
-// Apply replaces each of those points, values[k], by Σ values[j] e^{2πi·jk/n}.
+// Apply uses up the points to make the sums.
 func (d *DFT) Apply() {
-	n, lanes, values := d.Len(), d.plan.lanes, d.values
-	re, im, spectrum := d.data[:n], d.data[n:2*n], d.data[2*n:]
-	for j, value := range values {
-		if value != 0 { // most are 0, since a series is summed on more points than it has terms
-			value *= cmplx.Conj(d.circle.root(j))
-		}
-		put(re, im, j, value)
-	}
-	job := d.plan.Transform(spectrum, d.data)
+	job := d.plan.Transform(d.spectrum, d.data)
 	for step := range job.Steps() {
 		for task := range job.Tasks(step) {
 			job.Run(step, task)
 		}
 	}
+}
+
+// At returns the sum over the points j of their value times e^{2πi·jk/n}, for any whole k.
+func (d *DFT) At(k int) complex128 {
 	// A leaf is stored as rows of real and then imaginary parts. Its roots lie evenly round the circle, row by row.
-	rows, stride := spectrum, n/(lanes*lanes)
-	for _, angle := range d.plan.leafAngles {
-		for k := angle / 4; k < n; rows = rows[2*lanes:] {
-			for lane := range lanes {
-				values[k], k = complex(rows[lane], rows[lanes+lane]), k+stride
-			}
-		}
-	}
+	leaves, lanes := len(d.leafOf), d.plan.lanes
+	within := k & (d.Len() - 1) >> bits.TrailingZeros(uint(leaves))
+	lane := within & (lanes - 1)
+	i := 2*(d.leafOf[k&(leaves-1)]*lanes*lanes+within-lane) + lane
+	return complex(d.spectrum[i], d.spectrum[i+lanes])
 }

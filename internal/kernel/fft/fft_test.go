@@ -158,11 +158,17 @@ func BenchmarkNewPlan(b *testing.B) {
 
 func TestDFTMatchesGonum(t *testing.T) {
 	for _, level := range cpu.Levels() {
-		for _, n := range []int{64, 128, 192, 256, 512, 1536, 4096, 1 << 17} {
+		for _, n := range []int{64, 128, 256, 512, 4096, 1 << 17} {
 			d := newDFT(level, n)
-			values := cmplxs.Complex(d.Zeros(), random(n, 1), random(n, 2))
+			values := cmplxs.Complex(make([]complex128, n), random(n, 1), random(n, 2))
 			want := fourier.NewCmplxFFT(n).Sequence(nil, values)
+			for j, value := range values {
+				d.Add(j-n, value)
+			}
 			d.Apply()
+			for k := range values {
+				values[k] = d.At(k - n)
+			}
 			if off := cmplxs.Distance(values, want, 2) / cmplxs.Norm(want, 2); !(off < 1e-14) {
 				t.Errorf("level %v, %d points: off by %.2g", level, n, off)
 			}

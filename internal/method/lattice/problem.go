@@ -103,11 +103,12 @@ func (p *Problem) Discretize(ctx context.Context, l *law.Law, step float64, poin
 	if l != p.Claims.Law || !l.HasCompound() || p.InPeriod {
 		return l.Discretize(ctx, step, points, r)
 	}
-	aim := p.totalsAim()
+	precision := law.Precision{Aim: p.totalsAim(), NegligibleBelow: p.totalsAim(), NegligibleAbove: p.totalsAim(), Sharpness: p.Sharpness}
 	if r != law.Split && l.Span() == 0 { // bounds are far coarser than this, and allow for it
-		aim = 1e-5
+		precision.NegligibleBelow, precision.NegligibleAbove = 1e-5, 1e-2
 	}
-	return l.Within(ctx, law.Precision{Aim: aim, NegligibleBelow: aim, NegligibleAbove: aim * p.leastRuin(ctx)}).Discretize(ctx, step, points, r)
+	precision.NegligibleAbove *= p.leastRuin(ctx)
+	return l.Within(ctx, precision).Discretize(ctx, step, points, r)
 }
 
 // leastRuin returns a chance that no answer is much below: that of ruin in the first period.

@@ -189,11 +189,14 @@ func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 	}
 	// Bounds are only of first order in the step. At a hundredth of the scale they are a few percent of a capital apart.
 	const usefulSteps, cheap = 100, 3e6 // and nanoseconds
+	if !tight && !l.RoughAtZero && s.Cost(step) > refine.Affordable/20 { // two more passes this fine would triple the time
+		l = s.layout.at(2 * step)
+	}
 	for !l.RoughAtZero && l.Step > s.Scale/usefulSteps && s.Cost(l.Step/2) <= cheap {
 		l = s.layout.at(l.Step / 2)
 	}
-	if !tight && !l.RoughAtZero && s.Cost(step) > refine.Affordable/20 { // two more passes this fine would triple the time
-		l = s.layout.at(2 * step)
+	for i := 0; i < s.Sharpness && !l.RoughAtZero && s.Cost(l.Step/2) <= refine.Affordable/5; i++ {
+		l = s.layout.at(l.Step / 2)
 	}
 	var bounds [2]Readings
 	err := parallel.For(s.Workers, 2, func(i int) (err error) {

@@ -7,11 +7,15 @@ import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric/refine"
+	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
 
 // rounding is the relative error of a quantile or a partial mean of a law that holds no total.
 const rounding = 1e-12
+
+// widest is the share of a quantile past which its bracket is worth more work.
+const widest = 0.018
 
 // VaR returns the quantile of a law at p.
 func VaR(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.Estimate, error) {
@@ -45,7 +49,7 @@ func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (
 	if !(p > 0 && p < 1) {
 		return model.Estimate{}, Law{}, fault.Invalidf("p is %v; use a probability above 0 and below 1, such as 0.995", p)
 	}
-	read := New(ctx, l, goal.Aim)
+	read := New(ctx, l, goal.Aim, 0)
 	value := read.value.Quantile(p)
 	if !(value < math.MaxFloat64) {
 		return model.Estimate{}, Law{}, fault.TooLargef("the quantile at %v is past the limit of a float64; limit the claims with dist.Capped", p)
@@ -55,6 +59,10 @@ func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (
 	if l.HasCompound() {
 		e.Error += read.value.QuantileError(p, value)
 		e.Lower, e.Upper = read.bracket(p, value)
+		for sharpness := 1; e.Upper-e.Lower > widest*value && sharpness <= risk.MaxSharpness; sharpness++ {
+			read = New(ctx, l, goal.Aim, sharpness)
+			e.Lower, e.Upper = read.bracket(p, value)
+		}
 		e.Kind, e.Method = model.Bracket, "Fourier series of the total"
 	}
 	return e, read, nil
@@ -62,7 +70,7 @@ func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (
 
 // bracket steps out from a quantile until the bounds on the law settle each side.
 func (l Law) bracket(p, x float64) (lower, upper float64) {
-	const first, growth = 1e-7, 1.2 // of x; the steps are then within a fifth of the least that would do
+	const first, growth = 1e-7, 1.1 // of x; the steps are then within a tenth of the least that would do
 	least, most := l.value.Min(), min(l.value.Max(), math.MaxFloat64)
 	below := func(l *law.Law, x float64) bool {
 		if p < 0.5 {

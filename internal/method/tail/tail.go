@@ -28,7 +28,7 @@ func onePeriod(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	if p.PremiumEarnsInterest {
 		premium *= growth
 	}
-	claims := New(ctx, p.Claims.Law, q.Goal.Aim)
+	claims := New(ctx, p.Claims.Law, q.Goal.Aim, q.Sharpness)
 	return method.Table(&q, func(i, _ int) model.Estimate {
 		return claims.Above(min(q.Capitals[i]*growth+premium, math.MaxFloat64), !q.ValuesOnly, "tail of one period's claims")
 	}), fault.WithResult(ctx.Err())
@@ -47,7 +47,7 @@ func smallPremium(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	}
 	answers := method.Blank[model.Estimate](&q)
 	for j, horizon := range q.Horizons {
-		total := New(ctx, aggregate.Poisson(min(rate*horizon, maxClaims), c.Claims.Sizes.Law), q.Goal.Aim)
+		total := New(ctx, aggregate.Poisson(min(rate*horizon, maxClaims), c.Claims.Sizes.Law), q.Goal.Aim, q.Sharpness)
 		for i, capital := range q.Capitals {
 			const name = "total of the claims"
 			most := total.Above(capital, !q.ValuesOnly, name)
@@ -69,9 +69,9 @@ func smallPremium(ctx context.Context, q risk.Question) (risk.Answers, error) {
 type Law struct{ value, smaller, larger *law.Law }
 
 // New prepares a law to be read.
-func New(ctx context.Context, l *law.Law, aim float64) Law {
+func New(ctx context.Context, l *law.Law, aim float64, sharpness int) Law {
 	bound := func(side law.Bound) *law.Law {
-		return l.Within(ctx, law.Precision{Bound: side})
+		return l.Within(ctx, law.Precision{Bound: side, Sharpness: sharpness})
 	}
 	return Law{l.Within(ctx, law.Precision{Aim: aim / 4}), bound(law.Smaller), bound(law.Larger)}
 }

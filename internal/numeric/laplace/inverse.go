@@ -86,12 +86,23 @@ type Accuracy struct {
 	Step float64
 	// Proven asks for errors that are bounds, of about the chance of lying within Step of x. Aim is then not used.
 	Proven bool
+	// Sharpness is how many times to halve the usual distance of a bound, down to Step.
+	Sharpness int
 }
 
 // allows returns the error that a reading may have, at the given share of its probabilities.
 func (a Accuracy) allows(r *Reading, share float64) float64 {
 	const least = 1e-300 // that keeps its relative accuracy in a float64
 	return min(share*max(r.Below, least)+a.NegligibleBelow, share*max(r.Above, least)+a.NegligibleAbove)
+}
+
+// tolerates reports whether a reading's noise is too slight to be worth the tilt of a shorter segment.
+func (a Accuracy) tolerates(r *Reading) bool {
+	const allowance, slight, slightInBound = 8, 1e-8, 1e-3 // the noise is a cautious estimate, so it may exceed the aim
+	if a.Proven {
+		return r.noise <= max(r.Error/3, a.allows(r, slightInBound))
+	}
+	return r.noise <= a.allows(r, max(allowance*a.Aim, slight))
 }
 
 // An Inverse reads a law at any point. It keeps what it has summed, and is safe for concurrent use.
@@ -107,12 +118,7 @@ type Inverse struct {
 // A tree is the segments made so far for one kind of reading.
 type tree struct {
 	*Inverse
-	// margin is the logarithm of the factor by which a tilt may raise the relative error, and logAliasing that of
-	// the share of the tilted law that may wrap round the window.
-	margin, logAliasing float64
-	// A segment is halved if its noise is more than this share of a probability, which the tilt of a shorter one can lessen.
-	tolerableNoise float64
-
+	allowances
 	roots map[[2]float64]*segment // by their ends
 	last  *segment
 }
@@ -122,8 +128,8 @@ func New(l Law) *Inverse {
 	v := &Inverse{law: l, measures: map[[2]float64]Measure{}, dfts: map[int]*fft.DFT{}}
 	// An estimate may alias no more than it rounds. A bound needs few digits, but Fejér's kernel falls only as the square
 	// of the distance, and would carry the bulk of a loosely tilted law into its tail.
-	v.estimates = &tree{Inverse: v, margin: 9, logAliasing: -36, tolerableNoise: 1e-8, roots: map[[2]float64]*segment{}}
-	v.bounds = &tree{Inverse: v, margin: 3, logAliasing: -18, tolerableNoise: 1e-3, roots: map[[2]float64]*segment{}}
+	v.estimates = &tree{Inverse: v, allowances: allowances{margin: 9, logAliasing: logRounding}, roots: map[[2]float64]*segment{}}
+	v.bounds = &tree{Inverse: v, allowances: allowances{margin: 3, logAliasing: -14}, roots: map[[2]float64]*segment{}}
 	if l.Unit <= cheapLattice/16*l.Span { // so that both are exact sums
 		v.bounds = v.estimates
 	}
@@ -136,26 +142,23 @@ func (v *Inverse) Read(ctx context.Context, x float64, a Accuracy) Reading {
 	if a.Proven {
 		t = v.bounds
 	}
-	// The noise is a cautious estimate, so it may exceed the aim.
-	const allowance = 8
-	tolerable, before := max(allowance*a.Aim, t.tolerableNoise), Reading{noise: math.Inf(1)}
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	for s := t.root(x); ; s = s.half(x) {
-		if s.negligible(a) || !s.tooWide && s.beyondFloat64() {
+	for s := t.root(x).narrowed(x, a); ; {
+		if s.negligible(a) || s.beyondFloat64() {
 			return s.readAsNil(x)
 		}
-		if s.tooWide {
-			continue
-		}
 		r := s.read(ctx, x, a)
-		if r.noise > before.noise {
-			return before
-		}
-		if r.noise <= a.allows(&r, tolerable) || r.noise > 0.8*before.noise || !s.canHalve() || ctx.Err() != nil {
+		if a.tolerates(&r) || !s.canHalve() || ctx.Err() != nil {
 			return r
 		}
-		before = r
+		// A half costs a series of its own, and is taken only if its tilt lessens the noise severalfold.
+		const logGain = 1.5
+		half := s.half(x).narrowed(x, a)
+		if half.logNoise(x) > s.logNoise(x)-logGain {
+			return r
+		}
+		s = half
 	}
 }
 
@@ -178,7 +181,7 @@ func (t *tree) root(x float64) *segment {
 	}
 	ends := [2]float64{start + from, min(start+to, t.law.Max)}
 	if t.roots[ends] == nil {
-		t.roots[ends] = t.newSegment(start, ends[0], ends[1], 0, t.margin)
+		t.roots[ends] = t.newSegment(start, ends[0], ends[1], 0, t.allowances)
 	}
 	t.last = t.roots[ends]
 	return t.last

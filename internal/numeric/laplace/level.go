@@ -17,8 +17,6 @@ const (
 	forwardPoints, inversePoints = 8, 4
 	// cheapLattice is the most points at which a law with a span is summed exactly without trying fewer terms first.
 	cheapLattice = 1 << 13
-	// maxBoundSteps is how many steps of a bound a segment has at most.
-	maxBoundSteps = 256
 	// exact stands for the number of terms of that sum.
 	exact = 0
 )
@@ -62,8 +60,8 @@ func (s *segment) readAsNil(x float64) Reading {
 func (s *segment) read(ctx context.Context, x float64, a Accuracy) Reading {
 	known := s.known(x)
 	terms, step := s.firstTerms(), a.Step
-	if a.Proven { // a tail changes little over so short a part of its segment, or of the length of its decay
-		step = max(step, min((s.to-s.from)/maxBoundSteps, 1/(8*math.Abs(s.tilt))))
+	if a.Proven {
+		step = s.boundStep(a)
 	}
 	for ; terms != exact; terms = s.moreTerms(terms) {
 		last := s.period <= 2*float64(terms)*step || s.moreTerms(terms) == terms || *s.slot(2 * terms) == nil && ctx.Err() != nil
@@ -80,6 +78,17 @@ func (s *segment) read(ctx context.Context, x float64, a Accuracy) Reading {
 		}
 	}
 	return s.level(exact).filter().read(x, known)
+}
+
+// boundStep returns about how far a bound lies from the law. A tail changes little over a small part of its segment,
+// or of the length of its decay, and a far segment would take many terms to follow a fine Step.
+func (s *segment) boundStep(a Accuracy) float64 {
+	const usual, most, inDecay = 160, 256, 8 // steps to a segment, without a Step and with one
+	steps := float64(most)
+	if a.Step == 0 {
+		steps = usual
+	}
+	return max(a.Step, math.Ldexp(min((s.to-s.from)/steps, 1/(inDecay*math.Abs(s.tilt))), -a.Sharpness))
 }
 
 // firstTerms returns the fewest terms that are compared with half as many. Those must resolve the tilt.

@@ -16,16 +16,30 @@ const (
 	minLattice, maxLattice = fft.MinSize / 2, 1 << 21
 )
 
+// allowances trade a segment's accuracy for a shorter window.
+type allowances struct {
+	margin      float64 // the logarithm of the factor by which a tilt may raise the relative error
+	logAliasing float64 // that of the share of the tilted law that may wrap round the window
+}
+
+// logRounding is the logarithm of a float64's relative error.
+const logRounding = -36
+
+// stricter returns allowances that leave some twenty times less of each error.
+func (a allowances) stricter() allowances {
+	return allowances{max(a.margin-3, 1), max(a.logAliasing-3, logRounding)}
+}
+
 // A segment is a range of x that one tilt and one window serve.
 type segment struct {
 	Measure
 	tree            *tree
 	start, from, to float64
 	halvings        int
-	tooWide         bool    // for one tilt, so it has only halves
-	margin          float64 // as in the tree
-	peak            float64 // bounds its tail
-	halves          [2]*segment
+	tooWide         bool // for one tilt, so it has only halves
+	allowances
+	peak   float64 // bounds its tail
+	halves [2]*segment
 
 	upper    bool // the series is of P(X > x) from the start on, and not of P(X ≤ x)
 	tilt     float64
@@ -36,10 +50,12 @@ type segment struct {
 	levels [doublings + 2]*level // the exact one, and then by their terms
 }
 
-func (t *tree) newSegment(start, from, to float64, halvings int, margin float64) *segment {
-	s := &segment{tree: t, start: start, from: from, to: to, halvings: halvings, margin: margin}
+func (t *tree) newSegment(start, from, to float64, halvings int, a allowances) *segment {
+	s := &segment{tree: t, start: start, from: from, to: to, halvings: halvings, allowances: a}
 	// Where the law is cut off it has a jump, which must be far enough away for the filter.
 	s.Measure = t.measure(start, to+(to-from))
+	const tolerable = -18 // no window need alias less than the spectrum's own noise, up to this
+	s.logAliasing = max(s.logAliasing, min(math.Log(s.Noise), tolerable))
 	s.upper = start == t.law.Start && (from+to)/2 >= s.Centre
 	if s.chooseTilt(); !s.tooWide && s.peak > 0 {
 		s.chooseWindow()
@@ -57,13 +73,21 @@ func (s *segment) half(x float64) *segment {
 		i, from, to = 1, to, s.to
 	}
 	if s.halves[i] == nil {
-		margin := s.margin
+		a := s.allowances
 		if !s.tooWide { // so it was too noisy
-			margin = max(margin-3, 1)
+			a = a.stricter()
 		}
-		s.halves[i] = s.tree.newSegment(s.start, from, to, s.halvings+1, margin)
+		s.halves[i] = s.tree.newSegment(s.start, from, to, s.halvings+1, a)
 	}
 	return s.halves[i]
+}
+
+// narrowed returns the widest part of the segment around x that one tilt serves, or that needs none.
+func (s *segment) narrowed(x float64, a Accuracy) *segment {
+	for s.tooWide && !s.negligible(a) {
+		s = s.half(x)
+	}
+	return s
 }
 
 // direction is the sign of the tilts that lift the segment's tail.
@@ -138,13 +162,13 @@ func (s *segment) chooseTilt() {
 	s.tooWide = s.canHalve() && s.logScale-s.tilt*s.from > atBottom+margin+allowance
 }
 
-// logAliasing is the tree's, unless the spectrum has more noise than that anyway.
-func (s *segment) logAliasing() float64 { return max(s.tree.logAliasing, min(math.Log(s.Noise), -18)) }
+// logNoise returns the logarithm of the error at x that more terms cannot lessen, but for a factor that halves share.
+func (s *segment) logNoise(x float64) float64 { return s.logScale - s.tilt*x + s.logAliasing }
 
 // chooseWindow makes the period so long that what wraps round from either side is lost in rounding.
 func (s *segment) chooseWindow() {
 	// By Chernoff's bound at the tilt t, the tilted tail is negligible beyond this point.
-	edge := func(t float64) float64 { return (s.LogMGF(t) - s.logScale - s.logAliasing()) / (t - s.tilt) }
+	edge := func(t float64) float64 { return (s.LogMGF(t) - s.logScale - s.logAliasing) / (t - s.tilt) }
 	var left, right float64
 	if s.upper {
 		right, _ = s.least(func(t float64) float64 { return edge(max(s.tilt, 0) + t) })

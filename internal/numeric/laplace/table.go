@@ -20,31 +20,29 @@ type table struct {
 
 // newTable sums a series on so many points to a period. The weight of a term is a function of its place, from 0 to 1.
 func (l *level) newTable(s series, points int, weight func(t float64) float64) *table {
-	t := &table{level: l, step: l.period / float64(points), span: l.tree.law.Span, noise: 2*s.noise + 2*math.Exp(l.logAliasing())}
+	t := &table{level: l, step: l.period / float64(points), span: l.tree.law.Span, noise: 2*s.noise + 2*math.Exp(l.logAliasing)}
 	// Both sums are real, so one complex transform makes them, given like sizes for the sake of their rounding.
 	balance := min(max(size(s.tail[0])/size(s.integral[0]), 1), 1e6)
 	if math.IsNaN(balance) {
 		balance = 1
 	}
 	dft := l.tree.dft(points)
-	sum := dft.Zeros()
+	dft.Reset()
 	for k, tail := range s.tail {
 		w := weight(float64(k) / float64(len(s.tail)))
 		tail, integral := Scale(w, tail), Scale(w*balance, s.integral[k])
-		sum[k] = cmplx.Conj(tail) + 1i*cmplx.Conj(integral)
-		sum[(points-k)%points] = tail + 1i*integral
+		if dft.Add(-k, tail+1i*integral); k > 0 && 2*k < points {
+			dft.Add(k, cmplx.Conj(tail)+1i*cmplx.Conj(integral))
+		}
 	}
 	dft.Apply()
 	// The table runs past the segment by enough for interpolation, and for its errors to be compared with a finer one's.
 	const overrun = 2 * Order
 	t.first = 2 * math.Floor(((l.from-t.span)/t.step-overrun)/2)
 	t.values = make([]complex128, int(l.to/t.step-t.first)+overrun)
-	k := int(t.first - float64(points)*math.Floor(t.first/float64(points)))
 	for j := range t.values {
-		t.values[j] = complex(real(sum[k]), imag(sum[k])/balance)
-		if k++; k == points {
-			k = 0
-		}
+		sum := dft.At(int(t.first) + j)
+		t.values[j] = complex(real(sum), imag(sum)/balance)
 	}
 	return t
 }

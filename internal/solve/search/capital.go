@@ -111,10 +111,33 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 		}
 	}
 	e := s.estimate(value, width+noise, s.points[min(s.first, len(s.points)-1)].ruin.Method)
+	if e.Kind == model.Bracket && !p.ValuesOnly {
+		var err error
+		if e, err = s.sharpen(ctx, e); err != nil {
+			return e, fault.WithResult(err)
+		}
+	}
 	if simulated && p.Tolerance == 0 {
 		return e, nil
 	}
 	return e, goal.Miss(refine.Relative(e.Value, e.Error))
+}
+
+// sharpen asks for ever narrower bounds, until those of the capital are near enough to act on or gain little.
+func (s *capitalSearch) sharpen(ctx context.Context, e model.Estimate) (model.Estimate, error) {
+	const widest, little = 0.048, 0.9 // of the capital, and of the width before
+	for before := math.Inf(1); e.Upper-e.Lower > widest*e.Value && e.Upper-e.Lower < little*before && e.Value > 0; {
+		before = e.Upper - e.Lower
+		if s.problem.Sharpness += int(min(math.Ceil(math.Log2(before/widest/e.Value)), 2)); s.problem.Sharpness > risk.MaxSharpness {
+			break
+		}
+		const probes = 64
+		if err := s.probe(ctx, evenly(e.Lower, min(e.Upper, 2*e.Value), probes)); err != nil {
+			return e, fault.Ended(err) // sharper bounds may be past some limit, and those so far still hold
+		}
+		e = s.estimate(e.Value, e.Error, e.Method)
+	}
+	return e, nil
 }
 
 func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
@@ -149,8 +172,8 @@ func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
 // enclose widens the range of capitals until its top meets the target.
 func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 	const (
-		firstTop, lastTop = 8, 1e30 // tops of the range, in units of the scale
-		level             = 1e-6    // the change over half the range below which the probability has stopped falling
+		firstTop, lastTop = 5 * math.Phi, 1e30 // tops of the range, in scales. An irrational one keeps the probes off round claims
+		level             = 1e-6               // the change over half the range below which the probability has stopped falling
 	)
 	for top := firstTop * scale; top < lastTop*scale; {
 		if err := s.probe(ctx, evenly(0, top, 16)); err != nil || s.first < len(s.points) {
@@ -181,9 +204,12 @@ func (s *capitalSearch) mayLoseForever() bool {
 // around returns capitals that crowd in on a guess, and others that split the last enclosure evenly in case the probability jumps.
 func (s *capitalSearch) around(guess float64) []float64 {
 	capitals := []float64{guess}
-	for offset := guess / 4; offset > 1e-8*guess; offset /= 2 {
-		if capitals = append(capitals, guess-offset, guess+offset); offset > guess/256 { // where the bounds cross the target
-			capitals = append(capitals, guess-0.7*offset, guess+0.7*offset)
+	for share := 0.25; share > 1e-8; {
+		capitals = append(capitals, guess*(1-share), guess*(1+share))
+		if share < 0.05 && share > 0.004 { // where the bounds cross the target
+			share *= 0.85
+		} else {
+			share /= 2
 		}
 	}
 	if 0 < s.first && s.first < len(s.points) {
