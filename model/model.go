@@ -1,7 +1,10 @@
 package model
 
 import (
+	"errors"
+	"fmt"
 	"math"
+	"regexp"
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
@@ -10,7 +13,7 @@ import (
 // Forever is the horizon of ultimate ruin. +Inf means the same.
 const Forever = math.MaxFloat64
 
-// A Model is a [Periodic] or a [Continuous].
+// A Model is a [Periodic], a [Plan], [Regimes] or a [Continuous], or one of those with [Dividends].
 type Model interface {
 	// Validate reports the first field that is out of range. Every method of the library calls it.
 	Validate() error
@@ -18,6 +21,16 @@ type Model interface {
 	// It is +Inf if there are no claims, and -1 if their mean is infinite.
 	Loading() (float64, error)
 
+	// eachBook returns the model with each Periodic or Continuous within it changed.
+	eachBook(change bookChange) (Model, error)
+}
+
+// A bookChange returns a model of the type that it is given.
+type bookChange func(book) (Model, error)
+
+// A book is a model with one stream of claims.
+type book interface {
+	Model
 	claims() Amounts
 	// reinsured returns the model with other claims, and with the given share of its premiums.
 	reinsured(claims Amounts, premiumShare float64) Model
@@ -28,7 +41,7 @@ type Model interface {
 // Premiums, claims and interest are independent of each other. Horizons are whole numbers of periods.
 type Periodic struct {
 	Premium, Claims Amounts
-	// Interest is the rate for each period, such as 0.03. Nil means none.
+	// Interest is the rate for each period, such as 0.03, or a [Return] that may be negative. Nil means none.
 	Interest Amounts
 	// PremiumEarnsInterest makes the next surplus (U+X)(1+I) − Y: the premium is paid in advance.
 	PremiumEarnsInterest bool
@@ -39,8 +52,15 @@ func (m Periodic) Validate() error {
 	if err := fault.First(checkMoney("Premium", m.Premium), checkMoney("Claims", m.Claims)); err != nil || m.Interest == nil {
 		return err
 	}
-	return checkAmounts("Interest", m.Interest)
+	err := checkAmounts("Interest", m.Interest)
+	if errors.Is(err, fault.ErrInvalid) && mentionsNegative.MatchString(err.Error()) {
+		return fmt.Errorf("%w; for a rate that can be below 0, give the law of 1 + the rate as a model.Return", err)
+	}
+	return err
 }
+
+// mentionsNegative matches the refusal of a negative field, or of an adapted law that takes negative values.
+var mentionsNegative = regexp.MustCompile(` is -\d|no negative value`)
 
 // Loading returns E[Premium]/E[Claims] − 1, with long-run means for chains.
 func (m Periodic) Loading() (float64, error) {

@@ -15,6 +15,7 @@ import (
 //
 // The reinsurer charges (1 + Loading) times the mean of what it pays. That price is taken as the same share
 // of every premium, and of any Income, so a constant premium simply falls by it.
+// In a [Plan] or [Regimes] each period has the same retention, and pays the price of its own claims.
 type Treaty interface {
 	// Net returns the model of what the insurer keeps at the given retention.
 	// If the price is more than the premiums, the error matches ruin.ErrUnreachable.
@@ -91,12 +92,9 @@ type cover struct {
 	price  float64  // of ceding all of them, as a share of the premiums
 }
 
-func newCover(t Treaty, loading float64, m Model) (cover, error) {
-	if err := fault.Missing("the model", m, "a model.Periodic or a model.Continuous"); err != nil {
-		return cover{}, err
-	}
+func newCover(t Treaty, loading float64, m book) (cover, error) {
 	own, err := m.Loading()
-	if err := fault.First(err, fault.NonNegative("the treaty's Loading", loading)); err != nil {
+	if err != nil {
 		return cover{}, err
 	}
 	claims, err := longRun(m.claims())
@@ -136,28 +134,56 @@ func (c cover) ceded(retention float64) float64 {
 	return c.treaty.ceded(c.claims, retention) / c.mean
 }
 
-func net(t Treaty, loading float64, m Model, retention float64, badRetention error) (Model, error) {
-	c, err := newCover(t, loading, m)
-	if err := fault.First(err, badRetention); err != nil {
+// eachCover changes each book of a model, given its cover.
+func eachCover(t Treaty, loading float64, m Model, change func(book, cover) (Model, error)) (Model, error) {
+	if err := fault.Missing("the model", m, "a model.Periodic or a model.Continuous"); err != nil {
 		return nil, err
 	}
-	paid := c.price * c.ceded(retention)
-	if paid > 1+1e-12 {
-		return nil, fault.Newf(fault.ErrUnreachable, "at a retention of %v the reinsurance costs %.4g times the premiums; retain more", retention, paid)
+	if err := fault.First(m.Validate(), fault.NonNegative("the treaty's Loading", loading)); err != nil {
+		return nil, err
 	}
-	claims := mapAmounts(m.claims(), func(l dist.Law) dist.Law { return t.kept(l, retention) })
-	kept := m.reinsured(claims, max(1-paid, 0))
-	return kept, kept.Validate()
+	changed, err := m.eachBook(func(b book) (Model, error) {
+		c, err := newCover(t, loading, b)
+		if err != nil {
+			return nil, err
+		}
+		return change(b, c)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return changed, nil
+}
+
+func net(t Treaty, loading float64, m Model, retention float64, badRetention error) (Model, error) {
+	return eachCover(t, loading, m, func(b book, c cover) (Model, error) {
+		if badRetention != nil {
+			return nil, badRetention
+		}
+		paid := c.price * c.ceded(retention)
+		if paid > 1+1e-12 {
+			return nil, fault.Newf(fault.ErrUnreachable, "at a retention of %v the reinsurance costs %.4g times the premiums; retain more", retention, paid)
+		}
+		claims := mapAmounts(b.claims(), func(l dist.Law) dist.Law { return t.kept(l, retention) })
+		kept := b.reinsured(claims, max(1-paid, 0))
+		return kept, kept.Validate()
+	})
 }
 
 func retentionRange(t Treaty, loading float64, m Model, highest func(cover) float64) (least, most float64, err error) {
-	c, err := newCover(t, loading, m)
+	_, err = eachCover(t, loading, m, func(b book, c cover) (Model, error) {
+		top := highest(c)
+		least, most = max(least, numeric.Least(func(retention float64) bool { return c.price*c.ceded(retention) <= 1 }, 0, top)), max(most, top)
+		return b, nil
+	})
 	if err != nil {
 		return 0, 0, err
 	}
-	most = highest(c)
-	return numeric.Least(func(retention float64) bool { return c.price*c.ceded(retention) <= 1 }, 0, most), most, nil
+	return least, most, nil
 }
+
+func (m Periodic) eachBook(change bookChange) (Model, error)   { return change(m) }
+func (m Continuous) eachBook(change bookChange) (Model, error) { return change(m) }
 
 func (m Periodic) claims() Amounts   { return m.Claims }
 func (m Continuous) claims() Amounts { return m.Claims.Sizes }

@@ -26,6 +26,9 @@ const (
 	Income
 	IncomeChain
 	RenewalIncome
+	Switching      // each period has a model of its own
+	NegativeReturn // 1 + I can be below 1
+	Dividends
 
 	FiniteHorizon
 	InfiniteHorizon
@@ -37,7 +40,7 @@ var featureNames = [...]string{
 	"a Periodic model", "a Continuous model", "claims that are a chain", "a random Premium", "a Premium that is a chain",
 	"Interest", "Interest that is a chain", "Autoregressive interest", "PremiumEarnsInterest",
 	"Claims.Waits other than those of Poisson arrivals", "Income", "Income.Sizes that are a chain",
-	"Income.Waits other than those of Poisson arrivals",
+	"Income.Waits other than those of Poisson arrivals", "a Plan or Regimes", "a Return that can be negative", "Dividends",
 	"a finite horizon", "the horizon Forever", "the time of ruin",
 }
 
@@ -89,7 +92,8 @@ func (p *Periodic) features() Features {
 		RandomPremium.when(p.Premium.Min() < p.Premium.Max()) | PremiumChain.when(p.Premium.isChain())
 	if p.HasInterest() {
 		f |= Interest | InterestChain.when(p.Interest.isChain()) |
-			AutoregressiveInterest.when(p.Persistence > 0) | PremiumEarnsInterest.when(p.PremiumEarnsInterest)
+			AutoregressiveInterest.when(p.Persistence > 0) | PremiumEarnsInterest.when(p.PremiumEarnsInterest) |
+			NegativeReturn.when(p.Return != nil)
 	}
 	return f
 }

@@ -1,10 +1,6 @@
 package risk
 
-import (
-	"math"
-
-	"github.com/goruin/ruin/internal/law"
-)
+import "math"
 
 // An Outlook is what the means and supports alone say about ruin, at every capital.
 type Outlook int
@@ -28,12 +24,17 @@ const breakEven = 2e-15
 
 // outlookSupports lists the features that an outlook takes into account.
 const outlookSupports = PeriodicTime | ContinuousTime | ClaimChain | RandomPremium | PremiumChain |
-	Interest | InterestChain | AutoregressiveInterest | PremiumEarnsInterest | RenewalClaims | Income | IncomeChain | RenewalIncome
+	Interest | InterestChain | AutoregressiveInterest | PremiumEarnsInterest | RenewalClaims | Income | IncomeChain | RenewalIncome |
+	Switching | NegativeReturn | Dividends
 
 // Outlook classifies the model.
 func (m Model) Outlook() Outlook {
 	switch {
 	case m.Features.Has(^outlookSupports):
+		return Unclear
+	case m.Regimes != nil:
+		return m.Regimes.Outlook(m.Ceiling())
+	case m.Features.Has(Dividends):
 		return Unclear
 	case m.Periodic != nil:
 		return m.Periodic.Outlook()
@@ -43,11 +44,7 @@ func (m Model) Outlook() Outlook {
 
 // Outlook classifies the model.
 func (p *Periodic) Outlook() Outlook {
-	leastPremium := p.Premium.Min()
-	if p.PremiumEarnsInterest {
-		leastPremium *= 1 + p.Interest.Min()
-	}
-	if p.Claims.Max() <= leastPremium*(1+law.Slack) {
+	if !p.CanLose() {
 		return Impossible
 	}
 	outlook := compare(p.Premium.meanRange(1), p.Claims.meanRange(1), p.Premium.wanders() || p.Claims.wanders())

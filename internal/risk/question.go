@@ -142,7 +142,7 @@ func (m Model) checkHorizon(field string, horizon float64) error {
 	switch {
 	case !(horizon >= 0):
 		return fault.Invalidf("%s is %v; use a time of 0 or more, or Forever", field, horizon)
-	case m.Periodic != nil && horizon != math.Floor(horizon):
+	case m.Features.Has(PeriodicTime) && horizon != math.Floor(horizon):
 		return fault.Invalidf("%s is %v; use a whole number of periods, or Forever", field, horizon)
 	}
 	return nil

@@ -3,6 +3,10 @@ package risk
 
 import (
 	"fmt"
+	"math"
+	"reflect"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
@@ -11,11 +15,13 @@ import (
 	"github.com/goruin/ruin/model"
 )
 
-// A Model has exactly one of Periodic and Continuous set.
+// A Model has exactly one of Periodic, Regimes and Continuous set.
 type Model struct {
 	Periodic   *Periodic
+	Regimes    *Regimes
 	Continuous *Continuous
 	Features   Features
+	Barrier    float64 // counts only under the feature Dividends
 	// Source is the model as a value with its laws prepared, so that compiling it again costs next to nothing.
 	Source model.Model
 }
@@ -28,6 +34,9 @@ type Periodic struct {
 	// With a positive Persistence the rate is autoregressive: I(n) = Persistence × I(n−1) + a draw
 	// from Interest.Law, where I(0) = StartRate. The rate is then never below that draw.
 	Persistence, StartRate float64
+
+	// Return is the law of 1 + I where that can be below 1, and Interest is then the constant 0. Only a state of Regimes has one.
+	Return *law.Law
 }
 
 // Continuous is model.Continuous.
@@ -45,38 +54,107 @@ type Flow struct {
 
 // Compile validates a model and flattens it.
 func Compile(m model.Model) (Model, error) {
+	out, err := compile(m)
+	if p := out.Periodic; err == nil && p != nil && out.Features.Has(NegativeReturn|Dividends) && !out.Features.Has(AutoregressiveInterest) {
+		out.Periodic = nil
+		out.Regimes, err = p.asRegimes()
+	}
+	return out, err
+}
+
+func compile(m model.Model) (Model, error) {
 	if err := fault.Missing("the model", m, "a model.Periodic or a model.Continuous"); err != nil {
 		return Model{}, err
 	}
-	var c compiler
+	m = preparedModel(m)
 	var out Model
+	c := compiler{err: m.Validate()}
+	if c.err != nil {
+		return Model{}, c.err
+	}
 	switch m := m.(type) {
-	case *model.Periodic:
-		return Compile(*m)
-	case *model.Continuous:
-		return Compile(*m)
+	case model.Periodic:
+		out.Periodic = c.periodic(m)
+		out.Features = out.Periodic.features()
+	case model.Plan:
+		out.Regimes = c.plan(m)
+		out.Features = out.Regimes.features() | Switching
+	case model.Regimes:
+		out.Regimes = c.regimes(m)
+		out.Features = out.Regimes.features() | Switching
+	case model.Continuous:
+		out.Continuous = c.continuous(m)
+		out.Features = out.Continuous.features()
+	case model.Dividends:
+		out, c.err = compile(m.Insurer)
+		out.Features, out.Barrier = out.Features|Dividends, m.Barrier
+	default:
+		c.err = fault.Invalidf("the model is a %T; give the value of package model that is inside it", m)
+	}
+	out.Source = m
+	return out, c.err
+}
+
+// preparedModel returns a model as a value, with its valid laws flattened. It leaves anything else for Validate to judge.
+func preparedModel(m model.Model) model.Model {
+	switch m := valueOf(m).(type) {
 	case model.Periodic:
 		m.Premium, m.Claims, m.Interest = prepared(m.Premium), prepared(m.Claims), prepared(m.Interest)
-		if c.err = m.Validate(); c.err == nil {
-			p := c.periodic(m)
-			out = Model{Periodic: p, Features: p.features(), Source: m}
-		}
+		return m
+	case model.Plan:
+		m.Periods = preparedPeriods(m.Periods)
+		return m
+	case model.Regimes:
+		m.States = preparedPeriods(m.States)
+		return m
 	case model.Continuous:
 		m.Claims, m.Income = preparedFlow(m.Claims), preparedFlow(m.Income)
-		if c.err = m.Validate(); c.err == nil {
-			flows := c.continuous(m)
-			out = Model{Continuous: flows, Features: flows.features(), Source: m}
+		return m
+	case model.Dividends:
+		if _, nested := valueOf(m.Insurer).(model.Dividends); !nested {
+			m.Insurer = preparedModel(m.Insurer)
 		}
-	default:
-		c.err = fault.Invalidf("the model is a %T; give the model.Periodic or model.Continuous inside it", m)
+		return m
 	}
-	return out, c.err
+	return m
+}
+
+// valueOf follows a pointer that is not nil.
+func valueOf[T any](x T) T {
+	if v := reflect.ValueOf(x); v.Kind() == reflect.Pointer && !v.IsNil() {
+		if value, ok := v.Elem().Interface().(T); ok {
+			return value
+		}
+	}
+	return x
+}
+
+// Typical returns one period that gives the scale of a model: that up to a claim in continuous time, or the likeliest first one of regimes.
+func (m Model) Typical() *Periodic {
+	switch {
+	case m.Regimes != nil:
+		return m.Regimes.States[floats.MaxIdx(m.Regimes.First)]
+	case m.Continuous != nil:
+		return m.Continuous.AtClaims()
+	}
+	return m.Periodic
+}
+
+// Ceiling returns the barrier, or +Inf if there is none.
+func (m Model) Ceiling() float64 {
+	if m.Features.Has(Dividends) {
+		return m.Barrier
+	}
+	return math.Inf(1)
 }
 
 // prepared flattens a valid law once and for all. It leaves anything else for Validate to judge.
 func prepared(a model.Amounts) model.Amounts {
 	if l, ok := a.(dist.Law); ok {
 		return preparedLaw(l)
+	}
+	if r, ok := valueOf(a).(model.Return); ok {
+		return model.Return{Factor: preparedLaw(r.Factor)}
 	}
 	return a
 }
@@ -108,14 +186,16 @@ type compiler struct{ err error }
 
 func (c *compiler) periodic(m model.Periodic) *Periodic {
 	out := &Periodic{Premium: c.amounts(m.Premium), Claims: c.amounts(m.Claims), PremiumEarnsInterest: m.PremiumEarnsInterest}
-	interest := m.Interest
-	if pointer, ok := interest.(*model.Autoregressive); ok {
-		interest = *pointer
+	switch rate := m.Interest.(type) {
+	case model.Autoregressive, *model.Autoregressive:
+		ar := valueOf(rate).(model.Autoregressive)
+		out.Interest, out.Persistence, out.StartRate = c.amounts(ar.Shock), ar.Persistence, ar.Start
+	case model.Return:
+		out.Interest = c.amounts(nil)
+		out.setReturn(c.amounts(rate.Factor).Law)
+	default:
+		out.Interest = c.amounts(rate)
 	}
-	if rate, ok := interest.(model.Autoregressive); ok {
-		interest, out.Persistence, out.StartRate = rate.Shock, rate.Persistence, rate.Start
-	}
-	out.Interest = c.amounts(interest)
 	return out
 }
 
@@ -147,6 +227,9 @@ func (c *compiler) amounts(a model.Amounts) Amounts {
 
 // Reduced returns a copy of the model with each chain in its smallest form.
 func (m Model) Reduced() Model {
+	if m.Regimes != nil {
+		return m
+	}
 	if m.Periodic != nil {
 		p := *m.Periodic
 		p.Premium, p.Claims, p.Interest = p.Premium.Reduced(), p.Claims.Reduced(), p.Interest.Reduced()
@@ -162,10 +245,14 @@ func (m Model) Reduced() Model {
 }
 
 // HasInterest reports whether the model is periodic and earns interest.
-func (m Model) HasInterest() bool { return m.Periodic != nil && m.Periodic.HasInterest() }
+func (m Model) HasInterest() bool {
+	return m.Periodic != nil && m.Periodic.HasInterest() || m.Regimes != nil && m.Features.Has(Interest)
+}
 
-// HasInterest reports whether the rate can ever be above 0.
-func (p *Periodic) HasInterest() bool { return p.Interest.Max() > 0 || p.Persistence*p.StartRate > 0 }
+// HasInterest reports whether the rate can ever differ from 0.
+func (p *Periodic) HasInterest() bool {
+	return p.Interest.Max() > 0 || p.Persistence*p.StartRate > 0 || p.Return != nil
+}
 
 // PoissonRate returns the rate of arrivals, and whether they form a Poisson process.
 func (f Flow) PoissonRate() (rate float64, ok bool) {

@@ -163,10 +163,6 @@ func retentionScale(m risk.Model, treaty model.Treaty, capital float64) float64 
 	case model.QuotaShare, *model.QuotaShare:
 		return 1
 	}
-	steps := m.Periodic
-	if steps == nil {
-		steps = m.Continuous.AtClaims()
-	}
-	_, meanClaim := steps.Claims.Means()
+	_, meanClaim := m.Typical().Claims.Means()
 	return capital + meanClaim
 }

@@ -15,7 +15,7 @@ type loss struct {
 
 func newLoss(m risk.Model) loss {
 	var l loss
-	if p := m.Periodic; p != nil {
+	if p := m.Typical(); m.Continuous == nil {
 		_, l.outgo = p.Claims.Means()
 		income, _ := p.Premium.Means()
 		l.drift, l.spread = l.outgo-income, p.Claims.Spread()
@@ -59,12 +59,7 @@ func (l loss) loadingScale(horizon float64) float64 {
 
 // claimScale returns the size of a typical claim, or 1 if there are none.
 func claimScale(m risk.Model) float64 {
-	var claims risk.Amounts
-	if m.Periodic != nil {
-		claims = m.Periodic.Claims
-	} else {
-		claims = m.Continuous.Claims.Sizes
-	}
+	claims := m.Typical().Claims
 	scale := claims.Max() / 2
 	if claims.Law != nil {
 		scale = claims.Law.TypicalSize()
