@@ -46,6 +46,17 @@ func mean(l Law) (float64, error)     { return evaluate(l, nil, (*law.Law).Mean)
 func variance(l Law) (float64, error) { return evaluate(l, nil, (*law.Law).Variance) }
 func mgfLimit(l Law) (float64, error) { return evaluate(l, nil, (*law.Law).MGFLimit) }
 
+func skewness(l Law) (float64, error) {
+	form, err := flatten(l)
+	if err != nil {
+		return 0, err
+	}
+	if v := form.Variance(); v == 0 || math.IsInf(v, 1) {
+		return 0, fault.Invalidf("the law has a variance of %v, and so no skewness; use a law whose variance is positive and finite", v)
+	}
+	return evaluate(&prepared{flat: form}, nil, (*law.Law).Skewness)
+}
+
 // approximately is evaluate for a quantity that is inexact where the law holds a total, as f reports.
 func approximately(l Law, argument error, f func(*law.Law) (value float64, accurate bool)) (float64, error) {
 	accurate := true
@@ -90,6 +101,19 @@ func limitedMean(l Law, limit float64) (float64, error) {
 		}
 		_, off := form.Errors(limit)
 		return value, min(off, most-least) <= maxRelativeError*value
+	})
+}
+
+func stopLoss(l Law, retention float64) (float64, error) {
+	return approximately(l, number("retention", retention), func(form *law.Law) (float64, bool) {
+		switch {
+		case retention <= 0:
+			return form.Mean() - retention, true
+		case retention >= form.Max():
+			return 0, true
+		}
+		value := form.StopLoss(retention)
+		return value, form.StopLossError(retention) <= maxRelativeError*max(value, refine.Floor*retention)
 	})
 }
 

@@ -17,6 +17,8 @@ type Law interface {
 	Mean() (float64, error)
 	// Variance returns Var[X], which may be +Inf.
 	Variance() (float64, error)
+	// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf. It is an error if the variance is 0 or infinite.
+	Skewness() (float64, error)
 	// CDF returns P(X ≤ x).
 	CDF(x float64) (float64, error)
 	// Survival returns P(X > x), with its relative accuracy kept far into the tail.
@@ -25,6 +27,8 @@ type Law interface {
 	Quantile(p float64) (float64, error)
 	// LimitedMean returns E[min(X, limit)].
 	LimitedMean(limit float64) (float64, error)
+	// StopLoss returns E[max(X − retention, 0)], the net stop-loss premium, with its relative accuracy kept far into the tail.
+	StopLoss(retention float64) (float64, error)
 	// MGF returns E[exp(tX)], which is +Inf outside its domain.
 	MGF(t float64) (float64, error)
 	// MGFLimit returns the upper end of the domain of MGF: 0 for a heavy tail, +Inf if there is no end.

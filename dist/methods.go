@@ -11,6 +11,9 @@ func (l Compound) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Compound) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Compound) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Compound) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -22,6 +25,9 @@ func (l Compound) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Compound) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Compound) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Compound) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -41,6 +47,9 @@ func (l CompoundPoisson) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l CompoundPoisson) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l CompoundPoisson) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l CompoundPoisson) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -52,6 +61,9 @@ func (l CompoundPoisson) Quantile(p float64) (float64, error) { return quantile(
 
 // LimitedMean returns E[min(X, limit)].
 func (l CompoundPoisson) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l CompoundPoisson) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l CompoundPoisson) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -71,6 +83,9 @@ func (l Sum) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Sum) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Sum) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Sum) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -82,6 +97,9 @@ func (l Sum) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Sum) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Sum) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Sum) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -101,6 +119,9 @@ func (l Exponential) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Exponential) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Exponential) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Exponential) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -112,6 +133,9 @@ func (l Exponential) Quantile(p float64) (float64, error) { return quantile(l, p
 
 // LimitedMean returns E[min(X, limit)].
 func (l Exponential) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Exponential) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Exponential) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -131,6 +155,9 @@ func (l Gamma) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Gamma) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Gamma) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Gamma) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -142,6 +169,9 @@ func (l Gamma) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Gamma) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Gamma) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Gamma) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -161,6 +191,9 @@ func (l LogNormal) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l LogNormal) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l LogNormal) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l LogNormal) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -172,6 +205,9 @@ func (l LogNormal) Quantile(p float64) (float64, error) { return quantile(l, p) 
 
 // LimitedMean returns E[min(X, limit)].
 func (l LogNormal) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l LogNormal) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l LogNormal) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -191,6 +227,9 @@ func (l Weibull) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Weibull) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Weibull) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Weibull) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -202,6 +241,9 @@ func (l Weibull) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Weibull) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Weibull) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Weibull) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -221,6 +263,9 @@ func (l Uniform) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Uniform) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Uniform) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Uniform) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -232,6 +277,9 @@ func (l Uniform) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Uniform) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Uniform) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Uniform) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -251,6 +299,9 @@ func (l Pareto) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Pareto) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Pareto) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Pareto) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -262,6 +313,9 @@ func (l Pareto) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Pareto) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Pareto) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Pareto) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -281,6 +335,9 @@ func (l Geometric) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Geometric) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Geometric) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Geometric) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -292,6 +349,9 @@ func (l Geometric) Quantile(p float64) (float64, error) { return quantile(l, p) 
 
 // LimitedMean returns E[min(X, limit)].
 func (l Geometric) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Geometric) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Geometric) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -311,6 +371,9 @@ func (l Zeta) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Zeta) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Zeta) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Zeta) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -322,6 +385,9 @@ func (l Zeta) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Zeta) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Zeta) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Zeta) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -341,6 +407,9 @@ func (l Poisson) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Poisson) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Poisson) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Poisson) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -352,6 +421,9 @@ func (l Poisson) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Poisson) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Poisson) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Poisson) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -371,6 +443,9 @@ func (l Binomial) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Binomial) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Binomial) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Binomial) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -382,6 +457,9 @@ func (l Binomial) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Binomial) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Binomial) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Binomial) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -401,6 +479,9 @@ func (l NegativeBinomial) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l NegativeBinomial) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l NegativeBinomial) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l NegativeBinomial) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -412,6 +493,9 @@ func (l NegativeBinomial) Quantile(p float64) (float64, error) { return quantile
 
 // LimitedMean returns E[min(X, limit)].
 func (l NegativeBinomial) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l NegativeBinomial) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l NegativeBinomial) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -431,6 +515,9 @@ func (l ZeroModified) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l ZeroModified) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l ZeroModified) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l ZeroModified) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -442,6 +529,9 @@ func (l ZeroModified) Quantile(p float64) (float64, error) { return quantile(l, 
 
 // LimitedMean returns E[min(X, limit)].
 func (l ZeroModified) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l ZeroModified) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l ZeroModified) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -461,6 +551,9 @@ func (l Thinned) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Thinned) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Thinned) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Thinned) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -472,6 +565,9 @@ func (l Thinned) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Thinned) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Thinned) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Thinned) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -491,6 +587,9 @@ func (l Mixture) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Mixture) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Mixture) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Mixture) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -502,6 +601,9 @@ func (l Mixture) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Mixture) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Mixture) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Mixture) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -521,6 +623,9 @@ func (l Scaled) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Scaled) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Scaled) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Scaled) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -532,6 +637,9 @@ func (l Scaled) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Scaled) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Scaled) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Scaled) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -551,6 +659,9 @@ func (l Shifted) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Shifted) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Shifted) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Shifted) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -562,6 +673,9 @@ func (l Shifted) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Shifted) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Shifted) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Shifted) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -581,6 +695,9 @@ func (l Capped) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Capped) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Capped) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Capped) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -592,6 +709,9 @@ func (l Capped) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Capped) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Capped) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Capped) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -611,6 +731,9 @@ func (l Excess) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Excess) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Excess) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Excess) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -622,6 +745,9 @@ func (l Excess) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Excess) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Excess) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Excess) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -641,6 +767,9 @@ func (l Constant) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Constant) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Constant) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Constant) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -652,6 +781,9 @@ func (l Constant) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Constant) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Constant) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Constant) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -671,6 +803,9 @@ func (l Finite) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l Finite) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Finite) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l Finite) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -682,6 +817,9 @@ func (l Finite) Quantile(p float64) (float64, error) { return quantile(l, p) }
 
 // LimitedMean returns E[min(X, limit)].
 func (l Finite) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Finite) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l Finite) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -701,6 +839,9 @@ func (l *prepared) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l *prepared) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l *prepared) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l *prepared) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -712,6 +853,9 @@ func (l *prepared) Quantile(p float64) (float64, error) { return quantile(l, p) 
 
 // LimitedMean returns E[min(X, limit)].
 func (l *prepared) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l *prepared) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l *prepared) MGF(t float64) (float64, error) { return mgf(l, t) }
@@ -731,6 +875,9 @@ func (l PhaseType) Mean() (float64, error) { return mean(l) }
 // Variance returns Var[X], which may be +Inf.
 func (l PhaseType) Variance() (float64, error) { return variance(l) }
 
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l PhaseType) Skewness() (float64, error) { return skewness(l) }
+
 // CDF returns P(X ≤ x).
 func (l PhaseType) CDF(x float64) (float64, error) { return cdf(l, x) }
 
@@ -742,6 +889,9 @@ func (l PhaseType) Quantile(p float64) (float64, error) { return quantile(l, p) 
 
 // LimitedMean returns E[min(X, limit)].
 func (l PhaseType) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l PhaseType) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
 
 // MGF returns E[exp(tX)], which is +Inf outside its domain.
 func (l PhaseType) MGF(t float64) (float64, error) { return mgf(l, t) }

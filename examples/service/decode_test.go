@@ -23,7 +23,9 @@ func TestEveryVariantKeepsItsSpelling(t *testing.T) {
 	cases := map[string]model.Amounts{
 		`{"chain": {"values": [1, 2], "p": [[0, 1], [1, 0]], "start": 1}}`: markov.Chain{Values: []float64{1, 2}, P: [][]float64{{0, 1}, {1, 0}}, Start: 1},
 		`{"autoregressive": {"persistence": 0.5, "shock": @, "start": 2}}`: model.Autoregressive{Persistence: 0.5, Shock: size, Start: 2},
+		`{"binomial": {"n": 20, "p": 0.5}}`:                                dist.Binomial{N: 20, P: 0.5},
 		`{"capped": {"limit": 2, "size": @}}`:                              dist.Capped{Limit: 2, Size: size},
+		`{"compound": {"count": {"poisson": {"rate": 2}}, "size": @}}`:     dist.Compound{Count: dist.Poisson{Rate: 2}, Size: size},
 		`{"compoundPoisson": {"rate": 2, "size": @}}`:                      dist.CompoundPoisson{Rate: 2, Size: size},
 		`{"constant": {"value": 2}}`:                                       dist.Constant{Value: 2},
 		`{"excess": {"deductible": 2, "size": @}}`:                         dist.Excess{Deductible: 2, Size: size},
@@ -33,13 +35,17 @@ func TestEveryVariantKeepsItsSpelling(t *testing.T) {
 		`{"geometric": {"p": 0.5}}`:                                        dist.Geometric{P: 0.5},
 		`{"logNormal": {"mu": 2, "sigma": 3}}`:                             dist.LogNormal{Mu: 2, Sigma: 3},
 		`{"mixture": {"weights": [1], "laws": [@]}}`:                       dist.Mixture{Weights: []float64{1}, Laws: []dist.Law{size}},
+		`{"negativeBinomial": {"shape": 2, "mu": 3}}`:                      dist.NegativeBinomial{Shape: 2, Mu: 3},
 		`{"pareto": {"shape": 2, "scale": 3}}`:                             dist.Pareto{Shape: 2, Scale: 3},
 		`{"phaseType": {"start": [1], "rates": [[-2]]}}`:                   dist.PhaseType{Start: []float64{1}, Rates: [][]float64{{-2}}},
+		`{"poisson": {"rate": 2}}`:                                         dist.Poisson{Rate: 2},
 		`{"scaled": {"factor": 2, "size": @}}`:                             dist.Scaled{Factor: 2, Size: size},
 		`{"shifted": {"by": 2, "size": @}}`:                                dist.Shifted{By: 2, Size: size},
+		`{"sum": {"laws": [@, @]}}`:                                        dist.Sum{Laws: []dist.Law{size, size}},
 		`{"thinned": {"p": 0.5, "size": @}}`:                               dist.Thinned{P: 0.5, Size: size},
 		`{"uniform": {"min": 2, "max": 3}}`:                                dist.Uniform{Min: 2, Max: 3},
 		`{"weibull": {"shape": 2, "scale": 3}}`:                            dist.Weibull{Shape: 2, Scale: 3},
+		`{"zeroModified": {"p0": 0.5, "count": {"zeta": {"s": 3}}}}`:       dist.ZeroModified{P0: 0.5, Count: dist.Zeta{S: 3}},
 		`{"zeta": {"s": 3}}`:                                               dist.Zeta{S: 3},
 	}
 	const elsewhere = 3 // empirical and the two models

@@ -121,6 +121,15 @@ func (t *total) findVariance() float64 {
 	})
 }
 
+// Skewness adds up the third cumulants of the terms: E N × κ₃(X) + 3 Var N × E X × Var X + κ₃(N) × (E X)³.
+func (t *total) Skewness() float64 {
+	unit := math.Sqrt(t.Variance())
+	return t.sum(func(term law.Term) float64 {
+		mean, variance := term.Size.Mean()/unit, term.Size.Variance()/unit/unit
+		return term.Count.Mean()*term.Size.ThirdMoment(unit) + 3*term.Count.Variance()*mean*variance + term.Count.ThirdMoment(1/mean)
+	})
+}
+
 func (t *total) findLogZero() float64 {
 	return t.sum(func(term law.Term) float64 {
 		logZero := math.Log(term.Size.CDF(0))

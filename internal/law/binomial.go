@@ -13,6 +13,7 @@ type Binomial struct{ N, P float64 }
 
 func (b Binomial) Mean() float64     { return b.N * b.P }
 func (b Binomial) Variance() float64 { return b.Mean() * (1 - b.P) }
+func (b Binomial) Skewness() float64 { return (1 - 2*b.P) / math.Sqrt(b.Variance()) }
 func (b Binomial) Max() float64      { return b.N }
 func (Binomial) Span() float64       { return 1 }
 func (Binomial) MGFLimit() float64   { return inf }
@@ -33,6 +34,12 @@ func (b Binomial) LogMGF(t float64) float64 {
 		return b.N * math.Log1p(gain)
 	}
 	return b.N * numeric.LogAdd(math.Log1p(-b.P), math.Log(b.P)+t)
+}
+
+// Tilted multiplies the odds of success by e^t.
+func (b Binomial) Tilted(t float64) Family {
+	p := b.P / (b.P + (1-b.P)*math.Exp(-t))
+	return Binomial{b.N, min(max(p, leastParameter), math.Nextafter(1, 0))}
 }
 
 func (b Binomial) Generating(z laplace.Values) laplace.Values { return powerOfLinear(z, b.P, b.N) }

@@ -136,6 +136,20 @@ func clampedVariance(f Family, from, to float64) float64 {
 	return 2 * (below + above)
 }
 
+// clampedSkewness is 3∫z² S(x) dz above the mean less 3∫z² F(x) dz below it, where z = (x − mean)/deviation.
+func clampedSkewness(f Family, from, to, deviation float64) float64 {
+	mean := from + f.Layer(from, to)
+	centre, width := centreAndWidth(f)
+	side := func(a, b float64, tail func(float64) float64) float64 {
+		tail = smoothSteps(f, a, tail)
+		return newDomain(f, a, b, width, centre).integrate(func(x float64) float64 {
+			z := (x - mean) / deviation
+			return z * (z * tail(x))
+		})
+	}
+	return 3 * (side(mean, to, f.Survival) - side(from, mean, f.CDF)) / deviation
+}
+
 // clampedLogMGF returns log E e^{t(X − from)}. By parts, that mean is 1 + t ∫ e^{t(x − from)} S(x) dx.
 func clampedLogMGF(f Family, from, to, t float64) float64 {
 	if t > 0 && math.IsInf(to, 1) && t >= f.MGFLimit() {

@@ -10,6 +10,7 @@ type Exponential struct{ Unbounded }
 
 func (Exponential) Mean() float64                  { return 1 }
 func (Exponential) Variance() float64              { return 1 }
+func (Exponential) Skewness() float64              { return 2 }
 func (Exponential) CDF(x float64) float64          { return -math.Expm1(-x) }
 func (Exponential) Survival(x float64) float64     { return math.Exp(-x) }
 func (Exponential) LogSurvival(x float64) float64  { return -x }

@@ -44,6 +44,12 @@ type drawable interface {
 	Rand(random *rand.Rand) float64
 }
 
+// A skewed family has its skewness in closed form, where its variance is finite.
+type skewed interface{ Skewness() float64 }
+
+// A Tiltable family is still of its kind when its mass at each x is weighted by e^{tx}, for a t within its domain.
+type Tiltable interface{ Tilted(t float64) Family }
+
 // LogSurvival returns log P(X > x).
 func LogSurvival(f Family, x float64) float64 {
 	if tail, ok := f.(logTail); ok {

@@ -17,6 +17,7 @@ type Gamma struct {
 
 func (g Gamma) Mean() float64              { return g.Shape }
 func (g Gamma) Variance() float64          { return g.Shape }
+func (g Gamma) Skewness() float64          { return 2 / math.Sqrt(g.Shape) }
 func (g Gamma) CDF(x float64) float64      { return numeric.IncompleteGamma(g.Shape, x).Lower }
 func (g Gamma) Survival(x float64) float64 { return numeric.IncompleteGamma(g.Shape, x).Upper }
 func (g Gamma) Layer(a, b float64) float64 { return layerOf(g, a, b) }

@@ -15,6 +15,7 @@ type Geometric struct {
 
 func (g Geometric) Mean() float64                 { return (1 - g.P) / g.P }
 func (g Geometric) Variance() float64             { return g.Mean() / g.P }
+func (g Geometric) Skewness() float64             { return (2 - g.P) / math.Sqrt(1-g.P) }
 func (g Geometric) CDF(x float64) float64         { return -math.Expm1(g.LogSurvival(x)) }
 func (g Geometric) Survival(x float64) float64    { return math.Exp(g.LogSurvival(x)) }
 func (g Geometric) LogSurvival(x float64) float64 { return -(math.Floor(x) + 1) * g.MGFLimit() }

@@ -25,6 +25,11 @@ func (l LogNormal) Variance() float64 {
 	return math.Expm1(l.Sigma*l.Sigma) * math.Exp(l.Sigma*l.Sigma)
 }
 
+func (l LogNormal) Skewness() float64 {
+	variation := math.Sqrt(math.Expm1(l.Sigma * l.Sigma))
+	return variation * (3 + variation*variation)
+}
+
 func (l LogNormal) limitedMean(x float64) float64 {
 	return l.Mean()*normalTail(l.Sigma-math.Log(x)/l.Sigma) + x*l.Survival(x)
 }

@@ -16,6 +16,7 @@ type NegativeBinomial struct {
 
 func (n NegativeBinomial) Mean() float64     { return n.Shape * n.Scale }
 func (n NegativeBinomial) Variance() float64 { return n.Mean() * (1 + n.Scale) }
+func (n NegativeBinomial) Skewness() float64 { return (1 + 2*n.Scale) / math.Sqrt(n.Variance()) }
 func (n NegativeBinomial) MGFLimit() float64 { return math.Log1p(1 / n.Scale) }
 
 func (n NegativeBinomial) CDF(x float64) float64      { return n.tails(x).Lower }
@@ -34,6 +35,12 @@ func (n NegativeBinomial) tails(x float64) numeric.Tails {
 
 func (n NegativeBinomial) LogMGF(t float64) float64 {
 	return -n.Shape * math.Log1p(-min(n.Scale*math.Expm1(t), 1))
+}
+
+// Tilted multiplies Scale/(1 + Scale), the ratio at which the far masses fall, by e^t.
+func (n NegativeBinomial) Tilted(t float64) Family {
+	n.Scale = max(1/math.Expm1(n.MGFLimit()-t), leastParameter)
+	return n
 }
 
 func (n NegativeBinomial) Generating(z laplace.Values) laplace.Values {

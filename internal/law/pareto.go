@@ -21,6 +21,13 @@ func (p Pareto) LogMGF(t float64) float64       { return LogMGFByQuadrature(p, t
 func (Pareto) MGFLimit() float64                { return 0 }
 func (p Pareto) Rand(random *rand.Rand) float64 { return math.Expm1(random.ExpFloat64() / p.Shape) }
 
+func (p Pareto) Skewness() float64 {
+	if p.Shape <= 3 {
+		return inf
+	}
+	return 2 * (p.Shape + 1) / (p.Shape - 3) * math.Sqrt(1-2/p.Shape)
+}
+
 func (p Pareto) Layer(a, b float64) float64 { return powerIntegral(1-p.Shape, 1+a, b-a) }
 
 func (p Pareto) beyond(x float64) (Family, float64, float64) { return p, x, 1 + x }

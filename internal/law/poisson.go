@@ -16,11 +16,19 @@ type Poisson struct {
 
 func (p Poisson) Mean() float64              { return p.Rate }
 func (p Poisson) Variance() float64          { return p.Rate }
+func (p Poisson) Skewness() float64          { return 1 / math.Sqrt(p.Rate) }
 func (p Poisson) CDF(x float64) float64      { return p.tails(x).Lower }
 func (p Poisson) Survival(x float64) float64 { return p.tails(x).Upper }
 func (p Poisson) Layer(a, b float64) float64 { return layerOf(countMeans{p, p.tails}, a, b) }
 func (p Poisson) LogMGF(t float64) float64   { return p.Rate * math.Expm1(t) }
 func (Poisson) MGFLimit() float64            { return inf }
+
+func (p Poisson) Tilted(t float64) Family {
+	return Poisson{Rate: max(p.Rate*math.Exp(t), leastParameter)}
+}
+
+// leastParameter keeps a count that is tilted far down within its family.
+const leastParameter = 1e-300
 
 // tails asks whether the first arrival past a count of x comes after the time Rate.
 func (p Poisson) tails(x float64) numeric.Tails {

@@ -108,6 +108,15 @@ func (l *Law) Errors(x float64) (probability, mean float64) {
 	return probability, mean
 }
 
+// StopLossError is the error of StopLoss alone, which owes nothing to a deductible below the retention.
+func (l *Law) StopLossError(retention float64) float64 {
+	if !l.HasCompound() {
+		return 0
+	}
+	_, mean := l.Shift(-retention).Errors(0)
+	return mean
+}
+
 // roughlyAbove guesses the amount that a total exceeds with the given chance: by the normal law, or by one large claim.
 func roughlyAbove(t Total, tail float64) float64 {
 	centre := roughCentre(t)

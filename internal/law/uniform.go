@@ -10,6 +10,7 @@ type Uniform struct{ Density }
 
 func (Uniform) Mean() float64                  { return 0.5 }
 func (Uniform) Variance() float64              { return 1.0 / 12 }
+func (Uniform) Skewness() float64              { return 0 }
 func (Uniform) CDF(x float64) float64          { return min(x, 1) }
 func (Uniform) Survival(x float64) float64     { return max(1-x, 0) }
 func (Uniform) Quantile(p float64) float64     { return p }

@@ -38,6 +38,15 @@ func (z Zeta) Variance() float64 {
 	return second - z.Mean()*z.Mean()
 }
 
+func (z Zeta) Skewness() float64 {
+	if z.S <= 4 {
+		return inf
+	}
+	third := (hurwitz(z.S-3, 2) - 3*hurwitz(z.S-2, 2) + 3*hurwitz(z.S-1, 2) - hurwitz(z.S, 2)) / z.total
+	mean, variance := z.Mean(), z.Variance()
+	return (third - mean*(3*variance+mean*mean)) / variance / math.Sqrt(variance)
+}
+
 // LogMGF sums the first terms of E[e^{tX} − 1], and takes the rest by the midpoint form of Euler–Maclaurin.
 func (z Zeta) LogMGF(t float64) float64 {
 	const terms = 512
