@@ -13,7 +13,7 @@ import (
 
 const (
 	maxSample        = 100_000_000
-	maxDraws         = 1e9  // counting each claim of a compound law
+	maxDraws         = 1e9  // counting each claim of a total that is drawn claim by claim
 	maxRelativeError = 1e-4 // of what is read from a total of claims
 )
 

@@ -96,3 +96,81 @@ func ExampleExpectedValuePremium() {
 	fmt.Printf("%.2f\n", premium)
 	// Output: 50.00
 }
+
+// A motor book has 50,000 claims a year, each limited to 5 million.
+func ExampleCompound() {
+	year := dist.Compound{
+		Count: dist.Poisson{Rate: 50_000},
+		Size:  dist.Capped{Limit: 5e6, Size: dist.LogNormal{Mu: 7.5, Sigma: 1.4}},
+	}
+	bad, err := year.Quantile(0.995)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("one year in 200 costs over %.1f million\n", bad/1e6)
+	// Output: one year in 200 costs over 248.5 million
+}
+
+// Many small claims and a rare storm are two lines of one book.
+func ExampleSum() {
+	book := dist.Sum{Laws: []dist.Law{
+		dist.CompoundPoisson{Rate: 2000, Size: dist.Gamma{Shape: 2, Rate: 0.001}},
+		dist.CompoundPoisson{Rate: 0.05, Size: dist.Uniform{Min: 1e6, Max: 5e6}},
+	}}
+	chance, err := book.Survival(6e6)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f\n", chance)
+	// Output: 0.0369
+}
+
+// If the rate of claims is itself uncertain by 5%, that is nearly all of the spread of a large count.
+func ExampleNegativeBinomial() {
+	for _, count := range []dist.Law{dist.Poisson{Rate: 50_000}, dist.NegativeBinomial{Shape: 400, Mu: 50_000}} {
+		variance, err := count.Variance()
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%T: ±%.0f\n", count, math.Sqrt(variance))
+	}
+	// Output:
+	// dist.Poisson: ±224
+	// dist.NegativeBinomial: ±2510
+}
+
+// Seven years in ten have no flood, but the others often have several.
+func ExampleZeroModified() {
+	floods := dist.ZeroModified{P0: 0.7, Count: dist.Poisson{Rate: 2}}
+	several, err := floods.Survival(1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f\n", several)
+	// Output: 0.2061
+}
+
+// The skewness of a Poisson total falls as the root of its number of claims.
+func ExampleCompound_Skewness() {
+	for _, rate := range []float64{2, 200} {
+		skewness, err := dist.Compound{Count: dist.Poisson{Rate: rate}, Size: dist.Exponential{Rate: 1}}.Skewness()
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%.3f\n", skewness)
+	}
+	// Output:
+	// 1.500
+	// 0.150
+}
+
+// A stop-loss treaty pays what the year's claims exceed 120% of their mean by.
+func ExampleCompound_StopLoss() {
+	year := dist.Compound{Count: dist.Poisson{Rate: 100}, Size: dist.Exponential{Rate: 0.001}}
+	premium, err := year.StopLoss(120_000)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.2f\n", premium)
+	// Output: 604.89
+}

@@ -2,6 +2,7 @@ package dist_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -22,6 +23,20 @@ func TestInvalidLawsNameTheCause(t *testing.T) {
 		"Scaled.Size is nil":                  dist.Scaled{Factor: 1, Size: (*dist.Gamma)(nil)},
 		"Uniform.Max is 1":                    dist.Uniform{Min: 2, Max: 1},
 		"Zeta.S is 1":                         dist.Zeta{S: 1},
+		"Poisson.Rate is 2e+09":               dist.Poisson{Rate: 2e9},
+		"Binomial.N is -1":                    dist.Binomial{N: -1, P: 0.5},
+		"Binomial.P is 1.5":                   dist.Binomial{N: 3, P: 1.5},
+		"NegativeBinomial.Shape is 0":         dist.NegativeBinomial{Mu: 3},
+		"NegativeBinomial.Mu is 1e+10":        dist.NegativeBinomial{Shape: 1, Mu: 1e10},
+		"ZeroModified.P0 is -0.1":             dist.ZeroModified{P0: -0.1, Count: dist.Poisson{Rate: 1}},
+		"ZeroModified.Count is all but":       dist.ZeroModified{P0: 0.5, Count: dist.Poisson{}},
+		"ZeroModified.Count is a dist.Expo":   dist.ZeroModified{P0: 0.5, Count: unit},
+		"Compound.Count is a dist.Constant":   dist.Compound{Count: dist.Constant{Value: 2.5}, Size: unit},
+		"Compound.Count is a dist.Scaled":     dist.Compound{Count: dist.Scaled{Factor: 0.5, Size: dist.Poisson{Rate: 1}}, Size: unit},
+		"Compound.Count is nil":               dist.Compound{Size: unit},
+		"Compound.Size is nil":                dist.Compound{Count: dist.Poisson{Rate: 1}},
+		"Sum.Laws is empty":                   dist.Sum{},
+		"Sum.Laws[1] is nil":                  dist.Sum{Laws: []dist.Law{unit, nil}},
 		"Geometric.P is 0":                    dist.Geometric{},
 		"Finite.Values[1] is -3":              dist.Finite{Values: []float64{1, -3}, Probs: []float64{0.5, 0.5}},
 		"2 Values and 1 Probs":                dist.Finite{Values: []float64{1, 2}, Probs: []float64{1}},
@@ -52,6 +67,12 @@ func TestInvalidArguments(t *testing.T) {
 	testkit.Refused(t, err, fault.ErrInvalid, "p is 1.5")
 	_, err = unit.CDF(math.NaN())
 	testkit.Refused(t, err, fault.ErrInvalid, "x is NaN")
+	_, err = unit.StopLoss(math.NaN())
+	testkit.Refused(t, err, fault.ErrInvalid, "retention is NaN")
+	_, err = dist.Constant{Value: 2}.Skewness()
+	testkit.Refused(t, err, fault.ErrInvalid, "variance of 0")
+	_, err = dist.Pareto{Shape: 2, Scale: 1}.Skewness()
+	testkit.Refused(t, err, fault.ErrInvalid, "variance of +Inf")
 	_, err = dist.ExpectedValuePremium(dist.Pareto{Shape: 1, Scale: 1}, 0.1)
 	testkit.Refused(t, err, fault.ErrInvalid, "infinite")
 	_, err = dist.Discretize(t.Context(), unit, 0, 5, dist.Up)
@@ -65,7 +86,7 @@ func TestLimits(t *testing.T) {
 	for range 40 {
 		doubling = dist.Mixture{Weights: []float64{0.5, 0.5}, Laws: []dist.Law{doubling, doubling}}
 	}
-	_, sampleErr := dist.CompoundPoisson{Rate: 1e9, Size: unit}.Sample(1000, 1)
+	_, sampleErr := dist.CompoundPoisson{Rate: 100, Size: unit}.Sample(50_000_000, 1)
 	_, pointsErr := dist.Discretize(t.Context(), unit, 1, 1<<30, dist.Up)
 	var nested dist.Law = unit
 	for range 5 {
@@ -73,6 +94,16 @@ func TestLimits(t *testing.T) {
 	}
 	for _, err := range []error{cyclic.Validate(), nested.Validate(), doubling.Validate(), sampleErr, pointsErr} {
 		testkit.Refused(t, err, fault.ErrTooLarge, "limit")
+	}
+}
+
+func TestLimitsOfTotalsNameTheField(t *testing.T) {
+	for field, law := range map[string]dist.Law{
+		"Compound.Count":     dist.Compound{Count: dist.Binomial{N: 2e9, P: 0.9}, Size: unit},
+		"ZeroModified.Count": dist.ZeroModified{Count: dist.Geometric{P: 1e-12}},
+		"Sum.Laws":           dist.Sum{Laws: slices.Repeat([]dist.Law{unit}, 1001)},
+	} {
+		testkit.Refused(t, law.Validate(), fault.ErrTooLarge, field, "limit")
 	}
 }
 

@@ -61,6 +61,9 @@ func TestLawsAgreeWithTheirSamples(t *testing.T) {
 			mean := testkit.Must(law.Mean())
 			check("mean", mean, func(x float64) float64 { return x })
 			check("variance", testkit.Must(law.Variance()), func(x float64) float64 { return (x - mean) * (x - mean) })
+			if sd := math.Sqrt(testkit.Must(law.Variance())); sd > 0 {
+				check("skewness", testkit.Must(law.Skewness()), func(x float64) float64 { return math.Pow((x-mean)/sd, 3) })
+			}
 			for _, s := range []float64{-3, -0.1, min(testkit.Must(law.MGFLimit())/5, 0.2)} {
 				check(fmt.Sprint("MGF at ", s), testkit.Must(law.MGF(s)), func(x float64) float64 { return math.Exp(s * x) })
 			}
@@ -75,6 +78,7 @@ func TestLawsAgreeWithTheirSamples(t *testing.T) {
 				if got := stat.CDF(q*(1+1e-12), stat.Empirical, draws, nil); math.Abs(got-cdf) > 4.5*math.Sqrt(cdf*(1-cdf)/n)+1e-12 {
 					t.Errorf("CDF(%v) = %v, but the sample gives %v", q, cdf, got)
 				}
+				check("stop-loss", testkit.Must(law.StopLoss(q/2)), func(x float64) float64 { return max(x-q/2, 0) })
 				check("limited mean", testkit.Must(law.LimitedMean(q+0.3)), func(x float64) float64 { return min(x, q+0.3) })
 			}
 		})
@@ -184,6 +188,9 @@ func TestExtremeArgumentsStayInRange(t *testing.T) {
 			cdf, cdfErr := law.CDF(x)
 			survival, survivalErr := law.Survival(x)
 			_, limitedErr := law.LimitedMean(x)
+			if stopLoss, err := law.StopLoss(x); err != nil || !(stopLoss >= 0) {
+				t.Errorf("%s at %v: stop-loss %v, error %v", name, x, stopLoss, err)
+			}
 			_, mgfErr := law.MGF(max(min(x, 1e200), -1e200))
 			if cdfErr != nil || survivalErr != nil || limitedErr != nil || mgfErr != nil || cdf < 0 || survival < 0 || math.Abs(cdf+survival-1) > 1e-12 {
 				t.Errorf("%s at %v: CDF %v, survival %v, errors %v, %v, %v, %v", name, x, cdf, survival, cdfErr, survivalErr, limitedErr, mgfErr)

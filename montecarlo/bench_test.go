@@ -48,6 +48,7 @@ func BenchmarkTable(b *testing.B) {
 		{"interest", model.Periodic{Premium: dist.Constant{Value: 1.1}, Claims: unit, Interest: dist.Uniform{Max: 0.02}}},
 		{"gamma", poisson(1.1, dist.Gamma{Shape: 2.5, Rate: 2.5})},
 		{"compound", perPeriod(1.1, dist.CompoundPoisson{Rate: 1, Size: unit})},
+		{"large total", perPeriod(2.65e8, motorBook)},
 		{"phase-type", poisson(1.1, dist.PhaseType{Start: []float64{0.6, 0.4}, Rates: [][]float64{{-3, 2}, {0.5, -1.5}}})},
 		{"income", model.Continuous{Claims: model.Poisson(0.4, fourStates), Income: model.Poisson(0.6, fourStates)}},
 	} {

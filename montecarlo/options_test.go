@@ -138,7 +138,9 @@ func armed(trip func()) dist.Law {
 func TestCancellationInsideOnePath(t *testing.T) {
 	for _, draws := range []func(dist.Law) dist.Law{
 		func(l dist.Law) dist.Law { return l },
-		func(l dist.Law) dist.Law { return dist.CompoundPoisson{Rate: 1e8, Size: l} },
+		func(l dist.Law) dist.Law { // a heavy-tailed count is drawn claim by claim
+			return dist.Compound{Count: dist.Shifted{By: 1e8, Size: dist.Zeta{S: 4}}, Size: l}
+		},
 	} {
 		ctx, cancel := context.WithCancel(t.Context())
 		calls := 0

@@ -210,7 +210,7 @@ func TestRareRefusals(t *testing.T) {
 		"Income.Waits":     {model.Continuous{Claims: model.Poisson(1, unit), Income: model.Flow{Waits: pareto, Sizes: dist.Constant{Value: 2}}}, forever},
 		"one Income":       {model.Continuous{Claims: model.Poisson(1, unit), Income: model.Flow{Waits: dist.Uniform{Max: 1}, Sizes: dist.Constant{Value: 1e12}}}, 30},
 		"leaves for good":  {perPeriod(1, startUp), forever},
-		"compound":         {perPeriod(3, dist.Excess{Deductible: 1, Size: dist.CompoundPoisson{Rate: 2, Size: unit}}), 10},
+		"Compound":         {model.Continuous{PremiumRate: 2, Claims: model.Flow{Waits: dist.CompoundPoisson{Rate: 2, Size: unit}, Sizes: unit}}, 10},
 	} {
 		_, err := montecarlo.RareTable(t.Context(), c.model, []float64{50}, []float64{c.horizon}, nil)
 		testkit.Refused(t, err, fault.ErrUnsupported, word)

@@ -130,3 +130,26 @@ func TestAFingerprintDoesNotDependOnAlignment(t *testing.T) {
 		}
 	}
 }
+
+// The fingerprints and counts are those of the first release, which drew every total claim by claim.
+func TestOnlyALargeTotalHasNewPathsAndFingerprint(t *testing.T) {
+	dice := dist.Finite{Values: []float64{1, 2, 3}, Probs: []float64{0.5, 0.25, 0.25}}
+	for _, c := range []struct {
+		claims              dist.Law
+		fingerprint, ruined string
+		kept                bool
+	}{
+		{dist.CompoundPoisson{Rate: 100, Size: unit}, "230ac60cbe734be0e4cf41d9412a16d5", "[1250]", true},
+		{dist.CompoundPoisson{Rate: 101, Size: unit}, "9979c55b1757bb85d2e2140bce331155", "[1258]", false},
+		{dist.CompoundPoisson{Rate: 5000, Size: dist.Constant{Value: 1}}, "38be87518aa598e41e5513045930992c", "[0]", true},
+		{dist.Excess{Deductible: 1.5, Size: dist.CompoundPoisson{Rate: 2, Size: dice}}, "1675dcba42df40d9be6ea87c69aff742", "[2417]", true},
+		{dist.CompoundPoisson{Rate: 2, Size: dist.CompoundPoisson{Rate: 3, Size: unit}}, "170acea43d06dd3d7c2c664962b326c1", "[2575]", true},
+	} {
+		premium := math.Round(11*testkit.Must(c.claims.Mean())) / 10
+		job := testkit.Must(montecarlo.NewJob(perPeriod(premium, c.claims), []float64{0}, []float64{5}, &montecarlo.Options{Seed: 7, Paths: 4096}))
+		tally := string(testkit.Must(json.Marshal(testkit.Must(job.Run(t.Context(), 0, 1)))))
+		if strings.Contains(tally, c.fingerprint) != c.kept || strings.Contains(tally, c.ruined) != c.kept {
+			t.Errorf("%#v: got %s", c.claims, tally)
+		}
+	}
+}

@@ -8,7 +8,6 @@ package aggregate
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"sync"
 
 	"github.com/goruin/ruin/internal/law"
@@ -35,7 +34,11 @@ func Of(terms ...law.Term) *law.Law {
 	case len(kept) == 1 && isOne(kept[0].Count):
 		return kept[0].Size
 	}
-	return law.New(nil, []law.Part{{Weight: 1, Family: t.family(), Factor: 1, Least: t.min, Min: t.min, Max: t.max}})
+	return law.New(nil, []law.Part{t.part()})
+}
+
+func (t *total) part() law.Part {
+	return law.Part{Weight: 1, Family: t.family(), Factor: 1, Least: t.min, Min: t.min, Max: t.max}
 }
 
 // Poisson returns the law of the total of Poisson(rate) many draws from size.
@@ -68,6 +71,7 @@ type total struct {
 	positiveCounts        func() [][]float64
 	exact                 func() *exactPart
 	inverse               func() *laplace.Inverse
+	sampler               func() sampler
 }
 
 func newTotal(terms []law.Term) *total {
@@ -81,6 +85,7 @@ func newTotal(terms []law.Term) *total {
 	t.mean, t.variance, t.start = sync.OnceValue(t.findMean), sync.OnceValue(t.findVariance), sync.OnceValue(t.findStart)
 	t.logZero, t.positiveCounts = sync.OnceValue(t.findLogZero), sync.OnceValue(t.findPositiveCounts)
 	t.exact, t.inverse = sync.OnceValue(t.findExactPart), sync.OnceValue(t.newInverse)
+	t.sampler = sync.OnceValue(t.newSampler)
 	return t
 }
 
@@ -179,20 +184,6 @@ func (t *total) product(transform func(size *law.Law) laplace.Values) laplace.Va
 		logs = values
 	}
 	return laplace.Logs(logs)
-}
-
-func (t *total) Rand(random *rand.Rand) float64 {
-	return t.sum(func(term law.Term) float64 {
-		count := term.Count.Rand(random)
-		if term.Size.Constant() {
-			return count * term.Size.Min()
-		}
-		sum := 0.0
-		for ; count > 0; count-- {
-			sum += term.Size.Rand(random)
-		}
-		return sum
-	})
 }
 
 // family returns the total at the default precision.

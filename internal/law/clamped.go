@@ -91,7 +91,7 @@ func centreAndWidth(f Family) (centre, width float64) {
 
 // LayerByQuadrature is Layer for a family with no closed form. Mean must not rely on it.
 func LayerByQuadrature(f Family, a, b float64) float64 {
-	if b = min(b, f.Max()); a >= b {
+	if b = min(b, f.Max()); a >= b || b == inf && f.Survival(a) == 0 {
 		return 0
 	}
 	centre, width := centreAndWidth(f)

@@ -164,11 +164,7 @@ func (l *Law) DrawCost() float64 {
 	return 1 + l.overParts(func(p Part) float64 {
 		switch f := p.Family.(type) {
 		case Total:
-			cost := 0.0
-			for _, term := range f.Terms() {
-				cost += term.Count.Mean() * term.Size.DrawCost()
-			}
-			return cost
+			return f.DrawCost()
 		case *PhaseType:
 			return f.jumps()
 		}

@@ -27,6 +27,8 @@ type Total interface {
 	Start() float64
 	// Atoms returns its largest atoms, in ascending order.
 	Atoms() []Atom
+	// DrawCost is as for a law. For a large total it makes the table that draws come from.
+	DrawCost() float64
 	// Read returns the distribution at x, with its errors.
 	Read(x float64) laplace.Reading
 	// Within returns the same family, evaluated as the precision says, for one goroutine.

@@ -42,9 +42,17 @@ func (z ZeroTruncated) CDF(x float64) float64 {
 
 func (z ZeroTruncated) Variance() float64 {
 	if mean := z.Mean(); mean < 2 && z.Count.Variance() < inf { // the moments about 0 would cancel
-		return clampedVariance(z, 1, z.Max())
+		return clampedVariance(z, 0, z.Max())
 	}
 	return z.Count.Variance()/z.positive - min(z.zero*z.Mean()*z.Mean(), math.MaxFloat64)
+}
+
+// centreAndWidth does without the variance, which may itself need quadrature.
+func (z ZeroTruncated) centreAndWidth() (centre, width float64) {
+	if centre = z.Mean(); centre == inf {
+		return 1, 1
+	}
+	return centre, min(centre, math.Sqrt(z.Count.Variance()/z.positive))
 }
 
 func (z ZeroTruncated) LogMGF(t float64) float64 {

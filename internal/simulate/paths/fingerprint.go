@@ -8,6 +8,7 @@ import (
 	"hash"
 	"math"
 
+	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/risk"
@@ -93,21 +94,20 @@ func (d digest) family(family law.Family) {
 		d.write("geometric", f.P)
 	case law.Zeta:
 		d.write("zeta", f.S)
+	case law.Poisson:
+		d.write("poisson", f.Rate)
+	case law.Binomial:
+		d.write("binomial", f.N, f.P)
+	case law.NegativeBinomial:
+		d.write("negative binomial", f.Shape, f.Scale)
+	case law.ZeroTruncated:
+		d.write("zero-truncated")
+		d.law(f.Count)
 	case *law.PhaseType:
 		d.write("phases", f.Start...)
 		d.write("rates", f.Rates.RawMatrix().Data...)
 	case law.Total:
-		for _, term := range f.Terms() {
-			if rate, ok := term.PoissonRate(); ok {
-				d.write("compound", rate)
-			} else {
-				d.law(term.Count)
-			}
-			d.law(term.Size)
-		}
-		if len(f.Terms()) > 1 {
-			d.write("sum", float64(len(f.Terms())))
-		}
+		d.total(f)
 	default: // code cannot be hashed, so some values stand for it, to the 7 digits that any processor agrees on
 		_, adapted := f.(*law.Custom)
 		for tail := 0.99; tail > 1e-6; tail *= 0.7 {
@@ -117,5 +117,22 @@ func (d digest) family(family law.Family) {
 				d.write("survival", float64(float32(f.Survival(x))))
 			}
 		}
+	}
+}
+
+func (d digest) total(t law.Total) {
+	for _, term := range t.Terms() {
+		if rate, ok := term.PoissonRate(); ok {
+			d.write("compound", rate)
+		} else {
+			d.law(term.Count)
+		}
+		d.law(term.Size)
+	}
+	if len(t.Terms()) > 1 {
+		d.write("sum", float64(len(t.Terms())))
+	}
+	if aggregate.IsLarge(t) { // the first release drew these claim by claim, and so had other paths
+		d.write("tabulated")
 	}
 }

@@ -13,12 +13,13 @@ import (
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/risk/tilt"
-	"github.com/goruin/ruin/internal/simulate/sample"
 )
 
 // This file chooses the tilts. With κ(θ) the growth of log E e^{θ × loss} per unit of time, a path that is tilted by θ
 // and ruined by time T from capital u has a weight of at most about e^{Tκ(θ) − θu}, for κ(θ) ≥ 0. The best θ makes that least:
 // it is the adjustment coefficient, where κ is 0, or for a short horizon the saddlepoint beyond it.
+// But a period's claims can leap far past the capital, as in a large book. Then the best θ lies below the coefficient, where
+// κ(θ) < 0 and the weight is at most e^{κ(θ) − θu}, since ruin takes at least one period.
 
 const (
 	// sharingLoss is how much a cell's exponent may exceed its least for the sake of sharing another cell's paths.
@@ -40,7 +41,7 @@ type tilter struct {
 }
 
 func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error {
-	if err := checkLaws(m); err != nil {
+	if err := checkWaits(m.Continuous); err != nil {
 		return err
 	}
 	walk := tilt.NewWalk(m)
@@ -76,7 +77,7 @@ func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error 
 		case bounded:
 			best[c] = 0
 		default:
-			best[c] = t.saddlepoint(c)
+			best[c] = t.bestTilt(c)
 			t.checkUnderflow(c, best[c])
 		}
 	}
@@ -119,32 +120,22 @@ func (t *tilter) overshootsFar() bool {
 	return t.Continuous.PremiumRate*(1-l.rho) < leastConstant*slope(t.cumulant, t.least)
 }
 
-// checkLaws refuses the laws that cannot be tilted, before any search spends minutes on them.
-func checkLaws(m risk.Model) error {
-	if p := m.Periodic; p != nil {
-		return fault.First(checkAmounts("Claims", p.Claims), checkAmounts("Premium", p.Premium))
-	}
-	if income := m.Continuous.Income; income != nil && income.Waits.MGFLimit() == 0 {
+// checkWaits refuses the waits that cannot be tilted, before any search spends minutes on them.
+func checkWaits(c *risk.Continuous) error {
+	switch {
+	case c == nil:
+		return nil
+	case c.Income != nil && c.Income.Waits.MGFLimit() == 0:
 		return fault.Unsupportedf("Income.Waits has a heavy tail, so it cannot be tilted to make incomes scarce; limit it with dist.Capped, or use plain simulation")
 	}
-	return fault.First(checkFlow("Claims", &m.Continuous.Claims), checkFlow("Income", m.Continuous.Income))
+	return fault.First(checkFlow("Claims", &c.Claims), checkFlow("Income", c.Income))
 }
 
 func checkFlow(field string, f *risk.Flow) error {
-	switch {
-	case f == nil:
-		return nil
-	case f.Waits.HasCompound() && (f.Waits.Span() == 0 || f.Waits.MGFLimit() == 0):
-		return fault.Unsupportedf("%s.Waits is compound Poisson, which can be tilted only on a lattice and with a light tail; use plain simulation", field)
+	if f != nil && f.Waits.HasCompound() && (f.Waits.Span() == 0 || f.Waits.MGFLimit() == 0) {
+		return fault.Unsupportedf("%s.Waits is a Compound or a Sum, which as waits can be tilted only on a lattice and with a light tail; use plain simulation", field)
 	}
-	return checkAmounts(field+".Sizes", f.Sizes)
-}
-
-func checkAmounts(field string, a risk.Amounts) error {
-	if a.Law == nil {
-		return nil
-	}
-	return fault.In(field, sample.CheckTilt(a.Law))
+	return nil
 }
 
 // cumulant returns κ(θ). It remembers its values, since the searches of a table's cells ask for the same ones.
@@ -171,7 +162,29 @@ func (t *tilter) cumulant(theta float64) float64 {
 }
 
 func (t *tilter) exponent(c *cell, theta float64) float64 {
-	return c.horizon*max(t.cumulant(theta), 0) - theta*c.capital
+	growth := t.cumulant(theta)
+	if t.Periodic != nil && theta < t.least && growth < 0 {
+		return growth - theta*c.capital
+	}
+	return c.horizon*max(growth, 0) - theta*c.capital
+}
+
+// bestTilt returns the tilt for a cell's own paths.
+func (t *tilter) bestTilt(c *cell) float64 {
+	theta := t.saddlepoint(c)
+	if t.Periodic == nil || theta != t.least || theta == 0 {
+		return theta
+	}
+	// A smaller gain is not worth the longer paths.
+	const tolerance, worthwhile = 1e-3, 2
+	exponent := func(share float64) float64 { return t.exponent(c, share*t.least) }
+	best := numeric.Minimize(exponent, 0, 1, tolerance)
+	if exponent(1) < exponent(best)+worthwhile {
+		return theta
+	}
+	// From a capital of 0 the best tilt leaves no drift towards ruin, so this one is a little higher.
+	goal := exponent(best) + sharingLoss
+	return t.least * numeric.Root(func(share float64) float64 { return exponent(share) - goal }, best, 1)
 }
 
 // saddlepoint searches on a logarithmic scale, which near the end of the domain becomes that of the distance to the end.

@@ -66,7 +66,7 @@ func newLadder(m risk.Model, cells []*cell) (l ladder, lacks string) {
 	case slices.ContainsFunc(cells, func(c *cell) bool { return !c.endless() }):
 		return l, "a horizon of Forever"
 	case claims == nil || claims.HasCompound():
-		return l, "independent claims that are not compound Poisson"
+		return l, "independent claims that are not a Compound or a Sum"
 	default:
 		return ladder{claims, claims.Mean(), rate * claims.Mean() / c.PremiumRate}, ""
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/simulate/interval"
 	"github.com/goruin/ruin/internal/simulate/paths"
@@ -106,6 +107,9 @@ func withLowerLimit(m risk.Model, capital, horizon float64) risk.Model {
 	}
 	fatal := 1.001 * (capital + earned) // well clear of the allowance for rounding
 	if claims == nil || !(0 < fatal && fatal < claims.Max()) || math.IsInf(claims.Max(), 1) || risk.Endless(horizon) {
+		return m
+	}
+	if claims.HasCompound() && !slices.ContainsFunc(claims.Parts, law.Part.Capped) { // a total is quick to tilt only without a limit
 		return m
 	}
 	if m.Periodic != nil {

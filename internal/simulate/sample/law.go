@@ -4,34 +4,14 @@ import (
 	"context"
 	"math"
 
-	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/risk"
 )
 
 // Law returns the sampler of the law whose density is that of l times e^{tilt·x}, rescaled.
-// The moment generating function must be finite there, and l must pass CheckTilt. A tilt of 0 gives l itself.
+// The moment generating function must be finite there. A tilt of 0 gives l itself.
 func Law(ctx context.Context, l *law.Law, tilt float64) (Sampler, error) {
 	return builder{ctx}.law(l, tilt)
-}
-
-// CheckTilt refuses a law that Law cannot tilt, and whose moment generating function takes seconds to find.
-func CheckTilt(l *law.Law) error {
-	for _, p := range l.Parts {
-		c, ok := p.Total()
-		if !ok {
-			continue
-		}
-		if c.Span() == 0 && (p.Floored() || p.Capped()) {
-			return fault.Unsupportedf("a compound Poisson law under a limit or a deductible cannot be tilted; apply those to its sizes, or use plain simulation")
-		}
-		for _, term := range c.Terms() {
-			if err := fault.First(CheckTilt(term.Count), CheckTilt(term.Size)); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }
 
 // Of returns the sampler of a model's amounts.
@@ -104,8 +84,8 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 		return phaseType(f, tilt), nil
 	case law.Total:
 		return b.total(f, tilt)
-	case law.Poisson:
-		return poisson(f.Rate * math.Exp(tilt))
+	case law.Tiltable:
+		return b.inversion(law.Part{Family: f.Tilted(tilt), Factor: 1, Max: p.Family.Max()})
 	}
 	if tilt != 0 {
 		return b.tabulate(p, tilt)
@@ -129,14 +109,19 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 // and inverts the family draw by draw only if it defeats the table.
 func (b builder) inversion(p law.Part) (Sampler, error) {
 	const callCost, bisections = 100, 64
-	if c, ok := p.Family.(*law.Custom); ok {
+	c, adapted := p.Family.(*law.Custom)
+	if adapted {
 		if c.HasQuantile() {
 			return inverse(c, callCost), nil
 		}
 		p.Family = c.AsGiven()
 	}
-	if r, err := b.tabulate(p, 0); err == nil {
-		return r, nil
+	switch table, err := p.Tabulate(b.ctx, 0); {
+	case err != nil:
+		return inverse(p.Family, bisections*callCost), b.ctx.Err()
+	case adapted: // a seed keeps its paths
+		return byRejection(table), nil
+	default:
+		return fromCells(table), nil
 	}
-	return inverse(p.Family, bisections*callCost), b.ctx.Err()
 }

@@ -36,6 +36,7 @@ func (s survivor) Survival(x float64) float64 {
 var (
 	unit   = dist.Exponential{Rate: 1}
 	pareto = dist.Pareto{Shape: 2, Scale: 1}
+	book   = dist.Compound{Count: dist.NegativeBinomial{Shape: 400, Mu: 50_000}, Size: dist.Capped{Limit: 5e6, Size: dist.LogNormal{Mu: 7.5, Sigma: 1.4}}}
 	phases = dist.PhaseType{Start: []float64{0.6, 0.4}, Rates: [][]float64{{-3, 2}, {0.5, -1.5}}}
 )
 
@@ -77,39 +78,51 @@ func withEveryLaw(trials map[string]trial) map[string]trial {
 }
 
 var laws = withEveryLaw(map[string]trial{
-	"constant":         {dist.Constant{Value: 0.3}, []float64{2}},
-	"exponential":      {dist.Exponential{Rate: 3}, []float64{2.9, -4}},
-	"tiny unit":        {dist.Exponential{Rate: 1e140}, nil},
-	"gamma":            {dist.Gamma{Shape: 1.3, Rate: 2}, []float64{1.5}},
-	"erlang":           {dist.Gamma{Shape: 3, Rate: 2}, []float64{-1}},
-	"small gamma":      {dist.Gamma{Shape: 0.05, Rate: 1}, []float64{0.5}},
-	"large gamma":      {dist.Gamma{Shape: 3000, Rate: 1}, nil},
-	"lognormal":        {dist.LogNormal{Mu: 1, Sigma: 1.8}, []float64{-0.3}},
-	"pareto":           {pareto, []float64{-0.01, -30}},
-	"wild pareto":      {dist.Pareto{Shape: 0.1, Scale: 2}, []float64{-1}},
-	"tame pareto":      {dist.Pareto{Shape: 1e12, Scale: 1e12}, nil},
-	"weibull":          {dist.Weibull{Shape: 2, Scale: 3}, []float64{0.1, 10, -2}},
-	"heavy weibull":    {dist.Weibull{Shape: 0.3, Scale: 1}, []float64{-1}},
-	"uniform":          {dist.Uniform{Min: 1, Max: 3}, []float64{1e-6, 2, -400}},
-	"geometric":        {dist.Geometric{P: 0.3}, []float64{0.3, -1}},
-	"zeta":             {dist.Zeta{S: 2.5}, []float64{-0.05}},
-	"wild zeta":        {dist.Zeta{S: 1.2}, nil},
-	"small table":      {dist.Finite{Values: []float64{0, 1, 5, 9}, Probs: []float64{0.5, 0.3, 0.1999, 0.0001}}, []float64{1}},
-	"large table":      {squares(500), []float64{0.05}},
-	"phases":           {phases, []float64{0.7, -2}},
-	"many phases":      {erlang(9), []float64{1}},
-	"thinned":          {dist.Thinned{P: 0.3, Size: unit}, []float64{0.8}},
-	"sparse mixture":   {dist.Mixture{Weights: []float64{0.9, 0.06, 0.04}, Laws: []dist.Law{dist.Constant{Value: 1}, phases, dist.Gamma{Shape: 0.5, Rate: 1}}}, []float64{0.5}},
-	"layer":            {dist.Capped{Limit: 40, Size: dist.Excess{Deductible: 1, Size: pareto}}, []float64{0.15, -1}},
-	"far cap":          {dist.Capped{Limit: 300, Size: unit}, []float64{1.01}},
-	"deductible":       {dist.Excess{Deductible: 2, Size: dist.Gamma{Shape: 0.5, Rate: 1}}, []float64{0.95}},
-	"counted excess":   {dist.Excess{Deductible: 0.25, Size: dist.Scaled{Factor: 0.1, Size: dist.Geometric{P: 0.4}}}, []float64{4}},
-	"poisson":          {dist.CompoundPoisson{Rate: 1000, Size: dist.Constant{Value: 0.1}}, []float64{3}},
-	"compound":         {dist.CompoundPoisson{Rate: 0.7, Size: dist.Geometric{P: 0.5}}, []float64{0.4}},
-	"long compound":    {dist.CompoundPoisson{Rate: 40, Size: dist.Geometric{P: 0.5}}, []float64{-0.2}},
-	"own quantile":     {dist.Adapt(distuv.NewTriangle(1, 4, 2, nil)), []float64{3}},
-	"own survival":     {dist.Adapt(survivor(func(x float64) float64 { return 1 / (1 + x*x) })), []float64{-1}},
-	"own with an atom": {dist.Adapt(survivor(func(x float64) float64 { return math.Exp(-x - math.Floor(min(x/0.7, 1))) })), nil},
+	"constant":              {dist.Constant{Value: 0.3}, []float64{2}},
+	"exponential":           {dist.Exponential{Rate: 3}, []float64{2.9, -4}},
+	"tiny unit":             {dist.Exponential{Rate: 1e140}, nil},
+	"gamma":                 {dist.Gamma{Shape: 1.3, Rate: 2}, []float64{1.5}},
+	"erlang":                {dist.Gamma{Shape: 3, Rate: 2}, []float64{-1}},
+	"small gamma":           {dist.Gamma{Shape: 0.05, Rate: 1}, []float64{0.5}},
+	"large gamma":           {dist.Gamma{Shape: 3000, Rate: 1}, nil},
+	"lognormal":             {dist.LogNormal{Mu: 1, Sigma: 1.8}, []float64{-0.3}},
+	"pareto":                {pareto, []float64{-0.01, -30}},
+	"wild pareto":           {dist.Pareto{Shape: 0.1, Scale: 2}, []float64{-1}},
+	"tame pareto":           {dist.Pareto{Shape: 1e12, Scale: 1e12}, nil},
+	"weibull":               {dist.Weibull{Shape: 2, Scale: 3}, []float64{0.1, 10, -2}},
+	"heavy weibull":         {dist.Weibull{Shape: 0.3, Scale: 1}, []float64{-1}},
+	"uniform":               {dist.Uniform{Min: 1, Max: 3}, []float64{1e-6, 2, -400}},
+	"geometric":             {dist.Geometric{P: 0.3}, []float64{0.3, -1}},
+	"zeta":                  {dist.Zeta{S: 2.5}, []float64{-0.05}},
+	"wild zeta":             {dist.Zeta{S: 1.2}, nil},
+	"small table":           {dist.Finite{Values: []float64{0, 1, 5, 9}, Probs: []float64{0.5, 0.3, 0.1999, 0.0001}}, []float64{1}},
+	"large table":           {squares(500), []float64{0.05}},
+	"phases":                {phases, []float64{0.7, -2}},
+	"many phases":           {erlang(9), []float64{1}},
+	"thinned":               {dist.Thinned{P: 0.3, Size: unit}, []float64{0.8}},
+	"sparse mixture":        {dist.Mixture{Weights: []float64{0.9, 0.06, 0.04}, Laws: []dist.Law{dist.Constant{Value: 1}, phases, dist.Gamma{Shape: 0.5, Rate: 1}}}, []float64{0.5}},
+	"layer":                 {dist.Capped{Limit: 40, Size: dist.Excess{Deductible: 1, Size: pareto}}, []float64{0.15, -1}},
+	"far cap":               {dist.Capped{Limit: 300, Size: unit}, []float64{1.01}},
+	"deductible":            {dist.Excess{Deductible: 2, Size: dist.Gamma{Shape: 0.5, Rate: 1}}, []float64{0.95}},
+	"counted excess":        {dist.Excess{Deductible: 0.25, Size: dist.Scaled{Factor: 0.1, Size: dist.Geometric{P: 0.4}}}, []float64{4}},
+	"poisson":               {dist.CompoundPoisson{Rate: 1000, Size: dist.Constant{Value: 0.1}}, []float64{3}},
+	"compound":              {dist.CompoundPoisson{Rate: 0.7, Size: dist.Geometric{P: 0.5}}, []float64{0.4}},
+	"long compound":         {dist.CompoundPoisson{Rate: 40, Size: dist.Geometric{P: 0.5}}, []float64{-0.2}},
+	"Poisson count":         {dist.Poisson{Rate: 10}, []float64{2, -3}},
+	"huge Poisson count":    {dist.Poisson{Rate: 1e9}, []float64{1e-3}},
+	"huge binomial count":   {dist.Binomial{N: 2e9, P: 0.4}, []float64{-1e-3}},
+	"nearly sure trials":    {dist.Binomial{N: 1000, P: 0.99}, []float64{0.5}},
+	"wide count":            {dist.NegativeBinomial{Shape: 0.5, Mu: 1e9}, []float64{4e-10, -1e-3}},
+	"modified count":        {dist.ZeroModified{P0: 0.2, Count: dist.NegativeBinomial{Shape: 2, Mu: 1e5}}, []float64{1e-5}},
+	"book":                  {book, []float64{4e-7, -1e-6}},
+	"heavy book":            {dist.CompoundPoisson{Rate: 1000, Size: dist.Pareto{Shape: 1.5, Scale: 1}}, []float64{-0.01}},
+	"book on a lattice":     {dist.CompoundPoisson{Rate: 1e5, Size: dist.Geometric{P: 0.01}}, []float64{2e-4}},
+	"stop-loss on a book":   {dist.Capped{Limit: 3e7, Size: dist.Excess{Deductible: 2.3e8, Size: book}}, []float64{1e-7}},
+	"limit on a few claims": {dist.Capped{Limit: 8, Size: dist.CompoundPoisson{Rate: 2, Size: unit}}, []float64{1}},
+	"book and catastrophes": {dist.Sum{Laws: []dist.Law{book, dist.CompoundPoisson{Rate: 0.1, Size: dist.Uniform{Max: 1e8}}}}, []float64{3e-8}},
+	"own quantile":          {dist.Adapt(distuv.NewTriangle(1, 4, 2, nil)), []float64{3}},
+	"own survival":          {dist.Adapt(survivor(func(x float64) float64 { return 1 / (1 + x*x) })), []float64{-1}},
+	"own with an atom":      {dist.Adapt(survivor(func(x float64) float64 { return math.Exp(-x - math.Floor(min(x/0.7, 1))) })), nil},
 })
 
 // draws returns the given number of rows, asking for step at a time.
@@ -204,6 +217,34 @@ func TestDrawsDependOnTheSeedAlone(t *testing.T) {
 	}
 }
 
+func TestALargeTotalCostsAboutOneDraw(t *testing.T) {
+	for _, name := range []string{"book", "heavy book", "book on a lattice", "stop-loss on a book", "book and catastrophes", "wide count"} {
+		for _, tilt := range append([]float64{0}, laws[name].tilts...) {
+			if r := testkit.Must(sample.Law(t.Context(), testkit.Must(risk.Form(laws[name].Law)), tilt)); r.Cost > 200 {
+				t.Errorf("%s tilted by %g costs %g", name, tilt, r.Cost)
+			}
+		}
+	}
+}
+
+// Tilted by t, Poisson(λ) many exponential claims are Poisson(λ/(1 − t)) many of mean 1/(1 − t).
+func TestALargeTotalTiltedFarOut(t *testing.T) {
+	const rate = 400
+	for _, tilt := range []float64{-3, 0.45, 0.6} { // to chances of about e^−225 and e^−270, and past the range of a float64
+		total, tilted := aggregate.Poisson(rate, law.Of(law.Exponential{}, 1)), aggregate.Poisson(rate/(1-tilt), law.Of(law.Exponential{}, 1/(1-tilt)))
+		follows(t, draws(t, testkit.Must(sample.Law(t.Context(), total, tilt)), cpu.Best(), 1000, lanes.Depth), tilted.Survival, tilted.Above)
+	}
+}
+
+// Each storm brings 500 exponential claims, which add up to a gamma one.
+func TestAFewLargeTotals(t *testing.T) {
+	storms := aggregate.Poisson(2, aggregate.Of(law.Term{Count: law.Point(500), Size: law.Of(law.Exponential{}, 1)}))
+	r, want := testkit.Must(sample.Law(t.Context(), storms, 0)), aggregate.Poisson(2, law.Of(law.Gamma{Shape: 500}, 1))
+	if follows(t, draws(t, r, cpu.Best(), 2000, lanes.Depth), want.Survival, want.Above); r.Cost > 200 {
+		t.Errorf("a draw costs %g", r.Cost)
+	}
+}
+
 func TestLadderHeights(t *testing.T) {
 	for _, name := range []string{"pareto", "lognormal", "heavy weibull", "zeta", "large table"} {
 		t.Run(name, func(t *testing.T) {
@@ -264,6 +305,4 @@ func checkMoves(t *testing.T, moves [][]int, p [][]float64) {
 func TestRefusals(t *testing.T) {
 	_, err := sample.Law(t.Context(), aggregate.Poisson(1e12, law.Point(1)), 0)
 	testkit.Refused(t, err, fault.ErrTooLarge, "limit")
-	err = sample.CheckTilt(aggregate.Poisson(2, law.Of(law.Exponential{}, 1)).Shift(-1))
-	testkit.Refused(t, err, fault.ErrUnsupported, "deductible")
 }

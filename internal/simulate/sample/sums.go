@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
@@ -32,19 +33,25 @@ func poisson(mean float64) (Sampler, error) {
 	return finite(counts, weights), nil
 }
 
+// total adds the draws from the tables of a large total to those of the terms that are drawn claim by claim.
 func (b builder) total(t law.Total, tilt float64) (Sampler, error) {
-	var sum Sampler
-	for i, term := range t.Terms() {
+	tables, terms := aggregate.Tabulate(b.ctx, t, tilt)
+	var summands []Sampler
+	for _, table := range tables {
+		summands = append(summands, fromCells(table))
+	}
+	for _, term := range terms {
 		next, err := b.compound(term, tilt)
 		if err != nil {
 			return Sampler{}, err
 		}
-		if i > 0 {
-			next = sum.plus(next)
-		}
-		sum = next
+		summands = append(summands, next)
 	}
-	return sum, nil
+	sum := summands[0]
+	for _, next := range summands[1:] {
+		sum = sum.plus(next)
+	}
+	return sum, b.ctx.Err()
 }
 
 // compound tilts each claim, and the count by the logarithm of what that weighs a claim by.
