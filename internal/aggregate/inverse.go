@@ -97,6 +97,7 @@ func (t *total) upTo(start, top float64) laplace.Measure {
 	if !slices.Equal(terms, t.terms) {
 		capped = newTotal(terms)
 		capped.logZero, capped.positiveCounts = t.logZero, t.positiveCounts
+		capped.span = t.span // on which it is summed, even if the cap leaves only one amount
 	}
 	return capped.measure(cutOff)
 }

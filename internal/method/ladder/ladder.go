@@ -194,6 +194,7 @@ func (l *ladder) read(ctx context.Context, on lattice.Lattice, z netLoss, points
 	row := lattice.Row{Ruin: deepest.Survival, Noise: deepest.Noise}
 	if l.SplitsFirstPeriod() {
 		row.First, row.Survival = law.Lattice{Mass: z.losses, Tail: z.tail}.Survival(), 1-on.Read(row, 0).Value
+		row.Periods = math.Inf(1)
 	}
 	column := l.Read(on, row)
 	for i, capital := range l.Capitals {

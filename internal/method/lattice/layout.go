@@ -22,12 +22,13 @@ func width(a risk.Amounts) float64 {
 
 // A layout chooses lattices that put the atoms and kinks of the model on their points, where it can.
 type layout struct {
-	scale  float64 // the distance over which the probability of ruin changes
-	anchor float64 // steps are this times a power of two
-	bends  bool    // the probability bends or jumps at multiples of the anchor, and nowhere else that is known
-	jumps  bool    // it has jumps
-	drifts bool    // interest takes the jumps off any lattice
-	smooth float64 // interest with a density smooths the jumps out, as seen at steps below this
+	scale   float64 // the distance over which the probability of ruin changes
+	anchor  float64 // steps are this times a power of two
+	bends   bool    // the probability bends or jumps at multiples of the anchor, and nowhere else that is known
+	jumps   bool    // it has jumps
+	drifts  bool    // interest takes the jumps off any lattice
+	sampled bool    // the jumps are many and small, as a sample of claims makes them against a constant premium
+	smooth  float64 // interest with a density smooths the jumps out, as seen at steps below this
 
 	// Only refinement needs these, so findNarrow sets them. Each is +Inf if there is no such change.
 	finest float64 // the least width of a change in the probability that is far narrower than the scale
@@ -43,6 +44,7 @@ func newLayout(p *risk.Periodic) layout {
 	const finest = 256 // steps to the scale, on the first lattice
 	usable := func(span float64) bool { return l.scale/finest <= span && span < math.Inf(1) }
 	l.jumps = hasAtoms(p.Claims, true) && hasAtoms(p.Premium, false)
+	l.sampled = l.jumps && !p.HasInterest() && p.Premium.Min() == p.Premium.Max() && p.Claims.Law != nil && likeSample(p.Claims.Law)
 	l.drifts = p.HasInterest() && hasAtoms(p.Interest, false)
 	if p.HasInterest() && !l.drifts {
 		l.smooth = min(width(p.Interest), 1) * l.scale / 4

@@ -54,6 +54,7 @@ type Row struct {
 	// A solver sets these if the problem SplitsFirstPeriod.
 	First    []float64 // the probability of ruin in the first period
 	Survival float64   // about the chance of no ruin in the other periods, from a surplus of 0
+	Periods  float64   // the horizon
 }
 
 // SplitsFirstPeriod reports whether Read needs a Row's First and Survival.
@@ -65,14 +66,17 @@ func (p *Problem) SplitsFirstPeriod() bool { return len(p.firstPeriod) > 0 }
 // in the first period is the term that is as rough as the laws. Where they are narrow it is taken exactly, and only the rest is interpolated.
 func (p *Problem) Read(l Lattice, row Row) []refine.Reading {
 	column := make([]refine.Reading, 0, len(p.Capitals))
-	if l.Side == Middle && p.SplitsFirstPeriod() {
-		rest := Row{Ruin: slices.Clone(row.Ruin), Noise: func(point int) float64 { return 2 * row.Noise(point) }}
-		for j, first := range row.First[:min(len(row.First), len(row.Ruin))] {
-			rest.Ruin[j] = max(rest.Ruin[j]-row.Survival*first, 0)
-		}
-		for i, first := range p.firstPeriod {
-			r, exact := l.Read(rest, p.Capitals[i]), row.Survival*first
-			r.Value, r.Residual = r.Value+exact, r.Residual+100*quadratureError*exact
+	if p.SplitsFirstPeriod() && (l.Side == Middle || p.layout.sampled) {
+		rest, weights := p.split(l, row)
+		for i, runs := range p.firstPeriod {
+			r := l.Read(rest, p.Capitals[i])
+			for k, weight := range weights {
+				r.Value, r.Residual = r.Value+weight*runs[k].Value, r.Residual+weight*runs[k].Residual
+			}
+			if curvature := r.Curvature; l.Side != Middle { // a bound stays as it is, and only its jumps are those of the rest
+				r = l.Read(row, p.Capitals[i])
+				r.Curvature = curvature
+			}
 			column = append(column, r)
 		}
 	}
@@ -82,12 +86,36 @@ func (p *Problem) Read(l Lattice, row Row) []refine.Reading {
 	return column
 }
 
+// split takes the rough term out of a row, and returns the weight in it of each entry of firstPeriod.
+func (p *Problem) split(l Lattice, row Row) (rest Row, weights []float64) {
+	premium := p.Premium.Min() / l.Step
+	shift, runs := law.Floor(premium), min(float64(len(p.firstPeriod[0])), row.Periods)
+	if n := len(row.First); n == 0 || shift == 0 || shift != law.Ceil(premium) {
+		runs = 1
+	} else if row.First[n-1] > 0 { // it is cut short, and must still hold each run near the highest capital
+		runs = min(runs, (float64(n)-Points(p.Capitals[len(p.firstPeriod)-1], l.Step))/shift)
+	}
+	weights = make([]float64, int(max(runs, 1)))
+	rest = Row{Ruin: slices.Clone(row.Ruin), Noise: func(point int) float64 { return float64(1+len(weights)) * row.Noise(point) }}
+	for k := range weights {
+		weights[k] = row.Survival
+		if k > 0 {
+			weights[k] = weights[k-1] * p.quiet
+		}
+		first := row.First[min(k*int(shift), len(row.First)):]
+		for j := range min(len(first), len(rest.Ruin)) {
+			rest.Ruin[j] = max(rest.Ruin[j]-weights[k]*first[j], 0)
+		}
+	}
+	return rest, weights
+}
+
 // quadratureError is the share of an integral that each of its pieces, of which there are under a hundred, may be off by.
 const quadratureError = 1e-13
 
 // firstPeriodRuin returns the probability of ruin in the first period from as many of the lowest capitals as is cheap.
 // It returns none for a model with chains or random interest, or whose laws are slow to evaluate.
-func (p *Problem) firstPeriodRuin(ctx context.Context) []float64 {
+func (p *Problem) firstPeriodRuin(ctx context.Context) [][]refine.Reading {
 	claims, premiums, interest := p.Claims.Law, p.Premium.Law, p.Interest.Law
 	if claims == nil || premiums == nil || interest == nil || !interest.Constant() || p.InPeriod ||
 		len(claims.Peaks()) < len(claims.Parts) || len(premiums.Peaks()) < len(premiums.Parts) {
@@ -107,9 +135,13 @@ func (p *Problem) firstPeriodRuin(ctx context.Context) []float64 {
 		premiumGrowth = growth
 	}
 	premiums = premiums.Scale(premiumGrowth)
-	ruin := make([]float64, min(len(p.Capitals), int(evaluations/each)))
-	for i := 0; i < len(ruin) && ctx.Err() == nil; i++ { // the first lattice then reports it
-		ruin[i] = shortfall(claims, premiums, p.Capitals[i]*growth, bends)
+	ruin := make([][]refine.Reading, min(len(p.Capitals), int(evaluations/each)))
+	for i := range ruin {
+		if ctx.Err() != nil { // the first lattice then reports it
+			return nil
+		}
+		value := shortfall(claims, premiums, p.Capitals[i]*growth, bends)
+		ruin[i] = []refine.Reading{{Value: value, Residual: 100 * quadratureError * value}}
 	}
 	return ruin
 }

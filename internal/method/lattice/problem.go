@@ -25,8 +25,11 @@ type Problem struct {
 	Scale          float64 // the distance over which the probability of ruin changes
 	Share          float64 // of each answer, what may be left out
 
-	layout      layout
-	firstPeriod []float64 // the exact probability of ruin in it from the lowest capitals, where the laws are narrow
+	layout layout
+	// firstPeriod holds the exact probability of ruin in it from the lowest capitals, where the laws are narrow or like a sample.
+	// For a sample it goes on with that after each run of periods without a claim, which each have the chance quiet.
+	firstPeriod [][]refine.Reading
+	quiet       float64
 }
 
 // Readings holds a column, by capital, for each horizon.

@@ -105,7 +105,9 @@ func (p *Problem) refine(ctx context.Context, newSolver func(*Problem) Bounder) 
 	if low, _ := slices.BinarySearch(p.Capitals, refine.StencilSize*step); step > p.Scale && low > 0 && low < len(p.Capitals) {
 		return p.refineApart(ctx, newSolver, low)
 	}
-	if p.layout.finest < math.Inf(1) {
+	if p.layout.sampled && !p.InPeriod {
+		p.firstPeriod, p.quiet = p.firstClaimRuin(ctx), p.Claims.Law.CDF(0)
+	} else if p.layout.finest < math.Inf(1) {
 		p.firstPeriod = p.firstPeriodRuin(ctx)
 	}
 	if _, err = p.Goal.Refine(ctx, s, step, slices.Concat(s.cells...)); !fault.HasResult(err) {
@@ -188,7 +190,7 @@ func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 		return nil
 	}
 	// Bounds are only of first order in the step. At a hundredth of the scale they are a few percent of a capital apart.
-	const usefulSteps, cheap = 100, 3e6 // and nanoseconds
+	const usefulSteps, cheap = 100, 3e6                                  // and nanoseconds
 	if !tight && !l.RoughAtZero && s.Cost(step) > refine.Affordable/20 { // two more passes this fine would triple the time
 		l = s.layout.at(2 * step)
 	}

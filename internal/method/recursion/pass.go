@@ -157,7 +157,7 @@ func (p *pass) row(f *valueTable) lattice.Row {
 	noise := f.noise[p.period.start]
 	return lattice.Row{
 		Ruin: f.row(p.period.start), Noise: func(point int) float64 { return noise * math.Exp(-p.tilt*float64(point)) },
-		First: p.first, Survival: p.survival,
+		First: p.first, Survival: p.survival, Periods: p.done,
 	}
 }
 

@@ -1,0 +1,48 @@
+package lattice
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric/refine"
+)
+
+// This file deals with claims that are a sample, or a total of a few draws from one. Each observation is then a step in
+// the probability of ruin, and near a capital of 0 no lattice resolves them. Those steps are nearly all due to the first claim.
+
+// likeSample reports whether a law, or a claim within it, has too many atoms for a lattice to be aligned with them.
+func likeSample(l *law.Law) bool {
+	const many = 64
+	return len(l.Atoms) > many || slices.ContainsFunc(l.Parts, func(p law.Part) bool {
+		t, ok := p.Total()
+		return ok && slices.ContainsFunc(t.Terms(), func(term law.Term) bool { return likeSample(term.Size) })
+	})
+}
+
+// firstClaimRuin returns, for the lowest capitals, the chance that a period's claims exceed the capital and 1, 2, … premiums.
+// A period without a claim only adds the premium, so a run of them repeats the steps at lower capitals.
+func (p *Problem) firstClaimRuin(ctx context.Context) [][]refine.Reading {
+	const (
+		faint       = 1e-4 // the chance of a run whose steps are lost among those of two claims
+		maxRuns     = 64
+		maxCapitals = 4096
+		detail      = 1024 // steps to the scale, which no affordable lattice has
+	)
+	claims := p.Claims.Law.Within(ctx, law.Precision{Aim: p.Goal.Aim / 10, Step: p.Scale / detail})
+	runs := max(min(math.Ceil(math.Log(faint)/math.Log(min(claims.CDF(0), 1-faint))), p.MaxHorizon(), maxRuns), 1)
+	ruin := make([][]refine.Reading, min(len(p.Capitals), maxCapitals))
+	for i := range ruin {
+		if ctx.Err() != nil { // the first lattice then reports it
+			return nil
+		}
+		for k := range int(runs) {
+			funds := p.Capitals[i] + float64(k+1)*p.Premium.Min()
+			value := claims.Survival(funds)
+			off, _ := claims.Errors(funds)
+			ruin[i] = append(ruin[i], refine.Reading{Value: value, Residual: off + 100*quadratureError*value})
+		}
+	}
+	return ruin
+}
