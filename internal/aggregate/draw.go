@@ -106,7 +106,7 @@ func (t *total) DrawCost() float64 {
 		if term.Size.Constant() {
 			count = min(count, manyClaims)
 		}
-		cost += term.Count.DrawCost() + count*term.Size.DrawCost()
+		cost += term.Count.DrawCost() - 1 + count*term.Size.DrawCost() // a count adds to it only if that is a total too
 	}
 	return cost
 }
