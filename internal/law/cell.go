@@ -19,13 +19,8 @@ type Cell struct {
 
 // Invert returns the amount below which a share u of the cell's mass lies.
 func (c *Cell) Invert(u float64) float64 {
-	x := c.curve(u)
-	switch {
-	case x > c.to:
-		return c.to
-	case !(x > c.from):
-		return c.from
-	case c.span > 0:
+	x := min(max(c.curve(u), c.from), c.to)
+	if c.span > 0 {
 		return c.span * math.Floor(x/c.span+0.5)
 	}
 	return x
@@ -54,7 +49,7 @@ func fitCell(a, b, span float64, cdf func(float64) float64) (c Cell, misfit floa
 		}
 	}
 	if math.IsNaN(c.terms[degree] - c.terms[degree]) { // the function is flat somewhere
-		return c, 1
+		return Cell{from: c.from, to: c.to}, 1
 	}
 	for k := range degree {
 		u := (c.nodes[k] + c.nodes[k+1]) / 2

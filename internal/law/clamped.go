@@ -163,7 +163,12 @@ func clampedLogMGF(f Family, from, to, t float64) float64 {
 			return math.Log1p(gain)
 		}
 	}
-	logSurvival := func(x float64) float64 { return LogSurvival(f, x) }
+	logSurvival := func(x float64) float64 {
+		if total, ok := f.(Total); ok && x < total.Start() { // where a reading would spend its work on the other tail
+			return 0
+		}
+		return LogSurvival(f, x)
+	}
 	logGain := math.Log(math.Abs(t)) + logLaplace(f, from, to, t, logSurvival)
 	if t > 0 {
 		return numeric.LogAdd(0, logGain)
