@@ -81,7 +81,7 @@ func TestCountsAgreeWithTheirMasses(t *testing.T) {
 			sd := math.Sqrt(want.mean(func(k float64) float64 { return (k - mean) * (k - mean) }))
 			testkit.Near(t, "Mean", centre, mean, tolerance)
 			testkit.Near(t, "Variance", testkit.Must(law.Variance()), sd*sd, tolerance)
-			testkit.Near(t, "Skewness", testkit.Must(law.Skewness()), want.mean(func(k float64) float64 { return math.Pow((k-mean)/sd, 3) }), 1e-5)
+			testkit.Near(t, "Skewness", testkit.Must(law.Skewness()), want.mean(func(k float64) float64 { return cube((k - mean) / sd) }), 1e-5)
 			for _, s := range []float64{-0.5, 0.1} {
 				s /= max(mean, sd, 1)
 				testkit.Near(t, "MGF", testkit.Must(law.MGF(s)), want.mean(func(k float64) float64 { return math.Exp(s * k) }), tolerance)

@@ -62,7 +62,7 @@ func TestLawsAgreeWithTheirSamples(t *testing.T) {
 			check("mean", mean, func(x float64) float64 { return x })
 			check("variance", testkit.Must(law.Variance()), func(x float64) float64 { return (x - mean) * (x - mean) })
 			if sd := math.Sqrt(testkit.Must(law.Variance())); sd > 0 {
-				check("skewness", testkit.Must(law.Skewness()), func(x float64) float64 { return math.Pow((x-mean)/sd, 3) })
+				check("skewness", testkit.Must(law.Skewness()), func(x float64) float64 { return cube((x - mean) / sd) })
 			}
 			for _, s := range []float64{-3, -0.1, min(testkit.Must(law.MGFLimit())/5, 0.2)} {
 				check(fmt.Sprint("MGF at ", s), testkit.Must(law.MGF(s)), func(x float64) float64 { return math.Exp(s * x) })

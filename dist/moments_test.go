@@ -11,6 +11,8 @@ import (
 	"github.com/goruin/ruin/internal/testkit/arbitrary"
 )
 
+func cube(x float64) float64 { return x * x * x }
+
 func TestKnownSkewness(t *testing.T) {
 	own := func(s dist.Survivor) dist.Law { return dist.Adapt(struct{ dist.Survivor }{s}) }
 	weibull, lognormal, pareto := distuv.Weibull{K: 0.4, Lambda: 3}, distuv.LogNormal{Mu: 1, Sigma: 1.5}, dist.Pareto{Shape: 2.5, Scale: 1}

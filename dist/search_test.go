@@ -145,7 +145,7 @@ func TestAwkwardLawsHaveTheirMoments(t *testing.T) {
 			}
 		}
 		if sd := math.Sqrt(variance); moments > 6 && sd > 1e8*blur && variance > 1e8*varianceSlack { // the grids then hold the third moment
-			want := nodes.mean(func(x float64) float64 { return math.Pow((x-mean)/sd, 3) })
+			want := nodes.mean(func(x float64) float64 { return cube((x - mean) / sd) })
 			between(t, "Skewness", testkit.Must(l.Skewness()), want-1e-6*(1+math.Abs(want)), want+1e-6*(1+math.Abs(want)))
 		}
 		if mgf := nodes.mean(func(x float64) float64 { return math.Exp(at * x) }); at < 0 && mgf > 1e-20 || at > 0 && rate > 0 && mgf < 1e100 {
