@@ -43,7 +43,13 @@ func TestBoundWithoutACoefficient(t *testing.T) {
 	_, err := lundberg.Bound(classical(2, dist.Pareto{Shape: 3, Scale: 2}), 10)
 	testkit.Refused(t, err, lundberg.ErrHeavyTail)
 	losing := model.Periodic{Premium: constant(0.9), Claims: exponential, Interest: constant(0.5)}
-	_, err = lundberg.Bound(losing, 10)
+	_, err = lundberg.Coefficient(losing)
+	testkit.Refused(t, err, lundberg.ErrNoProfit)
+	// Ruin in the first period has the chance e^−15.9.
+	if bound := must(lundberg.Bound(losing, 10)); bound < math.Exp(-15.9) || bound > 0.05 {
+		t.Errorf("with interest but no profit, the bound is %v", bound)
+	}
+	_, err = lundberg.Bound(periodic(1, markov.Chain{Values: []float64{0, 0.5, 2}, P: [][]float64{{0, 0.5, 0.5}, {0, 1, 0}, {0, 0, 1}}}), 10)
 	testkit.Refused(t, err, lundberg.ErrNoProfit)
 
 	losing.PremiumEarnsInterest = true

@@ -176,13 +176,40 @@ type ClosedClass struct {
 	Shares []float64 // of its time in the long run, by state of the whole chain
 }
 
-// Closed returns every closed class.
-func (r *Regimes) Closed() (closed []ClosedClass) {
-	// The start is one more state, which is never drawn.
+// WithStart returns the transitions with one more state, which is the start and is never drawn.
+func (r *Regimes) WithStart() [][]float64 {
 	p := make([][]float64, 0, len(r.P)+1)
 	for _, row := range append(slices.Clone(r.P), r.First) {
 		p = append(p, append(slices.Clone(row), 0))
 	}
+	return p
+}
+
+// Each returns the regimes with a change made to a copy of each state.
+func (r *Regimes) Each(change func(*Periodic)) *Regimes {
+	out := &Regimes{P: r.P, First: r.First}
+	for _, p := range r.States {
+		changed := *p
+		change(&changed)
+		out.States = append(out.States, &changed)
+	}
+	return out
+}
+
+// AsRegimes returns any model as regimes, but for its Income and the autoregression of its interest, which only add to the surplus.
+// A continuous model is seen at its claims.
+func (m Model) AsRegimes() (*Regimes, error) {
+	if m.Regimes != nil {
+		return m.Regimes, nil
+	}
+	p := *m.Typical()
+	p.Persistence = 0
+	return p.asRegimes()
+}
+
+// Closed returns every closed class.
+func (r *Regimes) Closed() (closed []ClosedClass) {
+	p := r.WithStart()
 	for _, class := range chain.Classes(p, len(r.P)) {
 		if class.Closed {
 			closed = append(closed, ClosedClass{class.States, chain.Stationary(p, class)[:len(r.P)]})

@@ -1,5 +1,5 @@
-// Package bound holds Lundberg's inequality ψ(u) ≤ e^{−Ru}, its refinements, and the Cramér–Lundberg approximation.
-// All need claims with an exponential moment. Package lundberg states each formula and its conditions.
+// Package bound holds Lundberg's inequality ψ(u) ≤ e^{−Ru}, its refinements, and the Cramér–Lundberg approximation,
+// which all need claims with an exponential moment, and the power bounds that interest allows. Package lundberg states each formula and its conditions.
 package bound
 
 import (
@@ -20,9 +20,8 @@ const (
 	interest   = risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest
 	income     = risk.Income | risk.RenewalIncome | risk.IncomeChain
 
-	noRuinSupports      = randomWalk | chains | interest | income
-	certainRuinSupports = randomWalk | chains | interest | income
-	martingaleSupports  = randomWalk | chains | interest | income // with or without the overshoot, to any horizon
+	noRuinSupports      = randomWalk | chains | interest | income | risk.Switching
+	martingaleSupports  = randomWalk | chains | interest | income | risk.Switching // with or without the overshoot, to any horizon
 	inductiveSupports   = randomWalk | chains | interest
 	exponentialSupports = randomWalk | interest | risk.Income | risk.RenewalIncome
 	cramerSupports      = randomWalk | risk.Income
@@ -40,6 +39,9 @@ type Problem struct {
 // New prepares a model and a capital that has been checked.
 func New(m risk.Model, capital float64) *Problem {
 	w := tilt.NewWalk(m)
+	if r := m.Regimes; r != nil {
+		return &Problem{m, capital, w, rates{first: law.Point(firstRate(r))}, spanOf(r)}
+	}
 	return &Problem{m, capital, w, newRates(m.Periodic), law.JoinSpans(w.Claims.Span(), w.Premium.Span(), w.Inflow().Span())}
 }
 
@@ -63,15 +65,18 @@ func (p *Problem) coefficientFor(formula string, supported risk.Features) (float
 
 // Least returns the least of the bounds on ultimate ruin that apply.
 func (p *Problem) Least() (float64, error) {
-	switch {
-	case p.Features&^noRuinSupports == 0 && p.cannotBeRuined():
+	switch outlook := p.Outlook(); {
+	case outlook == risk.Impossible || p.Features&^noRuinSupports == 0 && p.cannotBeRuined():
 		return 0, nil
-	case p.Features&^certainRuinSupports == 0 && p.Outlook() == risk.Certain:
+	case outlook == risk.Certain:
 		return 1, nil
 	}
 	least, reason := p.leastMartingale()
 	if bound, err := p.Inductive(); err == nil {
 		least = min(least, bound)
+	}
+	if least > 1 {
+		least = p.leastPower()
 	}
 	if least > 1 {
 		return 0, reason
@@ -98,10 +103,10 @@ func (p *Problem) cannotBeRuined() bool {
 // leastMartingale returns the least bound of any supermartingale, or +Inf and the reason that none gives one.
 func (p *Problem) leastMartingale() (float64, error) {
 	least := math.Inf(1)
-	if err := p.Features.Within(martingaleSupports, "the martingale bound"); err != nil {
-		return least, err
-	}
 	root, reason := p.walk.Coefficient()
+	if err := p.Features.Within(martingaleSupports, "the martingale bound"); err != nil {
+		return least, fault.First(reason, err)
+	}
 	for _, s := range p.withOvershoot() {
 		least = min(least, s.ultimate(root, reason))
 	}
@@ -168,16 +173,18 @@ func (p *Problem) OvershootWeight() (float64, error) {
 
 // Horizon returns the least bound on ruin by the horizon, over all tilts.
 func (p *Problem) Horizon(horizon float64) (float64, error) {
-	err := fault.First(p.CheckTable([]float64{p.capital}, []float64{horizon}), p.Features.Within(martingaleSupports, "the martingale bound"))
-	if err != nil || horizon == 0 {
+	if err := p.CheckTable([]float64{p.capital}, []float64{horizon}); err != nil || horizon == 0 {
 		return 0, err
 	}
 	least, err := p.Least()
 	switch {
 	case risk.Endless(horizon) || err == nil && least == 0:
 		return least, err
-	case p.walk.Claims.Limit() == 0:
-		return 0, tilt.HeavyClaims()
+	case p.Features&^martingaleSupports != 0 || p.walk.Claims.Limit() == 0:
+		if err == nil && least < 1 { // a power bound
+			return least, nil
+		}
+		return 0, fault.First(p.Features.Within(martingaleSupports, "the bound to a horizon"), tilt.HeavyClaims())
 	case err != nil:
 		least = 1
 	}

@@ -62,6 +62,9 @@ type rows []row
 
 // rows returns the rows of the chosen states, and the cost of evaluating every pair of them once.
 func (p *Problem) rows(states func(risk.Amounts) []int) (premiums, claims rows, terms float64, err error) {
+	if p.Features.Has(risk.NegativeReturn | risk.Dividends) {
+		return nil, nil, 0, p.walk.Obstacle()
+	}
 	if err := p.Features.Within(inductiveSupports, "a coefficient by state"); err != nil {
 		return nil, nil, 0, fmt.Errorf("%w; use Coefficient and Bound", err)
 	}

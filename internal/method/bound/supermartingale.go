@@ -30,7 +30,7 @@ type supermartingale struct {
 // withOvershoot returns the supermartingales that can be the best: on the lattice, or with interest.
 func (p *Problem) withOvershoot() []supermartingale {
 	choices := []supermartingale{{Problem: p, overshoot: true, step: p.span}}
-	if p.span > 0 && p.rates.first.Max() > 0 {
+	if p.span > 0 && p.HasInterest() {
 		choices = append(choices, supermartingale{Problem: p, overshoot: true})
 	}
 	return choices
@@ -40,6 +40,9 @@ func (p *Problem) withOvershoot() []supermartingale {
 func (p *Problem) withAccruedPremiums() (supermartingale, bool) {
 	if !p.Features.Has(risk.PremiumEarnsInterest) {
 		return supermartingale{}, false
+	}
+	if p.Regimes != nil {
+		return supermartingale{Problem: New(withPremiumInterest(p.Model), p.capital), overshoot: true}, true
 	}
 	accrued, err := newAccruedPremiums(p.Periodic, p.capital)
 	return supermartingale{Problem: p, overshoot: true, accrued: accrued}, err == nil
@@ -158,6 +161,9 @@ func (s supermartingale) logStart(t float64, claims, inflow tilt.Growth) float64
 
 // logAtRuin returns the logarithm of the least mean of V at ruin.
 func (s supermartingale) logAtRuin(t float64, claims, inflow tilt.Growth) float64 {
+	if s.Regimes != nil {
+		return s.logAtRuinIn(s.Regimes, t, claims)
+	}
 	anyAmount := math.Inf(1)
 	if !s.overshoot {
 		return leastEntry(s.walk.Inflow(), inflow, anyAmount) + s.logIncomeWait(inflow.LogRoot) + leastEntry(s.walk.Claims, claims, anyAmount)

@@ -29,26 +29,32 @@ func Missing(reason error, detail string) error {
 // supported lists the features that a Walk takes into account or, in the case of interest, leaves out by definition.
 const supported = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain |
 	risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest |
-	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome
+	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome | risk.Switching
 
 // Coefficient returns the adjustment coefficient of the model without its interest.
 // A model built from parts, with no Features, is taken to be those parts and nothing more.
 func Coefficient(m risk.Model) (float64, error) { return NewWalk(m).Coefficient() }
 
 // A Walk is a model without its interest, seen once a step: a period, or the wait for a claim. It is for one goroutine.
+// The premiums of regimes move with their claims, so there Claims is net of them and Premium is 0.
 type Walk struct {
 	Claims  *Source
 	Premium *Source // in continuous time, what the premium rate earns in one wait
 	Income  *Source // the sizes of the income flow, or nil
 
-	model    risk.Model
+	model    risk.Model // without its interest
 	obstacle func() error
 }
 
 // NewWalk prepares the model.
 func NewWalk(m risk.Model) *Walk {
 	w := &Walk{model: m}
-	w.obstacle = sync.OnceValue(w.findObstacle)
+	w.obstacle = sync.OnceValue(func() error { return w.findObstacle(m) })
+	if r := m.Regimes; r != nil {
+		w.Claims, w.Premium = netLosses(r), New(risk.Amounts{Law: law.Point(0)})
+		w.model.Regimes = r.Each(func(p *risk.Periodic) { p.Interest, p.Return = risk.Amounts{Law: law.Point(0)}, nil })
+		return w
+	}
 	if p := m.Periodic; p != nil {
 		w.Claims, w.Premium = New(p.Claims), New(p.Premium)
 		w.model.Periodic = &risk.Periodic{Premium: p.Premium, Claims: p.Claims, Interest: risk.Amounts{Law: law.Point(0)}}
@@ -117,14 +123,21 @@ func (w *Walk) Coefficient() (float64, error) {
 // Obstacle returns the reason for there being no coefficient, if the features, means and supports show one.
 func (w *Walk) Obstacle() error { return w.obstacle() }
 
-func (w *Walk) findObstacle() error {
-	if err := w.model.Features.Within(supported, "the adjustment coefficient"); err != nil {
+func (w *Walk) findObstacle(given risk.Model) error {
+	if err := given.Features.Within(supported|risk.NegativeReturn|risk.Dividends, "the adjustment coefficient"); err != nil {
 		return err
 	}
 	outlook := w.model.Outlook()
+	if given.Features.Has(risk.NegativeReturn) { // which can take away from a premium
+		outlook = given.Outlook()
+	}
 	switch {
 	case outlook == risk.Impossible:
 		return Missing(ErrNoRuin, "no claim exceeds the premium that comes before it")
+	case given.Features.Has(risk.Dividends):
+		return errDividends()
+	case given.Features.Has(risk.NegativeReturn):
+		return errReturn(given)
 	case outlook != risk.Certain && w.lossIsBounded():
 		if w.SafeFrom(0) {
 			return Missing(ErrNoRuin, "claims never total more than the premiums so far")
@@ -132,10 +145,14 @@ func (w *Walk) findObstacle() error {
 		return Missing(ErrBoundedLoss, "no run of claims can keep ahead of the premiums for long")
 	case outlook != risk.Certain && w.Claims.Limit() == 0:
 		return HeavyClaims()
-	case outlook != risk.Profitable:
-		return Missing(ErrNoProfit, "mean premiums must exceed mean claims before interest, wherever a chain settles; raise the premium")
+	case outlook != risk.Profitable && (given.Regimes == nil || w.Claims.cyclesCanLose()):
+		return errNoProfit()
 	}
 	return nil
+}
+
+func errNoProfit() error {
+	return Missing(ErrNoProfit, "mean premiums must exceed mean claims before interest, wherever a chain settles; raise the premium")
 }
 
 // HeavyClaims returns the error for claims with no exponential moment.
@@ -145,6 +162,9 @@ func HeavyClaims() error {
 
 // lossIsBounded reports whether the worst claims that can be kept up cost no more than the worst premiums bring.
 func (w *Walk) lossIsBounded() bool {
+	if w.model.Regimes != nil { // a period that is passed for good counts only if its tail sets a rate
+		return math.IsInf(w.Claims.Limit(), 1) && !w.Claims.cyclesCanLose()
+	}
 	earned := w.Premium.extremeMean(-1)
 	if w.Income != nil {
 		c := w.model.Continuous

@@ -27,9 +27,14 @@ type Growth struct {
 
 // A Source answers for many tilts of the same amounts. It starts each search from the last, so it is for one goroutine.
 type Source struct {
+	// For the losses of regimes, Chain has the greatest loss in each state and Law is the claims with the heaviest tail.
 	risk.Amounts
 	classes []*class
 	classOf []*class // nil for a state that is never drawn
+
+	values []float64                          // the amount of each state; for regimes, the one that stands for its law at the last tilt
+	logMGF func(state int, t float64) float64 // nil but for regimes
+	tilt   float64
 }
 
 // New prepares the amounts.
@@ -38,7 +43,7 @@ func New(a risk.Amounts) *Source {
 	if a.Chain == nil {
 		return s
 	}
-	s.classOf = make([]*class, a.States())
+	s.classOf, s.values = make([]*class, a.States()), a.Chain.Values
 	for _, found := range chain.Classes(a.Chain.P, a.Chain.Start) {
 		c := newClass(a.Chain, found)
 		s.classes = append(s.classes, c)
@@ -59,7 +64,7 @@ func (s *Source) Reducible() bool {
 
 // Limit returns the upper end of the tilts at which the growth is finite.
 func (s *Source) Limit() float64 {
-	if s.Chain == nil {
+	if s.Law != nil {
 		return s.Law.MGFLimit()
 	}
 	return math.Inf(1)
@@ -67,16 +72,27 @@ func (s *Source) Limit() float64 {
 
 // Scale returns an amount of the size that is drawn, to set the unit of a search over tilts.
 func (s *Source) Scale() float64 {
-	if s.Chain == nil {
+	if s.Law != nil {
 		return s.Law.Mean()
 	}
 	return s.Max()
+}
+
+// Max returns the greatest amount or, for the losses of regimes, at least the greatest claim of the size that Scale gives.
+func (s *Source) Max() float64 {
+	if s.logMGF != nil {
+		return max(s.Amounts.Max(), s.Law.Max())
+	}
+	return s.Amounts.Max()
 }
 
 // LogRoot returns At(t).LogRoot. It keeps its relative accuracy as t nears 0.
 func (s *Source) LogRoot(t float64) float64 {
 	if s.Chain == nil {
 		return s.Law.LogMGF(t)
+	}
+	if !s.moveTo(t) {
+		return math.Inf(1)
 	}
 	root := math.Inf(-1)
 	for _, c := range s.classes {
@@ -134,7 +150,7 @@ func (s *Source) logOutflow(i int, t float64, logVector []float64) float64 {
 	sum := math.Inf(-1)
 	for j, prob := range s.Chain.P[i] {
 		if prob > 0 && s.classOf[j] != s.classOf[i] {
-			sum = numeric.LogAdd(sum, numeric.Log(prob)+t*s.Chain.Values[j]+logVector[j])
+			sum = numeric.LogAdd(sum, numeric.Log(prob)+t*s.values[j]+logVector[j])
 		}
 	}
 	return sum

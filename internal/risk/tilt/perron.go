@@ -61,7 +61,7 @@ func (c *class) solve(t float64) {
 		clear(c.logVector)
 	}
 	c.tilt = t
-	switch most := t * floats.Max(c.values); {
+	switch most := t * floats.Norm(c.values, math.Inf(1)); {
 	case len(c.p) == 1 && c.p[0][0] == 0:
 		c.logRoot = math.Inf(-1)
 	case math.Abs(most) > 1e290: // so large that only the amounts count, and sums of them would overflow
@@ -124,7 +124,7 @@ func (c *class) logProduct(dst, x []float64) bool {
 func (c *class) newton() {
 	n := len(c.p)
 	equation := newPoissonEquation(n)
-	size := math.Abs(c.tilt) * floats.Max(c.values)
+	size := math.Abs(c.tilt) * floats.Norm(c.values, math.Inf(1))
 	widest := float64(n) * (size + c.rarest) // no two entries of the solution are further apart
 	for range maxNewtonSteps {
 		for i, row := range equation.moves {
