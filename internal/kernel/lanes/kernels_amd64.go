@@ -47,6 +47,9 @@ func discountAVX2(claims []Row, premiums []Row, rates []Row, a *Account, persist
 func walkAVX2(claims []Row, earned []Row, waits []Row, times []Row, losses []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
 
 //go:noescape
+func growAVX2(claims []Row, premiums []Row, factors []Row, early []Row, times []Row, losses []Row, p *Position, f *Fund, t *Terms)
+
+//go:noescape
 func untilAVX2(times []Row, losses []Row, due *Row, peaks *Row, next *Row)
 
 //go:noescape
@@ -93,6 +96,9 @@ func discountAVX512(claims []Row, premiums []Row, rates []Row, a *Account, persi
 
 //go:noescape
 func walkAVX512(claims []Row, earned []Row, waits []Row, times []Row, losses []Row, p *Position, rate float64, horizon float64, ceiling float64) bool
+
+//go:noescape
+func growAVX512(claims []Row, premiums []Row, factors []Row, early []Row, times []Row, losses []Row, p *Position, f *Fund, t *Terms)
 
 //go:noescape
 func untilAVX512(times []Row, losses []Row, due *Row, peaks *Row, next *Row)

@@ -1338,6 +1338,128 @@ label2:
 	VZEROUPPER
 	RET
 
+// func growAVX2(claims []Row, premiums []Row, factors []Row, early []Row, times []Row, losses []Row, p *Position, f *Fund, t *Terms)
+// Requires: AVX, AVX2, FMA3
+TEXT ·growAVX2(SB), NOSPLIT, $0-168
+	MOVQ         claims_base+0(FP), AX
+	MOVQ         premiums_base+24(FP), CX
+	MOVQ         factors_base+48(FP), DX
+	MOVQ         early_base+72(FP), BX
+	MOVQ         times_base+96(FP), SI
+	MOVQ         losses_base+120(FP), DI
+	MOVQ         p+144(FP), R8
+	MOVQ         f+152(FP), R9
+	MOVQ         t+160(FP), R10
+	VBROADCASTSD bits0000000000000000<>+0(SB), Y0
+	MOVQ         claims_len+8(FP), R11
+	IMUL3Q       $0x00000200, R11, R11
+	MOVQ         $0x00000000, R12
+
+label1:
+	MOVQ         R12, R13
+	ANDQ         $0x000001ff, R13
+	VMOVUPD      (DX)(R12*1), Y1
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  (R9)(R13*1), Y2, Y1
+	VBROADCASTSD bits77fe494034e79e5c<>+0(SB), Y2
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      Y1, (R9)(R13*1)
+	VMOVUPD      (CX)(R12*1), Y2
+	VCMPPD       $0x11, (BX)(R12*1), Y0, Y3
+	VMULPD       Y1, Y2, Y4
+	VBLENDVPD    Y3, Y4, Y2, Y2
+	VSUBPD       (AX)(R12*1), Y2, Y3
+	VCMPPD       $0x04, Y0, Y3, Y4
+	VMOVUPD      Y3, Y5
+	VBROADCASTSD 24(R10), Y6
+	VFMADD231PD  Y2, Y6, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y2
+	VMULPD       512(R9)(R13*1), Y1, Y3
+	VMAXPD       1024(R9)(R13*1), Y3, Y4
+	VBROADCASTSD bits7ff0000000000000<>+0(SB), Y5
+	VANDPD       Y4, Y5, Y4
+	VBROADCASTSD bits7fe0000000000000<>+0(SB), Y5
+	VPSUBQ       Y4, Y5, Y4
+	VMULPD       Y4, Y3, Y3
+	VMULPD       1024(R9)(R13*1), Y4, Y5
+	VBROADCASTSD bits05cd0b15a491eb84<>+0(SB), Y6
+	VMAXPD       Y6, Y5, Y5
+	VBROADCASTSD bits05cd0b15a491eb84<>+0(SB), Y6
+	VCMPPD       $0x11, Y6, Y3, Y6
+	VBLENDVPD    Y6, Y0, Y3, Y3
+	VMOVUPD      Y3, 512(R9)(R13*1)
+	VMOVUPD      Y5, 1024(R9)(R13*1)
+	VMULPD       Y4, Y1, Y4
+	VMULPD       Y5, Y2, Y5
+	VBROADCASTSD bits7fefffffffffffff<>+0(SB), Y6
+	VMULPD       1536(R9)(R13*1), Y4, Y7
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  2048(R9)(R13*1), Y4, Y5
+	VADDPD       Y5, Y7, Y4
+	VMINPD       Y6, Y4, Y8
+	VMOVUPD      Y8, 1536(R9)(R13*1)
+	VCMPPD       $0x11, Y6, Y4, Y6
+	VSUBPD       Y7, Y4, Y4
+	VSUBPD       Y4, Y5, Y4
+	VBLENDVPD    Y6, Y4, Y0, Y4
+	VMOVUPD      Y4, 2048(R9)(R13*1)
+	VBROADCASTSD 8(R10), Y4
+	VMULPD       2560(R9)(R13*1), Y1, Y5
+	VMOVUPD      Y2, Y2
+	VFMADD231PD  3072(R9)(R13*1), Y1, Y2
+	VADDPD       Y2, Y5, Y1
+	VMINPD       Y4, Y1, Y6
+	VMOVUPD      Y6, 2560(R9)(R13*1)
+	VCMPPD       $0x11, Y4, Y1, Y4
+	VSUBPD       Y5, Y1, Y5
+	VSUBPD       Y5, Y2, Y2
+	VBLENDVPD    Y4, Y2, Y0, Y2
+	VMOVUPD      Y2, 3072(R9)(R13*1)
+	VMOVUPD      Y6, (AX)(R12*1)
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y2
+	VADDPD       (R8)(R13*1), Y2, Y2
+	VCMPPD       $0x11, Y0, Y1, Y4
+	VBROADCASTSD bits7ff0000000000000<>+0(SB), Y5
+	VSUBPD       Y8, Y0, Y6
+	VDIVPD       Y3, Y6, Y3
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMOVUPD      2048(R8)(R13*1), Y4
+	VBROADCASTSD 32(R10), Y5
+	VCMPPD       $0x12, Y5, Y2, Y5
+	VANDPD       Y5, Y3, Y5
+	VMAXPD       Y4, Y5, Y4
+	VMOVUPD      Y2, (R8)(R13*1)
+	VMOVUPD      Y2, (SI)(R12*1)
+	VMOVUPD      Y3, (DI)(R12*1)
+	VMOVUPD      Y4, 2048(R8)(R13*1)
+	VBROADCASTSD 16(R10), Y2
+	VMULPD       3584(R9)(R13*1), Y2, Y2
+	VMOVUPD      4096(R9)(R13*1), Y3
+	VMOVUPD      Y3, Y5
+	VBROADCASTSD 8(R10), Y6
+	VSUBPD       Y6, Y1, Y1
+	VMAXPD       Y0, Y1, Y1
+	VFMADD231PD  Y1, Y2, Y5
+	VBROADCASTSD bits7fefffffffffffff<>+0(SB), Y1
+	VCMPPD       $0x12, Y1, Y4, Y1
+	VBLENDVPD    Y1, Y5, Y3, Y1
+	VMOVUPD      Y1, 4096(R9)(R13*1)
+	VMOVUPD      Y2, 3584(R9)(R13*1)
+	ADDQ         $0x00000020, R12
+	CMPQ         R12, R11
+	JL           label1
+	VZEROUPPER
+	RET
+
+DATA bits7fefffffffffffff<>+0(SB)/8, $0x7fefffffffffffff
+GLOBL bits7fefffffffffffff<>(SB), RODATA|NOPTR, $8
+
+DATA bits7ff0000000000000<>+0(SB)/8, $0x7ff0000000000000
+GLOBL bits7ff0000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA bits7fe0000000000000<>+0(SB)/8, $0x7fe0000000000000
+GLOBL bits7fe0000000000000<>(SB), RODATA|NOPTR, $8
+
 // func untilAVX2(times []Row, losses []Row, due *Row, peaks *Row, next *Row)
 // Requires: AVX
 TEXT ·untilAVX2(SB), NOSPLIT, $0-72
@@ -1388,9 +1510,6 @@ label2:
 	JL           label1
 	VZEROUPPER
 	RET
-
-DATA bits7ff0000000000000<>+0(SB)/8, $0x7ff0000000000000
-GLOBL bits7ff0000000000000<>(SB), RODATA|NOPTR, $8
 
 // func aboveAVX2(a *Row, b *Row) uint64
 // Requires: AVX
@@ -3112,6 +3231,189 @@ label6:
 label2:
 	TESTL R9, R9
 	SETNE ret+152(FP)
+	VZEROUPPER
+	RET
+
+// func growAVX512(claims []Row, premiums []Row, factors []Row, early []Row, times []Row, losses []Row, p *Position, f *Fund, t *Terms)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·growAVX512(SB), NOSPLIT, $0-168
+	MOVQ         claims_base+0(FP), AX
+	MOVQ         premiums_base+24(FP), CX
+	MOVQ         factors_base+48(FP), DX
+	MOVQ         early_base+72(FP), BX
+	MOVQ         times_base+96(FP), SI
+	MOVQ         losses_base+120(FP), DI
+	MOVQ         p+144(FP), R8
+	MOVQ         f+152(FP), R9
+	MOVQ         t+160(FP), R10
+	VBROADCASTSD bits0000000000000000<>+0(SB), Z0
+	MOVQ         claims_len+8(FP), R11
+	IMUL3Q       $0x00000200, R11, R11
+	MOVQ         $0x00000000, R12
+
+label1:
+	MOVQ         R12, R13
+	ANDQ         $0x000001ff, R13
+	VMOVUPD      (DX)(R12*1), Z1
+	VMOVUPD      64(DX)(R12*1), Z2
+	VBROADCASTSD (R10), Z3
+	VFMADD231PD  (R9)(R13*1), Z3, Z1
+	VFMADD231PD  64(R9)(R13*1), Z3, Z2
+	VBROADCASTSD bits77fe494034e79e5c<>+0(SB), Z3
+	VMINPD       Z3, Z1, Z1
+	VMINPD       Z3, Z2, Z2
+	VMOVUPD      Z1, (R9)(R13*1)
+	VMOVUPD      Z2, 64(R9)(R13*1)
+	VMOVUPD      (CX)(R12*1), Z3
+	VMOVUPD      64(CX)(R12*1), Z18
+	VCMPPD       $0x11, (BX)(R12*1), Z0, K1
+	VCMPPD       $0x11, 64(BX)(R12*1), Z0, K2
+	VMULPD       Z1, Z3, Z19
+	VMULPD       Z2, Z18, Z20
+	VBLENDMPD    Z19, Z3, K1, Z4
+	VBLENDMPD    Z20, Z18, K2, Z5
+	VSUBPD       (AX)(R12*1), Z4, Z3
+	VSUBPD       64(AX)(R12*1), Z5, Z18
+	VCMPPD       $0x04, Z0, Z3, K1
+	VCMPPD       $0x04, Z0, Z18, K2
+	VMOVUPD      Z3, Z19
+	VMOVUPD      Z18, Z20
+	VBROADCASTSD 24(R10), Z21
+	VFMADD231PD  Z4, Z21, Z19
+	VFMADD231PD  Z5, Z21, Z20
+	VBLENDMPD    Z19, Z3, K1, Z6
+	VBLENDMPD    Z20, Z18, K2, Z7
+	VMULPD       512(R9)(R13*1), Z1, Z3
+	VMULPD       576(R9)(R13*1), Z2, Z18
+	VMAXPD       1024(R9)(R13*1), Z3, Z19
+	VMAXPD       1088(R9)(R13*1), Z18, Z20
+	VBROADCASTSD bits7ff0000000000000<>+0(SB), Z21
+	VANDPD       Z19, Z21, Z19
+	VANDPD       Z20, Z21, Z20
+	VBROADCASTSD bits7fe0000000000000<>+0(SB), Z21
+	VPSUBQ       Z19, Z21, Z19
+	VPSUBQ       Z20, Z21, Z20
+	VMULPD       Z19, Z3, Z3
+	VMULPD       Z20, Z18, Z18
+	VMULPD       1024(R9)(R13*1), Z19, Z21
+	VMULPD       1088(R9)(R13*1), Z20, Z22
+	VBROADCASTSD bits05cd0b15a491eb84<>+0(SB), Z23
+	VMAXPD       Z23, Z21, Z21
+	VMAXPD       Z23, Z22, Z22
+	VBROADCASTSD bits05cd0b15a491eb84<>+0(SB), Z23
+	VCMPPD       $0x11, Z23, Z3, K1
+	VCMPPD       $0x11, Z23, Z18, K2
+	VBLENDMPD    Z0, Z3, K1, Z8
+	VBLENDMPD    Z0, Z18, K2, Z9
+	VMOVUPD      Z8, 512(R9)(R13*1)
+	VMOVUPD      Z9, 576(R9)(R13*1)
+	VMOVUPD      Z21, 1024(R9)(R13*1)
+	VMOVUPD      Z22, 1088(R9)(R13*1)
+	VMULPD       Z19, Z1, Z3
+	VMULPD       Z20, Z2, Z18
+	VMULPD       Z21, Z6, Z19
+	VMULPD       Z22, Z7, Z20
+	VBROADCASTSD bits7fefffffffffffff<>+0(SB), Z21
+	VMULPD       1536(R9)(R13*1), Z3, Z22
+	VMULPD       1600(R9)(R13*1), Z18, Z23
+	VMOVUPD      Z19, Z19
+	VMOVUPD      Z20, Z20
+	VFMADD231PD  2048(R9)(R13*1), Z3, Z19
+	VFMADD231PD  2112(R9)(R13*1), Z18, Z20
+	VADDPD       Z19, Z22, Z3
+	VADDPD       Z20, Z23, Z18
+	VMINPD       Z21, Z3, Z24
+	VMINPD       Z21, Z18, Z25
+	VMOVUPD      Z24, 1536(R9)(R13*1)
+	VMOVUPD      Z25, 1600(R9)(R13*1)
+	VCMPPD       $0x11, Z21, Z3, K1
+	VCMPPD       $0x11, Z21, Z18, K2
+	VSUBPD       Z22, Z3, Z3
+	VSUBPD       Z23, Z18, Z18
+	VSUBPD       Z3, Z19, Z3
+	VSUBPD       Z18, Z20, Z18
+	VBLENDMPD    Z3, Z0, K1, Z10
+	VBLENDMPD    Z18, Z0, K2, Z11
+	VMOVUPD      Z10, 2048(R9)(R13*1)
+	VMOVUPD      Z11, 2112(R9)(R13*1)
+	VBROADCASTSD 8(R10), Z3
+	VMULPD       2560(R9)(R13*1), Z1, Z18
+	VMULPD       2624(R9)(R13*1), Z2, Z19
+	VMOVUPD      Z6, Z20
+	VMOVUPD      Z7, Z21
+	VFMADD231PD  3072(R9)(R13*1), Z1, Z20
+	VFMADD231PD  3136(R9)(R13*1), Z2, Z21
+	VADDPD       Z20, Z18, Z1
+	VADDPD       Z21, Z19, Z2
+	VMINPD       Z3, Z1, Z22
+	VMINPD       Z3, Z2, Z23
+	VMOVUPD      Z22, 2560(R9)(R13*1)
+	VMOVUPD      Z23, 2624(R9)(R13*1)
+	VCMPPD       $0x11, Z3, Z1, K1
+	VCMPPD       $0x11, Z3, Z2, K2
+	VSUBPD       Z18, Z1, Z3
+	VSUBPD       Z19, Z2, Z18
+	VSUBPD       Z3, Z20, Z3
+	VSUBPD       Z18, Z21, Z18
+	VBLENDMPD    Z3, Z0, K1, Z12
+	VBLENDMPD    Z18, Z0, K2, Z13
+	VMOVUPD      Z12, 3072(R9)(R13*1)
+	VMOVUPD      Z13, 3136(R9)(R13*1)
+	VMOVUPD      Z22, (AX)(R12*1)
+	VMOVUPD      Z23, 64(AX)(R12*1)
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z3
+	VADDPD       (R8)(R13*1), Z3, Z18
+	VADDPD       64(R8)(R13*1), Z3, Z3
+	VCMPPD       $0x11, Z0, Z1, K1
+	VCMPPD       $0x11, Z0, Z2, K2
+	VBROADCASTSD bits7ff0000000000000<>+0(SB), Z19
+	VSUBPD       Z24, Z0, Z20
+	VSUBPD       Z25, Z0, Z21
+	VDIVPD       Z8, Z20, Z20
+	VDIVPD       Z9, Z21, Z21
+	VBLENDMPD    Z19, Z20, K1, Z14
+	VBLENDMPD    Z19, Z21, K2, Z15
+	VMOVUPD      2048(R8)(R13*1), Z19
+	VMOVUPD      2112(R8)(R13*1), Z20
+	VBROADCASTSD 32(R10), Z21
+	VCMPPD       $0x12, Z21, Z18, K1
+	VCMPPD       $0x12, Z21, Z3, K2
+	VMAXPD       Z19, Z14, K1, Z19
+	VMAXPD       Z20, Z15, K2, Z20
+	VMOVUPD      Z18, (R8)(R13*1)
+	VMOVUPD      Z3, 64(R8)(R13*1)
+	VMOVUPD      Z18, (SI)(R12*1)
+	VMOVUPD      Z3, 64(SI)(R12*1)
+	VMOVUPD      Z14, (DI)(R12*1)
+	VMOVUPD      Z15, 64(DI)(R12*1)
+	VMOVUPD      Z19, 2048(R8)(R13*1)
+	VMOVUPD      Z20, 2112(R8)(R13*1)
+	VBROADCASTSD 16(R10), Z3
+	VMULPD       3584(R9)(R13*1), Z3, Z18
+	VMULPD       3648(R9)(R13*1), Z3, Z3
+	VMOVUPD      4096(R9)(R13*1), Z21
+	VMOVUPD      4160(R9)(R13*1), Z22
+	VMOVUPD      Z21, Z23
+	VMOVUPD      Z22, Z24
+	VBROADCASTSD 8(R10), Z25
+	VSUBPD       Z25, Z1, Z1
+	VSUBPD       Z25, Z2, Z2
+	VMAXPD       Z0, Z1, Z1
+	VMAXPD       Z0, Z2, Z2
+	VFMADD231PD  Z1, Z18, Z23
+	VFMADD231PD  Z2, Z3, Z24
+	VBROADCASTSD bits7fefffffffffffff<>+0(SB), Z1
+	VCMPPD       $0x12, Z1, Z19, K1
+	VCMPPD       $0x12, Z1, Z20, K2
+	VBLENDMPD    Z23, Z21, K1, Z16
+	VBLENDMPD    Z24, Z22, K2, Z17
+	VMOVUPD      Z16, 4096(R9)(R13*1)
+	VMOVUPD      Z17, 4160(R9)(R13*1)
+	VMOVUPD      Z18, 3584(R9)(R13*1)
+	VMOVUPD      Z3, 3648(R9)(R13*1)
+	ADDQ         $0x00000080, R12
+	CMPQ         R12, R11
+	JL           label1
 	VZEROUPPER
 	RET
 

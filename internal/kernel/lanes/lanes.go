@@ -54,6 +54,7 @@ type Kernels struct {
 	Merge       func(waits, incomeWaits, leads []Row, c *Clocks, slack float64)
 	Discount    func(claims, premiums, rates []Row, a *Account, persistence, early, slack float64)
 	Walk        func(claims, earned, waits, times, losses []Row, p *Position, rate, horizon, ceiling float64) bool
+	Grow        func(claims, premiums, factors, early, times, losses []Row, p *Position, f *Fund, t *Terms)
 	Until       func(times, losses []Row, due, peaks, next *Row)
 	above       func(a, b *Row) uint64
 }
@@ -66,7 +67,7 @@ func For(level cpu.Level) *Kernels {
 	if k := assembly(level); k != nil {
 		return k
 	}
-	return &Kernels{seed, uniform, exponential, project, cube, logs, exps, affine, addProducts, replace, choose, merge, discount, walk, until, above}
+	return &Kernels{seed, uniform, exponential, project, cube, logs, exps, affine, addProducts, replace, choose, merge, discount, walk, grow, until, above}
 }
 
 // Buffer returns Depth rows.

@@ -16,7 +16,7 @@ import (
 
 // A bench is everything that a kernel can read or write.
 type bench struct {
-	rows     [5][]Row
+	rows     [6][]Row
 	states   []IndexRow
 	last     IndexRow
 	stream   Stream
@@ -25,6 +25,7 @@ type bench struct {
 	position Position
 	clocks   Clocks
 	account  Account
+	fund     Fund
 	open     bool
 	set      Set
 }
@@ -33,6 +34,7 @@ type bench struct {
 func newBench(seed uint64, depth int, awkward ...float64) *bench {
 	random := rand.New(rand.NewPCG(seed, 1))
 	b := &bench{states: make([]IndexRow, depth), mean: *NewMean(0.7), account: Account{Discount: Repeat(1)}}
+	b.fund = Fund{Capital: Repeat(1), Unit: Repeat(1), Surplus: Repeat(2), Discount: Repeat(1)}
 	For(cpu.Portable).Seed(&b.stream, seed)
 	for i := range b.rows {
 		b.rows[i] = make([]Row, depth)
@@ -77,6 +79,12 @@ var exercises = map[string]func(k *Kernels, b *bench){
 	"products":     func(k *Kernels, b *bench) { k.AddProducts(b.rows[0], b.rows[1], &b.rows[2][0]) },
 	"walk": func(k *Kernels, b *bench) {
 		b.open = k.Walk(b.rows[0], b.rows[1], b.rows[2], b.rows[3], b.rows[4], &b.position, 1.1, 5, 0.5)
+	},
+	"dividends": func(k *Kernels, b *bench) {
+		k.Grow(b.rows[0], b.rows[1], b.rows[2], b.rows[3], b.rows[4], b.rows[5], &b.position, &b.fund, &Terms{0.5, 3, 0.9, 1e-3, 12})
+	},
+	"grow": func(k *Kernels, b *bench) {
+		k.Grow(b.rows[0], b.rows[1], b.rows[2], b.rows[3], b.rows[4], b.rows[5], &b.position, &b.fund, &Terms{0, math.MaxFloat64, 1, 1e-3, 12})
 	},
 	"unrecorded walk": func(k *Kernels, b *bench) {
 		b.open = k.Walk(b.rows[0], b.rows[1], b.rows[2], nil, nil, &b.position, 1.1, 5, 0.5)
@@ -171,7 +179,7 @@ func TestWalkDoesNotDrift(t *testing.T) {
 }
 
 func BenchmarkKernels(b *testing.B) {
-	for _, name := range []string{"uniform", "exponential", "normal", "exp", "choose", "merge", "discount", "walk", "unrecorded walk"} {
+	for _, name := range []string{"uniform", "exponential", "normal", "exp", "choose", "merge", "discount", "walk", "unrecorded walk", "grow"} {
 		for _, level := range cpu.Levels() {
 			b.Run(name+"/"+level.String(), func(b *testing.B) {
 				k, state, exercise := For(level), newBench(1, Depth), exercises[name]

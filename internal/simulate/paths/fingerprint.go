@@ -21,15 +21,18 @@ const pathsRevision = 1
 func Fingerprint(m risk.Model) (string, error) {
 	d := digest{sha256.New()}
 	d.write("revision", pathsRevision)
-	if p := m.Periodic; p != nil {
-		d.write("periodic", float64(lanes.Indicator(p.PremiumEarnsInterest)), p.Persistence, p.StartRate)
-		d.amounts(p.Premium)
-		d.amounts(p.Claims)
-		d.amounts(p.Interest)
-	} else {
+	switch {
+	case m.Periodic != nil:
+		d.periodic(m.Periodic)
+	case m.Regimes != nil:
+		d.regimes(m.Regimes)
+	default:
 		d.write("continuous", m.Continuous.PremiumRate)
 		d.flow(&m.Continuous.Claims)
 		d.flow(m.Continuous.Income)
+	}
+	if m.Features.Has(risk.Dividends) {
+		d.write("barrier", m.Barrier)
 	}
 	return hex.EncodeToString(d.Sum(nil)[:16]), m.Features.Within(kernelFeatures, "a job's fingerprint")
 }
@@ -44,6 +47,30 @@ func (d digest) write(label string, numbers ...float64) {
 		bytes = binary.LittleEndian.AppendUint64(bytes, (math.Float64bits(x+0)+1<<(dropped-1))>>dropped)
 	}
 	d.Write(bytes)
+}
+
+func (d digest) periodic(p *risk.Periodic) {
+	d.write("periodic", float64(lanes.Indicator(p.PremiumEarnsInterest)), p.Persistence, p.StartRate)
+	d.amounts(p.Premium)
+	d.amounts(p.Claims)
+	d.amounts(p.Interest)
+}
+
+// regimes also says which states share a law, since they then share its random numbers.
+func (d digest) regimes(r *risk.Regimes) {
+	d.write("regimes", r.First...)
+	for _, row := range r.P {
+		d.write("row", row...)
+	}
+	s := lawsOf(r)
+	for _, amounts := range []byState{s.claims, s.premiums, s.factors, s.early} {
+		for _, l := range amounts.laws {
+			d.law(l)
+		}
+		for _, l := range amounts.lawOf {
+			d.write("state", float64(l))
+		}
+	}
 }
 
 func (d digest) flow(f *risk.Flow) {

@@ -26,7 +26,8 @@ func TestEveryLevelGivesTheSamePaths(t *testing.T) {
 			c.Income = model.Poisson(0.3, arbitrary.Chain(r))
 			m = c
 		}
-		p := testkit.Must(New(t.Context(), testkit.Must(risk.Compile(m))))
+		m = arbitrary.Pick(r, "model", m, m, arbitrary.Planned(r))
+		p := testkit.Must(New(t.Context(), testkit.Must(risk.Compile(m)), 20))
 		var want []Bucket
 		for _, p.Level = range cpu.Levels() {
 			peaks := NewSketch()

@@ -19,10 +19,10 @@ import (
 // Supports lists the features of the models whose paths can be run. Those that the kernels lack take the general step.
 const Supports = kernelFeatures
 
-// kernelFeatures are those of the first release, which the vector kernels and the fingerprint cover.
+// kernelFeatures are those that the vector kernels and the fingerprint cover.
 const kernelFeatures = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain |
 	risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest |
-	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome
+	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome | risk.Switching | risk.NegativeReturn | risk.Dividends
 
 // A Process is a model with the samplers of its draws. Those that the model has no use for are zero.
 type Process struct {
@@ -34,16 +34,24 @@ type Process struct {
 	// Level chooses the kernels, and has no effect on any draw.
 	Level cpu.Level
 
+	regimes regimes
 	newStep stepMaker // nil if the kernels cover the model
 }
 
-// New returns the process that draws as the model says. The caller has checked its features against Supports.
-func New(ctx context.Context, m risk.Model) (*Process, error) {
+// New returns the process that draws as the model says, up to the horizon. The caller has checked its features against Supports.
+func New(ctx context.Context, m risk.Model, horizon float64) (*Process, error) {
+	if m.Continuous != nil && m.Features.Has(risk.Dividends) {
+		return nil, fault.Unsupportedf("simulation does not cover Dividends around a Continuous model; use a periodic one")
+	}
 	p := &Process{Model: m, Level: cpu.Best()}
 	if m.Features.Has(^kernelFeatures) {
 		p.newStep = stepOf(m)
 	}
 	var errs [4]error
+	if m.Regimes != nil {
+		p.regimes, errs[0] = newRegimes(ctx, m.Regimes, horizon)
+		return p, errs[0]
+	}
 	if periodic := m.Periodic; periodic != nil {
 		p.Claims, errs[0] = sample.Of(ctx, periodic.Claims)
 		p.Premiums, errs[1] = sample.Of(ctx, periodic.Premium)
@@ -61,7 +69,7 @@ func New(ctx context.Context, m risk.Model) (*Process, error) {
 
 // Steps returns about how many periods, or claims and incomes, a path has within the horizon.
 func (p *Process) Steps(horizon float64) float64 {
-	if p.Periodic != nil || horizon == 0 {
+	if p.Continuous == nil || horizon == 0 {
 		return horizon
 	}
 	steps := arrivals(p.Continuous.Claims.Waits, horizon)
@@ -79,24 +87,27 @@ func arrivals(waits *law.Law, horizon float64) float64 {
 	return horizon / waits.LimitedMean(horizon)
 }
 
-// The work of starting a path, of one step in a kernel and of one general step, in the unit of sample.Sampler.
-const setUpCost, kernelCost, generalCost = 16, 0.5, 20
+// The work of starting a path, of one step in a kernel, of one for a fund and of one general step, in the unit of sample.Sampler.
+const setUpCost, kernelCost, fundCost, generalCost = 16, 0.5, 1.5, 20
 
 // Cost returns the work of a path of about the given number of steps, in the unit of sample.Sampler.
 // It allows for the steps that a path idles while the rest of its cohort finishes.
 func (p *Process) Cost(steps float64) float64 {
-	if p.Periodic == nil {
+	if p.Continuous != nil {
 		steps += 2*math.Sqrt(steps) + lanes.Depth/2
 	}
-	return setUpCost + steps*p.stepCost()
+	return setUpCost + p.regimes.setUp + steps*p.stepCost()
 }
 
 func (p *Process) stepCost() float64 {
 	walk := kernelCost
-	if p.newStep != nil {
+	switch {
+	case p.newStep != nil:
 		walk = generalCost
+	case p.hasFund():
+		walk = fundCost
 	}
-	return walk + p.Claims.Cost + p.Premiums.Cost + p.Interest.Cost + p.Waits.Cost + p.IncomeWaits.Cost
+	return walk + p.regimes.cost + p.Claims.Cost + p.Premiums.Cost + p.Interest.Cost + p.Waits.Cost + p.IncomeWaits.Cost
 }
 
 // Walks returns how many times a path is run to serve the given number of capitals.

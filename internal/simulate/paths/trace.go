@@ -16,7 +16,7 @@ type Trace struct {
 
 // Points returns about how many points a trace has.
 func (p *Process) Points(horizon float64) float64 {
-	if p.Periodic != nil {
+	if p.Continuous == nil {
 		return horizon + 1
 	}
 	return 2 * (p.Steps(horizon) + 1)
@@ -36,7 +36,7 @@ func (p *Process) Traces(ctx context.Context, runner *Runner, count int, capital
 
 func (p *Process) trace(w *Walker, c Cohort, capital, horizon float64, out []Trace) {
 	for lane := range out {
-		out[lane].add(0, capital)
+		out[lane].add(0, min(capital, p.Ceiling()))
 	}
 	level, deadline := w.Level(Allowing(capital)), Allowing(horizon)
 	w.Walk(c, deadline, Allowing(capital), func() {

@@ -29,6 +29,7 @@ const (
 	incomeWaits
 	interestRates
 	stepDraws // whatever the general step draws for itself
+	regimeStates
 	ingredients
 )
 
@@ -57,6 +58,8 @@ type Walker struct {
 	waits, earned, amounts, rates []lanes.Row
 	premiumRate                   float64
 
+	fund *fund // nil unless the model needs one
+
 	step   step // nil if the kernels take the steps
 	states []state
 }
@@ -65,13 +68,23 @@ type Walker struct {
 func (p *Process) NewWalker(interrupt *sample.Interrupt) *Walker {
 	w := &Walker{
 		Position: new(lanes.Position), Times: lanes.Buffer(), Losses: lanes.Buffer(), amounts: lanes.Buffer(), rates: lanes.Buffer(),
-		kernels: lanes.For(p.Level), interrupt: interrupt, periodic: p.Periodic != nil, stepCost: p.stepCost(),
+		kernels: lanes.For(p.Level), interrupt: interrupt, periodic: p.Continuous == nil, stepCost: p.stepCost(),
 	}
 	for i := range w.sources {
 		w.sources[i] = sample.NewSource(w.kernels, interrupt)
 	}
-	w.Claims = p.Claims.Start(w.sources[claimSizes])
+	if p.Regimes == nil {
+		w.Claims = p.Claims.Start(w.sources[claimSizes])
+	}
+	if p.hasFund() {
+		w.fund = newFund(p)
+	}
+	if w.periodic {
+		w.waits, w.earned, w.premiumRate = slices.Repeat([]lanes.Row{lanes.Repeat(1)}, lanes.Depth), lanes.Buffer(), 1
+	}
 	switch {
+	case p.Regimes != nil:
+		w.switching(p)
 	case w.periodic:
 		w.periods(p)
 	case p.Continuous.Income == nil:
@@ -82,6 +95,7 @@ func (p *Process) NewWalker(interrupt *sample.Interrupt) *Walker {
 	switch {
 	case p.newStep != nil:
 		w.step, w.states = p.newStep(w.sources[stepDraws]), make([]state, lanes.Width)
+	case w.fund != nil:
 	case p.HasInterest():
 		w.discount(p.Periodic)
 	default: // premiums count for a little more than they are, so that a surplus of zero cannot be rounded into ruin
@@ -93,7 +107,7 @@ func (p *Process) NewWalker(interrupt *sample.Interrupt) *Walker {
 func (w *Walker) oneFlow(p *Process) {
 	waits := p.Waits.Start(w.sources[claimWaits])
 	w.waits, w.premiumRate = lanes.Buffer(), p.Continuous.PremiumRate
-	w.earned, w.rewind = w.waits, func() {}
+	w.earned, w.rewind = w.waits, w.Claims.Rewind
 	w.draw = func(rows int) {
 		waits(w.waits[:rows])
 		w.Claims.Fill(w.amounts[:rows], nil)
@@ -106,6 +120,7 @@ func (w *Walker) twoFlows(p *Process) {
 	w.waits, w.Leads, w.premiumRate = lanes.Buffer(), lanes.Buffer(), p.Continuous.PremiumRate
 	w.earned, w.Premiums = w.waits, p.Premiums.Start(w.sources[premiumSizes])
 	w.rewind = func() {
+		w.Claims.Rewind()
 		w.Premiums.Rewind()
 		waits(w.waits[:1])
 		otherWaits(isIncome[:1])
@@ -122,9 +137,8 @@ func (w *Walker) twoFlows(p *Process) {
 }
 
 func (w *Walker) periods(p *Process) {
-	w.waits, w.earned, w.premiumRate = slices.Repeat([]lanes.Row{lanes.Repeat(1)}, lanes.Depth), lanes.Buffer(), 1
 	w.Premiums = p.Premiums.Start(w.sources[premiumSizes])
-	w.rewind = w.Premiums.Rewind
+	w.rewind = func() { w.Premiums.Rewind(); w.Claims.Rewind() }
 	w.draw = func(rows int) {
 		w.Premiums.Fill(w.earned[:rows], nil)
 		w.Claims.Fill(w.amounts[:rows], nil)
@@ -132,6 +146,9 @@ func (w *Walker) periods(p *Process) {
 	if p.HasInterest() {
 		interest := p.Interest.Start(w.sources[interestRates])
 		w.then(interest.Rewind, func(rows int) { interest.Fill(w.rates[:rows], nil) })
+	}
+	if w.fund != nil { // 1 + I(n) is Persistence × (1 + I(n−1)) plus this
+		w.then(func() {}, func(rows int) { w.kernels.Affine(w.rates[:rows], 1-p.Periodic.Persistence, 1, 0, math.Inf(1)) })
 	}
 }
 
@@ -175,7 +192,9 @@ func (w *Walker) walk(c Cohort, horizon, ceiling float64, visit func()) {
 	for lane := range w.states {
 		w.states[lane].time.value = w.Time[lane]
 	}
-	w.Claims.Rewind()
+	if w.fund != nil {
+		w.fund.open(ceiling, horizon)
+	}
 	w.rewind()
 	for open := horizon > 0; open; {
 		rows := lanes.Depth
@@ -187,9 +206,12 @@ func (w *Walker) walk(c Cohort, horizon, ceiling float64, visit func()) {
 			return
 		}
 		w.Times, w.Losses = w.Times[:rows], w.Losses[:rows]
-		if w.step != nil {
+		switch {
+		case w.step != nil:
 			open = w.takeSteps(horizon) && open
-		} else {
+		case w.fund != nil:
+			open = w.grow() && open
+		default:
 			times := w.Times
 			if visit == nil { // nobody would read them
 				times = nil
@@ -222,10 +244,13 @@ func (w *Walker) Passage(lane int, level float64) (row int) {
 	return row
 }
 
-// Surplus returns what is left of a capital after one of the steps just taken.
+// Surplus returns what is left after one of the steps just taken, of the capital that the walk was given.
 func (w *Walker) Surplus(row, lane int, capital float64) float64 {
 	surplus := w.Level(capital) - w.Losses[row][lane]
-	if w.Discounts != nil {
+	switch {
+	case w.fund != nil:
+		surplus = min(w.amounts[row][lane], w.fund.barrier)
+	case w.Discounts != nil:
 		surplus /= w.Discounts[row][lane]
 	}
 	if math.IsNaN(surplus) { // premiums have overflowed

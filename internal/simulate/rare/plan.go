@@ -76,12 +76,12 @@ func New(ctx context.Context, q risk.Question) (*Plan, error) {
 		}
 	}
 	err := q.Uses().Within(Supports, Name)
-	switch claims := claimsOf(m); {
+	switch {
 	case len(open) == 0 && !q.InPeriod:
 		err = nil
 	case err != nil:
 		err = fmt.Errorf("%w; use plain simulation or a recursion", err)
-	case claims.Law != nil && claims.Law.MGFLimit() == 0:
+	case claimsOf(m).Law != nil && claimsOf(m).Law.MGFLimit() == 0:
 		err = p.addLadders(ctx, m, open)
 	default:
 		err = p.addTilts(ctx, withLowerLimit(m, q.MaxCapital(), q.MaxHorizon()), open)

@@ -29,6 +29,10 @@ type Source struct {
 	interrupt *Interrupt
 	streams   []*lanes.Stream
 	queues    []*queue
+
+	branched bool // some sampler draws from a branch
+	key      uint64
+	seeds    int // how often the key has been set
 }
 
 // NewSource returns a source with no streams yet.
@@ -37,10 +41,11 @@ func NewSource(kernels *lanes.Kernels, interrupt *Interrupt) *Source {
 }
 
 // Used reports whether any sampler draws from the source. If none does, it needs no seed.
-func (s *Source) Used() bool { return len(s.streams)+len(s.queues) > 0 }
+func (s *Source) Used() bool { return len(s.streams)+len(s.queues) > 0 || s.branched }
 
 // Seed moves every sampler to the start of the sequence that belongs to the key.
 func (s *Source) Seed(key uint64) {
+	s.key, s.seeds = key, s.seeds+1
 	for i, stream := range s.streams {
 		s.Kernels.Seed(stream, lanes.Branch(key, uint64(i)))
 	}
@@ -52,6 +57,26 @@ func (s *Source) Seed(key uint64) {
 func (s *Source) stream() *lanes.Stream {
 	s.streams = append(s.streams, new(lanes.Stream))
 	return s.streams[len(s.streams)-1]
+}
+
+// onBranch returns the sampler with streams that depend on the number, and not on what else draws from its source.
+// They are seeded when it first draws, so a sampler that a path never reaches costs nothing.
+func (r Sampler) onBranch(number int) Sampler {
+	return Sampler{r.Cost, func(parent *Source) Fill {
+		own := NewSource(parent.Kernels, parent.interrupt)
+		fill, seeds := r.Start(own), 0
+		if !own.Used() {
+			return fill
+		}
+		parent.branched = true
+		return func(dst []lanes.Row) {
+			if seeds != parent.seeds {
+				seeds = parent.seeds
+				own.Seed(lanes.Branch(parent.key, ^uint64(number))) // the parent's own streams count up from 0
+			}
+			fill(dst)
+		}
+	}}
 }
 
 // A queue hands out draws one at a time.

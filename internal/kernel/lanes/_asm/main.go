@@ -22,6 +22,8 @@ type (
 	Clocks   struct{}
 	Account  struct{}
 	Position struct{}
+	Fund     struct{}
+	Terms    struct{}
 )
 
 func main() {
@@ -38,6 +40,7 @@ func main() {
 		m.mergeKernel()
 		m.discountKernel()
 		m.walkKernel()
+		m.growKernel()
 		m.untilKernel()
 		m.aboveKernel()
 	}

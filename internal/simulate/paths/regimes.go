@@ -1,0 +1,110 @@
+package paths
+
+import (
+	"context"
+	"slices"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/kernel/lanes"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/simulate/sample"
+)
+
+// byState holds the distinct laws of one amount, and the number of each state's.
+type byState struct {
+	laws  []*law.Law
+	lawOf []int
+}
+
+// stateLaws are the laws of regimes. A factor is 1 + I, and early is 1 if the premium earns it and otherwise 0.
+type stateLaws struct{ claims, premiums, factors, early byState }
+
+func lawsOf(r *risk.Regimes) (s stateLaws) {
+	growth := map[[2]*law.Law]*law.Law{} // so that states which share their interest share their factor
+	for _, p := range r.States {
+		interest := [2]*law.Law{p.Return}
+		if p.Return == nil {
+			interest[1] = p.Interest.Law
+		}
+		if growth[interest] == nil {
+			growth[interest] = p.Growth()
+		}
+		s.claims.add(p.Claims.Law)
+		s.premiums.add(p.Premium.Law)
+		s.factors.add(growth[interest])
+		s.early.add(law.Point(float64(lanes.Indicator(p.PremiumEarnsInterest))))
+	}
+	return s
+}
+
+func (b *byState) add(l *law.Law) {
+	i := slices.Index(b.laws, l)
+	if i < 0 {
+		i, b.laws = len(b.laws), append(b.laws, l)
+	}
+	b.lawOf = append(b.lawOf, i)
+}
+
+// sampler makes no table for a law that only states which are not needed have.
+func (b byState) sampler(ctx context.Context, chain sample.Regimes, needed []bool) (_ sample.Switched, err error) {
+	if !slices.ContainsFunc(b.laws, func(l *law.Law) bool { return !l.Constant() }) {
+		values := make([]float64, len(b.lawOf))
+		for state, l := range b.lawOf {
+			values[state] = b.laws[l].Min()
+		}
+		return chain.Constants(values), nil
+	}
+	samplers := make([]sample.Sampler, len(b.laws))
+	for state, l := range b.lawOf {
+		if needed[state] && samplers[l].Start == nil {
+			if samplers[l], err = sample.Law(ctx, b.laws[l], 0); err != nil {
+				return sample.Switched{}, err
+			}
+		}
+	}
+	return chain.Switch(samplers, b.lawOf), nil
+}
+
+// regimes holds the samplers of a model whose laws a chain picks.
+type regimes struct {
+	chain                            sample.Regimes
+	claims, premiums, factors, early sample.Switched
+	cost, setUp                      float64 // of one period, and of a path besides
+}
+
+func newRegimes(ctx context.Context, r *risk.Regimes, horizon float64) (regimes, error) {
+	g := regimes{chain: sample.NewRegimes(r.P, r.First)}
+	laws, needed := lawsOf(r), g.chain.Needed(len(r.States), Allowing(horizon))
+	var errs [4]error
+	g.claims, errs[0] = laws.claims.sampler(ctx, g.chain, needed)
+	g.premiums, errs[1] = laws.premiums.sampler(ctx, g.chain, needed)
+	g.factors, errs[2] = laws.factors.sampler(ctx, g.chain, needed)
+	g.early, errs[3] = laws.early.sampler(ctx, g.chain, needed)
+	g.cost = g.chain.Cost
+	for _, amounts := range []sample.Switched{g.claims, g.premiums, g.factors, g.early} {
+		g.cost, g.setUp = g.cost+amounts.Cost, g.setUp+amounts.SetUp
+	}
+	return g, fault.First(errs[:]...)
+}
+
+// switching draws each period's state, and then its amounts.
+func (w *Walker) switching(p *Process) {
+	g := p.regimes
+	history := g.chain.Start(w.sources[regimeStates])
+	w.rewind, w.draw = history.Rewind, history.Advance
+	then := func(amounts sample.Switched, ingredient int, dst []lanes.Row) {
+		fill := amounts.Start(w.sources[ingredient], history)
+		w.then(func() {}, func(rows int) { fill(dst[:rows]) })
+	}
+	then(g.claims, claimSizes, w.amounts)
+	then(g.premiums, premiumSizes, w.earned)
+	if p.HasInterest() {
+		then(g.factors, interestRates, w.rates)
+	} else if w.fund != nil {
+		copy(w.rates, w.waits) // factors of 1
+	}
+	if p.Features.Has(risk.PremiumEarnsInterest) {
+		then(g.early, interestRates, w.fund.early)
+	}
+}
