@@ -2,6 +2,7 @@ package ruin_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -194,4 +195,42 @@ func TestBootstrapAgainstTheErrorOfAMean(t *testing.T) {
 	}
 	_, err := ruin.Bootstrap(t.Context(), sample, fit, 10, 0, 1, nil)
 	testkit.Refused(t, err, ruin.ErrInvalid, "at least 39")
+}
+
+// With exponential claims of a fitted mean μ, the capital is ln(μ/(c·target))/(1/μ − 1/c), and rises with μ.
+func TestBootstrapOfCapitalAgainstItsClosedForm(t *testing.T) {
+	const target, resamples = 0.01, 199
+	sample := testkit.Must(dist.Exponential{Rate: 1}.Sample(60, 2))
+	for _, premium := range []float64{2, 1.05 * testkit.Must(dist.Empirical(sample).Mean())} {
+		var capitals []float64
+		e := testkit.Must(ruin.BootstrapCapital(t.Context(), sample, func(sample []float64) model.Model {
+			mean := testkit.Must(dist.Empirical(sample).Mean())
+			capital := math.MaxFloat64
+			if mean < premium {
+				capital = math.Log(mean/premium/target) / (1/mean - 1/premium)
+			}
+			capitals = append(capitals, capital)
+			return model.Continuous{PremiumRate: premium, Claims: model.Poisson(1, dist.Exponential{Rate: 1 / mean})}
+		}, resamples, target, ruin.Forever, nil))
+		slices.Sort(capitals[1:])
+		testkit.Near(t, "the capital", e.Value, capitals[0], 1e-6)
+		testkit.Near(t, "the 2.5th percentile", e.Lower, capitals[5], 2e-3)
+		testkit.Near(t, "the 97.5th percentile", e.Upper, capitals[195], 2e-3)
+		if unbounded := premium < 2; unbounded != (e.Upper == math.MaxFloat64) || unbounded != (e.Error == math.MaxFloat64) {
+			t.Errorf("at a premium of %v, got %+v", premium, e)
+		}
+	}
+}
+
+// Resamples are solved on fewer lattices than any answer that reports its error.
+func TestResamplesAgreeWithFullSolves(t *testing.T) {
+	sample := testkit.Must(dist.LogNormal{Sigma: 1}.Sample(300, 4))
+	var full []float64
+	e := testkit.Must(ruin.Bootstrap(t.Context(), sample, func(sample []float64) model.Model {
+		m := perPeriod(2, dist.Empirical(sample))
+		full = append(full, testkit.Must(ruin.Probability(t.Context(), m, 15, 20, &ruin.Options{Tolerance: 1e-4})).Value)
+		return m
+	}, 39, 15, 20, nil))
+	testkit.Near(t, "the least", e.Lower, slices.Min(full), 2e-3)
+	testkit.Near(t, "the greatest", e.Upper, slices.Max(full), 2e-3)
 }

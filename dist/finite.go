@@ -37,7 +37,9 @@ func Empirical(sample []float64) Law {
 	var form *law.Law
 	err := checkValues("Empirical sample", sample)
 	if err == nil {
-		form = law.Table(sample, slices.Repeat([]float64{1}, len(sample)))
+		sorted := slices.Clone(sample)
+		slices.Sort(sorted) // several times as quick as the stable sort of atoms
+		form = law.Table(sorted, slices.Repeat([]float64{1}, len(sample)))
 		err = representable(Finite{}, form)
 	}
 	return &prepared{flat: form, err: err}

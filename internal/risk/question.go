@@ -19,8 +19,13 @@ type Options struct {
 	Progress   func(done, total int)
 	// ValuesOnly is set by a search that has no use for the bounds of a probe, so that a method may leave them at 0 and 1.
 	ValuesOnly bool
+	// Probe is set by a search for any table of its own, which no caller will hold against another.
+	Probe bool
 	// Enough is a relative error that will do for a search's probe, if it is computed. Simulated ones all keep the same paths.
 	Enough float64
+	// Negligible is a probability below which a probe needs no relative accuracy, and Hasty is as in refine.Goal.
+	Negligible float64
+	Hasty      bool
 	// Sharpness asks for brackets that are narrower than usual by so many halvings, where a method can afford them.
 	Sharpness int
 }
@@ -43,6 +48,7 @@ func (o Options) Check() error {
 func (o Options) NewGoal() refine.Goal {
 	goal, _ := refine.NewGoal(o.Tolerance)
 	goal.Aim, goal.Accept = max(goal.Aim, o.Enough), max(goal.Accept, o.Enough)
+	goal.Floor, goal.Hasty = max(goal.Floor, o.Negligible), o.Hasty
 	return goal
 }
 

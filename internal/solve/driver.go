@@ -22,6 +22,12 @@ func (l List) Table(ctx context.Context, q risk.Question, capitals, horizons []f
 	if answers == nil {
 		return nil, err
 	}
+	if !q.InPeriod {
+		orderBounds(answers)
+	}
+	if err == nil && needsUltimate(&q, answers) {
+		err = l.limitByUltimate(ctx, q, answers)
+	}
 	return q.Grid(capitals, horizons, answers), fault.First(err, miss(&q, answers))
 }
 

@@ -186,7 +186,9 @@ func (s scheme) Read(ctx context.Context, step float64) error {
 
 func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 	l := s.layout.at(step)
-	if s.ValuesOnly && !tight {
+	// The steps of a sample are too small for a bracket to close in on one.
+	unsettled := func(c *refine.Cell) bool { return c.Error() > c.Limit/10 }
+	if s.ValuesOnly && (!tight || s.layout.sampled && !slices.ContainsFunc(slices.Concat(s.cells...), unsettled)) {
 		return nil
 	}
 	// Bounds are only of first order in the step. At a hundredth of the scale they are a few percent of a capital apart.

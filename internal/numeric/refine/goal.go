@@ -19,6 +19,8 @@ type Goal struct {
 	Aim    float64 // refine until this is met
 	Accept float64 // report a miss only beyond this
 	Floor  float64 // errors are judged against values of at least this
+	// Hasty lets two lattices that agree stand for an estimate of the error, for a caller that reports none.
+	Hasty bool
 }
 
 // NewGoal checks a caller's tolerance. Zero aims at 1e-6 and, where that costs too much, accepts 1e-3.

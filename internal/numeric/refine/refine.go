@@ -82,12 +82,12 @@ func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell)
 			return false, err
 		}
 		for i, c := range cells {
-			if c.extrapolate(); i%1024 == 0 && ctx.Err() != nil {
+			if c.extrapolate(g.Hasty); i%1024 == 0 && ctx.Err() != nil {
 				return false, ctx.Err()
 			}
 		}
 		cost, jumps := s.Cost(step/2), s.Jumps(step)
-		if level < MinLevels && cost <= MaxWork {
+		if level < MinLevels && cost <= MaxWork && !(g.Hasty && level > 1 && g.worst(cells) <= g.Aim) {
 			continue
 		}
 		// Where the probability jumps or is 0, the bracket may close although the values do not settle.
@@ -173,13 +173,17 @@ func (g Goal) worst(cells []*Cell) float64 {
 }
 
 // extrapolate takes in the latest reading.
-func (c *Cell) extrapolate() {
+func (c *Cell) extrapolate(hasty bool) {
 	if c.levels = append(c.levels, c.Value); math.IsInf(c.Roughness, 1) {
 		c.levels = c.levels[len(c.levels)-1:]
 	}
 	limit, err := Extrapolate(c.levels)
 	if n := len(c.levels); n > 1 {
-		err += c.Skew * math.Abs(c.levels[n-1]-c.levels[n-2])
+		change := c.levels[n-1] - c.levels[n-2]
+		if hasty && n < MinLevels && c.Value > 0 { // one round of extrapolation, whose own size is the error
+			limit, err = c.Value+change/3, math.Abs(change)/3
+		}
+		err += c.Skew * math.Abs(change)
 	}
 	const margin = 2 // atoms off the lattice add errors that follow no series
 	hidden := c.Unresolved

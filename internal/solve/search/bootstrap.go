@@ -110,7 +110,8 @@ const unreachable = math.MaxFloat64
 // replicate returns the statistic of each resample in turn, up to the first that fails.
 func (b Bootstrap) replicate(ctx context.Context, o solve.Options, s statistic) ([]float64, error) {
 	each := o
-	each.Workers, each.Progress, each.ValuesOnly, each.Enough = 1, nil, true, resampleTolerance
+	each.Workers, each.Progress = 1, nil
+	each.ValuesOnly, each.Enough, each.Hasty = true, resampleTolerance, true
 	var turn sync.Mutex // the caller's functions run one at a time
 	inTurn := func(f func()) {
 		turn.Lock()

@@ -79,6 +79,7 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 	known, _ := newEvidence(target)
 	goal := p.NewGoal()
 	s := &capitalSearch{evidence: known, problem: p, methods: methods, horizon: horizon, span: surplusSpan(p.Compiled)}
+	s.problem.Probe = true
 	simulated := p.Method == solve.RareEvent
 	if !simulated {
 		s.problem.Tolerance, s.problem.ValuesOnly = max(goal.Accept, roughTolerance), true
@@ -92,7 +93,7 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 	needed := func() float64 {
 		return p.Tolerance * min(max(max(value, math.SmallestNonzeroFloat64)*s.rate/2, 1e-4), 1)
 	}
-	for range maxRounds {
+	for round := 0; round < maxRounds && !(p.ValuesOnly && width+noise <= goal.Aim*value); round++ {
 		s.problem.Tolerance, s.problem.ValuesOnly = needed(), p.ValuesOnly
 		if err := s.probe(ctx, s.around(value)); err != nil {
 			return s.stopped(err)

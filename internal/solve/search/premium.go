@@ -131,7 +131,7 @@ func (s *premiumSearch) at(ctx context.Context, premium, off float64) (point, er
 
 func (s *premiumSearch) solve(ctx context.Context, premium, enough float64, bounds bool) (point, error) {
 	o := s.options
-	o.Enough, o.ValuesOnly = enough, !bounds
+	o.Probe, o.Enough, o.ValuesOnly = true, enough, !bounds
 	charged, err := solve.New(s.charging(premium), o)
 	if err != nil {
 		return point{}, err

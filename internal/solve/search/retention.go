@@ -92,6 +92,7 @@ type retentionSearch struct {
 	capital, horizon float64
 
 	best    Retention
+	least   float64       // its rank
 	net     solve.Problem // at that level
 	failure error
 }
@@ -99,14 +100,15 @@ type retentionSearch struct {
 // ruin returns the probability at a level, or +Inf if there is none to be had.
 func (s *retentionSearch) ruin(ctx context.Context, level float64) float64 {
 	// Levels are told apart to about 0.1%, and the errors of neighbouring ones are much alike.
-	const enough = 1e-4
+	// Far below any chance that matters, they are ranked by the most that their ruin may be.
+	const enough, negligible = 1e-4, 1e-30
 	if s.failure != nil {
 		return math.Inf(1)
 	}
 	var ruin model.Estimate
 	net, err := netOf(s.gross, s.treaty, level)
 	if err == nil {
-		net.Enough, net.ValuesOnly = enough, true
+		net.Enough, net.Negligible, net.ValuesOnly = enough, negligible, true
 		ruin, err = net.Probability(ctx, s.capital, s.horizon)
 	}
 	if fault.Declined(err) { // at the edge of a profit a level can be too costly to solve, and is then far from the best
@@ -115,10 +117,14 @@ func (s *retentionSearch) ruin(ctx context.Context, level float64) float64 {
 	if s.failure = usable(err); s.failure != nil {
 		return math.Inf(1)
 	}
-	if best := s.best.Ruin; best.Kind == "" || ruin.Value < best.Value || ruin.Value == best.Value && level > s.best.Level {
-		s.best, s.net = Retention{Level: level, Ruin: ruin}, net
+	rank := ruin.Value
+	if rank < negligible {
+		rank += ruin.Error
 	}
-	return ruin.Value
+	if s.best.Ruin.Kind == "" || rank < s.least || rank == s.least && level > s.best.Level {
+		s.best, s.least, s.net = Retention{Level: level, Ruin: ruin}, rank, net
+	}
+	return rank
 }
 
 // stopped returns the safest level so far if the context has ended, and otherwise nothing.
