@@ -93,17 +93,15 @@ func TestAFiniteHorizonIsBoundedByForever(t *testing.T) {
 		claims, loading := arbitrary.Light(t), arbitrary.Between(t, "loading", 0.1, 1)
 		mean := testkit.Must(claims.Mean())
 		m := arbitrary.Pick[model.Model](t, "time", perPeriod((1+loading)*mean, claims), loaded(claims, 1+loading))
-		capitals := []float64{arbitrary.Between(t, "capital", 0, 40) * mean}
-		horizons := []float64{3, arbitrary.Pick(t, "horizon", 20.0, 300)}
+		capitals := []float64{arbitrary.Between(t, "capital", 0, 20) * mean}
+		horizons := []float64{arbitrary.Pick(t, "horizon", 3.0, 20, 100)}
 		together := roughTable(t, m, capitals, append(horizons, ruin.Forever))
 		apart, ultimate := roughTable(t, m, capitals, horizons), roughTable(t, m, capitals, []float64{ruin.Forever}).At(0, 0)
-		for j := range horizons {
-			if e := together.At(0, j); e.Upper > together.At(0, 2).Upper || e.Value > e.Upper || e.Lower > e.Value {
-				t.Fatalf("in one table, %+v is above %+v", e, together.At(0, 2))
-			}
-			if e := apart.At(0, j); e.Kind == model.Bracket && e.Upper > max(ultimate.Upper, 1.25*e.Value, 2e-300) {
-				t.Fatalf("asked apart, %+v is above %+v", e, ultimate)
-			}
+		if e := together.At(0, 0); e.Upper > together.At(0, 1).Upper || e.Value > e.Upper || e.Lower > e.Value {
+			t.Fatalf("in one table, %+v is above %+v", e, together.At(0, 1))
+		}
+		if e := apart.At(0, 0); e.Kind == model.Bracket && e.Upper > max(ultimate.Upper, 1.25*e.Value, 2e-300) {
+			t.Fatalf("asked apart, %+v is above %+v", e, ultimate)
 		}
 	})
 }

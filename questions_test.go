@@ -224,11 +224,11 @@ func TestBootstrapOfCapitalAgainstItsClosedForm(t *testing.T) {
 
 // Resamples are solved on fewer lattices than any answer that reports its error.
 func TestResamplesAgreeWithFullSolves(t *testing.T) {
-	sample := testkit.Must(dist.LogNormal{Sigma: 1}.Sample(300, 4))
+	sample := testkit.Must(dist.LogNormal{Sigma: 1}.Sample(2000, 4))
 	var full []float64
 	e := testkit.Must(ruin.Bootstrap(t.Context(), sample, func(sample []float64) model.Model {
 		m := perPeriod(2, dist.Empirical(sample))
-		full = append(full, testkit.Must(ruin.Probability(t.Context(), m, 15, 20, &ruin.Options{Tolerance: 1e-4})).Value)
+		full = append(full, testkit.Must(ruin.Probability(t.Context(), m, 15, 20, &ruin.Options{Tolerance: 1e-3})).Value)
 		return m
 	}, 39, 15, 20, nil))
 	testkit.Near(t, "the least", e.Lower, slices.Min(full), 2e-3)

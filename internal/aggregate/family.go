@@ -76,6 +76,9 @@ func (f *family) CDF(x float64) float64 {
 }
 
 func (f *family) Survival(x float64) float64 {
+	if start := f.Start(); start > 0 && x <= (start+f.span/2)*(1+law.Slack) { // what lies below is lost beside 1
+		return 1
+	}
 	r := f.Read(f.at(x))
 	return min(max(r.Above+f.bound*r.Error, 0), 1)
 }

@@ -108,7 +108,7 @@ func short(q *risk.Question, e *model.Estimate) bool {
 }
 
 func worseThan(limit float64) selector {
-	return func(q *risk.Question, e *model.Estimate) bool { return relative(q, e) > max(limit, q.Tolerance) }
+	return func(q *risk.Question, e *model.Estimate) bool { return relative(q, e) > max(limit, q.Tolerance, q.Enough) }
 }
 
 // tooRare picks the cells for the rare-event estimator. A finite horizon too long for plain paths is too long for it.
@@ -118,7 +118,7 @@ func tooRare(q *risk.Question, e *model.Estimate) bool {
 		ultimate = 1e-3 // which the estimator reaches in a moment
 	)
 	if risk.Endless(q.MaxHorizon()) {
-		return relative(q, e) > max(ultimate, q.Tolerance)
+		return relative(q, e) > max(ultimate, q.Tolerance, q.Enough)
 	}
 	return e.Kind != "" && relative(q, e) > max(fewRuins, q.Tolerance)
 }

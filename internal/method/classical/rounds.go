@@ -67,7 +67,7 @@ func (c *Cell) SetBound(rounding law.Rounding, value, err float64) {
 
 // Answer runs rounds until all the given cells of a question have their answers. It reports progress in cells.
 func Answer(ctx context.Context, q risk.Question, s Scheme, open []*Cell) error {
-	r := round{Scheme: s, goal: q.Goal, grid: Grid{Options: conv.Options{Workers: q.Workers}}}
+	r := round{Scheme: s, goal: q.Goal, valuesOnly: q.ValuesOnly, grid: Grid{Options: conv.Options{Workers: q.Workers}}}
 	r.coefficient = sync.OnceValue(func() float64 {
 		coefficient, err := tilt.Coefficient(q.Model)
 		if err != nil {
@@ -90,6 +90,7 @@ func Answer(ctx context.Context, q risk.Question, s Scheme, open []*Cell) error 
 type round struct {
 	Scheme
 	goal        refine.Goal
+	valuesOnly  bool
 	coefficient func() float64 // of adjustment, or 0
 	short       float64        // the rounds that ran out of budget; each makes work dearer for the next
 
@@ -159,7 +160,7 @@ func (r *round) Read(ctx context.Context, step float64) error {
 }
 
 // Bracket takes the grid on which two bounds cost no more than the last reading, or else a few milliseconds.
-func (r *round) Bracket(ctx context.Context, _ float64, _ bool) error {
+func (r *round) Bracket(ctx context.Context, _ float64, tight bool) error {
 	const cheap = 3e6
 	g := r.grid
 	for r.Scheme.Cost(g, r.lead) <= cheap {
@@ -167,6 +168,9 @@ func (r *round) Bracket(ctx context.Context, _ float64, _ bool) error {
 	}
 	g.Step *= 2
 	r.bounded = slices.DeleteFunc(slices.Clone(r.cells), func(c *Cell) bool { return c.Optional && !r.goal.Met(&c.Cell) })
+	if r.valuesOnly && !tight {
+		return nil
+	}
 	for _, rounding := range []law.Rounding{law.Down, law.Up} {
 		if err := r.Bound(ctx, g, rounding, r.bounded); err != nil {
 			return err

@@ -28,11 +28,16 @@ func (p *Problem) firstClaimRuin(ctx context.Context) [][]refine.Reading {
 		faint       = 1e-4 // the chance of a run whose steps are lost among those of two claims
 		maxRuns     = 64
 		maxCapitals = 4096
-		detail      = 1024 // steps to the scale, which no affordable lattice has
+		detail      = 512 // steps to the scale, which few affordable lattices have
+		near        = 8   // scales, past which the steps of a total are too few to be worth reading it for
 	)
 	claims := p.Claims.Law.Within(ctx, law.Precision{Aim: p.Goal.Aim / 10, Step: p.Scale / detail})
 	runs := max(min(math.Ceil(math.Log(faint)/math.Log(min(claims.CDF(0), 1-faint))), p.MaxHorizon(), maxRuns), 1)
-	ruin := make([][]refine.Reading, min(len(p.Capitals), maxCapitals))
+	low := len(p.Capitals)
+	if claims.HasCompound() {
+		low, _ = slices.BinarySearch(p.Capitals, near*p.Scale)
+	}
+	ruin := make([][]refine.Reading, min(low, maxCapitals))
 	for i := range ruin {
 		if ctx.Err() != nil { // the first lattice then reports it
 			return nil

@@ -59,6 +59,9 @@ func SolveExactly(ctx context.Context, q risk.Question, slow bool, choose func(*
 		exactOmitted, exactError = 1e-12, 1e-6
 		refinedSteps             = 32 // to the scale, which refinement would reach anyway
 	)
+	if q.Capitals[0] > MaxPoints*q.Periodic.Claims.Span() { // as for amounts in cents, which are not worth finding bounds for
+		return nil, method.ErrPass
+	}
 	return withinReach(ctx, q, share, func(p *Problem) (risk.Answers, error) {
 		s, step := choose(p)
 		budget := refine.Affordable
