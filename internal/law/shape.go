@@ -1,6 +1,9 @@
 package law
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // This file says where a law lies and what kind it is, which is how the methods choose their lattices and formulas.
 
@@ -74,6 +77,9 @@ func (l *Law) ThinnedExponential() (share, rate float64, ok bool) {
 // faintAtom is a share of a total below which its atoms are lost in the error that it is read to.
 const faintAtom = 1e-9
 
+// fineLattice is a share of a total's deviation below which its steps are lost in the default tolerance.
+const fineLattice = 1e-7
+
 // HasAtoms reports whether some single value, or with positive some value above 0, may have a positive probability.
 func (l *Law) HasAtoms(positive bool) bool {
 	for _, p := range l.Parts {
@@ -81,7 +87,9 @@ func (l *Law) HasAtoms(positive bool) bool {
 		atMin := p.Floored()
 		if t, ok := p.Total(); ok { // whose atoms are those of its claims, and that where there is no claim
 			atoms := t.Atoms()
-			atomless = t.Span() == 0 && !slices.ContainsFunc(atoms, func(a Atom) bool { return a.Value > 0 && a.Prob > faintAtom*t.Survival(0) })
+			// Claims in cents put a total on a lattice too fine to tell from a density.
+			fine := t.Span() == 0 || t.Span() < fineLattice*math.Sqrt(t.Variance()) && t.Variance() < inf
+			atomless = fine && !slices.ContainsFunc(atoms, func(a Atom) bool { return a.Value > 0 && a.Prob > faintAtom*t.Survival(0) })
 			atMin = atMin || len(atoms) > 0
 		}
 		if !atomless || p.Capped() || atMin && (p.Min > 0 || !positive) {

@@ -121,9 +121,22 @@ func (p *Problem) leastRuin(ctx context.Context) float64 {
 	return p.Claims.Law.Within(ctx, law.Precision{Aim: rough}).Survival(min(funds, math.MaxFloat64)) / periods
 }
 
+func (p *Problem) hasTotal() bool {
+	return slices.ContainsFunc([]*law.Law{p.Claims.Law, p.Premium.Law}, func(l *law.Law) bool { return l != nil && l.HasCompound() })
+}
+
+// latticeGoal leaves room in the goal for what chargeTotals adds.
+func (p *Problem) latticeGoal() refine.Goal {
+	g := p.Goal
+	if charge := totalsGain * p.totalsAim(); p.hasTotal() && charge < g.Aim {
+		g.Aim, g.Accept = g.Aim-charge, g.Accept-charge
+	}
+	return g
+}
+
 // chargeTotals adds to each answer what the error of a total among the amounts may have done to it.
 func (p *Problem) chargeTotals(answers risk.Answers) {
-	if !slices.ContainsFunc([]*law.Law{p.Claims.Law, p.Premium.Law}, func(l *law.Law) bool { return l != nil && l.HasCompound() }) {
+	if !p.hasTotal() {
 		return
 	}
 	for _, column := range answers {

@@ -113,7 +113,7 @@ func (p *Problem) refine(ctx context.Context, newSolver func(*Problem) Bounder) 
 	} else if p.layout.finest < math.Inf(1) {
 		p.firstPeriod = p.firstPeriodRuin(ctx)
 	}
-	if _, err = p.Goal.Refine(ctx, s, step, slices.Concat(s.cells...)); !fault.HasResult(err) {
+	if _, err = p.latticeGoal().Refine(ctx, s, step, slices.Concat(s.cells...)); !fault.HasResult(err) {
 		return nil, err
 	}
 	name := s.Name() + ", extrapolated from lattices"
