@@ -101,7 +101,7 @@ func polynomial(atoms []Atom, logs []complex128) (weight float64, sum laplace.Va
 		return weight, laplace.Logs(slices.Clone(logs))
 	}
 	// The modulus of the first z goes into the coefficients, which are scaled so that none can overflow.
-	least, logModulus, peak := atoms[0].Value, real(logs[0]), -inf
+	least, logModulus, peak := atoms[0].Value, laplace.LogPeak(logs), -inf
 	coefficients := make([]float64, len(atoms))
 	for i, atom := range atoms {
 		coefficients[i] = math.Log(atom.Prob/weight) + (atom.Value-least)*logModulus
@@ -138,7 +138,7 @@ func powerOfLinear(z laplace.Values, slope, exponent float64) laplace.Values {
 	return laplace.Logs(values)
 }
 
-// IsCount reports whether the law is one lattice family with a closed generating function, whose tail is light.
+// IsCount reports whether the law is one lattice family with a closed generating function.
 func (l *Law) IsCount() bool {
 	return len(l.Atoms) == 0 && len(l.Parts) == 1 && l.Parts[0].hasGenerating() && !l.Parts[0].IsCompound()
 }

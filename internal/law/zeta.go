@@ -2,11 +2,14 @@ package law
 
 import (
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/numeric/laplace"
 )
 
 // Zeta has mass (k+1)^−S / ζ(S) at k = 0, 1, …, with S > 1.
@@ -68,6 +71,42 @@ func (z Zeta) LogMGF(t float64) float64 {
 	}
 	sum += numeric.Integrate(loss, append(points, far)...) + math.Pow(far+1, 1-z.S)/(z.S-1) + (loss(terms)-loss(terms-1))/24
 	return math.Log1p(-sum / z.total)
+}
+
+// Generating takes the law as a mixture of geometric ones, since (k + 1)^−S = ∫ t^{S−1} e^{−(k+1)t} dt / Γ(S). With g = z − 1,
+//
+//	E z^X − 1 = g/(ζ(S) Γ(S)) × ∫ t^{S−1} / ((e^t − 1)(e^t − 1 − g)) dt.
+//
+// For |z| ≤ 1 the integrand is analytic within π/2 of the axis of log t, and so the trapezoid rule there is right to rounding.
+func (z Zeta) Generating(at laplace.Values) laplace.Values {
+	gains := at.Gains()
+	if real(gains[0]) > 0 {
+		return laplace.Logs(slices.Repeat([]complex128{complex(inf, 0)}, len(gains)))
+	}
+	// The integrand's peak narrows as S grows. The first g is the least, and far below that the integrand is a power of t,
+	// but for a share of the whole of about (t/|g|)^S.
+	const faint = 1e-18
+	step, least := min(0.22, 0.5/math.Sqrt(z.S)), math.Pow(faint, 1/z.S)*max(cmplx.Abs(gains[0]), 1e-140)
+	logGamma, _ := math.Lgamma(z.S)
+	var poles, weights []float64
+	for k := math.Ceil(math.Log(2*z.S+45) / step); ; k-- {
+		t := math.Exp(k * step)
+		pole := math.Expm1(t)
+		weight := step / z.total * math.Exp(z.S*k*step-logGamma-t) / -math.Expm1(-t)
+		if poles, weights = append(poles, pole), append(weights, weight); t < least {
+			weights[len(weights)-1] /= -math.Expm1(-step * (z.S - 1)) // the later nodes make a geometric series
+			break
+		}
+	}
+	for k, g := range gains {
+		sum, inverse := 0i, 1/g
+		for j := 0; j < len(poles) && g != 0; j++ {
+			gap := laplace.Scale(poles[j], inverse) - 1
+			sum += laplace.Scale(weights[j]/(real(gap)*real(gap)+imag(gap)*imag(gap)), cmplx.Conj(gap))
+		}
+		gains[k] = sum
+	}
+	return laplace.Gains(gains)
 }
 
 // Layer sums by parts: over from ≤ k < to, Σ P(X > k) = (to − from) P(X > to) + Σ_{from<j≤to} (j − from) P(X = j).

@@ -39,6 +39,15 @@ func (v Values) Gains() []complex128 {
 	return v.data
 }
 
+// LogPeak returns the greatest log |φ|. That is at the first point of a grid, unless rounding is all that is left of φ.
+func LogPeak(logs []complex128) float64 {
+	peak := float64(-math.MaxFloat32) // finite, so that it can be subtracted
+	for _, value := range logs {
+		peak = max(peak, real(value))
+	}
+	return peak
+}
+
 // Mix returns the values of a mixture, whose weights sum to 1.
 func Mix(weights []float64, components []Values) Values {
 	if len(components) == 1 {
