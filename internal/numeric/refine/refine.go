@@ -132,7 +132,9 @@ func (g Goal) worthRefining(worst, cost float64, jumps, creeps bool) bool {
 	}
 	// Across jumps the error falls about as fast as the cost rises; to hope for its square is generous.
 	hopeless := (jumps || creeps) && cost > Affordable/4 && worst*cost*cost > wanted*budget*budget
-	return worst > g.Aim && cost <= budget && !hopeless
+	// An acceptable answer is taken further across jumps only while that is cheap, or likely to reach the aim.
+	futile := jumps && worst <= g.Accept && cost > Affordable/100 && worst*cost > g.Aim*budget
+	return worst > g.Aim && cost <= budget && !hopeless && !futile
 }
 
 // Met reports whether a cell is as accurate as the goal aims at.
