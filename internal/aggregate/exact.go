@@ -32,6 +32,8 @@ type exactPart struct {
 type piece struct {
 	weight       float64 // may be negative
 	shifts, size *law.Law
+	// These are the chance that size is positive, and its mean if it is.
+	positive, mean float64
 }
 
 // A measure is atoms, in ascending order, whose probabilities need not sum to 1.
@@ -55,11 +57,25 @@ func (m measure) plus(weight float64, other measure) measure {
 
 // largest returns at most so many of the atoms.
 func (m measure) largest(n int) measure {
-	if m = law.Merged(m); len(m) > n {
-		slices.SortStableFunc(m, func(a, b law.Atom) int { return cmp.Compare(b.Prob, a.Prob) })
-		return law.Merged(m[:n])
+	if m = law.Merged(m); len(m) <= n {
+		return m
 	}
-	return m
+	// Sorting a table of events would take longer than its series. So a few candidates are kept, and pruned when they double.
+	var kept measure
+	least := 0.0
+	prune := func() {
+		slices.SortStableFunc(kept, func(a, b law.Atom) int { return cmp.Compare(b.Prob, a.Prob) })
+		kept, least = kept[:n], kept[n-1].Prob
+	}
+	for _, atom := range m {
+		if atom.Prob > least {
+			if kept = append(kept, atom); len(kept) == 2*n {
+				prune()
+			}
+		}
+	}
+	prune()
+	return law.Merged(kept)
 }
 
 // convolve returns the measure of the sum of a draw from each.
@@ -180,11 +196,11 @@ func (e *exactPart) add(sign float64, shifts measure, size *law.Law) {
 	if mass < 1e-300 {
 		return
 	}
-	p := piece{sign * mass, law.New(slices.Clone(shifts), nil), size}
-	e.pieces, e.mass, e.mean = append(e.pieces, p), e.mass+p.weight, e.mean+p.weight*p.shifts.Mean()
+	p := piece{weight: sign * mass, shifts: law.New(slices.Clone(shifts), nil), size: size}
 	if size != nil {
-		e.mean += p.weight * size.Mean() / size.Survival(0)
+		p.positive, p.mean = size.Survival(0), size.Mean()/size.Survival(0)
 	}
+	e.pieces, e.mass, e.mean = append(e.pieces, p), e.mass+p.weight, e.mean+p.weight*(p.shifts.Mean()+p.mean)
 }
 
 func (e *exactPart) tails(x float64) laplace.Tails {
@@ -194,40 +210,98 @@ func (e *exactPart) tails(x float64) laplace.Tails {
 			above, excess = above+p.weight*p.shifts.Survival(x), excess+p.weight*p.shifts.StopLoss(x)
 			continue
 		}
-		weight := p.weight / p.size.Survival(0)
 		for _, shift := range p.shifts.Atoms {
-			// An atom of the size must fall on the same side of x as its sum with the shift does.
-			left := max(x*(1+law.Slack)-shift.Value, 0) / (1 + law.Slack)
-			above += weight * shift.Prob * p.size.Survival(left)
-			excess += weight*shift.Prob*p.size.StopLoss(left) + p.weight*shift.Prob*max(shift.Value-x, 0)
+			weight := p.weight * shift.Prob
+			if left := leftOf(x, shift.Value); left > 0 {
+				above, excess = above+weight/p.positive*p.size.Survival(left), excess+weight/p.positive*p.size.StopLoss(left)
+			} else {
+				above, excess = above+weight, excess+weight*(shift.Value+p.mean-x)
+			}
 		}
 	}
 	limited := e.mean - excess
-	return laplace.Tails{Below: e.mass - above, Above: above, Shortfall: e.mass*x - limited, Excess: excess, Limited: limited}
+	t := laplace.Tails{Below: e.mass - above, Above: above, Shortfall: e.mass*x - limited, Excess: excess, Limited: limited}
+	if t.Below < 1e-3*e.mass { // that difference has lost digits
+		t.Below = e.below(x)
+	}
+	return t
 }
 
-// subtractFrom takes the part's transform, over e^logScale, from the given values.
-func (e *exactPart) subtractFrom(values []complex128, g laplace.Grid, logScale float64) {
+func (e *exactPart) below(x float64) float64 {
+	below := 0.0
 	for _, p := range e.pieces {
-		logs := p.shifts.Transform(g).Logs()
-		if p.size != nil {
-			for k, logSize := range logsIfPositive(p.size, g) {
-				logs[k] += logSize
+		if p.size == nil {
+			below += p.weight * p.shifts.CDF(x)
+			continue
+		}
+		for _, shift := range p.shifts.Atoms {
+			if left := leftOf(x, shift.Value); left > 0 {
+				below += p.weight * shift.Prob / p.positive * (p.size.CDF(left) - p.size.CDF(0))
 			}
 		}
-		sign, logWeight := math.Copysign(1, p.weight), complex(math.Log(math.Abs(p.weight))-logScale, 0)
-		for k, logValue := range logs {
-			values[k] -= laplace.Scale(sign, laplace.Exp(logValue+logWeight))
+	}
+	return below
+}
+
+// leftOf returns x less a shift, such that an atom of a size falls on the same side of that as its sum with the shift does of x.
+func leftOf(x, shift float64) float64 { return x - shift/(1+law.Slack) }
+
+// subtractFrom takes the part's transform, over e^logScale, from the given values. Sizes holds the transform of each size.
+func (e *exactPart) subtractFrom(values []complex128, g laplace.Grid, logScale float64, sizes map[*law.Law]laplace.Values) {
+	for _, p := range e.pieces {
+		// The size is taken on the scale of its own peak, so that neither factor can overflow.
+		var logs []complex128
+		logSize := 0.0
+		if p.size != nil {
+			logs = logsIfPositive(p.size, sizes[p.size].Clone())
+			logSize = laplace.LogPeak(logs)
+		}
+		for k, value := range scaledTransform(p.shifts, g, math.Log(math.Abs(p.weight))+logSize-logScale) {
+			if p.size != nil && value != 0 {
+				value *= laplace.Exp(logs[k] - complex(logSize, 0))
+			}
+			values[k] -= laplace.Scale(math.Copysign(1, p.weight), value)
 		}
 	}
+}
+
+// scaledTransform returns e^logFactor times the transform of a table, as a term of a sum of about 1.
+// The atoms are tilted first, since a transform far below 1 would lose its digits.
+func scaledTransform(table *law.Law, g laplace.Grid, logFactor float64) []complex128 {
+	var tilted measure
+	for _, atom := range table.Atoms {
+		if prob := real(laplace.Exp(complex(real(g.First)*atom.Value+math.Log(atom.Prob)+logFactor, 0))); prob > 0 {
+			tilted = append(tilted, law.Atom{Value: atom.Value, Prob: prob})
+		}
+	}
+	const few = 64 // as the multiples of a limit are, which lie too far apart for a lattice to pay
+	if len(tilted) > few {
+		logMass := complex(math.Log(tilted.mass()), 0)
+		g.First = 0
+		values := law.New(tilted, nil).Transform(g).Logs()
+		for k, logValue := range values {
+			values[k] = laplace.Exp(logValue + logMass)
+		}
+		return values
+	}
+	values, terms, turns := make([]complex128, g.Count), make([]complex128, len(tilted)), make([]complex128, len(tilted))
+	for i, atom := range tilted {
+		terms[i], turns[i] = complex(atom.Prob, 0), cmplx.Rect(1, 2*math.Pi*atom.Value/g.Period)
+	}
+	for k := range values {
+		for i, term := range terms {
+			values[k], terms[i] = values[k]+term, term*turns[i]
+		}
+	}
+	return values
 }
 
 // logsIfPositive returns the logarithms of a law's transform, given that it is positive.
-func logsIfPositive(l *law.Law, g laplace.Grid) []complex128 {
+func logsIfPositive(l *law.Law, transform laplace.Values) []complex128 {
 	if l.CDF(0) == 0 {
-		return l.Transform(g).Logs()
+		return transform.Logs()
 	}
-	values, positive := l.Transform(g).Gains(), l.Survival(0)
+	values, positive := transform.Gains(), l.Survival(0)
 	for k, gain := range values {
 		values[k] = cmplx.Log(1 + laplace.Scale(1/positive, gain))
 	}
@@ -236,5 +310,8 @@ func logsIfPositive(l *law.Law, g laplace.Grid) []complex128 {
 
 // Atoms returns the largest atoms of a total, unless it lies on a coarse lattice.
 func (t *total) Atoms() []law.Atom {
-	return law.Merged(slices.Concat(measure{{Prob: math.Exp(t.logZero())}}, t.exact().atoms))
+	if floor, excess := t.aboveFloor(); floor > 0 {
+		return measure(excess.Atoms()).convolve(measure{{Value: floor, Prob: 1}})
+	}
+	return law.Merged(slices.Concat(measure{{Prob: math.Exp(t.logZero())}}, t.packed().exact().atoms))
 }

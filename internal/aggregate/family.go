@@ -33,7 +33,7 @@ func (f *family) Within(ctx context.Context, p law.Precision) law.Total {
 		p.Step = min(p.Step, a.Step)
 	}
 	if p.Aim > 0 {
-		a.Aim, a.Enough = p.Aim, 0
+		a.Aim, a.Enough = p.Aim, p.Enough
 	}
 	return &family{f.total, ctx, laplace.Accuracy{
 		Aim: a.Aim, Enough: a.Enough, Step: cmp.Or(p.Step, a.Step), Proven: p.Bound != law.None, Sharpness: max(p.Sharpness, a.Sharpness),
@@ -41,25 +41,48 @@ func (f *family) Within(ctx context.Context, p law.Precision) law.Total {
 	}, float64(p.Bound), &lastReading{}}
 }
 
+func (f *family) Roughly(aim, negligibleBelow, negligibleAbove float64) law.Total {
+	rough := *f
+	rough.accuracy.Aim, rough.accuracy.Enough, rough.last = aim, 1, &lastReading{}
+	rough.accuracy.NegligibleBelow, rough.accuracy.NegligibleAbove = negligibleBelow, negligibleAbove
+	return &rough
+}
+
 func (f *family) Read(x float64) laplace.Reading {
-	// Below this, amounts are as good as 0 and their inverses would overflow.
-	const least = 1e-280
-	switch {
-	case x >= f.max || x > 1/least:
-		return laplace.Reading{Tails: laplace.Tails{Below: 1, Shortfall: x - f.Mean(), Limited: min(f.Mean(), x)}}
-	case x < max(least, f.span):
-		positive := -math.Expm1(f.logZero())
-		return laplace.Reading{Tails: laplace.Tails{
-			Below: math.Exp(f.logZero()), Above: positive, Shortfall: x * (1 - positive), Excess: f.Mean() - x*positive, Limited: x * positive,
-		}}
-	}
-	if f.last == nil {
-		return f.inverse().Read(f.ctx, x, f.accuracy)
+	if f.last == nil || x <= 0 {
+		return f.read(f.ctx, x, f.accuracy)
 	}
 	if x != f.last.x {
-		*f.last = lastReading{x, f.inverse().Read(f.ctx, x, f.accuracy)}
+		*f.last = lastReading{x, f.read(f.ctx, x, f.accuracy)}
 	}
 	return f.last.Reading
+}
+
+func (t *total) read(ctx context.Context, x float64, a laplace.Accuracy) laplace.Reading {
+	// Below this, amounts are as good as 0 and their inverses would overflow.
+	const least = 1e-280
+	switch floor, excess := t.aboveFloor(); {
+	case x >= t.max || x > 1/least:
+		return laplace.Reading{Tails: laplace.Tails{Below: 1, Shortfall: x - t.Mean(), Limited: min(t.Mean(), x)}}
+	case floor > 0:
+		const rounding = 0x1p-50 // of the floor, which must not put x below an atom that it is on
+		if x < floor*(1-law.Slack) {
+			return laplace.Reading{Tails: laplace.Tails{Above: 1, Excess: t.Mean() - x, Limited: x}}
+		}
+		r := excess.read(ctx, max(x-floor*(1-rounding), 0), a)
+		r.Limited += floor
+		return r
+	case x < max(least, t.span):
+		positive := -math.Expm1(t.logZero())
+		return laplace.Reading{Tails: laplace.Tails{
+			Below: math.Exp(t.logZero()), Above: positive, Shortfall: x * (1 - positive), Excess: t.Mean() - x*positive, Limited: x * positive,
+		}}
+	}
+	r := t.inverse().Read(ctx, x, a)
+	if r.Below < r.Above {
+		r.Error += t.cutBelow()
+	}
+	return r
 }
 
 // at returns where to read for x. A smaller law is also asked for P(X ≥ x), so its atoms count as just past their places.

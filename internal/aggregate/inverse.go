@@ -11,13 +11,20 @@ import (
 // This file describes a total to package laplace.
 
 func (t *total) newInverse() *laplace.Inverse {
-	l := laplace.Law{Start: t.Start(), Max: t.max, Span: t.span, Ripple: t.ripple(), UpTo: t.upTo}
+	l := laplace.Law{Start: t.Start(), Max: t.max, Span: t.span, Ripples: t.ripples(), UpTo: t.packed().upTo}
+	// The multiples of one amount all fit in the exact part, but not the sums of several.
+	l.Jumps = slices.ContainsFunc(t.terms, func(term law.Term) bool { return len(measure(term.Size.Atoms).positive()) > 1 })
 	if l.Unit = t.typical(); l.Start > 0 {
 		_, tilt := t.lowerEnd()
 		l.Unit = -2 * math.Log(law.Negligible) / tilt // for a normal law, from the start to the mean
 		// A law that begins abruptly at its minimum has no width there, and points so near it would lose their digits.
 		const abrupt = 16
 		l.Unit = max(l.Unit, min(t.min, max(t.typical()-t.min, 1e-6*t.min))/abrupt)
+	}
+	// A law that rises from 0 like a power needs segments that shrink towards 0, and gains nothing from so low a start.
+	const near = 8
+	if t.min == 0 && l.Start < l.Unit/near {
+		l.Start, l.Unit = 0, t.typical()
 	}
 	return laplace.New(l)
 }
@@ -35,6 +42,10 @@ func roughSize(l *law.Law) float64 {
 	return l.TypicalSize()
 }
 
+// The bound on a total's transform stops falling where that of a claim is only aboveNoise times its rounding, so that no far steeper tilt is chosen.
+const aboveNoise = 1e5
+
+// logTransform bounds log E e^{tilt·S} from above.
 func (t *total) logTransform(tilt float64) float64 {
 	if tilt == 0 {
 		return 0
@@ -43,10 +54,24 @@ func (t *total) logTransform(tilt float64) float64 {
 	if math.IsNaN(value) {
 		return math.Inf(1)
 	}
-	return value
+	return value + t.overSureClaims(tilt, func(noise float64) float64 { return math.Log1p(aboveNoise * noise) })
+}
+
+// overSureClaims adds up a function of the noise of a claim's transform, over the claims that always come.
+// Under a steep negative tilt the total is made of those alone.
+func (t *total) overSureClaims(tilt float64, of func(noise float64) float64) float64 {
+	return t.packed().sum(func(term law.Term) float64 {
+		if tilt >= 0 || term.Count.Min() == 0 {
+			return 0
+		}
+		return term.Count.Min() * of(term.Size.TransformNoise(tilt))
+	})
 }
 
 func (t *total) findStart() float64 {
+	if floor, excess := t.aboveFloor(); floor > 0 {
+		return floor + excess.Start()
+	}
 	if t.logZero() > math.Log(law.Negligible) {
 		return 0
 	}
@@ -80,25 +105,26 @@ func (t *total) lowerEnd() (point, tilt float64) {
 
 // upTo caps each claim where it would take the total past top by itself, given that the others add up to start or more.
 func (t *total) upTo(start, top float64) laplace.Measure {
-	capped, cutOff := t, 0.0
-	terms := slices.Clone(t.terms)
-	for i, term := range terms {
+	limit := func(size *law.Law) float64 {
 		limit := top
 		if start > 0 { // the others lack one claim, which is at most twice its mean half of the time
-			limit = min(top-start+2*roughSize(term.Size), top)
+			limit = min(top-start+2*roughSize(size), top)
 		}
 		if t.span > 0 {
-			limit = t.span * math.Ceil(limit/t.span)
+			return t.span * math.Ceil(limit/t.span)
 		}
-		if each := term.Size.StopLossEachClaim(limit); each > 0 && !term.Size.IsCount() || term.Size.MGFLimit() == 0 {
-			terms[i].Size, cutOff = term.Size.CapEachClaim(limit), cutOff+term.Count.Mean()*each
+		return limit
+	}
+	cutOff := 0.0
+	capped := t.alike(func(term law.Term) *law.Law {
+		size := term.Size
+		each := size.StopLossEachClaim(limit(size))
+		if size.MGFLimit() > 0 && (each == 0 || size.IsCount()) {
+			return size
 		}
-	}
-	if !slices.Equal(terms, t.terms) {
-		capped = newTotal(terms)
-		capped.logZero, capped.positiveCounts = t.logZero, t.positiveCounts
-		capped.span = t.span // on which it is summed, even if the cap leaves only one amount
-	}
+		cutOff += term.Count.Mean() * each
+		return size.CapEachClaim(limit(size))
+	})
 	return capped.measure(cutOff)
 }
 
@@ -106,6 +132,9 @@ func (t *total) upTo(start, top float64) laplace.Measure {
 func (t *total) measure(cutOff float64) laplace.Measure {
 	exact, zero, positive := t.exact(), math.Exp(t.logZero()), -math.Expm1(t.logZero())
 	m := laplace.Measure{LogMGF: t.logTransform, Centre: t.Mean(), Mass: max(positive-exact.mass, 0), Mean: max(t.Mean()-exact.mean, 0)}
+	m.TiltNoise = func(tilt float64) float64 {
+		return t.overSureClaims(tilt, func(noise float64) float64 { return noise / (1 + aboveNoise*noise) })
+	}
 	m.Known = func(x float64) laplace.Tails {
 		return exact.tails(x).Plus(laplace.Tails{Below: zero, Shortfall: zero * x, Excess: cutOff})
 	}
@@ -118,7 +147,14 @@ func (t *total) measure(cutOff float64) laplace.Measure {
 		}
 	}
 	m.Spectrum = func(g laplace.Grid, logScale float64) []complex128 {
-		values, atZero := t.Transform(g).Logs(), math.Exp(t.logZero()-logScale)
+		sizes := map[*law.Law]laplace.Values{} // the exact part needs them too
+		values := t.product(func(size *law.Law) laplace.Values {
+			if sizes[size] = size.Transform(g); len(exact.pieces) > 0 {
+				return sizes[size].Clone()
+			}
+			return sizes[size]
+		}).Logs()
+		atZero := math.Exp(t.logZero() - logScale)
 		for k, logValue := range values {
 			if gain := logValue - complex(t.logZero(), 0); rare && real(gain) < 1 {
 				values[k] = laplace.Scale(atZero, laplace.Expm1(gain))
@@ -126,7 +162,7 @@ func (t *total) measure(cutOff float64) laplace.Measure {
 				values[k] = laplace.Exp(logValue-complex(logScale, 0)) - complex(atZero, 0)
 			}
 		}
-		exact.subtractFrom(values, g, logScale)
+		exact.subtractFrom(values, g, logScale, sizes)
 		return values
 	}
 	return m

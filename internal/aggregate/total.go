@@ -8,6 +8,7 @@ package aggregate
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/goruin/ruin/internal/law"
@@ -16,6 +17,19 @@ import (
 
 // Of returns the law of the sum of independent terms.
 func Of(terms ...law.Term) *law.Law {
+	kept := flattened(terms)
+	t := newTotal(kept)
+	switch {
+	case t.min == t.max:
+		return law.Point(t.min)
+	case len(kept) == 1 && isOne(kept[0].Count):
+		return kept[0].Size
+	}
+	return law.New(nil, []law.Part{t.part()})
+}
+
+// flattened drops the terms that are always 0, and opens those that are one draw of a total.
+func flattened(terms []law.Term) []law.Term {
 	var kept []law.Term
 	for _, term := range terms {
 		if term.Count.Max() == 0 || term.Size.Max() == 0 {
@@ -27,14 +41,7 @@ func Of(terms ...law.Term) *law.Law {
 			kept = append(kept, term)
 		}
 	}
-	t := newTotal(kept)
-	switch {
-	case t.min == t.max:
-		return law.Point(t.min)
-	case len(kept) == 1 && isOne(kept[0].Count):
-		return kept[0].Size
-	}
-	return law.New(nil, []law.Part{t.part()})
+	return kept
 }
 
 func (t *total) part() law.Part {
@@ -68,7 +75,10 @@ type total struct {
 
 	mean, variance, start func() float64
 	logZero               func() float64 // of the chance that it is 0
+	cutBelow              func() float64
 	positiveCounts        func() [][]float64
+	packed                func() *total // the same, in the form that is quickest to cap and to transform
+	aboveFloor            func() (floor float64, excess *total)
 	exact                 func() *exactPart
 	inverse               func() *laplace.Inverse
 	sampler               func() sampler
@@ -84,9 +94,38 @@ func newTotal(terms []law.Term) *total {
 	t.span = law.JoinSpans(spans...)
 	t.mean, t.variance, t.start = sync.OnceValue(t.findMean), sync.OnceValue(t.findVariance), sync.OnceValue(t.findStart)
 	t.logZero, t.positiveCounts = sync.OnceValue(t.findLogZero), sync.OnceValue(t.findPositiveCounts)
+	t.packed = sync.OnceValue(func() *total { return t.alike(func(term law.Term) *law.Law { return term.Size.Packed() }) })
+	t.cutBelow = sync.OnceValue(t.findCutBelow)
 	t.exact, t.inverse = sync.OnceValue(t.findExactPart), sync.OnceValue(t.newInverse)
-	t.sampler = sync.OnceValue(t.newSampler)
+	t.aboveFloor, t.sampler = sync.OnceValues(t.findFloor), sync.OnceValue(t.newSampler)
 	return t
+}
+
+// alike returns the total with other sizes, which are 0 as often as these and lie on their lattice.
+func (t *total) alike(size func(law.Term) *law.Law) *total {
+	terms := t.termsWith(size)
+	if slices.Equal(terms, t.terms) {
+		return t
+	}
+	other := newTotal(terms)
+	other.span, other.logZero, other.positiveCounts = t.span, t.logZero, t.positiveCounts
+	return other
+}
+
+// findFloor splits off the least values of the terms whose counts are fixed, such as expenses in a sum.
+// The excess keeps its digits beside any floor, and its jump or kink there comes to 0, where the series expects one.
+func (t *total) findFloor() (floor float64, excess *total) {
+	terms := t.termsWith(func(term law.Term) *law.Law {
+		if least := term.Size.Min(); term.Count.Constant() && least > 0 {
+			floor += term.Count.Min() * least
+			return term.Size.Shift(-least)
+		}
+		return term.Size
+	})
+	if floor == 0 {
+		return 0, t
+	}
+	return floor, newTotal(flattened(terms))
 }
 
 func (t *total) Terms() []law.Term { return t.terms }
@@ -97,11 +136,15 @@ func (t *total) Max() float64      { return t.max }
 func (t *total) Span() float64     { return t.span }
 
 func (t *total) WithSizes(size func(*law.Law) *law.Law) *law.Law {
+	return Of(t.termsWith(func(term law.Term) *law.Law { return size(term.Size) })...)
+}
+
+func (t *total) termsWith(size func(law.Term) *law.Law) []law.Term {
 	terms := make([]law.Term, len(t.terms))
 	for i, term := range t.terms {
-		terms[i] = law.Term{Count: term.Count, Size: size(term.Size)}
+		terms[i] = law.Term{Count: term.Count, Size: size(term)}
 	}
-	return Of(terms...)
+	return terms
 }
 
 // sum adds up a quantity over the terms.
@@ -141,8 +184,21 @@ func (t *total) findLogZero() float64 {
 		if positive := term.Size.Survival(0); positive < 0.5 {
 			logZero = math.Log1p(-positive)
 		}
+		if math.IsInf(logZero, -1) && term.Count.Min() > 0 {
+			return logZero
+		}
 		// Any chance of a claim of 0 that is below the range of a float64 stands for none.
 		return term.Count.LogMGF(max(logZero, -800))
+	})
+}
+
+// findCutBelow returns the chance that a sure claim lies below the bulk of its law, where its transform does not look.
+func (t *total) findCutBelow() float64 {
+	return t.sum(func(term law.Term) float64 {
+		if term.Count.Min() == 0 || term.Size.Bulk() == term.Size {
+			return 0
+		}
+		return term.Count.Min() * law.Negligible
 	})
 }
 
@@ -166,7 +222,7 @@ func (t *total) MGFLimit() float64 {
 }
 
 func (t *total) Transform(g laplace.Grid) laplace.Values {
-	return t.product(func(size *law.Law) laplace.Values { return size.Transform(g) })
+	return t.packed().product(func(size *law.Law) laplace.Values { return size.Transform(g) })
 }
 
 func (t *total) Generating(z laplace.Values) laplace.Values {

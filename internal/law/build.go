@@ -60,7 +60,7 @@ func New(atoms []Atom, parts []Part) *Law {
 
 // Merged sorts atoms in place, joins those at one amount, and drops those with no probability.
 func Merged(atoms []Atom) []Atom {
-	slices.SortStableFunc(atoms, func(a, b Atom) int { return cmp.Compare(a.Value, b.Value) })
+	sortAtoms(atoms)
 	merged := atoms[:0]
 	for _, atom := range atoms {
 		if n := len(merged); n > 0 && !exceeds(atom.Value, merged[n-1].Value) {
@@ -70,6 +70,36 @@ func Merged(atoms []Atom) []Atom {
 		}
 	}
 	return merged
+}
+
+// sortAtoms sorts stably. Amounts are never negative, so their bits are in the same order, and for a table of events
+// a radix sort on those is several times as quick as comparing them.
+func sortAtoms(atoms []Atom) {
+	const digitBits, digits = 11, 1 << 11 // six passes, so that the last ends in place
+	byValue := func(a, b Atom) int { return cmp.Compare(a.Value, b.Value) }
+	if slices.IsSortedFunc(atoms, byValue) {
+		return
+	}
+	if len(atoms) < digits/2 {
+		slices.SortStableFunc(atoms, byValue)
+		return
+	}
+	from, to := atoms, make([]Atom, len(atoms))
+	for shift := 0; shift < 64; shift += digitBits {
+		digit := func(a Atom) uint64 { return math.Float64bits(math.Abs(a.Value)) >> shift % digits }
+		var starts [digits + 1]int
+		for _, atom := range from {
+			starts[digit(atom)+1]++
+		}
+		for d := range digits {
+			starts[d+1] += starts[d]
+		}
+		for _, atom := range from {
+			to[starts[digit(atom)]] = atom
+			starts[digit(atom)]++
+		}
+		from, to = to, from
+	}
 }
 
 func (l *Law) accumulate() {

@@ -13,10 +13,7 @@ const Negligible = 1e-18
 // Bulk returns the law with each part raised to the point below which it is negligible.
 // The claims of a large book lie far above 0 beside their spread, and a lattice need only span the latter.
 func (l *Law) Bulk() *Law {
-	out := &Law{Atoms: l.Atoms, Parts: slices.Clone(l.Parts), sums: l.sums}
-	for i, p := range out.Parts {
-		out.Parts[i] = p.bulk()
-	}
+	out := l.withParts(Part.bulk)
 	if slices.EqualFunc(out.Parts, l.Parts, func(a, b Part) bool { return a.Min == b.Min }) {
 		return l
 	}

@@ -2,6 +2,7 @@ package law
 
 import (
 	"context"
+	"slices"
 
 	"github.com/goruin/ruin/internal/numeric"
 )
@@ -141,12 +142,7 @@ func (l *Lattice) addPart(ctx context.Context, p Part, step float64, r Rounding)
 
 // liesOn reports whether every value of the part is a multiple of step.
 func (p Part) liesOn(step float64) bool {
-	for _, mark := range p.landmarks() {
-		if Floor(mark/step) != Ceil(mark/step) {
-			return false
-		}
-	}
-	return p.Family.Span() > 0
+	return p.Family.Span() > 0 && !slices.ContainsFunc(p.landmarks(), func(mark float64) bool { return Floor(mark/step) != Ceil(mark/step) })
 }
 
 // roundedAbove returns the chance that the part is rounded to the lattice point to or beyond.

@@ -83,6 +83,9 @@ func (l *Law) atomStopLoss(retention float64) float64 {
 	return l.sums[i].excess + l.sums[i].above*(l.Atoms[i].Value-retention)
 }
 
+// manyAtoms is the number from which a sum over clusters of them is the quicker.
+const manyAtoms = 256
+
 // LogMGF returns log E e^{tX}, which is +Inf outside the domain. It keeps its relative accuracy as t nears 0.
 func (l *Law) LogMGF(t float64) float64 {
 	if t == 0 {
@@ -91,9 +94,14 @@ func (l *Law) LogMGF(t float64) float64 {
 	if value, ok := l.logMGFByTransform(t); ok {
 		return value
 	}
-	exponents := make([]Atom, 0, len(l.Atoms)+len(l.Parts))
-	for _, atom := range l.Atoms {
-		exponents = append(exponents, Atom{t * atom.Value, atom.Prob})
+	exponents := make([]Atom, 0, min(len(l.Atoms), manyAtoms)+len(l.Parts))
+	add := func(x, prob float64) { exponents = append(exponents, Atom{t * x, prob}) }
+	if len(l.Atoms) < manyAtoms {
+		for _, atom := range l.Atoms {
+			add(atom.Value, atom.Prob)
+		}
+	} else {
+		l.numerical().atoms.visit(0, l.Atoms[0].Value+maxExponent/max(-t, 0), math.Abs(t), add)
 	}
 	for _, p := range l.Parts {
 		exponents = append(exponents, Atom{p.LogMGF(t), p.Weight})
@@ -123,7 +131,7 @@ func LogMeanExp(atoms []Atom) float64 {
 // logMGFByTransform is the quick way for a law that needs quadrature or has many atoms, since the work is kept from one t to the next.
 // It declines where the amounts past underflow may matter, and where the result is too small to be found as 1 + a gain.
 func (l *Law) logMGFByTransform(t float64) (float64, bool) {
-	const manyAtoms, logUnderflow = 256, 650
+	const logUnderflow = 650
 	if len(l.Atoms) < manyAtoms && !l.NeedsQuadrature() || slices.ContainsFunc(l.Parts, func(p Part) bool { return p.hasGenerating() || p.Family.Span() > 0 }) {
 		return 0, false
 	}

@@ -40,7 +40,7 @@ func (m *matched) share(position float64, weight complex128) {
 }
 
 func (m *matched) addAtom(x, prob float64) {
-	if x > 0 && prob > 0 {
+	if x > 0 && prob != 0 {
 		m.share(snap(x/m.step), complex(prob, 0))
 		m.hasAtoms = true
 	}

@@ -20,7 +20,7 @@ func (l *Law) Quantile(p float64) float64 {
 		}
 	}
 	if l.HasAtoms(true) || l.CDF(l.Min()) == p { // a value of the distribution function goes back to its own atom, however small that is
-		if x := l.least(1-p, func(x float64) bool { return l.CDF(x) >= p }); l.CDF(x) == p && l.isAtom(x) {
+		if x := l.least(p, 1-p, func(x float64) bool { return l.CDF(x) >= p }); l.CDF(x) == p && l.isAtom(x) {
 			return x
 		}
 	}
@@ -28,7 +28,7 @@ func (l *Law) Quantile(p float64) float64 {
 	const rounding = 1e-15
 	slack := rounding * (1 + math.Sqrt(float64(len(l.Atoms))))
 	if p <= 0.5 {
-		return l.least(1-p, func(x float64) bool { return l.CDF(x) >= p*(1-slack) })
+		return l.least(p, 1-p, func(x float64) bool { return l.CDF(x) >= p*(1-slack) })
 	}
 	tail := 1 - p + min(slack, (1-p)*1e-12)
 	if l.HasAtoms(false) && tail < 1e-3 { // p was itself rounded, by a share of the tail that is more than that slack
@@ -70,11 +70,17 @@ func (l *Law) QuantileError(p, x float64) float64 {
 
 // Above returns the least x with P(X > x) ≤ tail. It is +Inf if that lies beyond float64.
 func (l *Law) Above(tail float64) float64 {
-	return l.least(tail, func(x float64) bool { return l.Survival(x) <= tail })
+	return l.least(1-tail, tail, func(x float64) bool { return l.Survival(x) <= tail })
 }
 
-// least finds where holds first becomes true, and lands exactly on an atom if that is where it does.
-func (l *Law) least(tail float64, holds func(float64) bool) float64 {
+// least finds where holds first becomes true, which is where the law has about the chance p below and tail above.
+// It lands exactly on an atom if that is where it does.
+func (l *Law) least(p, tail float64, holds func(float64) bool) float64 {
+	if l.HasCompound() {
+		if holds = l.screened(p, tail, holds); holds(l.Min()) {
+			return l.Min()
+		}
+	}
 	lo, hi := l.enclose(tail, holds)
 	x := numeric.Least(holds, lo, hi)
 	const reach = 1 + 4*Slack
@@ -98,6 +104,28 @@ func (l *Law) least(tail float64, holds func(float64) bool) float64 {
 		}
 	}
 	return x
+}
+
+// screened settles holds by a rough reading wherever that is clear, since a total can be costly to read in full far from the quantile.
+func (l *Law) screened(p, tail float64, holds func(float64) bool) func(float64) bool {
+	const aim, safety = 1e-3, 8
+	rough := l.withParts(func(part Part) Part {
+		if t, ok := part.Total(); ok {
+			part.Family = t.Roughly(aim, aim*p, aim*tail)
+		}
+		return part
+	})
+	return func(x float64) bool {
+		gap := rough.CDF(x) - p
+		if tail < p {
+			gap = tail - rough.Survival(x)
+		}
+		// Near 1, holds may tell no more than the last bits of p.
+		if off, _ := rough.Errors(x); math.Abs(gap) > safety*(off+aim*min(p, tail))+p*0x1p-51 {
+			return gap > 0
+		}
+		return holds(x)
+	}
 }
 
 // enclose returns a range for the quantile of the given tail. Each region of a total costs a Fourier series to read,

@@ -33,12 +33,16 @@ type Total interface {
 	Read(x float64) laplace.Reading
 	// Within returns the same family, evaluated as the precision says, for one goroutine.
 	Within(ctx context.Context, p Precision) Total
+	// Roughly is Within for a Precision of these three amounts, under the same context, and with no costly series.
+	Roughly(aim, negligibleBelow, negligibleAbove float64) Total
 }
 
 // A Precision says how to evaluate the totals within a law. An amount that is 0 stays as it was.
 type Precision struct {
 	// Aim is the relative error wanted.
 	Aim float64
+	// Enough, if it is larger, takes the place of that Aim where it would be costly.
+	Enough float64
 	// NegligibleBelow and NegligibleAbove are absolute errors that will do in each tail, however small it is.
 	NegligibleBelow, NegligibleAbove float64
 	// Step is an amount below which detail is of no use. A finer one stays.
@@ -76,9 +80,14 @@ func (l *Law) HasCompound() bool { return slices.ContainsFunc(l.Parts, Part.IsCo
 
 // Within returns the law with its totals evaluated as the precision says, for one goroutine. They add no more detail once the context has ended.
 func (l *Law) Within(ctx context.Context, precision Precision) *Law {
-	out := &Law{Atoms: l.Atoms, Parts: slices.Clone(l.Parts), sums: l.sums}
-	for i, p := range out.Parts {
-		out.Parts[i] = p.within(ctx, precision)
+	return l.withParts(func(p Part) Part { return p.within(ctx, precision) })
+}
+
+// withParts returns the law with each part changed, but not its weight.
+func (l *Law) withParts(change func(Part) Part) *Law {
+	out := &Law{Atoms: l.Atoms, Parts: make([]Part, len(l.Parts)), sums: l.sums}
+	for i, p := range l.Parts {
+		out.Parts[i] = change(p)
 	}
 	return out
 }

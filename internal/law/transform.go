@@ -46,6 +46,15 @@ func (l *Law) LogTransform(t float64) float64 {
 	return value
 }
 
+// TransformNoise returns the share of the transform at t < 0 that may be rounding. Quadrature finds it as 1 + a gain, so a small one has few digits.
+func (l *Law) TransformNoise(t float64) float64 {
+	n := l.numerical()
+	if n.weight == 0 {
+		return 0
+	}
+	return 0x1p-50 * max(n.weight*math.Exp(t*n.origin-l.LogTransform(t))-1, 0)
+}
+
 func (p Part) transform(g laplace.Grid) laplace.Values {
 	if t, ok := p.Total(); ok {
 		return shifted(t.Transform(g.Times(p.Factor)), g, p.Shift)
@@ -68,8 +77,10 @@ func shifted(v laplace.Values, g laplace.Grid, by float64) laplace.Values {
 // numerical is the atoms and parts of a law whose transform is found by quadrature, less their common origin.
 type numerical struct {
 	weight, origin float64
-	atoms          []Atom
-	heavy          bool // no transform exists above 0
+	atoms          *cluster
+	tables         []Part  // whose family is packed
+	last           float64 // the greatest value of those two
+	heavy          bool    // no transform exists above 0
 
 	mu       sync.Mutex
 	rules    []*tailRule
@@ -78,12 +89,14 @@ type numerical struct {
 
 func (l *Law) numerical() *numerical {
 	l.prepare.Do(func() {
-		n := &numerical{atoms: l.Atoms, origin: inf, lattices: map[[2]float64]*matched{}}
+		n := &numerical{atoms: newCluster(l.Atoms), origin: inf, lattices: map[[2]float64]*matched{}}
 		if len(l.Atoms) > 0 {
-			n.weight, n.origin = l.sums[len(l.Atoms)].below, l.Atoms[0].Value
+			n.weight, n.origin, n.last = n.atoms.mass, l.Atoms[0].Value, l.Atoms[len(l.Atoms)-1].Value
 		}
 		for _, p := range l.Parts {
-			if !p.hasGenerating() {
+			if _, ok := p.Family.(*packed); ok {
+				n.tables, n.weight, n.origin, n.last = append(n.tables, p), n.weight+p.Weight, min(n.origin, p.Min), max(n.last, p.Max)
+			} else if !p.hasGenerating() {
 				r := newTailRule(p)
 				n.rules, n.weight, n.origin = append(n.rules, r), n.weight+p.Weight, min(n.origin, r.part.Min)
 				n.heavy = n.heavy || p.mgfLimit() == 0
@@ -99,10 +112,7 @@ func (l *Law) numerical() *numerical {
 
 // extent returns how far the amounts reach past the origin, up to a limit.
 func (n *numerical) extent(limit float64) float64 {
-	end := n.origin
-	if len(n.atoms) > 0 {
-		end = n.atoms[len(n.atoms)-1].Value
-	}
+	end := max(n.origin, n.last)
 	for _, r := range n.rules {
 		end = max(end, r.extend(n.origin+limit))
 	}
@@ -152,7 +162,13 @@ func (n *numerical) lattice(step, reach, bandwidth float64) *matched {
 			m.addAtom(min(atom.Value-n.origin, reach), atom.Prob/n.weight)
 		}
 	}
-	addAtoms(n.atoms)
+	addClusters := func(c *cluster, end, weight float64) {
+		c.visit(n.origin, min(end, n.origin+reach), bandwidth, func(x, prob float64) { m.addAtom(min(x-n.origin, reach), weight*prob/n.weight) })
+	}
+	addClusters(n.atoms, inf, 1)
+	for _, p := range n.tables {
+		addClusters(p.Family.(*packed).clusters, p.Max, p.Weight)
+	}
 	for _, r := range n.rules {
 		if p := r.part; p.liesOn(step) { // and is then wanted exactly, however far it runs
 			p.Max = min(p.Max, max(n.origin+reach, p.Min))

@@ -69,7 +69,17 @@ func (z ZeroTruncated) LogMGF(t float64) float64 {
 }
 
 func (z ZeroTruncated) Generating(at laplace.Values) laplace.Values {
+	given := at.Clone()
 	logs := z.Count.Generating(at).Logs()
+	// Where the zero is nearly all of the sum, taking it away would leave few digits. But then z is small, and the first masses will do.
+	const nearly, small = 0.01, -0.01
+	if math.Expm1(real(logs[0]))+z.positive < nearly*z.positive && (z.zero > 0.5 || math.Exp(real(logs[0])) < (1+nearly)*z.zero) {
+		if logZ := given.Logs(); real(logZ[0]) < small {
+			first := Part{Weight: 1, Family: z, Factor: 1, Least: 1, Min: 1, Max: min(z.Max(), 2+math.Ceil(dampedReach/-real(logZ[0])))}
+			_, sum := polynomial(Merged(first.atoms()), logZ)
+			return sum
+		}
+	}
 	for k, whole := range logs {
 		const large = 40 // beside which 1 does not show
 		if real(whole) > large {

@@ -34,13 +34,16 @@ func TVaR(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.E
 		return model.Estimate{}, fault.Unsupportedf("the law's mean is infinite, and so is its TVaR; limit the claims with dist.Capped")
 	}
 	at := func(l *law.Law, v float64) float64 { return v + l.StopLoss(v)/(1-p) }
-	_, off := read.value.Errors(e.Value)
-	slope := max(read.value.Survival(max(e.Value-e.Error, 0))-read.value.Survival(e.Value+e.Error), 0) / (1 - p)
+	chanceOff, off := read.value.Errors(e.Value)
+	// The function is convex, so it lies above its least by no more than its slope times the distance from there.
+	slope := (math.Abs(1-p-read.value.Survival(e.Value)) + chanceOff) / (1 - p)
 	out := model.Estimate{Value: at(read.value, e.Value), Kind: e.Kind, Method: e.Method}
-	out.Error = off/(1-p) + min(slope, 1/(1-p))*e.Error + rounding*out.Value
+	out.Error = off/(1-p) + slope*e.Error + rounding*out.Value
 	out.Lower, out.Upper = max(out.Value-out.Error, 0), out.Value+out.Error
 	if e.Kind != model.Exact {
-		out.Lower, out.Upper = e.Lower+read.smaller.StopLoss(e.Upper)/(1-p), at(read.larger, e.Value)
+		// Within the quantile's bracket the function lies above its tangent at the top.
+		out.Lower = e.Lower + (read.smaller.StopLoss(e.Upper)+(e.Upper-e.Lower)*min(read.smaller.Survival(e.Upper), 1-p))/(1-p)
+		out.Upper = min(at(read.larger, e.Value), at(read.larger, e.Upper), l.Max())
 	}
 	return judged(ctx, out, goal, nil)
 }
@@ -49,7 +52,7 @@ func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (
 	if !(p > 0 && p < 1) {
 		return model.Estimate{}, Law{}, fault.Invalidf("p is %v; use a probability above 0 and below 1, such as 0.995", p)
 	}
-	read := New(ctx, l, goal.Aim, 0)
+	read := New(ctx, l, goal, 0)
 	value := read.value.Quantile(p)
 	if !(value < math.MaxFloat64) {
 		return model.Estimate{}, Law{}, fault.TooLargef("the quantile at %v is past the limit of a float64; limit the claims with dist.Capped", p)
@@ -60,8 +63,11 @@ func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (
 		e.Error += read.value.QuantileError(p, value)
 		e.Lower, e.Upper = read.bracket(p, value)
 		for sharpness := 1; e.Upper-e.Lower > widest*value && sharpness <= risk.MaxSharpness; sharpness++ {
-			read = New(ctx, l, goal.Aim, sharpness)
-			e.Lower, e.Upper = read.bracket(p, value)
+			read = New(ctx, l, goal, sharpness)
+			before := e.Upper - e.Lower
+			if e.Lower, e.Upper = read.bracket(p, value); e.Upper-e.Lower > 0.9*before { // rounding, and not the step, keeps it wide
+				break
+			}
 		}
 		e.Kind, e.Method = model.Bracket, "Fourier series of the total"
 	}
@@ -83,7 +89,10 @@ func (l Law) bracket(p, x float64) (lower, upper float64) {
 		lower = max(x-step, least)
 	}
 	for step := max(first*x, math.SmallestNonzeroFloat64*8); upper < most && below(l.larger, upper); step *= growth {
-		upper = min(x+step, most)
+		// A bound that is lost in rounding would never settle, and leaves only Markov's inequality.
+		if upper = min(x+step, most); step > 4*x && x > 0 {
+			return lower, min(l.value.Mean()/(1-p), most)
+		}
 	}
 	return lower, upper
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -28,7 +29,7 @@ func onePeriod(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	if p.PremiumEarnsInterest {
 		premium *= growth
 	}
-	claims := New(ctx, p.Claims.Law, q.Goal.Aim, q.Sharpness)
+	claims := New(ctx, p.Claims.Law, q.Goal, q.Sharpness)
 	return method.Table(&q, func(i, _ int) model.Estimate {
 		return claims.Above(min(q.Capitals[i]*growth+premium, math.MaxFloat64), !q.ValuesOnly, "tail of one period's claims")
 	}), fault.WithResult(ctx.Err())
@@ -47,7 +48,7 @@ func smallPremium(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	}
 	answers := method.Blank[model.Estimate](&q)
 	for j, horizon := range q.Horizons {
-		total := New(ctx, aggregate.Poisson(min(rate*horizon, maxClaims), c.Claims.Sizes.Law), q.Goal.Aim, q.Sharpness)
+		total := New(ctx, aggregate.Poisson(min(rate*horizon, maxClaims), c.Claims.Sizes.Law), q.Goal, q.Sharpness)
 		for i, capital := range q.Capitals {
 			const name = "total of the claims"
 			most := total.Above(capital, !q.ValuesOnly, name)
@@ -69,11 +70,12 @@ func smallPremium(ctx context.Context, q risk.Question) (risk.Answers, error) {
 type Law struct{ value, smaller, larger *law.Law }
 
 // New prepares a law to be read.
-func New(ctx context.Context, l *law.Law, aim float64, sharpness int) Law {
+func New(ctx context.Context, l *law.Law, goal refine.Goal, sharpness int) Law {
 	bound := func(side law.Bound) *law.Law {
 		return l.Within(ctx, law.Precision{Bound: side, Sharpness: sharpness})
 	}
-	return Law{l.Within(ctx, law.Precision{Aim: aim / 4}), bound(law.Smaller), bound(law.Larger)}
+	// A rough law takes a hundred times the terms for the aim, so it settles for well within what is accepted.
+	return Law{l.Within(ctx, law.Precision{Aim: goal.Aim / 4, Enough: goal.Accept / 4}), bound(law.Smaller), bound(law.Larger)}
 }
 
 // Above returns P(X > x). Without bounds, those of a total are 0 and 1.

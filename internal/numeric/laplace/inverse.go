@@ -26,8 +26,10 @@ type Law struct {
 	Start, Unit float64
 	// Max is the upper end of the support, and Span a step of which all values are multiples, or 0.
 	Max, Span float64
-	// Ripple is a pattern that may be too fine for the terms summed so far to show.
-	Ripple Ripple
+	// Jumps says that the rest of a Measure may have atoms.
+	Jumps bool
+	// Ripples are patterns that may be too fine for the terms summed so far to show.
+	Ripples []Ripple
 	// UpTo returns a law that is the same up to top, but for the chance of being below start.
 	// It may cut off a heavy tail beyond that, so that it can be tilted.
 	UpTo func(start, top float64) Measure
@@ -35,6 +37,14 @@ type Law struct {
 
 // A Ripple is a share of a law's density that rises and falls with a period, as when all claims are nearly equal.
 type Ripple struct{ Share, Period float64 }
+
+// Larger returns the ripple that moves more probability.
+func (r Ripple) Larger(other Ripple) Ripple {
+	if other.Share*other.Period > r.Share*r.Period {
+		return other
+	}
+	return r
+}
 
 // A Measure is a law as a part that is known at any point, and a rest that is known only by its transform.
 type Measure struct {
@@ -51,6 +61,8 @@ type Measure struct {
 	Spectrum func(g Grid, logScale float64) []complex128
 	// Noise is the error of Spectrum beyond rounding, as a share of e^LogMGF.
 	Noise float64
+	// TiltNoise, unless it is nil, is what a tilt adds to that.
+	TiltNoise func(tilt float64) float64
 }
 
 // Tails describes a law at a point x. Each pair is kept apart, since the smaller one has the digits.

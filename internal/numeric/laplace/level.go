@@ -176,7 +176,13 @@ func (l *level) startTerm(s complex128) complex128 {
 	return Scale(1/l.Mass, Exp(Scale(l.start, s)+complex(math.Log(l.Mass)-l.logScale, 0)))
 }
 
-func (l *level) excessAtStart() float64 { return (l.Mean - l.Mass*l.start) / l.period }
+// excessAtStart returns the jump of the integral of an upper tail. A lower one has none, and its law may have no mean.
+func (l *level) excessAtStart() float64 {
+	if !l.upper {
+		return 0
+	}
+	return (l.Mean - l.Mass*l.start) / l.period
+}
 
 // filter returns the filtered sum, without its errors.
 func (l *level) filter() *table {
@@ -205,13 +211,20 @@ func (l *level) compared() *table {
 	const block = 16
 	coarse := l.level(l.grid.Count / 2).filter()
 	t.block, t.errors = block, make([]complex128, len(t.values)/block+1)
+	// At a jump both sums are off by half of it, but may differ by as little as a sixth of that.
+	const atJumps = 8
+	factor := 1.0
+	if l.tree.law.Jumps {
+		factor = atJumps
+	}
 	offset := int(t.first/2 - coarse.first) // both are even
 	for j := 0; j < len(t.values); j += 2 {
-		t.errors[j/block] = larger(t.errors[j/block], t.values[j]-coarse.values[offset+j/2])
+		t.errors[j/block] = larger(t.errors[j/block], Scale(factor, t.values[j]-coarse.values[offset+j/2]))
 	}
-	t.ripple = l.tree.law.Ripple
-	if coarsestWave := 2 * l.period / float64(l.grid.Count); 2*coarsestWave < t.ripple.Period {
-		t.ripple = Ripple{}
+	for _, ripple := range l.tree.law.Ripples {
+		if coarsestWave := 2 * l.period / float64(l.grid.Count); 2*coarsestWave >= ripple.Period {
+			t.ripple = t.ripple.Larger(ripple)
+		}
 	}
 	return t
 }

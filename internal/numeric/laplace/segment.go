@@ -156,6 +156,9 @@ func (s *segment) chooseTilt() {
 		s.tilt = -1 / (s.to - s.start)
 	}
 	s.logScale = logScale(s.tilt)
+	if s.TiltNoise != nil {
+		s.Noise += s.TiltNoise(s.tilt)
+	}
 	atBottom, _ := s.chernoff(s.from, logMass)
 	const allowance = 2 // at the bottom, since halving costs a second series
 	s.peak = math.Exp(max(atBottom, logBound))
