@@ -69,7 +69,9 @@ func TestAnEndedContextLeavesAnHonestEstimate(t *testing.T) {
 	heavy := model.Continuous{PremiumRate: 1.2, Claims: model.Poisson(1, dist.Pareto{Shape: 3, Scale: 2})}
 	fine := &ruin.Options{Tolerance: 1e-9, Workers: 1}
 	probability := func(m model.Model, capital, horizon float64, o *ruin.Options) question {
-		return func(ctx context.Context) (model.Estimate, error) { return ruin.Probability(ctx, m, capital, horizon, o) }
+		return func(ctx context.Context) (model.Estimate, error) {
+			return ruin.Probability(ctx, m, capital, horizon, o)
+		}
 	}
 	for name, ask := range map[string]question{
 		"one period": probability(yearly, 200, 1, fine),

@@ -108,7 +108,9 @@ func short(q *risk.Question, e *model.Estimate) bool {
 }
 
 func worseThan(limit float64) selector {
-	return func(q *risk.Question, e *model.Estimate) bool { return relative(q, e) > max(limit, q.Tolerance, q.Enough) }
+	return func(q *risk.Question, e *model.Estimate) bool {
+		return relative(q, e) > max(limit, q.Tolerance, q.Enough)
+	}
 }
 
 // tooRare picks the cells for the rare-event estimator. A finite horizon too long for plain paths is too long for it.

@@ -78,13 +78,8 @@ func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell)
 	bracketsCompete := true
 	for level := 1; ; level, step = level+1, step/2 {
 		before := g.worst(cells)
-		if err := s.Read(ctx, step); err != nil {
+		if err := g.read(ctx, s, step, cells); err != nil {
 			return false, err
-		}
-		for i, c := range cells {
-			if c.extrapolate(g.Hasty); i%1024 == 0 && ctx.Err() != nil {
-				return false, ctx.Err()
-			}
 		}
 		cost, jumps := s.Cost(step/2), s.Jumps(step)
 		if level < MinLevels && cost <= MaxWork && !(g.Hasty && level > 1 && g.worst(cells) <= g.Aim) {
@@ -117,6 +112,19 @@ func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell)
 		const farWider = 30
 		bracketsCompete = slices.ContainsFunc(cells, func(c *Cell) bool { return !g.Met(c) && c.Upper-c.Lower < farWider*c.Error() })
 	}
+}
+
+// read takes one more lattice into each cell.
+func (g Goal) read(ctx context.Context, s Scheme, step float64, cells []*Cell) error {
+	if err := s.Read(ctx, step); err != nil {
+		return err
+	}
+	for i, c := range cells {
+		if c.extrapolate(g.Hasty); i%1024 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+	return nil
 }
 
 // worthRefining weighs the cost of the next lattice. An error creeps if it falls slowly while some narrow part is unresolved.
