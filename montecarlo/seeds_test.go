@@ -72,8 +72,13 @@ func pinnedModels() map[string]model.Model {
 
 // The stored tallies never change: a job that was begun with one release must be able to go on with the next.
 func TestSeedKeepsItsPaths(t *testing.T) {
+	checkTallies(t, "testdata/seed-7.json", pinnedModels())
+	checkTallies(t, "testdata/seed-7-plans.json", pinnedPlans())
+}
+
+func checkTallies(t *testing.T, file string, models map[string]model.Model) {
 	tallies := map[string]montecarlo.Tally{}
-	for name, m := range pinnedModels() {
+	for name, m := range models {
 		job, err := montecarlo.NewJob(m, []float64{0, 1, 4}, []float64{3, 40}, &montecarlo.Options{Seed: 7, Paths: 4096})
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
@@ -82,7 +87,7 @@ func TestSeedKeepsItsPaths(t *testing.T) {
 			t.Fatalf("%s: %v", name, err)
 		}
 	}
-	data, err := os.ReadFile("testdata/seed-7.json")
+	data, err := os.ReadFile(file)
 	if err != nil {
 		t.Fatal(err)
 	}

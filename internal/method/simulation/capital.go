@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/goruin/ruin/internal/fault"
@@ -43,19 +44,36 @@ func Capital(ctx context.Context, q risk.Question, target float64) (model.Estima
 	case done == 0:
 		return model.Estimate{}, err
 	case fault.Ended(err) != nil: // no time is left for a replay, so the buckets of the sketch must do
-		answer, unreachable := p.quantile(done, target, func(upper, middle, lower int) ([]float64, error) {
+		answer, _ = p.quantile(done, target, func(upper, middle, lower int) ([]float64, error) {
 			buckets := peaks.Buckets()
 			high, _ := paths.Find(buckets, upper)
 			centre, _ := paths.Find(buckets, middle)
 			low, _ := paths.Find(buckets, lower)
 			return []float64{high.Most, centre.Mean(), low.Least}, nil
 		})
-		return answer, fault.First(unreachable, err)
+	}
+	if answer.Value == math.MaxFloat64 {
+		return model.Estimate{}, p.unreachable(target, peaks, done)
 	}
 	return answer, err
 }
 
+// unreachable says why more of the paths than the target allows are ruined from any capital.
+func (p Paths) unreachable(target float64, peaks *paths.Sketch, count int) error {
+	top, _ := paths.Find(peaks.Buckets(), 1)
+	lost := p.level().Proportion(top.Count, count, PlainName)
+	share := fmt.Sprintf("the probability of ruin is about %.3g (%.3g to %.3g)", lost.Value, lost.Lower, lost.Upper)
+	switch q := p.question; {
+	case q.Features.Has(risk.Dividends):
+		return fault.Newf(fault.ErrUnreachable, "no capital meets the target %g: whatever exceeds the barrier of %g is paid out, and from there %s; raise the barrier", target, q.Barrier, share)
+	case q.Features.Has(risk.NegativeReturn):
+		return fault.Newf(fault.ErrUnreachable, "no capital meets the target %g: the returns or the claims can take any capital, so that %s; use safer returns, or limit the claims with dist.Capped", target, share)
+	}
+	return fault.Newf(fault.ErrUnreachable, "no capital that a float64 can hold meets the target %g; limit the claims with dist.Capped", target)
+}
+
 // quantile estimates the point that is exceeded with the target's chance, given a way to find the peaks of three ranks among count paths.
+// Its value or either end is math.MaxFloat64 if no capital survives the path of that rank.
 func (p Paths) quantile(count int, target float64, ranked func(upper, middle, lower int) ([]float64, error)) (model.Estimate, error) {
 	level := p.level()
 	upper, middle, lower := level.Ranks(count, target)
@@ -66,9 +84,6 @@ func (p Paths) quantile(count int, target float64, ranked func(upper, middle, lo
 	most, value, least := paths.WithoutAllowance(found[0]), paths.WithoutAllowance(found[1]), paths.WithoutAllowance(found[2])
 	if lower > count {
 		least = 0
-	}
-	if value == math.MaxFloat64 {
-		return model.Estimate{}, fault.Newf(fault.ErrUnreachable, "no capital that a float64 can hold meets the target %g; limit the claims with dist.Capped", target)
 	}
 	return level.Estimate(value, (most-least)/(2*level.Z()), least, most, PlainName), nil
 }

@@ -38,8 +38,11 @@ func lawsOf(r *risk.Regimes) (s stateLaws) {
 	return s
 }
 
+// add takes the next state's law. Laws are the same if the model shares them, or if they are equal constants.
 func (b *byState) add(l *law.Law) {
-	i := slices.Index(b.laws, l)
+	i := slices.IndexFunc(b.laws, func(other *law.Law) bool {
+		return other == l || other.Constant() && l.Constant() && other.Atoms[0].Value == l.Atoms[0].Value
+	})
 	if i < 0 {
 		i, b.laws = len(b.laws), append(b.laws, l)
 	}
