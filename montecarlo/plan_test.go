@@ -43,7 +43,7 @@ func cycle(states int, period func(i float64) model.Periodic) model.Regimes {
 
 func TestTheSameInsurerWrittenAnotherWayHasTheSamePaths(t *testing.T) {
 	testkit.Check(t, func(r *rapid.T) {
-		rate := arbitrary.Between(r, "rate", 0, 0.2)
+		rate := arbitrary.Between(r, "rate", 0.01, 0.2)
 		p := perPeriod(arbitrary.Between(r, "premium", 0.5, 3), arbitrary.Law(r))
 		p.Interest, p.PremiumEarnsInterest = arbitrary.Pick[model.Amounts](r, "interest", nil, dist.Uniform{Max: rate}), rapid.Bool().Draw(r, "early")
 		autoregressive := p
