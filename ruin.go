@@ -102,7 +102,7 @@ func Table(ctx context.Context, m model.Model, capitals, horizons []float64, o *
 }
 
 // Bound returns the tightest proven upper bound on ultimate ruin that package lundberg has.
-// Heavy-tailed claims have none, and the error then matches [lundberg.ErrNoCoefficient].
+// Heavy-tailed claims have none unless the surplus earns a return, and the error then matches [lundberg.ErrNoCoefficient].
 func Bound(m model.Model, capital float64) (float64, error) { return lundberg.Bound(m, capital) }
 
 // Capital returns the least capital whose probability of ruin by the horizon is at most the target.

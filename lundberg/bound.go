@@ -12,6 +12,10 @@ import (
 //
 // It is never above the other bounds of this package, and applies more widely: to models for which [Coefficient] gives
 // [ErrBoundedLoss] or [ErrNoRoot], and to those whose only profit is the interest that their premiums earn.
+// Regimes and plans have the martingale and overshoot bounds.
+//
+// Where there is no exponential bound but the surplus earns interest or a [model.Return], it is C u^−b at the best of several
+// powers b up to [Power]. That covers returns that can be negative, heavy tails, and premiums with no net profit.
 // Where no bound applies, the error matches [ErrHeavyTail] or [ErrNoProfit].
 func Bound(m model.Model, capital float64) (float64, error) {
 	return evaluate(m, capital, (*bound.Problem).Least)
@@ -25,7 +29,7 @@ func ExponentialBound(m model.Model, capital float64) (float64, error) {
 	return evaluate(m, capital, (*bound.Problem).Exponential)
 }
 
-// MartingaleBound returns e^{−Ru} h(start)/min h, where R is the [Coefficient] and h the Perron vector of the tilted chains.
+// MartingaleBound returns e^{−Ru} h(start)/min h, where R is the [Coefficient] and h the Perron vector of the tilted chains or regimes.
 // It bounds ultimate ruin, and for independent amounts it is e^{−Ru}.
 //
 // Income that is not a Poisson flow adds a factor of at most 1/E e^{−R × size}.
@@ -52,7 +56,7 @@ func OvershootWeight(m model.Model) (float64, error) {
 // For exponential claims and independent premiums without interest, it is the probability itself.
 //
 // It rounds the capital down to the model's lattice, if there is one. With interest it is at most
-// β E e^{−Ru(1+I)}, for the first period's rate I and the β that assumes no lattice.
+// β E e^{−Ru(1+I)}, for the first period's rate I and the β that assumes no lattice. Regimes and plans count the least such rate.
 func OvershootBound(m model.Model, capital float64) (float64, error) {
 	return evaluate(m, capital, (*bound.Problem).Overshoot)
 }
@@ -64,7 +68,7 @@ func OvershootBound(m model.Model, capital float64) (float64, error) {
 // where X, Y and I belong to the first period and R is the least of the [StateCoefficients].
 // Pairs of states that cannot be reached, or cannot make a loss, do not count.
 //
-// It needs a net profit in every other pair, and no income flow. It ignores the overshoot, which [OvershootBound] counts.
+// It needs a net profit in every other pair, and neither an income flow nor regimes. It ignores the overshoot, which [OvershootBound] counts.
 func InductiveBound(m model.Model, capital float64) (float64, error) {
 	return evaluate(m, capital, (*bound.Problem).Inductive)
 }
@@ -74,7 +78,8 @@ func InductiveBound(m model.Model, capital float64) (float64, error) {
 //	the least over t > 0 of β(t) e^{−tu + T max(κ(t), 0)},
 //
 // where κ is the cumulant of claims less premiums per period or unit of time, and β(t) the [OvershootWeight] at the tilt t.
-// It needs a light tail but no net profit. At a horizon of [model.Forever] it is [Bound].
+// It needs a light tail but no net profit. At a horizon of [model.Forever] it is [Bound], as it is where that is a power bound below 1
+// for heavy tails or a [model.Return].
 func HorizonBound(m model.Model, capital, horizon float64) (float64, error) {
 	return evaluate(m, capital, func(p *bound.Problem) (float64, error) { return p.Horizon(horizon) })
 }
@@ -87,7 +92,7 @@ func HorizonBound(m model.Model, capital, horizon float64) (float64, error) {
 // function M that arrive at Poisson rate λ against a premium rate c. For other independent claims, premiums and waits
 // it comes from the Wiener–Hopf factors of the walk.
 //
-// Chains and interest are refused as unsupported. So is an income flow, unless it is Poisson and the claims are exponential.
+// Chains, regimes, plans and interest are refused as unsupported. So is an income flow, unless it is Poisson and the claims are exponential.
 func CramerLundberg(m model.Model, capital float64) (model.Estimate, error) {
 	return evaluate(m, capital, (*bound.Problem).CramerLundberg)
 }

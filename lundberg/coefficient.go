@@ -16,9 +16,10 @@ var ErrNoCoefficient = tilt.ErrNoCoefficient
 
 // The reasons for [ErrNoCoefficient]. Each such error matches exactly one of them too.
 var (
-	// ErrHeavyTail means that ruin falls more slowly than any exponential, as it does for Pareto or lognormal claims.
+	// ErrHeavyTail means that ruin falls more slowly than any exponential, as it does for Pareto or lognormal claims
+	// and under a [model.Return] that can be below 1. See [Power].
 	ErrHeavyTail = tilt.ErrHeavyTail
-	// ErrNoProfit means that mean premiums do not exceed mean claims.
+	// ErrNoProfit means that mean premiums do not exceed mean claims, or that dividends or poor returns take the profit away.
 	ErrNoProfit = tilt.ErrNoProfit
 	// ErrNoRuin means that ruin cannot happen from any capital.
 	ErrNoRuin = tilt.ErrNoRuin
@@ -36,6 +37,10 @@ var (
 // For chains, R makes the Perron root of the tilted matrix [p_ij q_rs e^{R(y_s − x_j)}] equal 1,
 // over the states that can be reached. With an income flow, it makes the growth rates of the two flows and the premium cancel.
 //
+// For regimes and plans the matrix is [p_ij E e^{R(Y_j − X_j)}]. A plan so has the coefficient of its last period or, with Repeat,
+// of a whole round. If an earlier period's claims have a tail that falls at a lower rate, R is that rate.
+// There is none with [model.Dividends], or with a [model.Return] that can be below 1.
+//
 // Its relative error is about 1e-15 over the loading, which is what rounding the premium would cause.
 func Coefficient(m model.Model) (float64, error) {
 	return evaluate(m, 0, (*bound.Problem).Coefficient)
@@ -48,7 +53,7 @@ func Coefficient(m model.Model) (float64, error) {
 //
 // for the premium X and claim Y that follow those states. Interest that is a chain counts in its least
 // favourable state, and autoregressive interest as its shock alone. A continuous model is seen at its claims,
-// and must have no income flow.
+// and must have no income flow. Regimes and plans are refused as unsupported.
 //
 // Every pair needs a net profit and a chance of a loss. The error names the first pair that lacks one,
 // and matches [ErrNoCoefficient]. [Coefficient] needs a profit only in the long run.

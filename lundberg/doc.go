@@ -5,14 +5,17 @@
 // bounds on ultimate ruin, and is all that most callers need. The others can be had by name:
 //
 //   - [ExponentialBound] is Lundberg's e^{−Ru}, for independent amounts.
-//   - [MartingaleBound] extends it to chains and to any income flow.
+//   - [MartingaleBound] extends it to chains, regimes and plans, and to any income flow.
 //   - [OvershootBound] weighs that by the β of [OvershootWeight], and is exact for exponential claims.
 //   - [InductiveBound] takes the least of the [StateCoefficients], one for each pair of states.
 //   - [HorizonBound] bounds ruin within a finite time, and needs no net profit.
 //
 // [CramerLundberg] is the approximation C·e^{−Ru}, and not a bound.
 //
-// Every bound holds, but for rounding, under interest of any kind. None is above 1.
+// Under a return that can be negative, or with heavy-tailed claims, ruin falls only as a power of the capital.
+// [Power] finds it, and Bound is then a power too, provided that the surplus earns a return.
+//
+// Every bound holds, but for rounding, under any interest that is never negative. None is above 1.
 // Where there is no coefficient, the error matches [ErrNoCoefficient] and one more error that gives the reason.
 // All functions are safe to call from many goroutines.
 package lundberg

@@ -15,7 +15,8 @@ import (
 //
 // If no capital makes ruin unlikely, the error matches [ErrNoProfit]. That is so where E log Factor is 0 or less, under
 // [model.Dividends], and with neither interest nor a net profit. A heavy tail from dist.Adapt has no known index,
-// and is refused as unsupported, as is an income flow.
+// and is refused as unsupported, as is an income flow. So are rounds of periods whose returns exactly cancel,
+// or whose claims are too limited to ruin a large capital.
 func Power(m model.Model) (float64, error) {
 	return evaluate(m, 0, (*bound.Problem).Power)
 }

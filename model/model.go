@@ -53,6 +53,10 @@ func (m Periodic) Validate() error {
 		return err
 	}
 	err := checkAmounts("Interest", m.Interest)
+	switch m.Interest.(type) {
+	case Return, *Return:
+		return err
+	}
 	if errors.Is(err, fault.ErrInvalid) && mentionsNegative.MatchString(err.Error()) {
 		return fmt.Errorf("%w; for a rate that can be below 0, give the law of 1 + the rate as a model.Return", err)
 	}

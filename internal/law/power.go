@@ -82,7 +82,7 @@ func (p Part) aboutMedian(b float64) (centre, change float64) {
 	alone := p.alone()
 	median := alone.Quantile(0.5)
 	below, above := []float64{0}, []float64{0}
-	for _, tail := range landmarkTails {
+	for _, tail := range []float64{0.1, 1e-3, 1e-6, 1e-11, 1e-18} { // beyond these, a bounded function has too little left to show
 		below = append(below, math.Log(median/max(alone.Quantile(tail), 1e-300*median)))
 		above = append(above, math.Log(min(alone.Above(tail)/median, 1e300)))
 	}
@@ -95,122 +95,96 @@ func (p Part) aboutMedian(b float64) (centre, change float64) {
 	return math.Log(median), change - numeric.Integrate(func(t float64) float64 { return math.Exp(-b*t) * alone.Survival(median*math.Exp(t)) }, above...)
 }
 
-// landmarkTails are the chances whose quantiles guide a quadrature. Beyond the last, a bounded function has too little left to show.
-var landmarkTails = [...]float64{0.1, 1e-3, 1e-6, 1e-11, 1e-18}
-
 // alone returns the law of the part, without its weight.
 func (p Part) alone() *Law {
 	p.Weight = 1
 	return New(nil, []Part{p})
 }
 
-// ExcessNorm returns an upper bound on (E max(X − level, 0)^b)^{1/b} for b > 0, which may be +Inf.
-// It is the norm itself but for totals and counts, whose distribution it does not compute.
-func (l *Law) ExcessNorm(level, b float64) float64 { return l.norm(level, b, false) }
-
-// deviation returns an upper bound on (E|X − mean|^b)^{1/b}.
-func (l *Law) deviation(b float64) float64 {
-	if b <= 2 && l.Variance() < inf {
-		return math.Sqrt(l.Variance())
-	}
-	return l.norm(l.Mean(), b, true)
+// ExcessNorm returns an upper bound on (E max(X − level, 0)^b)^{1/b} for b > 0, without the distribution of any total.
+// It is within 5% of that norm but for totals, and +Inf for those with a heavy tail.
+func (l *Law) ExcessNorm(level, b float64) float64 {
+	return l.excessNorm(level, b, func(p Part) float64 { return p.logExcessMoment(level, b) })
 }
 
-// norm is ExcessNorm, and counts the amounts below the level too if bothSides is set.
-func (l *Law) norm(level, b float64, bothSides bool) float64 {
-	if index, _ := l.TailIndex(); b >= index || math.IsInf(level, 1) {
+// ExcessNormEachClaim is ExcessNorm for what CapEachClaim cuts off.
+func (l *Law) ExcessNormEachClaim(limit, b float64) float64 {
+	return l.excessNorm(limit, b, func(p Part) float64 {
+		t, ok := p.claims()
+		if !ok {
+			return p.logExcessMoment(limit, b)
+		}
+		// By Rosenthal's inequality, a sum of n amounts has E S^b ≤ 2^b max(n E X^b, (n E X)^b) for b ≥ 1.
+		norm, order := 0.0, max(b, 1)
+		for _, term := range t.Terms() {
+			if mean := term.Size.StopLossEachClaim(limit / p.Factor); mean > 0 {
+				few := math.Pow(term.Count.Mean(), 1/order) * term.Size.ExcessNormEachClaim(limit/p.Factor, order)
+				many := term.Count.ExcessNorm(0, order) * mean
+				norm += 2 * p.Factor * math.Exp(numeric.LogAdd(order*math.Log(few), order*math.Log(many))/order)
+			}
+		}
+		return b * math.Log(norm)
+	})
+}
+
+func (l *Law) excessNorm(level, b float64, logMoment func(Part) float64) float64 {
+	if index, known := l.TailIndex(); b >= index || !known {
 		return inf
 	}
 	logs := make([]Atom, 0, len(l.Atoms)+len(l.Parts))
 	for _, atom := range l.Atoms {
-		logs = append(logs, Atom{b * numeric.Log(distance(atom.Value, level, bothSides)), atom.Prob})
+		logs = append(logs, Atom{b * numeric.Log(max(atom.Value-level, 0)), atom.Prob})
 	}
 	for _, p := range l.Parts {
-		logs = append(logs, Atom{p.logMoment(level, b, bothSides), p.Weight})
+		logs = append(logs, Atom{logMoment(p), p.Weight})
 	}
 	return math.Exp(LogMeanExp(logs) / b)
 }
 
-func distance(x, level float64, bothSides bool) float64 {
-	if bothSides {
-		return math.Abs(x - level)
-	}
-	return max(x-level, 0)
-}
-
-// logMoment returns the logarithm of the part's norm to the power b.
-func (p Part) logMoment(level, b float64, bothSides bool) float64 {
-	t, isTotal := p.Total()
-	switch {
-	case (isTotal || p.Family.Span() > 0) && p.Family.MGFLimit() > 0:
-		logMoment := p.chernoffMoment(level, b, 1)
-		if bothSides {
-			logMoment = numeric.LogAdd(logMoment, p.chernoffMoment(level, b, -1))
-		}
-		return logMoment
-	case isTotal: // a floor or a cap brings no two amounts further apart
-		return b * math.Log(distance(p.Value(t.Mean()), level, bothSides)+p.Factor*totalDeviation(t, max(b, 1)))
-	case bothSides:
-		return numeric.LogAdd(p.logExcessMoment(level, b), b*numeric.Log(max(level-p.Min, 0)))
-	}
-	return p.logExcessMoment(level, b)
-}
-
-// chernoffMoment bounds one side of logMoment by x^b ≤ (b/et)^b e^{tx}, at the best t within 20 e-folds of 1/(standard deviation).
-func (p Part) chernoffMoment(level, b, side float64) float64 {
-	unit := p.Factor * math.Sqrt(p.Family.Variance())
-	at := func(logTilt float64) float64 {
-		t := math.Exp(logTilt) / unit
-		return b*(math.Log(b/t)-1) + p.LogMGF(side*t) - side*t*level
-	}
-	return at(numeric.Minimize(at, -15, 5, 0.05))
-}
-
-// totalDeviation bounds the deviation of a total, for b ≥ 1. A term less its mean is a sum of centred draws, plus the mean draw
-// times the centred count. The sum follows Rio's inequality from b = 2 up, and that of von Bahr and Esseen below.
-func totalDeviation(t Total, b float64) float64 {
-	if b <= 2 && t.Variance() < inf {
-		return math.Sqrt(t.Variance())
-	}
-	sum := 0.0
-	for _, term := range t.Terms() {
-		count, countDeviation := term.Count.Mean(), term.Count.deviation(b)
-		draws := math.Pow(2*count, 1/b)
-		if b >= 2 {
-			draws = math.Sqrt((b - 1) * (count + countDeviation))
-		}
-		sum += draws*term.Size.deviation(b) + term.Size.Mean()*countDeviation
-	}
-	if math.IsNaN(sum) { // an infinite mean times a constant count
-		return inf
-	}
-	return sum
-}
-
-// logExcessMoment returns log E max(X − level, 0)^b by quadrature, over the logarithm of the excess.
+// logExcessMoment returns an upper bound on log E max(X − level, 0)^b for this part alone, whose tail index is above b.
 func (p Part) logExcessMoment(level, b float64) float64 {
+	if p.IsCompound() {
+		return p.chernoffMoment(level, b)
+	}
 	alone := p.alone()
 	beyond := alone.Survival(level)
 	if beyond == 0 {
 		return -inf
 	}
-	unit := max(alone.Above(beyond/2)-level, Slack*level)
-	// Below the first point, the survival function counts as it is at the level.
-	points := []float64{-30 / max(b, 1), 0}
-	for _, tail := range landmarkTails {
-		points = append(points, math.Log(min(max((alone.Above(beyond*tail)-level)/unit, 1), 1e100)))
-	}
-	integrand := func(t float64) float64 {
-		x := level + unit*math.Exp(t)
-		if x >= p.Max {
-			return 0
+	// Each excess is rounded up to a geometric grid, which starts far below their median.
+	const ratio, start, negligible = 1.04, 1e-3, 1e-3
+	index, _ := alone.TailIndex()
+	x := start * max(alone.Above(beyond/2)-level, Slack*level)
+	logSum, logGrowth, last := math.Log(beyond)+b*math.Log(x), math.Log(math.Expm1(b*math.Log(ratio))), -inf
+	for ; level+x < p.Max; x *= ratio {
+		term := logGrowth + b*math.Log(x)
+		if level+x >= p.Min {
+			term += LogSurvival(p.Family, p.onStep(level+x, -1))
 		}
-		if x < p.Min {
-			return b * math.Exp(b*t)
+		logSum = numeric.LogAdd(logSum, term)
+		// Past their peak the terms fall ever faster, or towards the ratio that the tail index sets.
+		if fall := min(last-term, (index-b)*math.Log(ratio)); fall > 0 {
+			if rest := term - math.Log(math.Expm1(fall)); rest < logSum+math.Log(negligible) || x > 1e300 {
+				return numeric.LogAdd(logSum, rest)
+			}
 		}
-		return b * math.Exp(b*t+LogSurvival(p.Family, min(p.standard(x), math.MaxFloat64)))
+		last = term
 	}
-	sum := beyond*math.Exp(b*points[0]) + numeric.Integrate(integrand, points...)
-	sum = numeric.IntegrateTail(func(y float64) float64 { return integrand(math.Log(y)) / y }, math.Exp(slices.Max(points)), sum)
-	return b*math.Log(unit) + math.Log(sum)
+	if p.Max < inf {
+		return logSum
+	}
+	return inf
+}
+
+// chernoffMoment bounds logExcessMoment by x^b ≤ (b/et)^b e^{tx}, at the best t from e^−15 to e^5 over the standard deviation.
+func (p Part) chernoffMoment(level, b float64) float64 {
+	if p.mgfLimit() == 0 {
+		return inf
+	}
+	unit := min(p.Factor*math.Sqrt(p.Family.Variance()), p.Max)
+	at := func(logTilt float64) float64 {
+		t := math.Exp(logTilt) / unit
+		return b*(math.Log(b/t)-1) + p.LogMGF(t) - t*level
+	}
+	return at(numeric.Minimize(at, -15, 5, 0.05))
 }

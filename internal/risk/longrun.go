@@ -9,6 +9,9 @@ import (
 
 // This file gives the outlook of regimes, with their returns and barrier.
 
+// noDrift is the error of a mean logarithm of returns.
+const noDrift = 1e-13
+
 // Outlook classifies the model under a barrier, which may be +Inf.
 func (r *Regimes) Outlook(barrier float64) Outlook {
 	if !slices.ContainsFunc(r.States, (*Periodic).CanLose) {
@@ -26,6 +29,9 @@ func (r *Regimes) Outlook(barrier float64) Outlook {
 
 // CanLose reports whether a period's claims can exceed its premium, and so ruin a surplus of 0.
 func (p *Periodic) CanLose() bool { return p.Claims.Max() > p.leastPremium()*(1+law.Slack) }
+
+// HasReturn reports whether the period's return can be negative.
+func (p *Periodic) HasReturn() bool { return p.Return != nil }
 
 // leastPremium includes any interest that the premium earns.
 func (p *Periodic) leastPremium() float64 {
@@ -70,7 +76,6 @@ func (r *Regimes) Any(class ClosedClass, holds func(*Periodic) bool) bool {
 // OutlookIn classifies the model once its chain has settled in the class.
 func (r *Regimes) OutlookIn(class ClosedClass, barrier float64) Outlook {
 	// A barrier keeps the surplus low. So do returns whose logarithm drifts down, or wanders with no drift.
-	const noDrift = 1e-13 // the error of the mean logarithm
 	drift := r.Mean(class, (*Periodic).MeanLogGrowth)
 	wanders := r.Any(class, func(p *Periodic) bool { return p.Return != nil && !p.Return.Constant() })
 	if barrier < math.Inf(1) || drift < -noDrift || drift < noDrift && wanders {
@@ -87,10 +92,15 @@ func (r *Regimes) OutlookIn(class ClosedClass, barrier float64) Outlook {
 		rounding = float64(len(class.States)-1) * 0x1p-52
 	}
 	outlook := compare(meanRange{income * (1 - rounding), income * (1 + rounding)}, meanRange{outgo, outgo}, wanders)
-	if outlook == Certain && r.Any(class, (*Periodic).HasInterest) || r.Any(class, func(p *Periodic) bool { return p.Return != nil }) {
+	if outlook == Certain && r.Any(class, (*Periodic).HasInterest) || r.Any(class, (*Periodic).HasReturn) {
 		return Unclear
 	}
 	return outlook
+}
+
+// Compounds reports whether the returns in a class make a large surplus grow in the long run, and yet leave none safe from ruin.
+func (r *Regimes) Compounds(class ClosedClass) bool {
+	return r.Mean(class, (*Periodic).MeanLogGrowth) >= noDrift && r.canFall(class, math.MaxFloat64)
 }
 
 // canFall reports whether a run of bad periods can take a surplus below 0 from the given height, which is also the most that it may be.

@@ -87,7 +87,7 @@ func Discount(r *risk.Regimes) func(state int, b float64) float64 {
 // ReturnPower returns the greatest b up to a limit at which the mean of the discount to the power b does not grow with time.
 // It is 0 if the returns do not make a large surplus grow, wherever the chain settles.
 func ReturnPower(r *risk.Regimes, limit float64) float64 {
-	if !slices.ContainsFunc(r.States, func(p *risk.Periodic) bool { return p.Return != nil }) {
+	if !slices.ContainsFunc(r.States, (*risk.Periodic).HasReturn) {
 		return limit
 	}
 	// Outside these powers, rounding hides the drift of the returns, or a capital 0.1% larger is safer than a float64 can tell.
@@ -128,7 +128,7 @@ func Power(m risk.Model) (float64, error) {
 		return 0, err
 	}
 	if power = ReturnPower(r, power); power == 0 {
-		return 0, Missing(ErrNoProfit, "E log Return.Factor is not positive in the long run, or a factor can be 0, so that no capital makes ruin unlikely")
+		return 0, errPoorReturns()
 	}
 	return power, nil
 }
@@ -138,14 +138,22 @@ func Power(m risk.Model) (float64, error) {
 func claimsPower(r *risk.Regimes) (float64, error) {
 	lowered := make([]float64, len(r.States))
 	for _, class := range r.Closed() {
-		if r.Any(class, (*risk.Periodic).HasInterest) || !r.Any(class, (*risk.Periodic).CanLose) {
-			continue
-		}
-		if r.OutlookIn(class, math.Inf(1)) != risk.Profitable {
+		switch outlook := r.OutlookIn(class, math.Inf(1)); {
+		case !r.Any(class, (*risk.Periodic).CanLose):
+		case r.Any(class, (*risk.Periodic).HasReturn):
+			if outlook == risk.Certain {
+				return 0, errPoorReturns()
+			}
+			if !r.Compounds(class) {
+				return 0, fault.Unsupportedf("the power is not known where returns only cancel, or where the claims are too limited to ruin a large capital; compute ruin instead")
+			}
+		case r.Any(class, (*risk.Periodic).HasInterest):
+		case outlook == risk.Profitable:
+			for _, i := range class.States {
+				lowered[i] = 1
+			}
+		default:
 			return 0, errNoProfit()
-		}
-		for _, i := range class.States {
-			lowered[i] = 1
 		}
 	}
 	power := math.Inf(1)
@@ -162,6 +170,10 @@ func claimsPower(r *risk.Regimes) (float64, error) {
 	return power, nil
 }
 
+func errPoorReturns() error {
+	return Missing(ErrNoProfit, "E log Return.Factor is not positive in the long run, or a factor can be 0, so that no capital makes ruin unlikely")
+}
+
 func errDividends() error {
 	return Missing(ErrNoProfit, "Dividends pay out whatever is above the barrier, so that more capital does not make ruin less likely; ask about the Insurer alone")
 }
@@ -172,7 +184,7 @@ func errReturn(m risk.Model) error {
 	rate := fmt.Sprintf("ultimate ruin falls as capital^−%.4g", power)
 	switch {
 	case fault.Declined(err):
-		rate = "ultimate ruin falls no faster than a power of the capital"
+		rate = "the power at which ultimate ruin falls is not known"
 	case err != nil:
 		return err
 	case math.IsInf(power, 1):
