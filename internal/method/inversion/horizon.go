@@ -10,6 +10,7 @@ import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/numeric/laplace"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -29,7 +30,8 @@ const (
 type horizon struct {
 	book // with that time as the unit
 	// Far in the tail, ruin grows so fast with time that it takes more damping. The series are kept by that extra amount.
-	series map[float64]*inverses
+	series    map[float64]*inverses
+	sharpness int // of the bounds, as in risk.Options
 }
 
 // inverses are the greatest loss by the horizon, and by one that is surely later or earlier.
@@ -39,8 +41,8 @@ type inverses struct {
 	hasBounds             bool
 }
 
-func newHorizon(b book, time float64) *horizon {
-	return &horizon{book{b.rate * time, b.premium * time, b.claims}, map[float64]*inverses{}}
+func newHorizon(b book, time float64, sharpness int) *horizon {
+	return &horizon{book{b.rate * time, b.premium * time, b.claims}, map[float64]*inverses{}, sharpness}
 }
 
 func (h *horizon) ruin(ctx context.Context, q *risk.Question, column []model.Estimate) error {
@@ -48,7 +50,7 @@ func (h *horizon) ruin(ctx context.Context, q *risk.Question, column []model.Est
 	for i, capital := range q.Capitals {
 		extra := h.extraDamping(capital)
 		v := h.inverses(extra, !q.ValuesOnly)
-		value, err := h.read(ctx, v.exact, capital, q.Goal.Aim/4, false)
+		value, err := h.read(ctx, v.exact, capital, estimateAt(capital, q.Goal.Aim))
 		err += h.laterRuin(capital, v.values)
 		lower, upper := 0.0, 1.0
 		if !q.ValuesOnly {
@@ -66,18 +68,18 @@ func (h *horizon) ruin(ctx context.Context, q *risk.Question, column []model.Est
 	return nil
 }
 
-func (h *horizon) read(ctx context.Context, m maximum, capital, aim float64, proven bool) (ruin, err float64) {
+func (h *horizon) read(ctx context.Context, m maximum, capital float64, a laplace.Accuracy) (ruin, err float64) {
 	if capital <= h.negligibleCapital() {
 		return m.mass, m.massError
 	}
-	return m.read(ctx, capital, aim, proven)
+	return m.read(ctx, capital, a)
 }
 
 func (h *horizon) bracket(ctx context.Context, v *inverses, capital float64) (lower, upper float64) {
 	wrongSide := distuv.UnitNormal.Survival(boundShift)
-	later, gap := h.read(ctx, v.later, capital, 0, true)
+	later, gap := h.read(ctx, v.later, capital, boundAt(capital, h.sharpness))
 	upper = min((later+gap)/(1-wrongSide), 1)
-	earlier, gap := h.read(ctx, v.earlier, capital, 0, true)
+	earlier, gap := h.read(ctx, v.earlier, capital, boundAt(capital, h.sharpness))
 	return earlier - gap - wrongSide*upper - h.laterRuin(capital, v.bounds), upper
 }
 
@@ -123,9 +125,11 @@ func (h *horizon) inverses(extra float64, withBounds bool) *inverses {
 		h.series[extra] = v
 	}
 	if withBounds && !v.hasBounds {
-		deviation := math.Sqrt(2*boundDepth) * boundPeriod / (2 * math.Pi * boundTerms)
+		const sharpestInTime = 2 // after which time has little part in the width
+		terms := boundTerms << min(h.sharpness, sharpestInTime)
+		deviation := math.Sqrt(2*boundDepth) * boundPeriod / (2 * math.Pi * float64(terms))
 		normal := func(shift float64) maximum {
-			weights := v.bounds.normal(boundTerms, 1+shift*deviation, deviation)
+			weights := v.bounds.normal(terms, 1+shift*deviation, deviation)
 			return v.bounds.maximum(math.Exp(-boundDepth)/boundTerms, func(int) []complex128 { return weights })
 		}
 		v.later, v.earlier, v.hasBounds = normal(boundShift), normal(-boundShift), true

@@ -36,6 +36,9 @@ func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	count := rate * b.claims.Survival(0) * q.MaxHorizon() / float64(claimsPerHorizon*len(q.Horizons))
 	if risk.Endless(q.MaxHorizon()) {
 		count = q.MaxCapital() / b.claims.Mean() * b.claims.Survival(0) / claimsInCapital
+		if b.claims.HasCompound() { // whose transform is quicker and surer than its lattice
+			count = max(count, 1)
+		}
 	}
 	if !(count >= 1 && count <= maxClaims) || b.premium == 0 {
 		return nil, method.ErrPass
@@ -44,7 +47,7 @@ func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	err := parallel.For(q.Workers, len(q.Horizons), func(j int) error {
 		ruin := b.ultimate
 		if horizon := q.Horizons[j]; !risk.Endless(horizon) {
-			ruin = newHorizon(b, horizon).ruin
+			ruin = newHorizon(b, horizon, q.Sharpness).ruin
 		}
 		return ruin(ctx, &q, answers[j])
 	})
@@ -95,14 +98,20 @@ func newMaximum(b book, mass, noise float64, logMGF func(t float64) float64, gai
 	})}
 }
 
-// read returns ruin from a capital and its error, which is an estimate or, if proven is set, a bound.
-func (m maximum) read(ctx context.Context, capital, aim float64, proven bool) (ruin, err float64) {
-	// Past this many steps to the capital, a kink is better left to the lattices. Bounds are about a step away.
-	const finest, inBound = 1024, 64
-	a := laplace.Accuracy{Aim: aim, Step: capital / finest}
-	if proven {
-		a = laplace.Accuracy{Step: capital / inBound, Proven: true}
-	}
+// estimateAt returns the accuracy of a value.
+func estimateAt(capital, aim float64) laplace.Accuracy {
+	const finest = 1024 // steps to the capital, past which a kink is better left to the lattices
+	return laplace.Accuracy{Aim: aim / 4, Step: capital / finest}
+}
+
+// boundAt returns the accuracy of a bound, which lies about a step away.
+func boundAt(capital float64, sharpness int) laplace.Accuracy {
+	const steps = 64 // to the capital
+	return laplace.Accuracy{Step: math.Ldexp(capital/steps, -sharpness), Proven: true, Sharpness: sharpness}
+}
+
+// read returns ruin from a capital and its error.
+func (m maximum) read(ctx context.Context, capital float64, a laplace.Accuracy) (ruin, err float64) {
 	r := m.inverse.Read(ctx, capital, a)
 	return r.Above, r.Error
 }
@@ -130,10 +139,10 @@ func (b book) ultimate(ctx context.Context, q *risk.Question, column []model.Est
 	})
 	for i, capital := range q.Capitals {
 		if column[i] = risk.Exactly(load, 8*method.Epsilon*load, name); capital > b.negligibleCapital() {
-			value, err := m.read(ctx, capital, q.Goal.Aim/4, false)
+			value, err := m.read(ctx, capital, estimateAt(capital, q.Goal.Aim))
 			lower, upper := 0.0, 1.0
 			if !q.ValuesOnly {
-				middle, gap := m.read(ctx, capital, 0, true)
+				middle, gap := m.read(ctx, capital, boundAt(capital, q.Sharpness))
 				lower, upper = middle-gap, middle+gap
 			}
 			column[i] = risk.Bracketed(value, err+method.Depth(value)*value*4*method.Epsilon/(1-load), lower, upper, name)

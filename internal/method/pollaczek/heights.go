@@ -29,6 +29,9 @@ func roundHeights(ctx context.Context, m classical.Model, step, capital float64,
 	lifted := make([]float64, points)    // how much of that goes to the upper end
 	switch rounding {
 	case law.Up:
+		if m.Claims.HasCompound() {
+			claims.Excess += addErrors(within, m.Claims.Within(ctx, law.Precision{Step: step}), step)
+		}
 		lifted = within
 	case law.Split:
 		if err := addMoments(ctx, lifted, m.Claims, step); err != nil {
@@ -49,6 +52,16 @@ func roundHeights(ctx context.Context, m classical.Model, step, capital float64,
 	}
 	h.Mass = h.Mass[:points]
 	return h, nil
+}
+
+// addErrors raises the mean of the survival function over each step by the error of the totals among the claims,
+// and returns that of what lies beyond.
+func addErrors(within []float64, claims *law.Law, step float64) (beyond float64) {
+	for k := range within {
+		_, next := claims.Errors(float64(k+1) * step)
+		within[k], beyond = within[k]+beyond+next/step, next/step
+	}
+	return beyond
 }
 
 // addMoments adds ∫(s − ½) P(X > (k+s)·step) ds over 0 < s < 1 to each moments[k]: the first moment of the heights within a step,
