@@ -135,9 +135,6 @@ func (g Goal) worthRefining(worst, cost float64, jumps, creeps bool) bool {
 			budget = min(budget, Affordable/2)
 		}
 	}
-	if jumps && worst <= g.Accept && worst*cost > g.Aim*budget { // the aim is out of reach, and the answer will do
-		budget /= 10
-	}
 	// Across jumps the error falls about as fast as the cost rises; to hope for its square is generous.
 	hopeless := (jumps || creeps) && cost > Affordable/4 && worst*cost*cost > wanted*budget*budget
 	// An acceptable answer is taken further across jumps only while that is cheap, or likely to reach the aim.
