@@ -132,6 +132,8 @@ func TVaR(ctx context.Context, l dist.Law, p float64, o *Options) (model.Estimat
 //
 // For a [model.Continuous] it is the PremiumRate, on top of any Income. For a [model.Periodic] it is the premium
 // for one period; a random premium keeps its shape and is scaled, and the answer is its long-run mean.
+// All the premiums of a [model.Plan] or of [model.Regimes] are scaled alike. The answer is the mean premium of
+// the plan's first period, or the regimes' long-run mean.
 // If no premium is enough, the error matches [ErrUnreachable].
 func Premium(ctx context.Context, m model.Model, target, capital, horizon float64, o *Options) (model.Estimate, error) {
 	p, err := solve.New(m, o.internal())
@@ -139,6 +141,16 @@ func Premium(ctx context.Context, m model.Model, target, capital, horizon float6
 		return model.Estimate{}, err
 	}
 	return search.Premium(ctx, p, target, capital, horizon)
+}
+
+// Dividends returns the expected present value of the dividends that are paid until ruin or the horizon, which may be [Forever].
+// Money paid at the time t is worth exp(−discount × t). Any capital above the barrier is paid at once, and counts in full.
+func Dividends(ctx context.Context, m model.Dividends, discount, capital, horizon float64, o *Options) (model.Estimate, error) {
+	p, err := solve.New(m, o.internal())
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	return p.Dividends(ctx, discount, capital, horizon)
 }
 
 // A Retention is the outcome of keeping claims up to some level and reinsuring the rest.

@@ -1,6 +1,9 @@
 package risk
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // An Outlook is what the means and supports alone say about ruin, at every capital.
 type Outlook int
@@ -40,6 +43,25 @@ func (m Model) Outlook() Outlook {
 		return m.Periodic.Outlook()
 	}
 	return m.Continuous.Outlook()
+}
+
+// WhyCertain gives the reason for an outlook that is Certain.
+func (m Model) WhyCertain() string {
+	switch {
+	case m.Features.Has(Dividends):
+		return "the barrier keeps the surplus within reach of the claims"
+	case m.Features.Has(NegativeReturn):
+		return "returns do not let the surplus grow in the long run"
+	}
+	return "premiums do not exceed claims on average"
+}
+
+// RuinedAtAnyPremium reports whether a barrier or poor returns leave the surplus to claims that have no limit.
+func (m Model) RuinedAtAnyPremium() bool {
+	if !m.Features.Has(Dividends|NegativeReturn) || m.Regimes == nil || m.Outlook() != Certain {
+		return false
+	}
+	return !slices.ContainsFunc(m.Regimes.States, func(p *Periodic) bool { return p.Claims.Max() < math.Inf(1) })
 }
 
 // Outlook classifies the model.

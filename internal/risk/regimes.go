@@ -1,6 +1,7 @@
 package risk
 
 import (
+	"math"
 	"reflect"
 	"slices"
 
@@ -168,6 +169,20 @@ func (r *Regimes) features() (f Features) {
 		f |= p.features()
 	}
 	return f
+}
+
+// Span returns the step of a lattice that the surplus never leaves, under a barrier that may be +Inf. It is 0 if there is none.
+func (r *Regimes) Span(barrier float64) float64 {
+	var spans []float64
+	if barrier < math.Inf(1) {
+		spans = append(spans, law.CommonSpan(barrier))
+	}
+	for _, p := range r.States {
+		if spans = append(spans, p.Premium.Span(), p.Claims.Span()); p.HasInterest() {
+			return 0
+		}
+	}
+	return law.JoinSpans(spans...)
 }
 
 // A ClosedClass is a set of states that the chain can settle in.

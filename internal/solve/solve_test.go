@@ -35,6 +35,7 @@ func TestEveryMethodDeclinesAnUnknownFeature(t *testing.T) {
 		model.Continuous{PremiumRate: 2, Claims: model.Poisson(1, exponential)},
 		model.Continuous{PremiumRate: 2, Claims: model.Poisson(1, dist.Constant{Value: 1})},
 		model.Continuous{PremiumRate: 2, Claims: model.Poisson(1, chain)},
+		model.Plan{Periods: []model.Periodic{{Premium: dist.Constant{Value: 2}, Claims: exponential}}},
 		model.Continuous{PremiumRate: 50, Claims: model.Poisson(40, exponential)},
 		model.Continuous{Claims: model.Poisson(1, exponential)},
 	}

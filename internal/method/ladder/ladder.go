@@ -140,7 +140,7 @@ func (l *ladder) Solve(ctx context.Context, on lattice.Lattice) (lattice.Reading
 
 func (l *ladder) netLoss(ctx context.Context, on lattice.Lattice) (netLoss, error) {
 	_, premium, loss := l.sizes(on.Step)
-	claims, err := l.Discretize(ctx, l.Claims.Law, on.Step, int(loss+premium)+1, on.Side.Claims())
+	claims, err := l.DiscretizeClaims(ctx, l.Claims.Law, on.Step, int(loss+premium)+1, on.Side.Claims())
 	if err != nil {
 		return netLoss{}, err
 	}

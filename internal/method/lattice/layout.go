@@ -1,6 +1,7 @@
 package lattice
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/goruin/ruin/internal/law"
@@ -35,26 +36,30 @@ type layout struct {
 	blur   float64 // the same among those that look like jumps, since premiums and claims are both narrow
 }
 
-func newLayout(p *risk.Periodic) layout {
-	l := layout{scale: max(width(p.Claims), width(p.Premium))}
-	if l.scale == 0 {
-		l.scale = p.Claims.Max()
+// newLayout serves all the periods of a model, and its barrier if that is finite.
+func newLayout(periods []*risk.Periodic, barrier float64) layout {
+	l := layout{scale: commonScale(periods)}
+	var claimMarks, premiumMarks []float64
+	for _, p := range periods {
+		claimMarks, premiumMarks = append(claimMarks, p.Claims.Landmarks()...), append(premiumMarks, p.Premium.Landmarks()...)
+		l.jumps = l.jumps || hasAtoms(p.Claims, true) && hasAtoms(p.Premium, false)
 	}
-	claims, premiums := law.CommonSpan(p.Claims.Landmarks()...), law.CommonSpan(p.Premium.Landmarks()...)
+	l.findDrift(periods)
+	hasBarrier := 0 < barrier && barrier < math.Inf(1)
+	if hasBarrier {
+		premiumMarks = append(premiumMarks, barrier)
+	}
+	claims, premiums := law.CommonSpan(claimMarks...), law.CommonSpan(premiumMarks...)
 	const finest = 256 // steps to the scale, on the first lattice
 	usable := func(span float64) bool { return l.scale/finest <= span && span < math.Inf(1) }
-	l.jumps = hasAtoms(p.Claims, true) && hasAtoms(p.Premium, false)
-	l.sampled = l.jumps && !p.HasInterest() && p.Premium.Min() == p.Premium.Max() && p.Claims.Law != nil && likeSample(p.Claims.Law)
-	l.drifts = p.HasInterest() && hasAtoms(p.Interest, false)
-	if p.HasInterest() && !l.drifts {
-		l.smooth = min(width(p.Interest), 1) * l.scale / 4
-	}
-	switch both := law.JoinSpans(claims, premiums); {
+	switch both, first := law.JoinSpans(claims, premiums), periods[0].Premium; {
 	case usable(both):
 		l.anchor, l.bends = both, claims < math.Inf(1)
+	case hasBarrier:
+		l.anchor = barrier
 	case l.jumps && usable(claims):
 		l.anchor = claims
-	case usable(premiums), width(p.Premium) == 0 && p.Premium.Max() > 0:
+	case usable(premiums), len(periods) == 1 && width(first) == 0 && first.Max() > 0:
 		l.anchor = premiums
 	case usable(claims):
 		l.anchor = claims
@@ -62,6 +67,39 @@ func newLayout(p *risk.Periodic) layout {
 		l.anchor = l.scale
 	}
 	return l
+}
+
+// commonScale returns the least scale of a period, but not so far below the greatest that no lattice could span both.
+func commonScale(periods []*risk.Periodic) float64 {
+	const widestRatio = 64
+	least, most, largestClaim := math.Inf(1), 0.0, 0.0
+	for _, p := range periods {
+		if scale := max(width(p.Claims), width(p.Premium)); scale > 0 {
+			least, most = min(least, scale), max(most, scale)
+		}
+		largestClaim = max(largestClaim, p.Claims.Max())
+	}
+	if most == 0 {
+		return cmp.Or(largestClaim, periods[0].Premium.Max(), 1)
+	}
+	return max(least, most/widestRatio)
+}
+
+// findDrift sets what interest does to the jumps. They are smoothed out only if it has a density in every period.
+func (l *layout) findDrift(periods []*risk.Periodic) {
+	l.smooth = math.Inf(1)
+	for _, p := range periods {
+		rates := p.Interest
+		if p.Return != nil {
+			rates = risk.Amounts{Law: p.Return}
+		}
+		drifts := p.HasInterest() && (hasAtoms(rates, false) || len(periods) > 1)
+		if l.drifts = l.drifts || drifts; hasAtoms(rates, false) {
+			l.smooth = 0
+		} else {
+			l.smooth = min(l.smooth, min(width(rates), 1)*l.scale/4)
+		}
+	}
 }
 
 func hasAtoms(a risk.Amounts, positive bool) bool {

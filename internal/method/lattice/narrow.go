@@ -34,16 +34,23 @@ func narrowest(a risk.Amounts, scale, past float64) float64 {
 }
 
 // findNarrow sets the widths in a layout. A claim that no premium falls short of leaves no mark on the probability at any capital.
-func (l *layout) findNarrow(p *risk.Periodic) {
+func (l *layout) findNarrow(periods []*risk.Periodic) {
+	l.blur, l.finest = math.Inf(1), math.Inf(1)
+	for _, p := range periods {
+		l.addNarrow(p)
+	}
+}
+
+func (l *layout) addNarrow(p *risk.Periodic) {
 	claims, premiums := narrowest(p.Claims, l.scale, p.Premium.Min()), narrowest(p.Premium, l.scale, math.Inf(-1))
-	l.blur = max(claims, premiums)
+	blur := max(claims, premiums)
 	if hasAtoms(p.Premium, false) {
-		l.blur = min(l.blur, claims)
+		blur = min(blur, claims)
 	}
 	if hasAtoms(p.Claims, true) {
-		l.blur = min(l.blur, premiums)
+		blur = min(blur, premiums)
 	}
-	l.finest = min(claims, l.blur)
+	l.blur, l.finest = min(l.blur, blur), min(l.finest, claims, blur)
 }
 
 // A Row is the probability of ruin from each point of a lattice.
@@ -114,10 +121,10 @@ func (p *Problem) split(l Lattice, row Row) (rest Row, weights []float64) {
 const quadratureError = 1e-13
 
 // firstPeriodRuin returns the probability of ruin in the first period from as many of the lowest capitals as is cheap.
-// It returns none for a model with chains or random interest, or whose laws are slow to evaluate.
+// It returns none for a model with chains, regimes or random interest, or whose laws are slow to evaluate.
 func (p *Problem) firstPeriodRuin(ctx context.Context) [][]refine.Reading {
 	claims, premiums, interest := p.Claims.Law, p.Premium.Law, p.Interest.Law
-	if claims == nil || premiums == nil || interest == nil || !interest.Constant() || p.InPeriod ||
+	if claims == nil || premiums == nil || interest == nil || !interest.Constant() || p.InPeriod || p.Regimes != nil ||
 		len(claims.Peaks()) < len(claims.Parts) || len(premiums.Peaks()) < len(premiums.Parts) {
 		return nil
 	}

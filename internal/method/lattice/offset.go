@@ -16,10 +16,10 @@ func withoutOffset(p *risk.Periodic) *risk.Periodic {
 	out := *p
 	claims := p.Claims.Law.Bulk()
 	if p.PremiumEarnsInterest && p.HasInterest() {
-		if claims.Min() == 0 || p.Interest.Min() < p.Interest.Max() {
+		if claims.Min() == 0 || p.Interest.Chain != nil || !p.Growth().Constant() {
 			return p
 		}
-		out.Premium, out.PremiumEarnsInterest = p.Premium.Scaled(1+p.Interest.Min()), false
+		out.Premium, out.PremiumEarnsInterest = p.Premium.Scaled(p.Growth().Min()), false
 	}
 	if out.Premium.Law != nil {
 		out.Premium.Law = out.Premium.Law.Bulk()

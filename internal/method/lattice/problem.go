@@ -20,7 +20,8 @@ const (
 // A Problem is a question about a periodic model, with what a solver on lattices needs to know of it.
 type Problem struct {
 	risk.Question
-	*risk.Periodic // with its chains reduced
+	*risk.Periodic                  // with its chains reduced; for regimes, a typical one
+	Periods        []*risk.Periodic // that one alone, or the states of regimes
 	Bounds         *Bounds
 	Scale          float64 // the distance over which the probability of ruin changes
 	Share          float64 // of each answer, what may be left out
@@ -37,11 +38,21 @@ type Readings = [][]refine.Reading
 
 // NewProblem finds the bounds and the scale of a question.
 func NewProblem(ctx context.Context, q risk.Question) (*Problem, error) {
+	if q.Regimes != nil {
+		p := &Problem{Question: q, Periodic: withoutOffset(q.Typical()), Bounds: &Bounds{}}
+		for _, state := range q.Regimes.States {
+			p.Periods = append(p.Periods, withoutOffset(state))
+		}
+		p.layout = newLayout(p.Periods, q.Ceiling())
+		p.Scale = p.layout.scale
+		return p, ctx.Err()
+	}
 	q.Model = q.Reduced()
 	q.Periodic = withoutOffset(q.Periodic)
-	layout := newLayout(q.Periodic)
+	periods := []*risk.Periodic{q.Periodic}
+	layout := newLayout(periods, q.Ceiling())
 	bounds, err := newBounds(ctx, q.Periodic, layout.scale)
-	return &Problem{Question: q, Periodic: q.Periodic, Bounds: bounds, Scale: layout.scale, layout: layout}, err
+	return &Problem{Question: q, Periodic: q.Periodic, Periods: periods, Bounds: bounds, Scale: layout.scale, layout: layout}, err
 }
 
 // Over returns the same problem for other horizons.
@@ -101,9 +112,9 @@ func (p *Problem) totalsAim() float64 { return max(p.Share, 1e-12) }
 
 const totalsGain = 10
 
-// Discretize rounds the claims or the premiums for a lattice. A total among them is read no further into its tails than can matter.
-func (p *Problem) Discretize(ctx context.Context, l *law.Law, step float64, points int, r law.Rounding) (law.Lattice, error) {
-	if l != p.Claims.Law || !l.HasCompound() || p.InPeriod {
+// DiscretizeClaims rounds claims for a lattice. A total among them is read no further into its tails than can matter.
+func (p *Problem) DiscretizeClaims(ctx context.Context, l *law.Law, step float64, points int, r law.Rounding) (law.Lattice, error) {
+	if !l.HasCompound() || p.InPeriod {
 		return l.Discretize(ctx, step, points, r)
 	}
 	precision := law.Precision{Aim: p.totalsAim(), NegligibleBelow: p.totalsAim(), NegligibleAbove: p.totalsAim(), Sharpness: p.Sharpness}
@@ -117,12 +128,20 @@ func (p *Problem) Discretize(ctx context.Context, l *law.Law, step float64, poin
 // leastRuin returns a chance that no answer is much below: that of ruin in the first period.
 func (p *Problem) leastRuin(ctx context.Context) float64 {
 	const rough, periods = 1e-3, 100 // of which each may add the error
-	funds := (p.MaxCapital() + p.Premium.Max()) * (1 + p.Interest.Max())
-	return p.Claims.Law.Within(ctx, law.Precision{Aim: rough}).Survival(min(funds, math.MaxFloat64)) / periods
+	growth, chance := 1+p.Interest.Max(), 1.0
+	if p.Interest.Law != nil { // half of the time it is no more than this
+		growth, chance = p.Growth().Quantile(0.5), 0.5
+	}
+	if p.Regimes != nil {
+		chance *= slices.Max(p.Regimes.First)
+	}
+	funds := (min(p.MaxCapital(), p.Ceiling()) + p.Premium.Max()) * max(growth, 1)
+	return chance * p.Claims.Law.Within(ctx, law.Precision{Aim: rough}).Survival(min(funds, math.MaxFloat64)) / periods
 }
 
 func (p *Problem) hasTotal() bool {
-	return slices.ContainsFunc([]*law.Law{p.Claims.Law, p.Premium.Law}, func(l *law.Law) bool { return l != nil && l.HasCompound() })
+	total := func(a risk.Amounts) bool { return a.Law != nil && a.Law.HasCompound() }
+	return slices.ContainsFunc(p.Periods, func(period *risk.Periodic) bool { return total(period.Claims) || total(period.Premium) })
 }
 
 // latticeGoal leaves room in the goal for what chargeTotals adds.

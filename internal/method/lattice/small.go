@@ -33,11 +33,18 @@ func (l lump) above(amount float64) float64 {
 	return max(l.law.Survival(amount)-top-(top-l.law.Survival(l.step)), 0)
 }
 
-func (p *Problem) smallAmounts(step float64) (s smallAmounts) {
-	if s.premium = newLump(p.Premium, step); s.premium.chance > 0 {
-		s.claim = newLump(p.Claims, step)
+// smallAmounts returns those of the period that has them most often.
+func (p *Problem) smallAmounts(step float64) (most smallAmounts) {
+	for i, period := range p.Periods {
+		s := smallAmounts{premium: newLump(period.Premium, step)}
+		if s.premium.chance > 0 {
+			s.claim = newLump(period.Claims, step)
+		}
+		if i == 0 || s.premium.chance*s.claim.chance > most.premium.chance*most.claim.chance {
+			most = s
+		}
 	}
-	return s
+	return most
 }
 
 // run returns how many such periods follow each other, on average, within a horizon.

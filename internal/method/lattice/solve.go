@@ -59,7 +59,7 @@ func SolveExactly(ctx context.Context, q risk.Question, slow bool, choose func(*
 		exactOmitted, exactError = 1e-12, 1e-6
 		refinedSteps             = 32 // to the scale, which refinement would reach anyway
 	)
-	if q.Capitals[0] > MaxPoints*q.Periodic.Claims.Span() { // as for amounts in cents, which are not worth finding bounds for
+	if min(q.Capitals[0], q.Ceiling()) > MaxPoints*q.Typical().Claims.Span() { // as for amounts in cents, which are not worth finding bounds for
 		return nil, method.ErrPass
 	}
 	return withinReach(ctx, q, share, func(p *Problem) (risk.Answers, error) {
@@ -93,7 +93,7 @@ func SolveExactly(ctx context.Context, q risk.Question, slow bool, choose func(*
 // SolveRefined answers on ever finer lattices.
 func SolveRefined(ctx context.Context, q risk.Question, newSolver func(*Problem) Bounder) (risk.Answers, error) {
 	return withinReach(ctx, q, q.Goal.Aim/100, func(p *Problem) (risk.Answers, error) {
-		p.layout.findNarrow(p.Periodic)
+		p.layout.findNarrow(p.Periods)
 		return p.refine(ctx, newSolver)
 	})
 }
@@ -153,7 +153,7 @@ func (s scheme) firstStep() (float64, error) {
 	// Cells wider than the claims distort the walk, which only a heavy tail at a capital of hundreds of cells can bear.
 	step, coarsest := s.layout.coarsest(), s.Scale
 	if Heavy(s.Claims) {
-		coarsest = max(coarsest, s.MaxCapital()/256)
+		coarsest = max(coarsest, min(s.MaxCapital(), s.Ceiling())/256)
 	}
 	for step > 0 && s.Cost(step/finest) > refine.Affordable/10 && 2*step <= coarsest {
 		step *= 2

@@ -47,6 +47,10 @@ func (b *band) fillRow(r reach, j int) {
 		row[i], reached = next-reached, next
 	}
 	b.rest[j] = 1 - reached
+	if s, ok := r.(splineRate); ok && centre(float64(j), s.factor) < 0 { // below the middle of the first cell the table goes on straight
+		row[1] = centre(float64(j), s.factor)
+		row[0] = 1 - row[1]
+	}
 }
 
 func (b *band) row(j int) []float64 { return b.weights[b.bounds[j]:b.bounds[j+1]] }

@@ -8,6 +8,7 @@ import (
 	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method/lattice"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 )
 
@@ -30,6 +31,8 @@ type periodBuilder struct {
 	length     int // the longest that a table will be
 	directTaps int // how many of a law's first masses are kept out of the FFT
 	conv       conv.Options
+	// growths holds the stages for the interest of regimes, by its law. It is nil for other models.
+	growths map[*law.Law]stage
 }
 
 func jointStates(p *risk.Periodic) int {
@@ -55,7 +58,7 @@ func (b periodBuilder) build(ctx context.Context, p *risk.Periodic) (*period, er
 	}
 	var interest []stage
 	if p.HasInterest() {
-		if interest, err = b.interest(ctx, p.Interest, interestAxis); err != nil {
+		if interest, err = b.interest(ctx, p, interestAxis); err != nil {
 			return nil, err
 		}
 	}
@@ -77,19 +80,39 @@ func (b periodBuilder) money(ctx context.Context, a risk.Amounts, on axis, premi
 	case a.Chain != nil:
 		values, chances = a.Chain.Values, a.Chain.P
 	case !a.Law.Constant():
-		rounded, err := b.problem.Discretize(ctx, a.Law, b.Step, b.length, rounding)
+		rounded, err := b.discretize(ctx, a.Law, premiums, rounding)
 		if err != nil {
 			return nil, err
 		}
 		return newLawStage(rounded, premiums, b.directTaps, b.conv), nil
 	}
 	return b.chain(on, chances, func(state int) []law.Atom {
-		atoms := law.Round(min(values[state]/b.Step, float64(b.length)), rounding)
+		position := min(values[state]/b.Step, float64(b.length))
+		atoms := law.Round(position, rounding)
+		if b.growths != nil && premiums && len(atoms) > 1 { // it goes on to earn a random return, so the table is smooth
+			atoms = interpolating(position)
+		}
 		for i := range atoms {
 			atoms[i].Value *= float64(sign)
 		}
 		return atoms
 	}), nil
+}
+
+func (b periodBuilder) discretize(ctx context.Context, l *law.Law, premiums bool, r law.Rounding) (law.Lattice, error) {
+	if premiums {
+		return l.Discretize(ctx, b.Step, b.length, r)
+	}
+	return b.problem.DiscretizeClaims(ctx, l, b.Step, b.length, r)
+}
+
+// interpolating returns the points from which a table is read at a position, with their weights.
+func interpolating(position float64) (points []law.Atom) {
+	s := refine.StencilAround(position, 0)
+	for i, weight := range s.Weights() {
+		points = append(points, law.Atom{Value: float64(s.First + i), Prob: weight})
+	}
+	return points
 }
 
 // chain returns the stage that draws a state and then one of its shifts.
@@ -107,27 +130,48 @@ func (b periodBuilder) chain(on axis, chances [][]float64, shifts func(state int
 	return c
 }
 
-func (b periodBuilder) interest(ctx context.Context, a risk.Amounts, on axis) ([]stage, error) {
-	growth := &interestStage{axis: on, workers: b.conv.Workers}
-	stages := []stage{growth}
-	var reaches []reach
-	switch {
-	case a.Chain != nil:
-		for _, rate := range a.Chain.Values {
-			reaches = append(reaches, fixedRate(rate, b.Side))
+func (b periodBuilder) interest(ctx context.Context, p *risk.Periodic, on axis) ([]stage, error) {
+	if c := p.Interest.Chain; c != nil {
+		var reaches []reach
+		for _, rate := range c.Values {
+			reaches = append(reaches, fixedRate(1+rate, b.Side))
 		}
-		stages = append(stages, b.chain(on, a.Chain.P, func(int) []law.Atom { return []law.Atom{{Prob: 1}} }))
-	case hasFewRates(a.Law):
-		for _, rate := range a.Law.Atoms {
-			reaches, growth.shares = append(reaches, fixedRate(rate.Value, b.Side)), append(growth.shares, rate.Prob)
-		}
-	default:
-		r, err := newRandomRate(ctx, a.Law, b.Side, b.length)
-		if err != nil {
-			return nil, err
-		}
-		reaches, growth.shares = []reach{r}, []float64{1}
+		growth, err := b.bands(ctx, on, reaches, nil)
+		return []stage{growth, b.chain(on, c.P, func(int) []law.Atom { return []law.Atom{{Prob: 1}} })}, err
 	}
+	if known, ok := b.growths[growthKey(p)]; ok {
+		return []stage{known}, nil
+	}
+	growth, err := b.growth(ctx, p, on)
+	if b.growths != nil && err == nil {
+		b.growths[growthKey(p)] = growth
+	}
+	return []stage{growth}, err
+}
+
+// growth returns the stage for a law of interest.
+func (b periodBuilder) growth(ctx context.Context, p *risk.Periodic, on axis) (stage, error) {
+	factors := p.Growth()
+	if hasFewRates(factors) {
+		var reaches []reach
+		var shares []float64
+		for _, factor := range factors.Atoms {
+			reaches, shares = append(reaches, fixedRate(factor.Value, b.Side)), append(shares, factor.Prob)
+		}
+		return b.bands(ctx, on, reaches, shares)
+	}
+	if b.growths != nil {
+		return b.newReturnStage(p), nil
+	}
+	r, err := newRandomRate(ctx, p.Interest.Law, b.Side, b.length)
+	if err != nil {
+		return nil, err
+	}
+	return b.bands(ctx, on, []reach{r}, []float64{1})
+}
+
+func (b periodBuilder) bands(ctx context.Context, on axis, reaches []reach, shares []float64) (*interestStage, error) {
+	growth := &interestStage{axis: on, shares: shares, workers: b.conv.Workers}
 	for _, r := range reaches {
 		rows, err := newBand(ctx, r, b.length, b.conv.Workers)
 		if err != nil {
@@ -135,7 +179,7 @@ func (b periodBuilder) interest(ctx context.Context, a risk.Amounts, on axis) ([
 		}
 		growth.bands = append(growth.bands, rows)
 	}
-	return stages, nil
+	return growth, nil
 }
 
 func hasFewRates(rates *law.Law) bool { return len(rates.Parts) == 0 && len(rates.Atoms) <= fewRates }

@@ -15,12 +15,12 @@ type reach interface {
 	upTo(chances []float64, j, first float64)
 }
 
-// fixedRate returns the reach of a known rate.
-func fixedRate(rate float64, s lattice.Side) reach {
-	if s == lattice.Middle && rate > 0 {
-		return splineRate{1 + rate}
+// fixedRate returns the reach of a known factor 1 + I.
+func fixedRate(factor float64, s lattice.Side) reach {
+	if s == lattice.Middle && factor != 1 {
+		return splineRate{factor}
 	}
-	return cellEnd{1 + rate, s}
+	return cellEnd{factor, s}
 }
 
 // A cellEnd takes a cell to where its top goes on the side below, and otherwise to where its bottom goes.
@@ -56,7 +56,8 @@ func (s splineRate) from(j float64) (first, last float64) {
 	if nearest := math.Round(at); nearest >= firstSpline {
 		return nearest - 1, nearest + 1
 	}
-	return math.Floor(at), math.Floor(at) + 1
+	first = max(math.Floor(at), 0)
+	return first, first + 1
 }
 
 func (s splineRate) upTo(chances []float64, j, first float64) {

@@ -70,7 +70,7 @@ func check(q *risk.Question) error {
 	case states > maxJointStates:
 		return fault.TooLargef("the chains have %.0f joint states, past the limit of %d; merge states, or simulate", states, maxJointStates)
 	case p.Interest.Law != nil && p.Interest.Law.HasCompound():
-		return fault.Unsupportedf("no recursion covers CompoundPoisson interest; simulate the model")
+		return fault.Unsupportedf("no recursion covers interest that is a total of claims; simulate the model")
 	}
 	return nil
 }

@@ -52,6 +52,19 @@ func (s Stencil) Weight(i int) float64 {
 	return weight
 }
 
+// Weights returns every Weight of a full stencil at once.
+func (s Stencil) Weights() [StencilSize]float64 {
+	weights := [StencilSize]float64{-1.0 / 120, 1.0 / 24, -1.0 / 12, 1.0 / 12, -1.0 / 24, 1.0 / 120} // 1/Π(i − j)
+	before, after := 1.0, 1.0
+	for i := range weights {
+		j := StencilSize - 1 - i
+		weights[i] *= before
+		weights[j] *= after
+		before, after = before*(s.Offset-float64(i)), after*(s.Offset-float64(j))
+	}
+	return weights
+}
+
 // Probability interpolates a probability, given its values by index.
 func (s Stencil) Probability(at func(index int) float64) float64 {
 	var values [StencilSize]float64

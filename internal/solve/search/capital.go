@@ -25,8 +25,7 @@ func Capital(ctx context.Context, p solve.Problem, target, horizon float64) (mod
 		return model.Estimate{}, err
 	}
 	if settled, ok := p.Compiled.Outlook().Settled(horizon); ok && settled.Value == 1 {
-		return model.Estimate{}, unreachablef("no capital meets the target: premiums do not exceed claims on average, " +
-			"so ultimate ruin is certain; raise the premium, or use a finite horizon")
+		return model.Estimate{}, unreachablef("no capital meets the target: %s, so ultimate ruin is certain; change that, or use a finite horizon", p.Compiled.WhyCertain())
 	}
 	plain := func() (model.Estimate, error) { return simulation.Capital(ctx, q, target) }
 	rare := func() (model.Estimate, error) {
@@ -147,6 +146,9 @@ func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
 			capitals[i] = law.Ceil(capital/s.span) * s.span
 		}
 	}
+	for i, capital := range capitals { // what is above a barrier is paid out at once
+		capitals[i] = min(capital, s.problem.Compiled.Ceiling())
+	}
 	slices.Sort(capitals)
 	capitals = slices.Compact(capitals)
 	grid, err := s.problem.Table(ctx, s.methods, capitals, []float64{s.horizon})
@@ -177,10 +179,15 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 		level             = 1e-6               // the change over half the range below which the probability has stopped falling
 	)
 	for top := firstTop * scale; top < lastTop*scale; {
-		if err := s.probe(ctx, evenly(0, top, 16)); err != nil || s.first < len(s.points) {
+		barrier := s.problem.Compiled.Ceiling()
+		if err := s.probe(ctx, evenly(0, min(top, barrier), 16)); err != nil || s.first < len(s.points) {
 			return err
 		}
 		middle, last := s.points[(len(s.points)-1)/2], s.points[len(s.points)-1]
+		if top >= barrier {
+			return unreachablef("no capital meets the target: all above the barrier of %g is paid out, and from there the probability of ruin is %.3g; "+
+				"raise the barrier, or use a shorter horizon", barrier, last.ruin.Value)
+		}
 		if s.mayLoseForever() && last.ruin.Value < 0.999 && math.Abs(middle.ruin.Value/last.ruin.Value-1) <= level {
 			return unreachablef("no capital meets the target: the probability of ruin stays at %.3g, the chance that a chain settles "+
 				"where premiums do not exceed claims; raise the premium, or use a finite horizon", last.ruin.Value)
@@ -199,7 +206,7 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 // mayLoseForever reports whether some paths may be ruined from any capital.
 func (s *capitalSearch) mayLoseForever() bool {
 	m := s.problem.Compiled
-	return risk.Endless(s.horizon) && m.Outlook() == risk.Unclear && !m.Features.Has(^randomWalks)
+	return risk.Endless(s.horizon) && m.Outlook() == risk.Unclear && !m.Features.Has(^(randomWalks | risk.Switching))
 }
 
 // around returns capitals that crowd in on a guess, and others that split the last enclosure evenly in case the probability jumps.
@@ -269,6 +276,8 @@ func evenly(from, to float64, steps int) []float64 {
 func surplusSpan(m risk.Model) float64 {
 	span := 0.0
 	switch p, c := m.Periodic, m.Continuous; {
+	case m.Regimes != nil:
+		span = m.Regimes.Span(m.Ceiling())
 	case m.Features.Has(^randomWalks):
 	case p != nil:
 		span = law.JoinSpans(p.Premium.Span(), p.Claims.Span())

@@ -4,12 +4,10 @@ import (
 	"context"
 	"math"
 
-	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/solve"
-	"github.com/goruin/ruin/markov"
 	"github.com/goruin/ruin/model"
 )
 
@@ -31,9 +29,13 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 	if err := fault.First(err, p.Compiled.CheckTable([]float64{capital}, []float64{horizon})); err != nil {
 		return model.Estimate{}, err
 	}
-	charging, outgo, err := repricer(p)
+	priced, err := newPricing(p.Compiled)
 	if err != nil {
 		return model.Estimate{}, err
+	}
+	outgo := priced.outgo
+	if p.Compiled.RuinedAtAnyPremium() && risk.Endless(horizon) {
+		return model.Estimate{}, unreachablef("no premium meets the target: %s, so ultimate ruin is certain; use a finite horizon", p.Compiled.WhyCertain())
 	}
 	if math.IsInf(outgo, 1) && risk.Endless(horizon) && !p.Compiled.Features.Has(^randomWalks) {
 		return model.Estimate{}, unreachablef("no premium meets the target: the mean claim is infinite, so ultimate ruin is certain; limit the claims with dist.Capped")
@@ -42,10 +44,12 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 		outgo = claimScale(p.Compiled)
 	}
 	goal := p.NewGoal()
-	s := &premiumSearch{evidence: known, options: p.Options, charging: charging, capital: capital, horizon: horizon, claim: claimScale(p.Compiled), interval: 1, aim: goal.Aim}
+	s := &premiumSearch{evidence: known, options: p.Options, charging: priced.charging, capital: capital, horizon: horizon, claim: claimScale(p.Compiled), interval: 1, aim: goal.Aim}
 	if c := p.Compiled.Continuous; c != nil {
 		s.canStall, s.interval = c.Claims.Waits.CDF(0) > 0, min(horizon, c.Claims.Waits.TypicalSize())
-	} else if premium := p.Compiled.Periodic.Premium; premium.Min() < premium.Max() {
+	} else if premium := p.Compiled.Typical().Premium; p.Compiled.Regimes != nil {
+		s.canStall = true // some period may have no premium to scale
+	} else if premium.Min() < premium.Max() {
 		s.canStall = premium.Min() == 0 && (premium.Chain != nil || premium.Law.CDF(0) > 0)
 	}
 	miss, meet, err := s.enclose(ctx, outgo, newLoss(p.Compiled).loadingScale(horizon))
@@ -64,45 +68,6 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 		return e, nil
 	}
 	return e, goal.Miss(refine.Relative(e.Value, e.Error))
-}
-
-// repricer returns the model at any premium, and the mean claims per period or unit of time.
-func repricer(p solve.Problem) (charging func(float64) model.Model, outgo float64, err error) {
-	const supported = randomWalks | risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest
-	if err := p.Compiled.Features.Within(supported, "the search for a premium"); err != nil {
-		return nil, 0, err
-	}
-	if m, ok := p.Compiled.Source.(model.Continuous); ok {
-		flow := p.Compiled.Continuous.Claims
-		_, size := flow.Sizes.Means()
-		return func(rate float64) model.Model {
-			charged := m
-			charged.PremiumRate = rate
-			return charged
-		}, size / min(flow.Waits.Mean(), math.MaxFloat64), nil
-	}
-	m, premium := p.Compiled.Source.(model.Periodic), p.Compiled.Periodic.Premium
-	mean, err := m.Premium.Mean()
-	if math.IsInf(mean, 1) || mean == 0 && premium.Max() > 0 {
-		return nil, 0, fault.Invalidf("Premium has a mean of %v, so it cannot be scaled to another mean; use a positive, finite one", mean)
-	}
-	_, outgo = p.Compiled.Periodic.Claims.Means()
-	return func(amount float64) model.Model {
-		charged := m
-		switch {
-		case premium.Min() == premium.Max():
-			charged.Premium = dist.Constant{Value: amount}
-		case premium.Chain != nil:
-			chain := markov.Chain{P: premium.Chain.P, Start: premium.Chain.Start}
-			for _, value := range premium.Chain.Values {
-				chain.Values = append(chain.Values, value*amount/mean)
-			}
-			charged.Premium = chain
-		default:
-			charged.Premium = dist.Scaled{Factor: amount / mean, Size: m.Premium.(dist.Law)}
-		}
-		return charged
-	}, outgo, err
 }
 
 // decisive is how many of its errors a probe must lie from the target, for a better one to be of no use.

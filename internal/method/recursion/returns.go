@@ -1,0 +1,167 @@
+package recursion
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/kernel/conv"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/method/lattice"
+	"github.com/goruin/ruin/internal/numeric/refine"
+	"github.com/goruin/ruin/internal/risk"
+)
+
+// A random return multiplies the surplus, and so adds to its logarithm. This file reads a table at nodes that are evenly spaced
+// in the logarithm, convolves there, and reads the result back. Ruin that falls as a power needs tables too long for a band,
+// whose size is their square.
+
+// negligibleLoss is the chance of the lowest returns, which are rounded up to the rest.
+// They may be what ruins a large capital, so it is far below negligibleRate.
+const negligibleLoss = 1e-40
+
+// A growthShape is what the work on a period's interest depends on.
+type growthShape struct {
+	rates       float64 // their number, if they are few
+	least, most float64 // otherwise the range of 1 + I
+	volatility  float64 // of its logarithm
+}
+
+func newGrowthShape(p *risk.Periodic) growthShape {
+	const (
+		deviation = 0.16 // the tail of a normal law past one
+		farthest  = 1e9  // a factor that takes every point past the end, and whose inverse takes it to the first cell
+	)
+	switch growth := p.Growth(); {
+	case !p.HasInterest():
+		return growthShape{}
+	case hasFewRates(growth):
+		return growthShape{rates: float64(len(growth.Atoms))}
+	default:
+		within := func(factor float64) float64 { return min(max(factor, 1/farthest), farthest) }
+		return growthShape{
+			least: within(growth.Quantile(negligibleLoss)), most: within(growth.Above(negligibleRate)),
+			volatility: math.Log(within(growth.Above(deviation))/within(growth.Quantile(deviation))) / 2,
+		}
+	}
+}
+
+// growthKey is the same for periods that share their law of interest.
+func growthKey(p *risk.Periodic) *law.Law {
+	if p.Return != nil {
+		return p.Return
+	}
+	return p.Interest.Law
+}
+
+// spacing returns the step in the logarithm, for a lattice whose step is the given share of the scale.
+// The nodes then resolve the volatility as the lattice does the claims, and a surplus of some scales as finely as the lattice.
+func (g growthShape) spacing(step float64, side lattice.Side) float64 {
+	const least, scales, scalesInBound = 0.01, 4, 16
+	if side != lattice.Middle {
+		return step / scalesInBound
+	}
+	return step * min(max(2*g.volatility, least), 1.0/scales)
+}
+
+// cost returns the rough nanoseconds of one period's interest.
+func (g growthShape) cost(length, step float64, direct bool) float64 {
+	if g.most == 0 {
+		return 4 * length * g.rates
+	}
+	spacing := g.spacing(step, lattice.Middle)
+	nodes, taps := math.Log(2*length)/spacing, math.Log(g.most/g.least)/spacing+1
+	if !(nodes+taps <= lattice.MaxPoints/8) { // the bounds take several times as many
+		return math.Inf(1)
+	}
+	return 5*(length+nodes+taps) + conv.Cost(int(nodes), int(taps), direct)
+}
+
+// A returnStage lets the surplus of a table with one state grow by a random factor.
+type returnStage struct {
+	toNodes, toPoints *band
+	filter            *conv.Filter
+	taps              int
+	before, after     []float64 // at the nodes
+	fromZero          bool      // the point 0 stands for no surplus at all
+}
+
+// newReturnStage counts nodes and factors in steps of the logarithm, with node 0 at the middle of the first cell.
+func (b periodBuilder) newReturnStage(p *risk.Periodic) *returnStage {
+	g := newGrowthShape(p)
+	spacing := g.spacing(b.Step/b.problem.Scale, b.Side)
+	lowest, highest := math.Floor(math.Log(g.least)/spacing), math.Ceil(math.Log(g.most)/spacing)
+	masses := factorMasses(p.Growth(), b.Side, lowest, highest, spacing)
+	slices.Reverse(masses)
+	nodes := int(math.Log(2*float64(b.length))/spacing) + 2*refine.StencilSize
+	s := &returnStage{taps: len(masses), before: make([]float64, nodes+len(masses)-1), after: make([]float64, nodes), fromZero: b.Side == lattice.Above}
+	b.conv.Direct = b.directTaps > 0
+	s.filter = conv.NewFilter(masses, b.conv)
+	s.toNodes = readingAt(len(s.before), b.length, b.Side, func(node int) float64 {
+		return math.Exp((float64(node)+lowest)*spacing)/2 - b.Side.Place()
+	})
+	s.toPoints = readingAt(b.length, nodes, b.Side, func(point int) float64 {
+		return math.Log(max(2*(float64(point)+b.Side.Place()), 1)) / spacing
+	})
+	return s
+}
+
+// factorMasses rounds a factor to the powers of e^spacing from lowest to highest: in the middle so as to keep its mean, and otherwise to the side.
+func factorMasses(growth *law.Law, side lattice.Side, lowest, highest, spacing float64) []float64 {
+	const rare = 1e-9 // below which a mean of the survival function has too few digits left for its complement
+	masses, reached := make([]float64, int(highest-lowest)+1), 0.0
+	for k := range masses {
+		from, to := math.Exp((lowest+float64(k))*spacing), math.Exp((lowest+float64(k+1))*spacing)
+		var upTo float64
+		switch {
+		case k == len(masses)-1:
+			upTo = 1
+		case side == lattice.Above:
+			upTo = growth.CDF(to)
+		case side == lattice.Below:
+			upTo = growth.CDF(from * (1 - 2*law.Slack))
+		default:
+			if upTo = growth.CDF((from + to) / 2); growth.CDF(to) > rare {
+				upTo = 1 - growth.Layer(from, to)/(to-from)
+			}
+		}
+		upTo = min(max(upTo, reached), 1)
+		masses[k], reached = upTo-reached, upTo
+	}
+	return masses
+}
+
+// readingAt returns the band that reads a table of the given length at so many positions. In the middle it interpolates,
+// and otherwise it takes the next point in the side's own direction.
+func readingAt(rows, length int, side lattice.Side, position func(row int) float64) *band {
+	b := &band{first: make([]int, rows), bounds: make([]int, rows+1), rest: make([]float64, rows)}
+	for row := range rows {
+		switch at := position(row); {
+		case at > float64(length-1):
+			b.rest[row] = 1
+		case side == lattice.Above:
+			b.first[row], b.weights = int(at), append(b.weights, 1)
+		case side == lattice.Below:
+			b.first[row], b.weights = int(math.Ceil(max(at, 0))), append(b.weights, 1)
+		default:
+			s := refine.StencilAround(at, 0).Before(length)
+			weights := s.Weights()
+			b.first[row], b.weights = s.First, append(b.weights, weights[:]...)
+		}
+		b.bounds[row+1] = len(b.weights)
+	}
+	return b
+}
+
+func (s *returnStage) apply(ctx context.Context, dst, src *valueTable) error {
+	clear(s.before)
+	s.toNodes.add(s.before, 0, len(s.before), 1, src.row(0), src.beyond(0))
+	noise, err := s.filter.Apply(ctx, s.after, s.before, s.taps-1)
+	out := dst.row(0)
+	clear(out)
+	if s.toPoints.add(out, 0, len(out), 1, s.after, 0); s.fromZero {
+		out[0] = src.row(0)[0]
+	}
+	dst.noise[0] = src.noise[0] + noise
+	return err
+}
