@@ -2,7 +2,8 @@ package model
 
 import "github.com/goruin/ruin/internal/fault"
 
-// Dividends is an insurer that pays out any surplus above a barrier: at the start, and then at the end of each period.
+// Dividends is an insurer that pays out any surplus above a barrier: at the start, and then at the end of each period
+// or, in continuous time, at once.
 // Unless its claims are limited, its ultimate ruin is certain.
 type Dividends struct {
 	Insurer Model
@@ -22,12 +23,7 @@ func (m Dividends) Validate() error {
 }
 
 // Loading returns that of the Insurer, before dividends.
-func (m Dividends) Loading() (float64, error) {
-	if err := m.Validate(); err != nil {
-		return 0, err
-	}
-	return m.Insurer.Loading()
-}
+func (m Dividends) Loading() (float64, error) { return loadingWithin(m, m.Insurer) }
 
 func (m Dividends) eachBook(change bookChange) (_ Model, err error) {
 	m.Insurer, err = m.Insurer.eachBook(change)

@@ -29,6 +29,8 @@ const (
 	Switching      // each period has a model of its own
 	NegativeReturn // 1 + I can be below 1
 	Dividends
+	Diffusion
+	Invested
 
 	FiniteHorizon
 	InfiniteHorizon
@@ -41,6 +43,7 @@ var featureNames = [...]string{
 	"Interest", "Interest that is a chain", "Autoregressive interest", "PremiumEarnsInterest",
 	"Claims.Waits other than those of Poisson arrivals", "Income", "Income.Sizes that are a chain",
 	"Income.Waits other than those of Poisson arrivals", "a Plan or Regimes", "a Return that can be negative", "Dividends",
+	"Diffusion", "a force of interest",
 	"a finite horizon", "the horizon Forever", "the time of ruin",
 }
 
@@ -100,7 +103,8 @@ func (p *Periodic) features() Features {
 
 func (c *Continuous) features() Features {
 	_, poisson := c.Claims.PoissonRate()
-	f := ContinuousTime | ClaimChain.when(c.Claims.Sizes.isChain()) | RenewalClaims.when(!poisson)
+	f := ContinuousTime | ClaimChain.when(c.Claims.Sizes.isChain()) | RenewalClaims.when(!poisson) |
+		Diffusion.when(c.Volatility > 0) | Invested.when(c.Force > 0)
 	if c.Income != nil {
 		_, poisson = c.Income.PoissonRate()
 		f |= Income | IncomeChain.when(c.Income.Sizes.isChain()) | RenewalIncome.when(!poisson)

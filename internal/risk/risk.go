@@ -44,6 +44,8 @@ type Continuous struct {
 	PremiumRate float64
 	Claims      Flow
 	Income      *Flow // nil if there is none, or if it is always 0
+
+	Volatility, Force float64 // of model.Diffusion and model.Invested; at most one is positive
 }
 
 // Flow is model.Flow.
@@ -84,14 +86,21 @@ func compile(m model.Model) (Model, error) {
 		out.Features = out.Regimes.features() | Switching
 	case model.Continuous:
 		out.Continuous = c.continuous(m)
-		out.Features = out.Continuous.features()
+	case model.Diffusion:
+		out.Continuous = c.continuous(m.Insurer)
+		out.Continuous.Volatility = m.Volatility
+	case model.Invested:
+		out.Continuous = c.continuous(m.Insurer)
+		out.Continuous.Force = m.Force
 	case model.Dividends:
 		out, c.err = compile(m.Insurer)
 		out.Features, out.Barrier = out.Features|Dividends, m.Barrier
 	default:
 		c.err = fault.Invalidf("the model is a %T; give the value of package model that is inside it", m)
 	}
-	out.Source = m
+	if out.Source = m; out.Continuous != nil {
+		out.Features |= out.Continuous.features()
+	}
 	return out, c.err
 }
 
@@ -109,6 +118,12 @@ func preparedModel(m model.Model) model.Model {
 		return m
 	case model.Continuous:
 		m.Claims, m.Income = preparedFlow(m.Claims), preparedFlow(m.Income)
+		return m
+	case model.Diffusion:
+		m.Insurer = preparedModel(m.Insurer).(model.Continuous)
+		return m
+	case model.Invested:
+		m.Insurer = preparedModel(m.Insurer).(model.Continuous)
 		return m
 	case model.Dividends:
 		if _, nested := valueOf(m.Insurer).(model.Dividends); !nested {
