@@ -2,7 +2,6 @@ package law
 
 import (
 	"math"
-	"slices"
 
 	"github.com/goruin/ruin/internal/numeric"
 )
@@ -48,8 +47,8 @@ func (l *Law) MeanLog() float64 {
 		return -inf
 	}
 	mean := l.overParts(func(p Part) float64 {
-		centre, change := p.aboutMedian(0)
-		return centre - change
+		centre, change := p.aboutCentre()
+		return math.Log(centre) - change(0)
 	})
 	for _, atom := range l.Atoms {
 		mean += atom.Prob * math.Log(atom.Value)
@@ -57,26 +56,36 @@ func (l *Law) MeanLog() float64 {
 	return mean
 }
 
-// LogInverseMoment returns log E X^−b for b > 0, which may be +Inf. It keeps its relative accuracy as b nears 0.
-func (l *Law) LogInverseMoment(b float64) float64 {
+// LogInverseMoments returns log E X^−b as a function of b > 0, for one goroutine. It may be +Inf, and keeps its relative accuracy as b nears 0.
+func (l *Law) LogInverseMoments() func(b float64) float64 {
 	if l.CDF(0) > 0 {
-		return inf
+		return func(float64) float64 { return inf }
 	}
-	exponents := make([]Atom, 0, len(l.Atoms)+len(l.Parts))
-	for _, atom := range l.Atoms {
-		exponents = append(exponents, Atom{-b * math.Log(atom.Value), atom.Prob})
+	centres, changes := make([]float64, len(l.Parts)), make([]func(float64) float64, len(l.Parts))
+	for k, p := range l.Parts {
+		centres[k], changes[k] = p.aboutCentre()
 	}
-	for _, p := range l.Parts {
-		centre, change := p.aboutMedian(b)
-		exponents = append(exponents, Atom{math.Log1p(b*change) - b*centre, p.Weight})
+	return func(b float64) float64 {
+		exponents := make([]Atom, 0, len(l.Atoms)+len(l.Parts))
+		for _, atom := range l.Atoms {
+			exponents = append(exponents, Atom{-b * math.Log(atom.Value), atom.Prob})
+		}
+		for k, p := range l.Parts {
+			exponents = append(exponents, Atom{math.Log1p(b*changes[k](b)) - b*math.Log(centres[k]), p.Weight})
+		}
+		return LogMeanExp(exponents)
 	}
-	return LogMeanExp(exponents)
 }
 
-// aboutMedian returns the logarithm of the part's median m, and the mean of ((X/m)^−b − 1)/b or, at b = 0, its limit.
-func (p Part) aboutMedian(b float64) (centre, change float64) {
+// aboutCentre returns a typical amount m of the part, and the mean of ((X/m)^−b − 1)/b or, at b = 0, its limit.
+func (p Part) aboutCentre() (centre float64, change func(b float64) float64) {
 	if f, ok := p.Family.(LogNormal); ok && p.Shift == 0 && !p.Floored() && !p.Capped() {
-		return math.Log(p.Factor), math.Expm1(b*b*f.Sigma*f.Sigma/2) / max(b, math.SmallestNonzeroFloat64)
+		return p.Factor, func(b float64) float64 {
+			return math.Expm1(b*b*f.Sigma*f.Sigma/2) / max(b, math.SmallestNonzeroFloat64)
+		}
+	}
+	if p.IsCompound() || p.hasGenerating() {
+		return p.aboutMean()
 	}
 	// By parts, over the logarithm of the distance from the median on either side.
 	alone := p.alone()
@@ -86,13 +95,62 @@ func (p Part) aboutMedian(b float64) (centre, change float64) {
 		below = append(below, math.Log(median/max(alone.Quantile(tail), 1e-300*median)))
 		above = append(above, math.Log(min(alone.Above(tail)/median, 1e300)))
 	}
-	lower := func(t float64) float64 { return math.Exp(b*t + numeric.Log(alone.CDF(median*math.Exp(-t)))) }
 	if p.Min > 0 {
-		change = numeric.Integrate(lower, append(below, math.Log(median/p.Min))...)
-	} else {
-		change = numeric.IntegrateTail(func(y float64) float64 { return lower(math.Log(y)) / y }, math.Exp(slices.Max(below)), numeric.Integrate(lower, below...))
+		below = append(below, math.Log(median/p.Min))
 	}
-	return math.Log(median), change - numeric.Integrate(func(t float64) float64 { return math.Exp(-b*t) * alone.Survival(median*math.Exp(t)) }, above...)
+	return median, func(b float64) float64 {
+		lower := func(t float64) float64 { return math.Exp(b*t + numeric.Log(alone.CDF(median*math.Exp(-t)))) }
+		sum := numeric.Integrate(lower, below...)
+		if p.Min == 0 {
+			sum = numeric.IntegrateTail(func(y float64) float64 { return lower(math.Log(y)) / y }, math.Exp(below[len(below)-1]), sum)
+		}
+		return sum - numeric.Integrate(func(t float64) float64 { return math.Exp(-b*t) * alone.Survival(median*math.Exp(t)) }, above...)
+	}
+}
+
+// aboutMean is aboutCentre for a count or a total, whose transform is smooth and quick, unlike its distribution.
+// The mean is Σ (t^b/b!) (E e^{−tX/m} − e^{−t}) over an even grid of log t, times its step.
+func (p Part) aboutMean() (centre float64, change func(b float64) float64) {
+	if centre = p.mean(); math.IsInf(centre, 1) {
+		centre = p.alone().Quantile(0.5)
+	}
+	known := map[float64]float64{}
+	logTransform := func(logT float64) float64 {
+		if _, ok := known[logT]; !ok {
+			known[logT] = p.LogMGF(-math.Exp(logT) / centre)
+		}
+		return known[logT]
+	}
+	return centre, func(b float64) float64 { return mellinSum(logTransform, b, p.Min/centre) }
+}
+
+// mellinSum is the sum that aboutMean states, for amounts that are at least the given one.
+func mellinSum(logTransform func(logT float64) float64, b, least float64) float64 {
+	const (
+		logNegligible = -37 // below the rounding of 1
+		far           = 40  // the log t beyond which a transform falls as a steady power
+	)
+	// The error of the trapezoidal rule is about e^{−π²/step}, and e^{−2π²/(b step²)} for the peak at t = b.
+	step := 0.25 / max(powerOfTwo(math.Sqrt(b/8)), 1)
+	logFactorial, _ := math.Lgamma(b + 1)
+	logT := step * math.Floor(math.Log(b+1)/step)
+	for b*logT-logFactorial+min(logT, 0) > logNegligible {
+		logT -= step
+	}
+	for sum, last := 0.0, -inf; ; logT += step {
+		t, transform := math.Exp(logT), logTransform(logT)
+		logTerm := b*logT - logFactorial + transform
+		sum -= step * math.Exp(logTerm) * math.Expm1(-t-transform)
+		switch {
+		case !(sum < inf) || logT > far && logTerm >= last-1e-9:
+			return inf
+		case logT > far:
+			return sum + step*math.Exp(logTerm)/math.Expm1(last-logTerm)
+		case t > b+1 && logTerm < logNegligible+math.Log1p(max(sum, 0)) && (least == 0 || t*least > b):
+			return sum
+		}
+		last = logTerm
+	}
 }
 
 // alone returns the law of the part, without its weight.

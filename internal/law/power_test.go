@@ -27,10 +27,24 @@ func TestMeanLogAndInverseMoments(t *testing.T) {
 		"from 0":    {dist.Uniform{Max: 2}, math.Ln2 - 1, math.Inf(1)},
 		"capped":    {dist.Capped{Limit: 1, Size: dist.Uniform{Min: 0.5, Max: 2}}, (math.Ln2 - 1) / 3, 4.0 / 3},
 		"mixture":   {mixture, 0.2*math.Ln2 + 0.3*0.04 + 0.5*(mathext.Digamma(4)-math.Log(3)), 0.05 + 0.3*math.Exp(0.1) + 0.75},
+		"total":     {dist.Sum{Laws: []dist.Law{dist.Gamma{Shape: 1.5, Rate: 3}, dist.Gamma{Shape: 2.5, Rate: 3}}}, mathext.Digamma(4) - math.Log(3), 1.5},
+		"no mean":   {dist.Shifted{By: 1, Size: dist.Pareto{Shape: 0.5, Scale: 1}}, 2, 0.2},
 		"can be 0":  {dist.Thinned{P: 0.9, Size: gamma}, math.Inf(-1), math.Inf(1)},
 	} {
 		testkit.Near(t, name+": E log X", flat(c.law).MeanLog(), c.meanLog, 1e-9)
-		testkit.Near(t, name+": E X^−2", math.Exp(flat(c.law).LogInverseMoment(2)), c.second, 1e-9)
+		testkit.Near(t, name+": E X^−2", math.Exp(flat(c.law).LogInverseMoments()(2)), c.second, 1e-9)
+	}
+}
+
+func TestHighInverseMoments(t *testing.T) {
+	moments := flat(dist.Gamma{Shape: 2500, Rate: 2400}).LogInverseMoments()
+	for _, b := range []float64{1e-9, 7, 60, 400} {
+		below, _ := math.Lgamma(2500 - b)
+		at, _ := math.Lgamma(2500)
+		if b < 1 { // that difference would cancel
+			below, at = -b*mathext.Digamma(2500), 0
+		}
+		testkit.Near(t, "gamma", moments(b), below-at+b*math.Log(2400), 1e-8)
 	}
 }
 

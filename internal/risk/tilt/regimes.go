@@ -71,11 +71,13 @@ func netLosses(r *risk.Regimes) *Source {
 // What follows the last period that can lose has no bearing on ruin, and counts as a steep discount.
 func Discount(r *risk.Regimes) func(state int, b float64) float64 {
 	const steep = -40 // e^−40 is below the rounding of 1
-	atRisk, moment := r.AtRisk(), once((*law.Law).LogInverseMoment)
-	growths := make([]*law.Law, len(r.States))
+	atRisk, growths, moments := r.AtRisk(), make([]*law.Law, len(r.States)), map[*law.Law]func(float64) float64{}
 	for i, p := range r.States {
-		growths[i] = p.Growth()
+		if growths[i] = p.Growth(); moments[growths[i]] == nil {
+			moments[growths[i]] = growths[i].LogInverseMoments()
+		}
 	}
+	moment := once(func(l *law.Law, b float64) float64 { return moments[l](b) })
 	return func(state int, b float64) float64 {
 		if !atRisk[state] {
 			return steep
