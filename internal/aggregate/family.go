@@ -99,7 +99,8 @@ func (f *family) CDF(x float64) float64 {
 }
 
 func (f *family) Survival(x float64) float64 {
-	if start := f.Start(); start > 0 && x <= (start+f.span/2)*(1+law.Slack) { // what lies below is lost beside 1
+	// What lies up to the start is lost beside 1, unless that is only a floor, which may hold an atom.
+	if _, excess := f.aboveFloor(); excess.Start() > 0 && x <= (f.Start()+f.span/2)*(1+law.Slack) {
 		return 1
 	}
 	r := f.Read(f.at(x))
