@@ -64,7 +64,7 @@ func NewPaths(ctx context.Context, q risk.Question) (Paths, error) {
 	if err := q.Uses().Within(plainSupports, PlainName); err != nil {
 		return Paths{}, err
 	}
-	process, err := paths.New(ctx, q.Model, q.MaxHorizon())
+	process, err := paths.New(ctx, q.Model, q.MaxHorizon(), q.Workers)
 	if err != nil {
 		return Paths{}, err
 	}

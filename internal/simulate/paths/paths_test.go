@@ -27,7 +27,7 @@ func TestEveryLevelGivesTheSamePaths(t *testing.T) {
 			m = c
 		}
 		m = arbitrary.Pick(r, "model", m, m, arbitrary.Planned(r))
-		p := testkit.Must(New(t.Context(), testkit.Must(risk.Compile(m)), 20))
+		p := testkit.Must(New(t.Context(), testkit.Must(risk.Compile(m)), 20, 0))
 		var want []Bucket
 		for _, p.Level = range cpu.Levels() {
 			peaks := NewSketch()

@@ -39,7 +39,7 @@ type Process struct {
 }
 
 // New returns the process that draws as the model says, up to the horizon. The caller has checked its features against Supports.
-func New(ctx context.Context, m risk.Model, horizon float64) (*Process, error) {
+func New(ctx context.Context, m risk.Model, horizon float64, workers int) (*Process, error) {
 	if m.Continuous != nil && m.Features.Has(risk.Dividends) {
 		return nil, fault.Unsupportedf("simulation does not cover Dividends around a Continuous model; use a periodic one")
 	}
@@ -49,7 +49,7 @@ func New(ctx context.Context, m risk.Model, horizon float64) (*Process, error) {
 	}
 	var errs [4]error
 	if m.Regimes != nil {
-		p.regimes, errs[0] = newRegimes(ctx, m.Regimes, horizon)
+		p.regimes, errs[0] = newRegimes(ctx, m.Regimes, horizon, workers)
 		return p, errs[0]
 	}
 	if periodic := m.Periodic; periodic != nil {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/lanes"
+	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/simulate/sample"
@@ -49,8 +50,8 @@ func (b *byState) add(l *law.Law) {
 	b.lawOf = append(b.lawOf, i)
 }
 
-// sampler makes no table for a law that only states which are not needed have.
-func (b byState) sampler(ctx context.Context, chain sample.Regimes, needed []bool) (_ sample.Switched, err error) {
+// sampler serves only the needed states. The table of a large book is slow to make, so the workers share the laws out.
+func (b byState) sampler(ctx context.Context, chain sample.Regimes, needed []bool, workers int) (sample.Switched, error) {
 	if !slices.ContainsFunc(b.laws, func(l *law.Law) bool { return !l.Constant() }) {
 		values := make([]float64, len(b.lawOf))
 		for state, l := range b.lawOf {
@@ -59,14 +60,17 @@ func (b byState) sampler(ctx context.Context, chain sample.Regimes, needed []boo
 		return chain.Constants(values), nil
 	}
 	samplers := make([]sample.Sampler, len(b.laws))
+	wanted := make([]bool, len(b.laws))
 	for state, l := range b.lawOf {
-		if needed[state] && samplers[l].Start == nil {
-			if samplers[l], err = sample.Law(ctx, b.laws[l], 0); err != nil {
-				return sample.Switched{}, err
-			}
-		}
+		wanted[l] = wanted[l] || needed[state]
 	}
-	return chain.Switch(samplers, b.lawOf), nil
+	err := parallel.For(workers, len(b.laws), func(l int) (err error) {
+		if wanted[l] {
+			samplers[l], err = sample.Law(ctx, b.laws[l], 0)
+		}
+		return fault.First(err, ctx.Err())
+	})
+	return chain.Switch(samplers, b.lawOf), err
 }
 
 // regimes holds the samplers of a model whose laws a chain picks.
@@ -76,14 +80,14 @@ type regimes struct {
 	cost, setUp                      float64 // of one period, and of a path besides
 }
 
-func newRegimes(ctx context.Context, r *risk.Regimes, horizon float64) (regimes, error) {
+func newRegimes(ctx context.Context, r *risk.Regimes, horizon float64, workers int) (regimes, error) {
 	g := regimes{chain: sample.NewRegimes(r.P, r.First)}
 	laws, needed := lawsOf(r), g.chain.Needed(len(r.States), Allowing(horizon))
 	var errs [4]error
-	g.claims, errs[0] = laws.claims.sampler(ctx, g.chain, needed)
-	g.premiums, errs[1] = laws.premiums.sampler(ctx, g.chain, needed)
-	g.factors, errs[2] = laws.factors.sampler(ctx, g.chain, needed)
-	g.early, errs[3] = laws.early.sampler(ctx, g.chain, needed)
+	g.claims, errs[0] = laws.claims.sampler(ctx, g.chain, needed, workers)
+	g.premiums, errs[1] = laws.premiums.sampler(ctx, g.chain, needed, workers)
+	g.factors, errs[2] = laws.factors.sampler(ctx, g.chain, needed, workers)
+	g.early, errs[3] = laws.early.sampler(ctx, g.chain, needed, workers)
 	g.cost = g.chain.Cost
 	for _, amounts := range []sample.Switched{g.claims, g.premiums, g.factors, g.early} {
 		g.cost, g.setUp = g.cost+amounts.Cost, g.setUp+amounts.SetUp

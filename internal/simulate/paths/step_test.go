@@ -20,7 +20,7 @@ import (
 // bothWays returns a model's process on the kernels, and on the general step.
 func bothWays(t *testing.T, m model.Model) (kernels, general *Process) {
 	compiled := testkit.Must(risk.Compile(m))
-	kernels, general = testkit.Must(New(t.Context(), compiled, model.Forever)), testkit.Must(New(t.Context(), compiled, model.Forever))
+	kernels, general = testkit.Must(New(t.Context(), compiled, model.Forever, 0)), testkit.Must(New(t.Context(), compiled, model.Forever, 0))
 	general.newStep = stepOf(compiled)
 	return kernels, general
 }
