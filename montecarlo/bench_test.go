@@ -96,11 +96,10 @@ func BenchmarkPlans(b *testing.B) {
 			{"3 regimes with returns and barrier", model.Dividends{Insurer: cycle(3, risky), Barrier: 2 * capital}, 10},
 		} {
 			b.Run(fmt.Sprintf("%s/%s/%v", name, c.name, c.periods), func(b *testing.B) {
-				const paths = 1_000_000
 				for b.Loop() {
-					testkit.Must(montecarlo.Table(context.Background(), c.model, []float64{capital}, []float64{c.periods}, &montecarlo.Options{Paths: paths}))
+					testkit.Must(montecarlo.Table(context.Background(), c.model, []float64{capital}, []float64{c.periods}, &montecarlo.Options{Paths: benchPaths}))
 				}
-				b.ReportMetric(float64(b.N)*paths*c.periods/b.Elapsed().Seconds(), "periods/s")
+				b.ReportMetric(float64(b.N)*benchPaths*c.periods/b.Elapsed().Seconds(), "periods/s")
 			})
 		}
 	}

@@ -1,4 +1,4 @@
-// Package montecarlo estimates ruin by simulation, for any model.
+// Package montecarlo estimates ruin by simulation, for any model but dividends in continuous time.
 //
 //   - [Table] runs plain paths, for any finite horizons. It needs some 100/p paths to see a probability p.
 //   - [RareTable] reaches probabilities of 1e-60 and below, and ultimate ruin, by changing the law of the paths.
@@ -13,5 +13,5 @@
 // Memory does not grow with the number of paths. The end of the context stops the work within milliseconds.
 // Tables, Capital and Outcomes then answer from the whole blocks of paths so far, if any, with an error that matches both
 // the context's and ruin.ErrTolerance. A panic in a law from dist.Adapt, or in Progress, reaches the caller's goroutine.
-// Errors match ruin.ErrInvalid, ruin.ErrUnsupported, ruin.ErrTooLarge or ruin.ErrTolerance.
+// Errors match ruin.ErrInvalid, ruin.ErrUnsupported, ruin.ErrTooLarge, ruin.ErrUnreachable or ruin.ErrTolerance.
 package montecarlo

@@ -67,7 +67,7 @@ func Table(ctx context.Context, m model.Model, capitals, horizons []float64, o *
 // Heavy-tailed claims need Poisson arrivals, no income and a horizon of Forever. They get the Asmussen–Kroese estimator where
 // one great claim is what ruins, and tilted ladder heights at capitals where many modest ones matter too.
 //
-// Any other question, such as one with interest, gets an error that matches ruin.ErrUnsupported and says why.
+// Any other question, such as one with interest, a plan or dividends, gets an error that matches ruin.ErrUnsupported and says why.
 // A cell that needs no paths, such as certain ruin, gets its exact answer.
 func RareTable(ctx context.Context, m model.Model, capitals, horizons []float64, o *Options) (*model.Grid, error) {
 	return table(ctx, simulation.RareEvent, m, capitals, horizons, o)
@@ -90,6 +90,9 @@ func table(ctx context.Context, by method.Method, m model.Model, capitals, horiz
 // Each path has a least capital that survives it, also under interest, and the answer is a quantile of those.
 // Its interval holds whatever their law. It needs about 3.7/target paths at a confidence of 0.95, and fewer are an error.
 // The default number rises to 100/target. Memory does not grow with the paths, since they are replayed instead of stored.
+//
+// Under a barrier, or a return that can take everything, some paths are ruined from any capital.
+// If their share is above the target, the error matches ruin.ErrUnreachable.
 func Capital(ctx context.Context, m model.Model, target, horizon float64, o *Options) (model.Estimate, error) {
 	q, err := ask(m, []float64{0}, []float64{horizon}, o)
 	if err := fault.First(checkChance("target", target), err); err != nil {
@@ -109,6 +112,7 @@ func checkChance(field string, value float64) error {
 // It starts with the capital at time 0, and ends at ruin or else at the horizon.
 //
 // A periodic model has one point for each period. A continuous one has two for each claim or income, just before and just after.
+// Under [model.Dividends] each point, the first included, is what is left once the dividend has been paid.
 type Path struct {
 	Times   []float64 `json:"times"`
 	Surplus []float64 `json:"surplus"`

@@ -107,7 +107,7 @@ func TestPlansWithKnownValues(t *testing.T) {
 }
 
 // Each of these models has one path, whose surplus touches zero.
-func TestTiesInAPlanAreNotRuin(t *testing.T) {
+func TestTiesAreNotRuinInAPlan(t *testing.T) {
 	for _, money := range []float64{1e-140, 0.07, 1, 1e12} {
 		period := func(premium, claims float64) model.Periodic { return perPeriod(premium*money, fixed(claims*money)) }
 		for name, c := range map[string]struct {
@@ -125,6 +125,22 @@ func TestTiesInAPlanAreNotRuin(t *testing.T) {
 				t.Errorf("%s in units of %g: got %v and %v, want 0 and 1", name, money, g.At(0, 0).Value, g.At(0, 1).Value)
 			}
 		}
+	}
+}
+
+// Only the periods within the horizon get samplers. Under a barrier of 0, each must be survived on its own.
+func TestTheLongestPlanAtAnyHorizon(t *testing.T) {
+	rate := func(period int) float64 { return 7 + float64(period%5) }
+	var plan model.Plan
+	for period := range 1024 {
+		plan.Periods = append(plan.Periods, perPeriod(1, dist.Exponential{Rate: rate(period)}))
+	}
+	for _, horizon := range []int{0, 1, 500, 1100} {
+		survival := 1.0
+		for period := range horizon {
+			survival *= 1 - math.Exp(-rate(min(period, 1023)))
+		}
+		covers(t, probability(t, model.Dividends{Insurer: plan}, 0, float64(horizon), strict(5000)), 1-survival)
 	}
 }
 

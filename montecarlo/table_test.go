@@ -151,13 +151,16 @@ func TestExtremeDraws(t *testing.T) {
 		model model.Model
 		want  float64
 	}{
-		"claims":          {perPeriod(1, wild), 1},
-		"largest amounts": {model.Periodic{Premium: dist.Constant{Value: 1}, Claims: dist.Thinned{P: 0.01, Size: dist.Constant{Value: 1e150}}}, 1 - math.Pow(0.99, 50)},
-		"premiums":        {model.Periodic{Premium: dist.Shifted{By: 100, Size: wild}, Claims: unit}, 0},
-		"interest":        {model.Periodic{Premium: dist.Constant{}, Claims: unit, Interest: dist.Shifted{By: 100, Size: wild}, PremiumEarnsInterest: true}, 0},
-		"waits":           {model.Continuous{Claims: model.Flow{Waits: wild, Sizes: dist.Constant{Value: 2}}}, 1 - math.Pow(51, -0.001)},
-		"zero waits":      {model.Continuous{Claims: model.Flow{Waits: dist.Thinned{P: 0.5, Size: dist.Constant{Value: 99}}, Sizes: dist.Constant{Value: 0.4}}}, 0.125},
-		"income waits":    {model.Continuous{Claims: model.Poisson(0.01, dist.Constant{Value: 2}), Income: model.Flow{Waits: dist.Shifted{By: 60, Size: wild}, Sizes: wild}}, 1 - math.Exp(-0.5)},
+		"claims":                 {perPeriod(1, wild), 1},
+		"largest amounts":        {model.Periodic{Premium: dist.Constant{Value: 1}, Claims: dist.Thinned{P: 0.01, Size: dist.Constant{Value: 1e150}}}, 1 - math.Pow(0.99, 50)},
+		"premiums":               {model.Periodic{Premium: dist.Shifted{By: 100, Size: wild}, Claims: unit}, 0},
+		"interest":               {model.Periodic{Premium: dist.Constant{}, Claims: unit, Interest: dist.Shifted{By: 100, Size: wild}, PremiumEarnsInterest: true}, 0},
+		"claims under a barrier": {model.Dividends{Insurer: perPeriod(1, wild), Barrier: 2}, 1},
+		"premiums paid out":      {model.Dividends{Insurer: model.Periodic{Premium: dist.Thinned{P: 0.99, Size: dist.Shifted{By: 100, Size: wild}}, Claims: fixed(1)}}, 1 - math.Pow(0.99, 50)},
+		"returns":                {investing(perPeriod(0, fixed(1)), dist.Thinned{P: 0.99, Size: dist.Shifted{By: 100, Size: wild}}), 1 - math.Pow(0.99, 50)},
+		"waits":                  {model.Continuous{Claims: model.Flow{Waits: wild, Sizes: dist.Constant{Value: 2}}}, 1 - math.Pow(51, -0.001)},
+		"zero waits":             {model.Continuous{Claims: model.Flow{Waits: dist.Thinned{P: 0.5, Size: dist.Constant{Value: 99}}, Sizes: dist.Constant{Value: 0.4}}}, 0.125},
+		"income waits":           {model.Continuous{Claims: model.Poisson(0.01, dist.Constant{Value: 2}), Income: model.Flow{Waits: dist.Shifted{By: 60, Size: wild}, Sizes: wild}}, 1 - math.Exp(-0.5)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			out := testkit.Must(montecarlo.Outcomes(t.Context(), c.model, 1, 50, strict(20_000)))

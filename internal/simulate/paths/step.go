@@ -10,7 +10,7 @@ import (
 )
 
 // This file is the general step: one path's surplus, moved on in plain Go. The kernels follow the loss, which serves every
-// capital at once only as long as nothing depends on the surplus. A step may depend on it, as a dividend barrier does,
+// capital at once only as long as a path's least surviving capital has a recursion. A step may depend on the surplus in any way,
 // so each capital has a walk of its own, on the same random numbers.
 //
 // To simulate a new feature, add it to Supports, what it remembers to state, and what it does to the model's step.

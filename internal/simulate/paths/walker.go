@@ -42,7 +42,8 @@ type Walker struct {
 	// Discounts holds the present value of 1 after each step, if the losses are present values, and is otherwise nil.
 	Discounts []lanes.Row
 	// Leads holds the time from each claim to the next income, or is nil without an income flow.
-	Leads            []lanes.Row
+	Leads []lanes.Row
+	// Claims and Premiums are nil for regimes, whose amounts have no states of their own.
 	Claims, Premiums *sample.Sequence
 
 	kernels   *lanes.Kernels
@@ -95,7 +96,7 @@ func (p *Process) NewWalker(interrupt *sample.Interrupt) *Walker {
 	switch {
 	case p.newStep != nil:
 		w.step, w.states = p.newStep(w.sources[stepDraws]), make([]state, lanes.Width)
-	case w.fund != nil:
+	case w.fund != nil: // its kernel does the rest
 	case p.HasInterest():
 		w.discount(p.Periodic)
 	default: // premiums count for a little more than they are, so that a surplus of zero cannot be rounded into ruin

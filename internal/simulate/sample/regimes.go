@@ -12,7 +12,7 @@ import (
 type Regimes struct {
 	Cost  float64
 	chain Amounts // its amounts are the numbers of its states
-	// next holds the successor of each state, and last the first state, if the chain leaves nothing to chance. Otherwise it is nil.
+	// next is nil unless the chain leaves nothing to chance. It then holds the successor of each state, followed by the first state.
 	next []int
 }
 
@@ -90,6 +90,7 @@ type Switched struct {
 }
 
 // The costs of picking out the lanes of one state, of reading a table for one lane, of taking a draw from a queue, and of a lane's share in seeding a law.
+// They decide how regimes are drawn, so changing one can change the paths of a seed.
 const replaceCost, lookUpCost, queueCost, seedCost = 0.25, 1, 3, 1
 
 // Switch returns the sampler that draws from laws[lawOf[state]]. A law that no needed state has may be the zero Sampler.
@@ -134,7 +135,7 @@ func (g Regimes) Constants(values []float64) Switched {
 
 // inTurn serves a chain with no chance in it. Each state has streams of its own, which a change to another state's law leaves alone.
 func inTurn(laws []Sampler, lawOf []int) Switched {
-	return Switched{Cost: dearest(laws) + seedCost/2, Start: func(s *Source, h *History) Fill {
+	return Switched{Cost: dearest(laws) + seedCost, Start: func(s *Source, h *History) Fill {
 		fills := make([]Fill, len(lawOf))
 		for state, l := range lawOf {
 			if laws[l].Start != nil {
