@@ -9,7 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/risk/tilt"
@@ -38,6 +40,7 @@ type tilter struct {
 	least  float64 // the adjustment coefficient, or 0 if there is none
 	size   float64 // of a claim, which sets the scale of the search
 	growth map[float64]float64
+	leaps  bool // the claims of a period are a large total. Other models keep the tilts, and so the paths, that their seeds always had
 }
 
 func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error {
@@ -47,7 +50,7 @@ func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error 
 	walk := tilt.NewWalk(m)
 	t := &tilter{ctx: ctx, Model: m, walk: walk, claims: walk.Claims, premiums: walk.Income, size: sizeOf(walk.Claims.Amounts), growth: map[float64]float64{}}
 	if m.Periodic != nil {
-		t.premiums = walk.Premium
+		t.premiums, t.leaps = walk.Premium, m.Periodic.Claims.Law != nil && slices.ContainsFunc(m.Periodic.Claims.Law.Parts, isLargeTotal)
 	}
 	coefficient, missing := t.coefficient()
 	bounded := errors.Is(missing, tilt.ErrBoundedLoss) || errors.Is(missing, tilt.ErrNoRuin)
@@ -94,6 +97,11 @@ func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error 
 		cells = cells[sharers:]
 	}
 	return nil
+}
+
+func isLargeTotal(p law.Part) bool {
+	t, ok := p.Total()
+	return ok && aggregate.IsLarge(t)
 }
 
 // coefficient is the walk's Coefficient, but heeds the context, since each cumulant can take many quadratures.
@@ -163,7 +171,7 @@ func (t *tilter) cumulant(theta float64) float64 {
 
 func (t *tilter) exponent(c *cell, theta float64) float64 {
 	growth := t.cumulant(theta)
-	if t.Periodic != nil && theta < t.least && growth < 0 {
+	if t.leaps && theta < t.least && growth < 0 {
 		return growth - theta*c.capital
 	}
 	return c.horizon*max(growth, 0) - theta*c.capital
@@ -172,7 +180,7 @@ func (t *tilter) exponent(c *cell, theta float64) float64 {
 // bestTilt returns the tilt for a cell's own paths.
 func (t *tilter) bestTilt(c *cell) float64 {
 	theta := t.saddlepoint(c)
-	if t.Periodic == nil || theta != t.least || theta == 0 {
+	if !t.leaps || theta != t.least || theta == 0 {
 		return theta
 	}
 	// A smaller gain is not worth the longer paths.
