@@ -158,7 +158,7 @@ func (s *regimeSolver) findLimits(ctx context.Context, l lattice.Lattice) (latti
 	} else {
 		slight = 1e-13 // which is lost in rounding
 	}
-	for {
+	for before := math.Inf(1); ; {
 		pass := s.newPass(l)
 		readings, err := pass.run(ctx, dropped)
 		if err != nil {
@@ -182,11 +182,22 @@ func (s *regimeSolver) findLimits(ctx context.Context, l lattice.Lattice) (latti
 			s.ceiling *= ceilingGrowth
 		}
 		s.periods = min(math.Ceil(periods*morePeriods(worstLater, slight)), s.MaxHorizon())
-		if s.ceiling == ceiling && s.periods == periods || s.Cost(finest) > min(s.Goal.Budget(worstAbove+worstLater)/2, refine.Affordable) {
+		left := worstAbove + worstLater
+		if s.ceiling == ceiling && s.periods == periods || s.Cost(finest) > s.trialBudget(left, before) {
 			s.ceiling, s.periods = ceiling, periods
 			return readings, nil
 		}
+		before = left
 	}
+}
+
+// trialBudget returns what the lattices after one more trial may cost, given the share left out by the last two.
+func (s *regimeSolver) trialBudget(left, before float64) float64 {
+	const slowly = 0.7 // as when ruin falls by a power below 1, which no ceiling within reach would settle
+	if left > slowly*before {
+		return refine.Affordable / 5
+	}
+	return min(s.Goal.Budget(left)/2, refine.Affordable)
 }
 
 // loosensBound reports whether the ceiling shows in the upper bounds, and a higher one would cheaply mend that.
