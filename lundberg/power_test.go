@@ -105,3 +105,38 @@ func TestPowerBoundOfAHeavyBookFollowsItsLargestClaim(t *testing.T) {
 		}
 	}
 }
+
+// Ultimate ruin by plain iteration, interpolated on an even grid of log(1 + capital).
+func TestRuinFallsAtThePower(t *testing.T) {
+	const points, step, premium = 1500, 0.01, 1.2
+	claims, factors := coin(0, 3, 0.3), []dist.Finite{coin(0.9, 1.45, 0.7), coin(0.6, 1.3, 0.5)}
+	m := model.Regimes{P: [][]float64{{0.8, 0.2}, {0.6, 0.4}}}
+	for _, factor := range factors {
+		m.States = append(m.States, earning(periodic(premium, claims), factor))
+	}
+	var ruin [2][points]float64
+	at := func(state int, capital float64) float64 {
+		if capital < 0 {
+			return 1
+		}
+		k, share := math.Modf(min(math.Log1p(capital)/step, points-2))
+		return (1-share)*ruin[state][int(k)] + share*ruin[state][int(k)+1]
+	}
+	for range 200 {
+		for k := range points - 2 {
+			var within [2]float64
+			for j, g := range factors {
+				for pair := range 4 {
+					within[j] += g.Probs[pair/2] * claims.Probs[pair%2] * at(j, math.Expm1(float64(k)*step)*g.Values[pair/2]+premium-claims.Values[pair%2])
+				}
+			}
+			for i, row := range m.P {
+				ruin[i][k] = row[0]*within[0] + row[1]*within[1]
+			}
+		}
+	}
+	testkit.Near(t, "power", must(lundberg.Power(m)), math.Log10(at(0, 1e3)/at(0, 1e4)), 0.005)
+	if got, want := must(lundberg.Bound(m, 1e4)), at(0, 1e4); got < want || got > 100*want {
+		t.Errorf("the bound is %v, and ruin %v", got, want)
+	}
+}

@@ -1,6 +1,7 @@
 package lundberg_test
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/goruin/ruin"
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/chain"
 	"github.com/goruin/ruin/internal/fault"
@@ -147,56 +149,47 @@ func drawRegimes(t *rapid.T) model.Regimes {
 	return m
 }
 
+// periodAtLeast returns a lower bound on ruin from each capital in halves, given that after the period.
+// It rounds claims down and the surplus up, and counts a surplus off the grid as safe.
+func periodAtLeast(p model.Periodic, after []float64) []float64 {
+	levels := []float64{128, 64, 32, 16, 8, 5, 3, 2, 1, 0.5, 0}
+	premium, factor := p.Premium.(dist.Finite), p.Interest.(model.Return).Factor.(dist.Finite)
+	ruin, above := make([]float64, len(after)), 0.0
+	claims := testkit.Must(dist.Prepare(p.Claims.(dist.Law)))
+	for _, claim := range levels {
+		atLeast := must(claims.Survival(claim - 1e-6))
+		for pair := 0; pair < 4 && atLeast > above; pair++ {
+			x, g, prob := premium.Values[pair/2], factor.Values[pair%2], (atLeast-above)*premium.Probs[pair/2]*factor.Probs[pair%2]
+			if p.PremiumEarnsInterest {
+				x *= g
+			}
+			for u := range ruin {
+				if next := float64(u)*g + 2*(x-claim); next < 0 {
+					ruin[u] += prob
+				} else if to := int(math.Ceil(next)); to < len(after) {
+					ruin[u] += prob * after[to]
+				}
+			}
+		}
+		above = atLeast
+	}
+	return ruin
+}
+
 // regimesAtLeast returns a lower bound on ruin by each horizon, after each state, from each capital in halves up to 64.
-// It rounds claims down and the surplus up, and counts a higher surplus as safe.
 func regimesAtLeast(m model.Regimes, periods int) [][][]float64 {
 	const points = 129
-	levels := []float64{0, 0.5, 1, 2, 3, 5, 8, 16, 32, 64, 128}
-	type move struct {
-		to   int
-		prob float64
+	ruin := make([][][]float64, periods+1)
+	for n := range ruin {
+		ruin[n] = slices.Collect(slices.Chunk(make([]float64, points*len(m.States)), points))
 	}
-	moves := make([][points][]move, len(m.States))
-	for j, p := range m.States {
-		premium, factor := p.Premium.(dist.Finite), p.Interest.(model.Return).Factor.(dist.Finite)
-		for k, above := len(levels)-1, 0.0; k >= 0; k-- {
-			atLeast := must(p.Claims.(dist.Law).Survival(levels[k] - 1e-6))
-			for pair := 0; pair < 4 && atLeast > above; pair++ {
-				x, g := premium.Values[pair/2], factor.Values[pair%2]
-				if p.PremiumEarnsInterest {
-					x *= g
-				}
-				for u := range points {
-					next := float64(u)/2*g + x - levels[k]
-					to := int(math.Ceil(2 * next))
-					if next < 0 {
-						to = -1
-					}
-					moves[j][u] = append(moves[j][u], move{to, (atLeast - above) * premium.Probs[pair/2] * factor.Probs[pair%2]})
-				}
-			}
-			above = atLeast
-		}
-	}
-	ruin := [][][]float64{slices.Repeat([][]float64{make([]float64, points)}, len(m.States))}
 	for n := range periods {
-		after := slices.Collect(slices.Chunk(make([]float64, points*len(m.States)), points))
-		for j := range m.States {
-			within := make([]float64, points)
-			for u := range within {
-				for _, move := range moves[j][u] {
-					if move.to < 0 {
-						within[u] += move.prob
-					} else if move.to < points {
-						within[u] += move.prob * ruin[n][j][move.to]
-					}
-				}
-			}
-			for i := range after {
-				floats.AddScaled(after[i], m.P[i][j], within)
+		for j, p := range m.States {
+			within := periodAtLeast(p, ruin[n][j])
+			for i, row := range m.P {
+				floats.AddScaled(ruin[n+1][i], row[j], within)
 			}
 		}
-		ruin = append(ruin, after)
 	}
 	return ruin
 }
@@ -233,6 +226,23 @@ func TestNoBoundOnRegimesIsBelowAPlainRecursion(t *testing.T) {
 					t.Fatalf("after state %d, Ultimate(%v) is %v, and ruin at least %v", state, float64(halves)/2, got, least)
 				}
 			}
+		}
+	})
+}
+
+func TestNoBoundOnRegimesIsBelowComputedRuin(t *testing.T) {
+	testkit.Check(t, func(t *rapid.T) {
+		m, capital := drawRegimes(t), arbitrary.Pick(t, "capital", 0, 2.3, 11, 40)
+		if factor := arbitrary.Pick[dist.Law](t, "first factor", nil, shares, dist.Uniform{Min: 0.8, Max: 1.5}); factor != nil {
+			m.States[0] = earning(m.States[0], factor)
+		}
+		got, err := lundberg.HorizonBound(m, capital, 10)
+		if err != nil || got == 1 {
+			return
+		}
+		computed, err := ruin.Probability(context.Background(), m, capital, 10, &ruin.Options{Tolerance: 0.05})
+		if err != nil && !errors.Is(err, fault.ErrTolerance) || got < computed.Lower*(1-1e-9) {
+			t.Fatalf("the bound is %v, and ruin %v: %v", got, computed, err)
 		}
 	})
 }
