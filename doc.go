@@ -1,7 +1,7 @@
 // Package ruin says how likely an insurer's surplus is to fall below zero, by when, and what prevents it.
 //
 // Describe the insurer once, as a [model.Periodic] or a [model.Continuous], with laws from package dist
-// or chains from package markov. Then ask any question about it:
+// or chains from package markov. A [model.Plan] or [model.Regimes] lets the periods differ. Then ask any question about it:
 //
 //	insurer := model.Continuous{PremiumRate: 1.1, Claims: model.Poisson(1, dist.Exponential{Rate: 1})}
 //	e, err := ruin.Probability(ctx, insurer, 10, 100, nil) // from a capital of 10, within 100 years
@@ -9,6 +9,7 @@
 // [Probability] and [Table] give the chance of ruin, and [Bound] a proven limit on it.
 // [Capital] and [Premium] find what meets a target. [Retentions] and [BestRetention] weigh up reinsurance,
 // and [Bootstrap] and [BootstrapCapital] show how much an answer depends on the sample of claims behind it.
+// [Dividends] values what an insurer pays out, and [VaR] and [TVaR] measure one year's claims.
 //
 // # Answers
 //

@@ -4,7 +4,7 @@
 //
 // This is the backward recursion of dynamic programming. Premiums X, claims Y and interest I are independent of each
 // other, and each is a law or a Markov chain, whose state joins the surplus. Ultimate ruin is ψₙ for an n after which
-// a bound leaves next to none.
+// a bound leaves next to none. For plans, regimes and barriers, see regimes.go.
 package recursion
 
 import (
