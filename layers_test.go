@@ -24,7 +24,7 @@ var layers = [][]string{
 	{"internal/risk"},
 	{"model"},
 	{"markov", "dist"},
-	{"internal/law", "internal/aggregate", "internal/chain"},
+	{"internal/law", "internal/aggregate", "internal/annual", "internal/chain"},
 	{"internal/numeric"},
 	{"internal/kernel"},
 	{"internal/fault", "internal/cmd"},

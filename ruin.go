@@ -6,6 +6,7 @@ import (
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/method/simulation"
 	"github.com/goruin/ruin/internal/method/tail"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/solve"
@@ -116,16 +117,19 @@ func Capital(ctx context.Context, m model.Model, target, horizon float64, o *Opt
 	return search.Capital(ctx, p, target, horizon)
 }
 
-// VaR returns the value at risk of a law: its quantile at p, such as 0.995. Of the options it reads only Tolerance.
+// VaR returns the value at risk of a law: its quantile at p, such as 0.995.
 // For a year's claims, that less the year's premium is the capital against ruin at the end of the year.
+//
+// Of the options it reads only Tolerance, unless the law holds a [dist.Net] that can only be simulated.
+// It then reads Paths, Seed and Confidence too, and the answer is a confidence interval.
 func VaR(ctx context.Context, l dist.Law, p float64, o *Options) (model.Estimate, error) {
-	return solve.Measure(ctx, tail.VaR, l, p, o.internal())
+	return solve.Measure{Computed: tail.VaR, Simulated: simulation.VaR}.Of(ctx, l, p, o.internal())
 }
 
 // TVaR returns the tail value at risk of a law: the mean of its quantiles above p, also called the expected shortfall.
-// Of the options it reads only Tolerance. For a law with an infinite mean, the error matches [ErrUnsupported].
+// It reads the options that [VaR] does. For a law with an infinite mean, or a simulated one with an infinite variance, the error matches [ErrUnsupported].
 func TVaR(ctx context.Context, l dist.Law, p float64, o *Options) (model.Estimate, error) {
-	return solve.Measure(ctx, tail.TVaR, l, p, o.internal())
+	return solve.Measure{Computed: tail.TVaR, Simulated: simulation.TVaR}.Of(ctx, l, p, o.internal())
 }
 
 // Premium returns the least premium at which the probability of ruin by the horizon, from the capital, is at most the target.

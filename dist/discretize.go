@@ -31,7 +31,7 @@ type Lattice struct {
 //
 // Down and Up allow for the error with which a total of claims is known, and so they bound it too.
 func Discretize(ctx context.Context, l Law, step float64, points int, r Rounding) (Lattice, error) {
-	form, err := flatten(l)
+	form, err := computable(l, nil, (*law.Law).Obstacle)
 	switch err := fault.First(err, within("step", step, 1e-150, 1e150)); {
 	case err != nil:
 		return Lattice{}, err

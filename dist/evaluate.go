@@ -1,6 +1,7 @@
 package dist
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -22,10 +23,26 @@ func validate(l Law) error {
 	return err
 }
 
-// evaluate applies f to a law, once both the law and the argument have passed their checks.
-func evaluate(l Law, argument error, f func(*law.Law) float64) (float64, error) {
+// computable flattens a law, and refuses it with the given obstacle if it can only be simulated.
+func computable(l Law, argument error, obstacle func(*law.Law) error) (*law.Law, error) {
 	form, err := flatten(l)
 	if err := fault.First(err, argument); err != nil {
+		return nil, err
+	}
+	if err := obstacle(form); err != nil {
+		return nil, fmt.Errorf("%w; use Sample, or ruin.VaR, ruin.TVaR or ruin.Probability", err)
+	}
+	return form, nil
+}
+
+// evaluate applies f to a law, once both the law and the argument have passed their checks.
+func evaluate(l Law, argument error, f func(*law.Law) float64) (float64, error) {
+	return evaluateUnless((*law.Law).Obstacle, l, argument, f)
+}
+
+func evaluateUnless(obstacle func(*law.Law) error, l Law, argument error, f func(*law.Law) float64) (float64, error) {
+	form, err := computable(l, argument, obstacle)
+	if err != nil {
 		return 0, err
 	}
 	value := f(form)
@@ -42,12 +59,16 @@ func number(field string, value float64) error {
 	return nil
 }
 
-func mean(l Law) (float64, error)     { return evaluate(l, nil, (*law.Law).Mean) }
+func mean(l Law) (float64, error) {
+	return evaluateUnless((*law.Law).MeanObstacle, l, nil, (*law.Law).Mean)
+}
 func variance(l Law) (float64, error) { return evaluate(l, nil, (*law.Law).Variance) }
-func mgfLimit(l Law) (float64, error) { return evaluate(l, nil, (*law.Law).MGFLimit) }
+func mgfLimit(l Law) (float64, error) {
+	return evaluateUnless((*law.Law).MeanObstacle, l, nil, (*law.Law).MGFLimit)
+}
 
 func skewness(l Law) (float64, error) {
-	form, err := flatten(l)
+	form, err := computable(l, nil, (*law.Law).Obstacle)
 	if err != nil {
 		return 0, err
 	}

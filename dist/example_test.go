@@ -174,3 +174,48 @@ func ExampleCompound_StopLoss() {
 	fmt.Printf("%.2f\n", premium)
 	// Output: 604.89
 }
+
+// A layer of 1,000 in excess of 500 with one reinstatement, at the same price as the cover itself.
+func ExampleLayer() {
+	layer := dist.Layer{Attachment: 500, Limit: 1000, AggregateLimit: 2000, Price: 150, Reinstatement: 150}
+	for _, claims := range []float64{0, 1, 2, 3} {
+		cost, _ := dist.Net{Count: dist.Constant{Value: claims}, Size: dist.Constant{Value: 1500}, Layers: []dist.Layer{layer}}.Mean()
+		fmt.Printf("%v claims of 1500 cost %.0f\n", claims, cost)
+	}
+	// Output:
+	// 0 claims of 1500 cost 150
+	// 1 claims of 1500 cost 800
+	// 2 claims of 1500 cost 1300
+	// 3 claims of 1500 cost 2800
+}
+
+// A year in 200 for a fire book, gross and net of a tower, and then of a stop-loss too.
+func ExampleNet() {
+	count, size := dist.Poisson{Rate: 2000}, dist.Pareto{Shape: 2.2, Scale: 12}
+	net := dist.Net{Count: count, Size: size, Layers: []dist.Layer{
+		{Attachment: 250, Limit: 750, AggregateLimit: 3000, Price: 380, Reinstatement: 190},
+		{Attachment: 1000, Limit: 9000, Price: 160},
+	}}
+	stopLoss := dist.Net{Size: net, Layers: []dist.Layer{{Attachment: 21_500, Limit: 3000, Price: 60}}}
+	for _, claims := range []dist.Law{dist.Compound{Count: count, Size: size}, net, stopLoss} {
+		mean, _ := claims.Mean()
+		bad, _ := claims.Quantile(0.995)
+		fmt.Printf("mean %.0f, one year in 200 %.0f\n", mean, bad)
+	}
+	// Output:
+	// mean 20000, one year in 200 24770
+	// mean 20152, one year in 200 22783
+	// mean 20172, one year in 200 21560
+}
+
+// What a layer pays on average, and how often its annual limit is used up.
+func ExampleCeded() {
+	paid := dist.Ceded{
+		Count: dist.Poisson{Rate: 2000}, Size: dist.Pareto{Shape: 2.2, Scale: 12},
+		Layer: dist.Layer{Attachment: 250, Limit: 750, AggregateLimit: 1500},
+	}
+	mean, _ := paid.Mean()
+	usedUp, _ := paid.Survival(1499.99)
+	fmt.Printf("%.1f, %.4f\n", mean, usedUp)
+	// Output: 391.4, 0.0198
+}

@@ -867,6 +867,78 @@ func (l *prepared) MGFLimit() (float64, error) { return mgfLimit(l) }
 func (l *prepared) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
+func (l Net) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Net) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Net) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Net) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l Net) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Net) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Net) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Net) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Net) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Net) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Net) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Net) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Ceded) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Ceded) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Ceded) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Ceded) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l Ceded) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Ceded) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Ceded) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Ceded) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Ceded) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Ceded) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Ceded) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Ceded) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
 func (l PhaseType) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.

@@ -44,12 +44,22 @@ func claims(terms ...law.Term) float64 {
 
 // Tabulate splits a tilted total into independent summands: tables, and terms to draw claim by claim.
 // What is too rough for a table, or was cut short by the context, is among the latter.
-func Tabulate(ctx context.Context, t law.Total, tilt float64) (tables []*law.Tabulated, rest []law.Term) {
+//
+// A total under a programme is one table or none. If none, it is drawn as its Recipe says, which does not allow for a tilt.
+func Tabulate(ctx context.Context, t law.Sum, tilt float64) (tables []*law.Tabulated, rest []law.Term) {
+	if p := t.Programme(); p != nil {
+		if t.Obstacle() == nil && (tilt != 0 || p.Recipe().Count.Mean() > manyClaims) {
+			if table, err := (law.Part{Family: t, Factor: 1, Max: t.Max()}).Tabulate(ctx, tilt); err == nil {
+				return []*law.Tabulated{table}, nil
+			}
+		}
+		return nil, nil
+	}
 	if !IsLarge(t) {
 		return nil, t.Terms()
 	}
 	tabulated := func(terms ...law.Term) bool {
-		if slices.ContainsFunc(terms, hasHeavyCount) {
+		if slices.ContainsFunc(terms, hasHeavyCount) || newTotal(terms).obstacle != nil {
 			return false
 		}
 		table, err := newTotal(terms).part().Tabulate(ctx, tilt)
@@ -87,11 +97,16 @@ func hasHeavyCount(term law.Term) bool {
 type sampler struct {
 	inverses []*law.Inverse
 	terms    []law.Term
+	recipe   *law.Recipe // for a programme with no table
 }
 
 func (t *total) newSampler() sampler {
 	tables, terms := Tabulate(context.Background(), t.family(), 0)
 	s := sampler{terms: terms}
+	if t.programme != nil && tables == nil {
+		recipe := t.programme.Recipe()
+		s.recipe = &recipe
+	}
 	for _, table := range tables {
 		s.inverses = append(s.inverses, table.Inverse())
 	}
@@ -101,6 +116,9 @@ func (t *total) newSampler() sampler {
 func (t *total) DrawCost() float64 {
 	s := t.sampler()
 	cost := float64(len(s.inverses))
+	if s.recipe != nil {
+		cost += s.recipe.Rest.DrawCost() + s.recipe.Count.Mean()*(s.recipe.Claim.DrawCost()+s.recipe.Companion.DrawCost())
+	}
 	for _, term := range s.terms {
 		count := term.Count.Mean()
 		if term.Size.Constant() {
@@ -113,6 +131,14 @@ func (t *total) DrawCost() float64 {
 
 func (t *total) Rand(random *rand.Rand) float64 {
 	s, sum := t.sampler(), 0.0
+	if s.recipe != nil {
+		ledger := law.NewLedger(t.programme)
+		for count := s.recipe.Count.Rand(random); count > 0; count-- {
+			ledger.Add(s.recipe.Claim.Rand(random))
+			sum += s.recipe.Companion.Rand(random)
+		}
+		sum += ledger.Close() + s.recipe.Rest.Rand(random)
+	}
 	for _, inverse := range s.inverses {
 		draw := [1]float64{random.Float64()}
 		inverse.Apply(draw[:])

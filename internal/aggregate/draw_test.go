@@ -13,7 +13,7 @@ import (
 // tableOf returns the quantile function from which a total is drawn.
 func tableOf(t *testing.T, l *law.Law) func(p float64) float64 {
 	total, _ := l.Parts[0].Total()
-	tables, rest := aggregate.Tabulate(t.Context(), total, 0)
+	tables, rest := aggregate.Tabulate(t.Context(), total.(law.Sum), 0)
 	if len(tables) != 1 || len(rest) != 0 {
 		t.Fatalf("got %d tables and %d other terms, want one table", len(tables), len(rest))
 	}
@@ -71,7 +71,7 @@ func TestATableOnALatticeHasTheRightSteps(t *testing.T) {
 
 func TestAHeavyCountIsDrawnClaimByClaim(t *testing.T) {
 	total, _ := aggregate.Of(law.Term{Count: law.Of(law.NewZeta(4), 1).Shift(200), Size: exponential}).Parts[0].Total()
-	if tables, rest := aggregate.Tabulate(t.Context(), total, 0); len(tables) != 0 || len(rest) != 1 {
+	if tables, rest := aggregate.Tabulate(t.Context(), total.(law.Sum), 0); len(tables) != 0 || len(rest) != 1 {
 		t.Errorf("got %d tables and %d other terms", len(tables), len(rest))
 	}
 }

@@ -127,8 +127,16 @@ func heavy(size *law.Law) measure {
 
 func (t *total) findExactPart() *exactPart {
 	e := &exactPart{}
+	if t.obstacle != nil {
+		return e
+	}
 	const coarse = 256 // steps to a claim, at which the total's own lattice is short enough to sum
 	if !slices.ContainsFunc(t.terms, func(term law.Term) bool { return roughSize(term.Size) > coarse*t.span }) {
+		return e
+	}
+	if t.programme != nil {
+		e.atoms = t.programme.sumsOfAtoms(heavy).positive()
+		e.add(1, e.atoms, nil)
 		return e
 	}
 	atoms, logBound := make([]measure, len(t.terms)), 0.0

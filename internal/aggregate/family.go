@@ -64,6 +64,8 @@ func (t *total) read(ctx context.Context, x float64, a laplace.Accuracy) laplace
 	switch floor, excess := t.aboveFloor(); {
 	case x >= t.max || x > 1/least:
 		return laplace.Reading{Tails: laplace.Tails{Below: 1, Shortfall: x - t.Mean(), Limited: min(t.Mean(), x)}}
+	case t.obstacle != nil:
+		return t.guess(x)
 	case floor > 0:
 		const rounding = 0x1p-50 // of the floor, which must not put x below an atom that it is on
 		if x < floor*(1-law.Slack) {
@@ -78,7 +80,7 @@ func (t *total) read(ctx context.Context, x float64, a laplace.Accuracy) laplace
 			Below: math.Exp(t.logZero()), Above: positive, Shortfall: x * (1 - positive), Excess: t.Mean() - x*positive, Limited: x * positive,
 		}}
 	}
-	r := t.inverse().Read(ctx, x, a)
+	r := t.blurred(t.inverse().Read(ctx, x, a))
 	if r.Below < r.Above {
 		r.Error += t.cutBelow()
 	}

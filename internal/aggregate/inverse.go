@@ -26,6 +26,7 @@ func (t *total) newInverse() *laplace.Inverse {
 	if t.min == 0 && l.Start < l.Unit/near {
 		l.Start, l.Unit = 0, t.typical()
 	}
+	l.Finest = t.blur().Step
 	return laplace.New(l)
 }
 
@@ -69,6 +70,9 @@ func (t *total) overSureClaims(tilt float64, of func(noise float64) float64) flo
 }
 
 func (t *total) findStart() float64 {
+	if t.obstacle != nil {
+		return 0
+	}
 	if floor, excess := t.aboveFloor(); floor > 0 {
 		return floor + excess.Start()
 	}
@@ -115,6 +119,9 @@ func (t *total) upTo(start, top float64) laplace.Measure {
 		}
 		return limit
 	}
+	if t.programme != nil {
+		return t.netUpTo(limit(t.terms[0].Size))
+	}
 	cutOff := 0.0
 	capped := t.alike(func(term law.Term) *law.Law {
 		size := term.Size
@@ -135,6 +142,7 @@ func (t *total) measure(cutOff float64) laplace.Measure {
 	m.TiltNoise = func(tilt float64) float64 {
 		return t.overSureClaims(tilt, func(noise float64) float64 { return noise / (1 + aboveNoise*noise) })
 	}
+	m.Noise = t.blur().Rounding / max(positive, law.Negligible)
 	m.Known = func(x float64) laplace.Tails {
 		return exact.tails(x).Plus(laplace.Tails{Below: zero, Shortfall: zero * x, Excess: cutOff})
 	}
@@ -148,7 +156,7 @@ func (t *total) measure(cutOff float64) laplace.Measure {
 	}
 	m.Spectrum = func(g laplace.Grid, logScale float64) []complex128 {
 		sizes := map[*law.Law]laplace.Values{} // the exact part needs them too
-		values := t.product(func(size *law.Law) laplace.Values {
+		values := t.product(g.Point, func(size *law.Law) laplace.Values {
 			if sizes[size] = size.Transform(g); len(exact.pieces) > 0 {
 				return sizes[size].Clone()
 			}

@@ -56,18 +56,23 @@ func (t *total) rippleOf(amount float64, source *law.Law) laplace.Ripple {
 		inStep    = 0.9   // the transform of a claim that all but keeps to a period
 	)
 	g := laplace.Grid{First: complex(-1e-30/amount, 0), Period: 2 * amount, Count: 2 * harmonics, DFT: fft.NewDFT(16 * harmonics)}
-	var claim []complex128
-	logs := t.packed().product(func(size *law.Law) laplace.Values {
-		near := size
+	nearby := func(size *law.Law) laplace.Values {
 		if limit := amount * math.Ceil(size.Min()/amount+reach); size.Max() > limit && !size.IsCount() {
-			near = size.CapEachClaim(limit)
+			size = size.CapEachClaim(limit)
 		}
-		values := near.Transform(g)
+		return size.Transform(g)
+	}
+	var claim []complex128
+	logs := t.packed().product(g.Point, func(size *law.Law) laplace.Values {
+		values := nearby(size)
 		if size == source {
 			claim = values.Clone().Gains()
 		}
 		return values
 	}).Logs()
+	if claim == nil { // a programme takes its claims apart
+		claim = nearby(source).Gains()
+	}
 	zero := complex(math.Exp(t.logZero()), 0)
 	share := func(k int) float64 { return cmplx.Abs(laplace.Exp(logs[k]) - zero) }
 	var worst laplace.Ripple

@@ -6,11 +6,13 @@
 package aggregate
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 	"sync"
 
+	"github.com/goruin/ruin/internal/annual"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
@@ -64,14 +66,16 @@ func plainTotal(l *law.Law) (law.Total, bool) {
 		return nil, false
 	}
 	p := l.Parts[0]
-	t, ok := p.Total()
-	return t, ok && p.Shift == 0 && p.Factor == 1 && !p.Floored() && !p.Capped()
+	t, ok := p.Family.(law.Sum)
+	return t, ok && t.Programme() == nil && p.Shift == 0 && p.Factor == 1 && !p.Floored() && !p.Capped()
 }
 
 // A total is a sum of terms, with what has been found of it so far.
 type total struct {
 	terms          []law.Term
 	min, max, span float64
+	programme      *programme // if it is not nil, the total is its own, and the one term is only a guide to that
+	obstacle       error
 
 	mean, variance, start func() float64
 	logZero               func() float64 // of the chance that it is 0
@@ -82,6 +86,7 @@ type total struct {
 	exact                 func() *exactPart
 	inverse               func() *laplace.Inverse
 	sampler               func() sampler
+	blur                  func() annual.Blur
 }
 
 func newTotal(terms []law.Term) *total {
@@ -89,13 +94,13 @@ func newTotal(terms []law.Term) *total {
 	var spans []float64
 	for _, term := range terms {
 		t.min, t.max = t.min+term.Count.Min()*term.Size.Min(), t.max+term.Count.Max()*term.Size.Max()
-		spans = append(spans, term.Size.Span())
+		spans, t.obstacle = append(spans, term.Size.Span()), cmp.Or(t.obstacle, term.Size.Obstacle())
 	}
 	t.span = law.JoinSpans(spans...)
 	t.mean, t.variance, t.start = sync.OnceValue(t.findMean), sync.OnceValue(t.findVariance), sync.OnceValue(t.findStart)
 	t.logZero, t.positiveCounts = sync.OnceValue(t.findLogZero), sync.OnceValue(t.findPositiveCounts)
 	t.packed = sync.OnceValue(func() *total { return t.alike(func(term law.Term) *law.Law { return term.Size.Packed() }) })
-	t.cutBelow = sync.OnceValue(t.findCutBelow)
+	t.cutBelow, t.blur = sync.OnceValue(t.findCutBelow), sync.OnceValue(t.findBlur)
 	t.exact, t.inverse = sync.OnceValue(t.findExactPart), sync.OnceValue(t.newInverse)
 	t.aboveFloor, t.sampler = sync.OnceValues(t.findFloor), sync.OnceValue(t.newSampler)
 	return t
@@ -129,6 +134,7 @@ func (t *total) findFloor() (floor float64, excess *total) {
 }
 
 func (t *total) Terms() []law.Term { return t.terms }
+func (t *total) Obstacle() error   { return t.obstacle }
 func (t *total) Mean() float64     { return t.mean() }
 func (t *total) Variance() float64 { return t.variance() }
 func (t *total) Start() float64    { return t.start() }
@@ -169,9 +175,16 @@ func (t *total) findVariance() float64 {
 	})
 }
 
-// Skewness adds up the third cumulants of the terms: E N × κ₃(X) + 3 Var N × E X × Var X + κ₃(N) × (E X)³.
 func (t *total) Skewness() float64 {
 	unit := math.Sqrt(t.Variance())
+	if t.programme != nil {
+		return t.programme.thirdMoment(unit)
+	}
+	return t.thirdMoment(unit)
+}
+
+// thirdMoment adds up the third cumulants of the terms: E N × κ₃(X) + 3 Var N × E X × Var X + κ₃(N) × (E X)³.
+func (t *total) thirdMoment(unit float64) float64 {
 	return t.sum(func(term law.Term) float64 {
 		mean, variance := term.Size.Mean()/unit, term.Size.Variance()/unit/unit
 		return term.Count.Mean()*term.Size.ThirdMoment(unit) + 3*term.Count.Variance()*mean*variance + term.Count.ThirdMoment(1/mean)
@@ -203,6 +216,9 @@ func (t *total) findCutBelow() float64 {
 }
 
 func (t *total) LogMGF(tilt float64) float64 {
+	if t.programme != nil {
+		return t.programme.logMGF(tilt)
+	}
 	return t.sum(func(term law.Term) float64 {
 		each := term.Size.LogMGF(tilt)
 		if math.IsInf(each, 1) {
@@ -214,6 +230,9 @@ func (t *total) LogMGF(tilt float64) float64 {
 
 // MGFLimit is where the transform of a claim ends, or reaches the end of the count's.
 func (t *total) MGFLimit() float64 {
+	if t.programme != nil {
+		return t.programme.mgfLimit()
+	}
 	limit := math.Inf(1)
 	for _, term := range t.terms {
 		limit = min(limit, term.MGFLimit())
@@ -222,15 +241,19 @@ func (t *total) MGFLimit() float64 {
 }
 
 func (t *total) Transform(g laplace.Grid) laplace.Values {
-	return t.packed().product(func(size *law.Law) laplace.Values { return size.Transform(g) })
+	return t.packed().product(g.Point, func(size *law.Law) laplace.Values { return size.Transform(g) })
 }
 
 func (t *total) Generating(z laplace.Values) laplace.Values {
-	return t.product(func(size *law.Law) laplace.Values { return size.Generating(z.Clone()) })
+	logs := sync.OnceValue(z.Clone().Logs)
+	return t.product(func(k int) complex128 { return logs()[k] }, func(size *law.Law) laplace.Values { return size.Generating(z.Clone()) })
 }
 
-// product returns the transform of the total, given that of each size.
-func (t *total) product(transform func(size *law.Law) laplace.Values) laplace.Values {
+// product returns the transform of the total at some points, given that of each size.
+func (t *total) product(point func(k int) complex128, transform func(size *law.Law) laplace.Values) laplace.Values {
+	if t.programme != nil {
+		return t.programme.transform(point, transform)
+	}
 	var logs []complex128
 	for _, term := range t.terms {
 		values := term.Count.Generating(transform(term.Size)).Logs()
@@ -243,6 +266,6 @@ func (t *total) product(transform func(size *law.Law) laplace.Values) laplace.Va
 }
 
 // family returns the total at the default precision.
-func (t *total) family() law.Total {
+func (t *total) family() law.Sum {
 	return &family{total: t, ctx: context.Background(), accuracy: laplace.Accuracy{Aim: defaultAim, Enough: defaultEnough}}
 }

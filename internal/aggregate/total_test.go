@@ -166,3 +166,12 @@ func BenchmarkQuantile(b *testing.B) {
 		})
 	}
 }
+
+// The last step of a bounded lattice is read at its foot, and not under the endless tilt that suits its top.
+func TestLastStepOfALatticeKeepsItsDigits(t *testing.T) {
+	total := aggregate.Of(law.Term{Count: law.Table([]float64{0, 1, 5}, []float64{0.5, 0.2, 0.3}), Size: law.Table([]float64{0, 2}, []float64{0.1, 0.9})})
+	testkit.Near(t, "Survival", total.Survival(9.4), 0.3*math.Pow(0.9, 5), 1e-11)
+	if off, _ := total.Errors(9.4); off > 1e-10 {
+		t.Errorf("the error is %g", off)
+	}
+}

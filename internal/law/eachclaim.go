@@ -2,8 +2,8 @@ package law
 
 // claims returns the total of a part that has no limit or deductible of its own.
 // Reinsurance applies to each claim within such a total.
-func (p Part) claims() (Total, bool) {
-	t, ok := p.Total()
+func (p Part) claims() (Sum, bool) {
+	t, ok := p.Family.(Sum)
 	return t, ok && !p.Floored() && !p.Capped()
 }
 
@@ -15,10 +15,13 @@ func (l *Law) CapEachClaim(limit float64) *Law {
 	}
 	for _, p := range l.Parts {
 		var kept *Law
-		if t, ok := p.claims(); ok {
-			kept = t.WithSizes(func(size *Law) *Law { return size.Scale(p.Factor).CapEachClaim(limit) }).Shift(p.Shift)
-		} else {
+		switch t, ok := p.claims(); {
+		case !ok:
 			kept = (&Law{Parts: []Part{p}}).Cap(limit)
+		case t.Programme() != nil:
+			kept = t.Programme().CapEachClaim(limit / p.Factor).Scale(p.Factor).Shift(p.Shift)
+		default:
+			kept = t.WithSizes(func(size *Law) *Law { return size.Scale(p.Factor).CapEachClaim(limit) }).Shift(p.Shift)
 		}
 		weights, laws = append(weights, p.Weight), append(laws, kept)
 	}
@@ -31,6 +34,9 @@ func (l *Law) StopLossEachClaim(limit float64) float64 {
 		t, ok := p.claims()
 		if !ok {
 			return p.layer(limit, inf)
+		}
+		if t.Programme() != nil {
+			return p.Factor * t.Programme().StopLossEachClaim(limit/p.Factor)
 		}
 		sum := 0.0
 		for _, term := range t.Terms() {

@@ -142,3 +142,11 @@ func powerOfLinear(z laplace.Values, slope, exponent float64) laplace.Values {
 func (l *Law) IsCount() bool {
 	return len(l.Atoms) == 0 && len(l.Parts) == 1 && l.Parts[0].hasGenerating() && !l.Parts[0].IsCompound()
 }
+
+// PlainCount returns that family if it is neither shifted nor scaled, and otherwise nil.
+func (l *Law) PlainCount() Family {
+	if l.IsCount() && l.Parts[0].Shift == 0 && l.Parts[0].Factor == 1 {
+		return l.Parts[0].Family
+	}
+	return nil
+}

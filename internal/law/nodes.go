@@ -68,8 +68,8 @@ func (l *Law) NeedsQuadrature() bool {
 		switch f := p.Family.(type) {
 		case Exponential, Gamma, Uniform, Geometric, Poisson, Binomial, NegativeBinomial, *PhaseType:
 			return p.Floored() || p.Capped()
-		case Total:
-			return p.Floored() || p.Capped() || slices.ContainsFunc(f.Terms(), func(t Term) bool { return t.Size.NeedsQuadrature() })
+		case Sum:
+			return p.Floored() || p.Capped() || f.Programme() != nil || slices.ContainsFunc(f.Terms(), func(t Term) bool { return t.Size.NeedsQuadrature() })
 		}
 		return true
 	})

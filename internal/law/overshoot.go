@@ -85,8 +85,8 @@ func familyOvershoot(f Family, t, step float64) float64 {
 		return t*step + f.LogMGF(t)
 	case *PhaseType: // what remains is the time to the exit from some phase
 		return math.Log1p(t * max(floats.Min(f.Resolve(t, f.ones())), 0))
-	case Total: // the total overshoots by at least as much as the draw that takes it past the level
-		if terms := f.Terms(); len(terms) == 1 {
+	case Sum: // the total overshoots by at least as much as the draw that takes it past the level
+		if terms := f.Terms(); len(terms) == 1 && f.Programme() == nil {
 			return terms[0].Size.LogOvershoot(t, 0, step)
 		}
 	}

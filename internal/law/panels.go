@@ -49,7 +49,7 @@ type tailRule struct {
 func newTailRule(p Part) *tailRule {
 	// Twice the nodes square the error of an analytic function. They do little for a kink, which any other family may have.
 	r := &tailRule{part: p.bulk(), wanted: numeric.Accuracy{Relative: 1e-14}}
-	if _, ok := p.Family.(interface{ analytic() }); ok {
+	if _, ok := untruncated(p.Family).(interface{ analytic() }); ok {
 		r.wanted.Relative = 1e-8
 	}
 	if p.IsCompound() { // ask for no more than its own accuracy

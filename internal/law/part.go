@@ -143,6 +143,9 @@ func (p Part) landmarks() []float64 {
 		marks = append(marks, p.Shift, span*p.Factor)
 	}
 	if t, ok := p.Total(); ok && t.Span() == 0 && t.Start() == 0 {
+		if sum, ok := t.(Sum); ok && sum.Programme() != nil {
+			return append(marks, programmeMarks(sum.Programme(), p.Factor)...)
+		}
 		for _, term := range t.Terms() {
 			for _, mark := range term.Size.Landmarks() {
 				marks = append(marks, mark*p.Factor)

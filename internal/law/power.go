@@ -24,7 +24,7 @@ func (l *Law) TailIndex() (index float64, known bool) {
 		if p.mgfLimit() > 0 {
 			continue
 		}
-		switch f := p.Family.(type) {
+		switch f := untruncated(p.Family).(type) {
 		case powerTail:
 			index = min(index, f.TailIndex())
 		case Total:

@@ -83,7 +83,7 @@ const fineLattice = 1e-7
 // HasAtoms reports whether some single value, or with positive some value above 0, may have a positive probability.
 func (l *Law) HasAtoms(positive bool) bool {
 	for _, p := range l.Parts {
-		_, atomless := p.Family.(interface{ atomless() })
+		_, atomless := untruncated(p.Family).(interface{ atomless() })
 		atMin := p.Floored()
 		if t, ok := p.Total(); ok { // whose atoms are those of its claims, and that where there is no claim
 			atoms := t.Atoms()

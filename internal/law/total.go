@@ -14,15 +14,25 @@ import (
 // A Term is the sum of Count many independent draws from Size. Count takes whole values only.
 type Term struct{ Count, Size *Law }
 
-// A Total is the family of a sum of independent terms. Its distribution has no closed form:
+// A Sum is the family of a sum of independent terms, or of one term under a programme of reinsurance.
+type Sum interface {
+	Total
+	generating
+	// Programme is nil if the terms simply add up.
+	Programme() Programme
+	// WithSizes returns the sum, which has no programme, with other sizes in its terms.
+	WithSizes(size func(*Law) *Law) *Law
+	Transform(g laplace.Grid) laplace.Values
+}
+
+// A Total is a Sum, or a truncated one. Its distribution has no closed form:
 // package aggregate finds it from the transform, to an accuracy that it reports.
 type Total interface {
 	Family
-	generating
+	// Terms returns what it is made from.
 	Terms() []Term
-	// WithSizes returns the total whose terms have other sizes.
-	WithSizes(size func(*Law) *Law) *Law
-	Transform(g laplace.Grid) laplace.Values
+	// Obstacle is as for a law.
+	Obstacle() error
 	// Start returns a point below which the total is negligible.
 	Start() float64
 	// Atoms returns its largest atoms, in ascending order.
@@ -183,10 +193,6 @@ func (l *Law) CompoundDepth() int {
 
 // PoissonRate returns the rate of a term whose count is Poisson.
 func (t Term) PoissonRate() (float64, bool) {
-	if !t.Count.IsCount() {
-		return 0, false
-	}
-	p := t.Count.Parts[0]
-	f, ok := p.Family.(Poisson)
-	return f.Rate, ok && p.Shift == 0 && p.Factor == 1
+	f, ok := t.Count.PlainCount().(Poisson)
+	return f.Rate, ok
 }

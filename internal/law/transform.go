@@ -56,7 +56,7 @@ func (l *Law) TransformNoise(t float64) float64 {
 }
 
 func (p Part) transform(g laplace.Grid) laplace.Values {
-	if t, ok := p.Total(); ok {
+	if t, ok := p.Family.(Sum); ok {
 		return shifted(t.Transform(g.Times(p.Factor)), g, p.Shift)
 	}
 	return p.generating(shifted(laplace.Logs(make([]complex128, g.Count)), g, 1))

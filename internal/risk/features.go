@@ -2,9 +2,11 @@ package risk
 
 import (
 	"math/bits"
+	"slices"
 	"strings"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
 )
 
 // Features is a set of the things that a model or a question can use. Every method, bound and shortcut lists
@@ -31,6 +33,7 @@ const (
 	Dividends
 	Diffusion
 	Invested
+	SimulatedLaw // some law has no distribution to compute with
 
 	FiniteHorizon
 	InfiniteHorizon
@@ -43,7 +46,7 @@ var featureNames = [...]string{
 	"Interest", "Interest that is a chain", "Autoregressive interest", "PremiumEarnsInterest",
 	"Claims.Waits other than those of Poisson arrivals", "Income", "Income.Sizes that are a chain",
 	"Income.Waits other than those of Poisson arrivals", "a Plan or Regimes", "a Return that can be negative", "Dividends",
-	"Diffusion", "a force of interest",
+	"Diffusion", "a force of interest", "a Net that can only be simulated, such as one with annual terms on several layers",
 	"a finite horizon", "the horizon Forever", "the time of ruin",
 }
 
@@ -90,9 +93,15 @@ func (f Features) when(used bool) Features {
 // isChain reports whether an amount depends on the one before. A chain whose rows are all alike is a law.
 func (a Amounts) isChain() bool { return a.Reduced().Chain != nil }
 
+// simulated returns SimulatedLaw if any of the laws that are not nil is one.
+func simulated(laws ...*law.Law) Features {
+	return SimulatedLaw.when(slices.ContainsFunc(laws, func(l *law.Law) bool { return l != nil && l.Obstacle() != nil }))
+}
+
 func (p *Periodic) features() Features {
 	f := PeriodicTime | ClaimChain.when(p.Claims.isChain()) |
-		RandomPremium.when(p.Premium.Min() < p.Premium.Max()) | PremiumChain.when(p.Premium.isChain())
+		RandomPremium.when(p.Premium.Min() < p.Premium.Max()) | PremiumChain.when(p.Premium.isChain()) |
+		simulated(p.Premium.Law, p.Claims.Law, p.Interest.Law, p.Return)
 	if p.HasInterest() {
 		f |= Interest | InterestChain.when(p.Interest.isChain()) |
 			AutoregressiveInterest.when(p.Persistence > 0) | PremiumEarnsInterest.when(p.PremiumEarnsInterest) |
@@ -104,10 +113,10 @@ func (p *Periodic) features() Features {
 func (c *Continuous) features() Features {
 	_, poisson := c.Claims.PoissonRate()
 	f := ContinuousTime | ClaimChain.when(c.Claims.Sizes.isChain()) | RenewalClaims.when(!poisson) |
-		Diffusion.when(c.Volatility > 0) | Invested.when(c.Force > 0)
+		Diffusion.when(c.Volatility > 0) | Invested.when(c.Force > 0) | simulated(c.Claims.Waits, c.Claims.Sizes.Law)
 	if c.Income != nil {
 		_, poisson = c.Income.PoissonRate()
-		f |= Income | IncomeChain.when(c.Income.Sizes.isChain()) | RenewalIncome.when(!poisson)
+		f |= Income | IncomeChain.when(c.Income.Sizes.isChain()) | RenewalIncome.when(!poisson) | simulated(c.Income.Waits, c.Income.Sizes.Law)
 	}
 	return f
 }

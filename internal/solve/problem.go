@@ -82,12 +82,23 @@ func (p Problem) Probability(ctx context.Context, capital, horizon float64) (mod
 	return grid.At(0, 0), err
 }
 
-// Measure validates a law and options, and applies a measure of risk at the level p.
-func Measure(ctx context.Context, measure func(context.Context, *law.Law, float64, refine.Goal) (model.Estimate, error), l dist.Law, p float64, o Options) (model.Estimate, error) {
+// A Measure of risk is a way to compute it, and a way to estimate it for a law that can only be simulated.
+type Measure struct {
+	Computed  func(context.Context, *law.Law, float64, refine.Goal) (model.Estimate, error)
+	Simulated func(context.Context, *law.Law, float64, risk.Options) (model.Estimate, error)
+}
+
+// Of validates a law and options, and applies the measure at the level p.
+func (m Measure) Of(ctx context.Context, l dist.Law, p float64, o Options) (model.Estimate, error) {
 	form, err := risk.Form(l)
-	goal, _ := refine.NewGoal(o.Tolerance) // which Check reports
-	if err := fault.First(err, o.Check(), ctx.Err()); err != nil {
+	switch err := fault.First(err, o.Check(), ctx.Err()); {
+	case err != nil:
 		return model.Estimate{}, err
+	case !(p > 0 && p < 1):
+		return model.Estimate{}, fault.Invalidf("p is %v; use a probability above 0 and below 1, such as 0.995", p)
+	case form.Obstacle() != nil:
+		return m.Simulated(ctx, form, p, o.Options)
 	}
-	return measure(ctx, form, p, goal)
+	goal, _ := refine.NewGoal(o.Tolerance) // which Check has passed
+	return m.Computed(ctx, form, p, goal)
 }

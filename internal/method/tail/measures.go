@@ -17,7 +17,7 @@ const rounding = 1e-12
 // widest is the share of a quantile past which its bracket is worth more work.
 const widest = 0.018
 
-// VaR returns the quantile of a law at p.
+// VaR returns the quantile of a law at p, strictly between 0 and 1.
 func VaR(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.Estimate, error) {
 	e, _, err := valueAtRisk(ctx, l, p, goal)
 	return judged(ctx, e, goal, err)
@@ -49,9 +49,6 @@ func TVaR(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.E
 }
 
 func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.Estimate, Law, error) {
-	if !(p > 0 && p < 1) {
-		return model.Estimate{}, Law{}, fault.Invalidf("p is %v; use a probability above 0 and below 1, such as 0.995", p)
-	}
 	read := New(ctx, l, goal, 0)
 	value := read.value.Quantile(p)
 	if !(value < math.MaxFloat64) {

@@ -26,6 +26,8 @@ type Law struct {
 	Start, Unit float64
 	// Max is the upper end of the support, and Span a step of which all values are multiples, or 0.
 	Max, Span float64
+	// Finest is a distance below which the transform does not follow the law, or 0.
+	Finest float64
 	// Jumps says that the rest of a Measure may have atoms.
 	Jumps bool
 	// Ripples are patterns that may be too fine for the terms summed so far to show.
@@ -156,7 +158,11 @@ func (v *Inverse) Read(ctx context.Context, x float64, a Accuracy) Reading {
 	}
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	for s := t.root(x).narrowed(x, a); ; {
+	point := x // at which the series is summed. A segment that lay above it would be tilted too steeply for it
+	if span := v.law.Span; span > 0 {
+		point = span * math.Floor(x/span)
+	}
+	for s := t.root(point).narrowed(point, a); ; {
 		if s.negligible(a) || s.beyondFloat64() {
 			return s.readAsNil(x)
 		}
@@ -166,8 +172,8 @@ func (v *Inverse) Read(ctx context.Context, x float64, a Accuracy) Reading {
 		}
 		// A half costs a series of its own, and is taken only if its tilt lessens the noise severalfold.
 		const logGain = 1.5
-		half := s.half(x).narrowed(x, a)
-		if half.logNoise(x) > s.logNoise(x)-logGain {
+		half := s.half(point).narrowed(point, a)
+		if half.logNoise(point) > s.logNoise(point)-logGain {
 			return r
 		}
 		s = half

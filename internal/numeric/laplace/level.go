@@ -66,7 +66,7 @@ func (s *segment) read(ctx context.Context, x float64, a Accuracy) Reading {
 	if !a.Proven && s.from > s.start { // the series' own jump at the start must be some twenty waves away, however coarse the step
 		step = min(step, (s.from-s.start)/40)
 	}
-	for ; terms != exact; terms = s.moreTerms(terms) {
+	for step = max(step, s.tree.law.Finest); terms != exact; terms = s.moreTerms(terms) {
 		last := s.period <= 2*float64(terms)*step || s.moreTerms(terms) == terms || *s.slot(2 * terms) == nil && ctx.Err() != nil
 		if terms >= costlyTerms {
 			a.Aim = max(a.Aim, a.Enough)

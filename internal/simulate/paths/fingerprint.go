@@ -99,6 +99,15 @@ func (d digest) law(l *law.Law) {
 	}
 	for _, p := range l.Parts {
 		d.write("part", p.Weight, p.Shift, p.Factor, p.Min, p.Max)
+		d.part(p)
+	}
+}
+
+func (d digest) part(p law.Part) {
+	if t, ok := p.Truncation(); ok {
+		d.write("truncated", t.Low.At, t.High.At)
+		d.part(law.Part{Family: t.Whole})
+	} else {
 		d.family(p.Family)
 	}
 }
@@ -133,7 +142,7 @@ func (d digest) family(family law.Family) {
 	case *law.PhaseType:
 		d.write("phases", f.Start...)
 		d.write("rates", f.Rates.RawMatrix().Data...)
-	case law.Total:
+	case law.Sum:
 		d.total(f)
 	default: // code cannot be hashed, so some values stand for it, to the 7 digits that any processor agrees on
 		_, adapted := f.(*law.Custom)
@@ -147,7 +156,22 @@ func (d digest) family(family law.Family) {
 	}
 }
 
-func (d digest) total(t law.Total) {
+func (d digest) ramp(r law.Ramp) {
+	for _, k := range r {
+		d.write("knot", k.From, k.Slope)
+	}
+}
+
+func (d digest) total(t law.Sum) {
+	if p := t.Programme(); p != nil {
+		d.write("programme", float64(len(p.Covers())))
+		d.law(p.Gross())
+		d.ramp(p.Kept())
+		for _, c := range p.Covers() {
+			d.write("cover", c.Attachment, c.Limit)
+			d.ramp(c.Borne)
+		}
+	}
 	for _, term := range t.Terms() {
 		if rate, ok := term.PoissonRate(); ok {
 			d.write("compound", rate)

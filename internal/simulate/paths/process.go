@@ -22,7 +22,8 @@ const Supports = kernelFeatures
 // kernelFeatures are those that the vector kernels and the fingerprint cover.
 const kernelFeatures = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain |
 	risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest |
-	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome | risk.Switching | risk.NegativeReturn | risk.Dividends
+	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome | risk.Switching | risk.NegativeReturn | risk.Dividends |
+	risk.SimulatedLaw
 
 // A Process is a model with the samplers of its draws. Those that the model has no use for are zero.
 type Process struct {

@@ -66,6 +66,9 @@ func (b builder) part(p law.Part, tilt float64) (Sampler, error) {
 
 // family returns the sampler of the part's family, at its standard scale.
 func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
+	if t, ok := p.Truncation(); ok && tilt == 0 && t.Redraws() {
+		return b.redrawn(t)
+	}
 	switch f := p.Family.(type) {
 	case law.Exponential:
 		return exponential(1 / (1 - tilt)), nil
@@ -82,7 +85,7 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 		return geometric(f.MGFLimit() - tilt), nil
 	case *law.PhaseType:
 		return phaseType(f, tilt), nil
-	case law.Total:
+	case law.Sum:
 		return b.total(f, tilt)
 	case law.Tiltable:
 		return b.inversion(law.Part{Family: f.Tilted(tilt), Factor: 1, Max: p.Family.Max()})

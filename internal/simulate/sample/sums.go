@@ -34,8 +34,11 @@ func poisson(mean float64) (Sampler, error) {
 }
 
 // total adds the draws from the tables of a large total to those of the terms that are drawn claim by claim.
-func (b builder) total(t law.Total, tilt float64) (Sampler, error) {
+func (b builder) total(t law.Sum, tilt float64) (Sampler, error) {
 	tables, terms := aggregate.Tabulate(b.ctx, t, tilt)
+	if t.Programme() != nil && tables == nil {
+		return b.programme(t.Programme(), tilt)
+	}
 	var summands []Sampler
 	for _, table := range tables {
 		summands = append(summands, fromCells(table))

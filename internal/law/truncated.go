@@ -1,0 +1,273 @@
+package law
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/numeric/laplace"
+)
+
+// Given returns the law of X given from < X ≤ to, and the chance of that. If there is none, the law is nil.
+func (l *Law) Given(from, to float64) (given *Law, chance float64) {
+	from = max(from, -1) // as good as −Inf, and safe to allow for rounding in
+	atoms := slices.Clone(l.Atoms[l.upTo(from):l.upTo(to)])
+	for _, atom := range atoms {
+		chance += atom.Prob
+	}
+	var parts []Part
+	for _, p := range l.Parts {
+		if p = p.given(from, to); p.Weight > 0 {
+			parts, chance = append(parts, p), chance+p.Weight
+		}
+	}
+	if chance < leastChance {
+		return nil, 0
+	}
+	return New(atoms, parts), min(chance, 1)
+}
+
+// leastChance is that of a range within which a law still has its digits, before underflow.
+const leastChance = 1e-280
+
+// given returns the part between from and to, with the weight that it has there. A floor or a cap within the range stays.
+func (p Part) given(from, to float64) Part {
+	if !exceeds(p.Max, from) || exceeds(p.Min, to) {
+		return Part{}
+	}
+	cutBelow, cutAbove := !exceeds(p.Min, from) && p.cdf(from) > 0, exceeds(p.Max, to)
+	if f, ok := p.Family.(closedUnderExcess); ok && cutBelow {
+		p.Min, cutBelow = max(from, p.Min), false
+		if p = p.pastFloor(f); p.Weight == 0 || exceeds(p.Min, to) {
+			return Part{}
+		}
+	}
+	if !cutBelow && !cutAbove {
+		return p
+	}
+	t := Truncated{Whole: p.Family, Origin: p.Least, Low: Cut{At: -inf, above: 1}, High: Cut{At: inf, below: 1}}
+	span := p.Family.Span()
+	if cutBelow {
+		t.Low = newCut(p.Family, p.onStep(from, 1))
+		t.Origin = t.Low.At + span/2
+	}
+	if cutAbove {
+		t.High = newCut(p.Family, p.onStep(to, 1))
+		p.Max = p.Value(t.High.At - span/2)
+	}
+	if t.Chance = t.High.below - t.Low.below; t.High.below > 0.5 {
+		t.Chance = t.Low.above - t.High.above
+	}
+	if !(t.Chance >= leastChance) {
+		return Part{}
+	}
+	p.Weight, p.Min, p.Least = p.Weight*t.Chance, p.Value(t.Origin), 0
+	if p.Shift += p.Factor * t.Origin; !exceeds(p.Min, p.Shift) { // they differ only by rounding
+		p.Shift = p.Min
+	}
+	if whole, ok := p.Total(); ok {
+		p.Family = truncatedTotal{t, whole}
+	} else {
+		p.Family = t
+	}
+	return p
+}
+
+// Truncated is a draw from Whole given that it lies above Low and no higher than High, less the Origin at which that range begins.
+type Truncated struct {
+	Whole          Family
+	Low, High      Cut
+	Origin, Chance float64
+}
+
+// A Cut is a point with a family's two tails there. On a lattice it is in the middle of a step.
+type Cut struct{ At, below, above float64 }
+
+func newCut(f Family, at float64) Cut { return Cut{at, f.CDF(at), f.Survival(at)} }
+
+// Truncation returns the part's family, if that is a truncated one.
+func (p Part) Truncation() (Truncated, bool) {
+	if t, ok := p.Family.(truncatedTotal); ok {
+		return t.Truncated, true
+	}
+	t, ok := p.Family.(Truncated)
+	return t, ok
+}
+
+// untruncated returns the family whose smoothness this one has.
+func untruncated(f Family) Family {
+	if t, ok := f.(Truncated); ok {
+		return untruncated(t.Whole)
+	}
+	return f
+}
+
+func (t Truncated) Span() float64 { return t.Whole.Span() }
+func (t Truncated) Max() float64  { return min(t.High.At-t.Span()/2, t.Whole.Max()) - t.Origin }
+func (t Truncated) Mean() float64 { return t.Layer(0, inf) }
+
+// isTail reports whether the range has no upper end.
+func (t Truncated) isTail() bool { return math.IsInf(t.High.At, 1) }
+
+func (t Truncated) share(chance float64) float64 { return min(max(chance/t.Chance, 0), 1) }
+
+func (t Truncated) CDF(x float64) float64 {
+	switch {
+	case x >= t.Max():
+		return 1
+	case t.Low.above < 0.5:
+		return t.share(t.Low.above - t.Whole.Survival(t.Origin+x))
+	}
+	return t.share(t.Whole.CDF(t.Origin+x) - t.Low.below)
+}
+
+func (t Truncated) Survival(x float64) float64 {
+	switch {
+	case x >= t.Max():
+		return 0
+	case t.High.below < 0.5:
+		return t.share(t.High.below - t.Whole.CDF(t.Origin+x))
+	}
+	return t.share(t.Whole.Survival(t.Origin+x) - t.High.above)
+}
+
+func (t Truncated) LogSurvival(x float64) float64 {
+	if t.isTail() {
+		return min(LogSurvival(t.Whole, t.Origin+x)-math.Log(t.Chance), 0)
+	}
+	return numeric.Log(t.Survival(x))
+}
+
+func (t Truncated) Layer(a, b float64) float64 {
+	const cancelling = 1e4 // times the chance of the range. With so much above it, the subtraction would cost four digits
+	switch b = min(b, t.Max()); {
+	case t.Origin+a >= t.Origin+b:
+		return max(b-a, 0) * t.Survival(a)
+	case t.isTail():
+		return t.Whole.Layer(t.Origin+a, t.Origin+b) / t.Chance
+	case t.High.above > cancelling*t.Chance && t.Span() == 0:
+		return numeric.Integrate(t.Survival, a, b)
+	}
+	return (b - a) * t.share(t.Whole.Layer(t.Origin+a, t.Origin+b)/(b-a)-t.High.above)
+}
+
+// Variance takes that of a tail from the whole family with a floor, which has quicker ways than a quadrature to infinity.
+func (t Truncated) Variance() float64 {
+	switch {
+	case t.Max() < inf:
+		return clampedVariance(t, 0, t.Max())
+	case math.IsInf(t.Whole.Variance(), 1):
+		return inf
+	}
+	mean := t.Mean()
+	return max(clampedVariance(t.Whole, t.Origin, inf)/t.Chance-t.Low.below*mean*mean, 0)
+}
+
+// LogMGF does the same for a t above 0, where nothing cancels.
+func (t Truncated) LogMGF(tilt float64) float64 {
+	if !t.isTail() || tilt < 0 {
+		return LogMGFByQuadrature(t, tilt)
+	}
+	floored := clampedLogMGF(t.Whole, t.Origin, t.Whole.Max(), tilt)
+	if gain := math.Expm1(floored) / t.Chance; gain < inf {
+		return math.Log1p(gain)
+	}
+	return floored - math.Log(t.Chance)
+}
+
+func (t Truncated) MGFLimit() float64 {
+	if t.isTail() {
+		return t.Whole.MGFLimit()
+	}
+	return inf
+}
+
+func (t Truncated) centreAndWidth() (centre, width float64) {
+	ofWhole, width := centreAndWidth(t.Whole)
+	width = max(width, t.Origin-ofWhole) // far out, a tail changes more slowly
+	const farOut = 1e6                   // widths, where the mean of a heavy tail says nothing of its body
+	if centre = t.Mean(); centre > ofWhole+farOut*width {
+		centre = width
+	}
+	centre = max(centre, Slack*min(t.Max(), width))
+	return centre, min(centre, width)
+}
+
+// Redraws reports whether to draw from the whole family until a draw is in range, and not to invert this one.
+// A total is dear to invert, and may be too rough to.
+func (t Truncated) Redraws() bool {
+	_, isTotal := t.Whole.(Total)
+	return t.Chance >= 0.5 || isTotal && t.Chance >= 1e-3
+}
+
+// Holds reports whether a draw from the whole family is in range.
+func (t Truncated) Holds(draw float64) bool {
+	return (t.Low.At < 0 || exceeds(draw, t.Low.At)) && !exceeds(draw, t.High.At)
+}
+
+func (t Truncated) Rand(random *rand.Rand) float64 {
+	for whole := (Part{Family: t.Whole, Factor: 1, Max: inf}); t.Redraws(); {
+		if draw := whole.rand(random); t.Holds(draw) {
+			return max(draw-t.Origin, 0)
+		}
+	}
+	return Invert(t, 1-random.Float64())
+}
+
+// A truncatedTotal is still read to a precision, and with errors. The chances at its cuts stay as they were first read.
+type truncatedTotal struct {
+	Truncated
+	total Total
+}
+
+func (t truncatedTotal) Terms() []Term   { return t.total.Terms() }
+func (t truncatedTotal) Obstacle() error { return t.total.Obstacle() }
+
+func (t truncatedTotal) with(total Total) Total {
+	t.Whole, t.total = total, total
+	return t
+}
+
+func (t truncatedTotal) Within(ctx context.Context, p Precision) Total {
+	p.NegligibleBelow, p.NegligibleAbove = p.NegligibleBelow*t.Chance, p.NegligibleAbove*t.Chance
+	return t.with(t.total.Within(ctx, p))
+}
+
+func (t truncatedTotal) Roughly(aim, negligibleBelow, negligibleAbove float64) Total {
+	return t.with(t.total.Roughly(aim, negligibleBelow*t.Chance, negligibleAbove*t.Chance))
+}
+
+func (t truncatedTotal) Start() float64 {
+	const likely = 1e-3 // a range of which the whole total's negligible part is still a negligible share
+	if t.Chance < likely {
+		return 0
+	}
+	return max(t.total.Start()-t.Origin, 0)
+}
+
+func (t truncatedTotal) Atoms() []Atom {
+	var atoms []Atom
+	for _, atom := range t.total.Atoms() {
+		if t.Holds(atom.Value) {
+			atoms = append(atoms, Atom{max(atom.Value-t.Origin, 0), atom.Prob / t.Chance})
+		}
+	}
+	return atoms
+}
+
+func (t truncatedTotal) DrawCost() float64 {
+	const inversion = 1000 // 64 readings of a series
+	if t.Redraws() {
+		return t.total.DrawCost() / t.Chance
+	}
+	return inversion
+}
+
+func (t truncatedTotal) Read(x float64) laplace.Reading {
+	r := t.total.Read(t.Origin + min(x, t.Max()))
+	r.Error, r.MeanError = r.Error/t.Chance, r.MeanError/t.Chance
+	r.Tails = laplace.Tails{Below: t.CDF(x), Above: t.Survival(x)}
+	return r
+}
