@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/goruin/ruin/internal/chain"
 	"github.com/goruin/ruin/internal/law"
 )
 
@@ -26,11 +25,6 @@ func (r *Regimes) Outlook(barrier float64) Outlook {
 		}
 	}
 	return outlook
-}
-
-// CanLoseFrom reports whether a state, or any that can follow it, can lose.
-func (r *Regimes) CanLoseFrom(state int) bool {
-	return r.States[state].CanLose() || slices.ContainsFunc(chain.Reachable(r.P, r.P[state]), func(i int) bool { return r.States[i].CanLose() })
 }
 
 // CanLose reports whether a period's claims can exceed its premium, and so ruin a surplus of 0.

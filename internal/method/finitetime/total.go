@@ -66,6 +66,7 @@ type total struct {
 
 // total sums the stream on the given number of points: by its series for a small share of the count, and then by doubling.
 // Unlike Panjer's recursion, that takes time n·log n and starts from no e^{−count} that could underflow.
+// For every mass of a lattice it is several times as quick as package aggregate, as BenchmarkTotal shows.
 func (s stream) total(ctx context.Context, points int, tilt float64, o conv.Options) (total, error) {
 	const seriesCount = 0.125
 	gain := s.gain(tilt)

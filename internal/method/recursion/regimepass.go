@@ -137,7 +137,7 @@ func (r *run) mix(f *valueTable, chances []float64, states []int) {
 		case r.done > 0:
 			vec.AddScaled(row, chances[state], r.now[state].row(0))
 			f.noise[0] += chances[state] * r.now[state].noise[0]
-		case r.quantity == open && (r.pay != nil || r.Regimes.CanLoseFrom(state)):
+		case r.quantity == open && (r.pay != nil || r.atRisk[state]):
 			fill(row, row[0]+chances[state])
 		}
 	}

@@ -58,6 +58,7 @@ type regimeSolver struct {
 	pay      *payout // nil for ruin
 	progress *method.Progress
 	visits   visits
+	atRisk   []bool                               // by state
 	growths  []growthShape                        // by state
 	ultimate func() func(surplus float64) float64 // bounds ultimate ruin; made on first use
 
@@ -69,7 +70,7 @@ type regimeSolver struct {
 
 func newRegimeSolver(p *lattice.Problem, pay *payout, report *method.Progress) *regimeSolver {
 	const firstPeriods, firstClaims = 64, 12 // to try: beyond the first round of the states, and as room above the highest start
-	s := &regimeSolver{Problem: p, pay: pay, progress: report, visits: newVisits(p.Regimes)}
+	s := &regimeSolver{Problem: p, pay: pay, progress: report, visits: newVisits(p.Regimes), atRisk: p.Regimes.AtRisk()}
 	s.ultimate = sync.OnceValue(func() func(float64) float64 { return bound.Ultimate(p.Model) })
 	s.periods = min(p.MaxHorizon(), float64(firstPeriods+len(p.Periods)))
 	for _, period := range p.Periods {
