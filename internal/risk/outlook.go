@@ -3,6 +3,8 @@ package risk
 import (
 	"math"
 	"slices"
+
+	"github.com/goruin/ruin/internal/law"
 )
 
 // An Outlook is what the means and supports alone say about ruin, at every capital.
@@ -28,7 +30,7 @@ const breakEven = 2e-15
 // outlookSupports lists the features that an outlook takes into account.
 const outlookSupports = PeriodicTime | ContinuousTime | ClaimChain | RandomPremium | PremiumChain |
 	Interest | InterestChain | AutoregressiveInterest | PremiumEarnsInterest | RenewalClaims | Income | IncomeChain | RenewalIncome |
-	Switching | NegativeReturn | Dividends
+	Switching | NegativeReturn | Dividends | Diffusion
 
 // Outlook classifies the model.
 func (m Model) Outlook() Outlook {
@@ -37,6 +39,8 @@ func (m Model) Outlook() Outlook {
 		return Unclear
 	case m.Regimes != nil:
 		return m.Regimes.Outlook(m.Ceiling())
+	case m.Features.Has(Dividends) && m.Continuous != nil:
+		return m.Continuous.outlookUnder(m.Barrier)
 	case m.Features.Has(Dividends):
 		return Unclear
 	case m.Periodic != nil:
@@ -79,12 +83,34 @@ func (p *Periodic) Outlook() Outlook {
 // Outlook classifies the model.
 func (c *Continuous) Outlook() Outlook {
 	outlook := c.AtClaims().Outlook()
-	if c.Income == nil || outlook == Impossible {
+	if c.Volatility == 0 && (c.Income == nil || outlook == Impossible) {
 		return outlook
 	}
-	income := c.Income.Sizes.meanRange(c.Income.Waits.Mean())
-	income.least, income.most = income.least+c.PremiumRate, income.most+c.PremiumRate
-	return compare(income, c.Claims.Sizes.meanRange(c.Claims.Waits.Mean()), c.Claims.wanders() || c.Income.wanders())
+	income, wanders := meanRange{c.PremiumRate, c.PremiumRate}, c.Volatility > 0 || c.Claims.wanders()
+	if c.Income != nil {
+		more := c.Income.Sizes.meanRange(c.Income.Waits.Mean())
+		income, wanders = meanRange{income.least + more.least, income.most + more.most}, wanders || c.Income.wanders()
+	}
+	if c.Volatility > 0 && income.most == 0 {
+		return Certain
+	}
+	return compare(income, c.Claims.Sizes.meanRange(c.Claims.Waits.Mean()), wanders)
+}
+
+// outlookUnder classifies the model under a barrier. Ruin is certain if anything can take the surplus from there to below 0.
+func (c *Continuous) outlookUnder(barrier float64) Outlook {
+	sizes := c.Claims.Sizes.Reduced()
+	leastMean, _ := sizes.Means()
+	onlyPremiums := c.Income == nil && c.Force == 0
+	switch {
+	case c.Volatility > 0, leastMean > 0 && c.Claims.Waits.Min() == 0:
+		return Certain
+	case sizes.Max() == 0:
+		return Impossible
+	case sizes.Law != nil && (sizes.Max() > barrier*(1+law.Slack) || onlyPremiums && c.AtClaims().CanLose()):
+		return Certain
+	}
+	return Unclear
 }
 
 func (f Flow) wanders() bool { return f.Sizes.wanders() || !f.Waits.Constant() }

@@ -42,12 +42,16 @@ type inverses struct {
 }
 
 func newHorizon(b book, time float64, sharpness int) *horizon {
-	return &horizon{book{b.rate * time, b.premium * time, b.claims}, map[float64]*inverses{}, sharpness}
+	return &horizon{book{b.Per(time)}, map[float64]*inverses{}, sharpness}
 }
 
 func (h *horizon) ruin(ctx context.Context, q *risk.Question, column []model.Estimate) error {
-	ripple := aggregate.Ripple(h.rate, h.claims)
+	pulse := h.pulse()
 	for i, capital := range q.Capitals {
+		if capital == 0 && h.Diffusion > 0 {
+			column[i] = risk.Exactly(1, 0, name)
+			continue
+		}
 		extra := h.extraDamping(capital)
 		v := h.inverses(extra, !q.ValuesOnly)
 		value, err := h.read(ctx, v.exact, capital, estimateAt(capital, q.Goal.Aim))
@@ -56,8 +60,7 @@ func (h *horizon) ruin(ctx context.Context, q *risk.Question, column []model.Est
 		if !q.ValuesOnly {
 			lower, upper = h.bracket(ctx, v, capital)
 		}
-		// If claims are nearly equal, ruin comes in pulses that the series is too short to show.
-		err += ripple.Share * ripple.Period / h.premium * value * (1 + method.Depth(value))
+		err += pulse * value * (1 + method.Depth(value))
 		if err := fault.First(v.values.err, v.bounds.err); err != nil {
 			return err
 		}
@@ -66,6 +69,18 @@ func (h *horizon) ruin(ctx context.Context, q *risk.Question, column []model.Est
 		}
 	}
 	return nil
+}
+
+// pulse returns the share of ruin that comes in pulses, if claims are nearly equal. The series is too short to show them.
+func (h *horizon) pulse() float64 {
+	if h.Claims.Max() == 0 {
+		return 0
+	}
+	ripple := aggregate.Ripple(h.Rate, h.Claims)
+	if h.Diffusion > 0 { // which damps a ripple as a normal law damps a wave
+		ripple.Share *= math.Exp(-h.Diffusion * math.Pow(2*math.Pi/ripple.Period, 2))
+	}
+	return ripple.Share * ripple.Period / (h.Premium + math.Sqrt(h.Diffusion))
 }
 
 func (h *horizon) read(ctx context.Context, m maximum, capital float64, a laplace.Accuracy) (ruin, err float64) {
@@ -92,7 +107,7 @@ func (h *horizon) doob(capital, time float64) (logBound, growth float64) {
 	}
 	exponent := func(logTilt float64) float64 {
 		tilt := math.Exp(logTilt) / capital
-		return time*max(h.cumulant(tilt), 0) - tilt*capital
+		return time*max(h.Cumulant(tilt), 0) - tilt*capital
 	}
 	best := numeric.Minimize(exponent, math.Log(flattest), math.Log(steepest), tolerance)
 	if logBound = exponent(best); !(logBound < 0) {

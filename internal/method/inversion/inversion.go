@@ -5,6 +5,7 @@
 //
 //	∫ e^{−qT} E e^{sM} dT = (1 + s/Φ) / (q − κ(s)).
 //
+// A Brownian motion of volatility σ adds σ²s²/2 to κ, and changes nothing else.
 // As q falls to 0 that becomes the Pollaczek–Khinchine formula. A Fourier series in T with Euler summation leaves the transform
 // of M, and package laplace inverts that. No claim is ever resolved, so the work does not grow with their number.
 package inversion
@@ -15,32 +16,32 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/parallel"
-	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/risk/levy"
 	"github.com/goruin/ruin/model"
 )
 
 const name = "Laplace inversion"
 
-// Method is for books with many claims. It passes on few, where a lattice is as quick and follows their kinks better.
-var Method = method.New(name, risk.ContinuousTime|risk.FiniteHorizon|risk.InfiniteHorizon, solve)
+// Method is for books with many claims. It passes on few, where a lattice is as quick and follows their kinks better,
+// unless a diffusion smooths those.
+var Method = method.New(name, risk.ContinuousTime|risk.Diffusion|risk.FiniteHorizon|risk.InfiniteHorizon, solve)
 
 func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	// Each horizon is inverted apart, so it must have claims enough. For ultimate ruin they are counted in the capital.
 	const claimsPerHorizon, claimsInCapital = 8, 32
 	const maxClaims = 1e14 // past which claims and premiums cancel to the last digit
-	rate, _ := q.Continuous.Claims.PoissonRate()
-	b := book{rate: rate, premium: q.Continuous.PremiumRate, claims: q.Reduced().Continuous.Claims.Sizes.Law}
-	count := rate * b.claims.Survival(0) * q.MaxHorizon() / float64(claimsPerHorizon*len(q.Horizons))
+	b := book{levy.New(q.Model)}
+	count := b.Rate * b.Claims.Survival(0) * q.MaxHorizon() / float64(claimsPerHorizon*len(q.Horizons))
 	if risk.Endless(q.MaxHorizon()) {
-		count = q.MaxCapital() / b.claims.Mean() * b.claims.Survival(0) / claimsInCapital
-		if b.claims.HasCompound() { // whose transform is quicker and surer than its lattice
+		count = q.MaxCapital() / b.Claims.Mean() * b.Claims.Survival(0) / claimsInCapital
+		if b.Claims.HasCompound() { // whose transform is quicker and surer than its lattice
 			count = max(count, 1)
 		}
 	}
-	if !(count >= 1 && count <= maxClaims) || b.premium == 0 {
+	if count > maxClaims || b.Diffusion == 0 && (!(count >= 1) || b.Premium == 0) {
 		return nil, method.ErrPass
 	}
 	answers := method.Blank[model.Estimate](&q)
@@ -54,24 +55,16 @@ func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	return method.Monotone(answers), fault.WithResult(err)
 }
 
-// A book is Poisson arrivals of claims against a steady premium.
-type book struct {
-	rate, premium float64
-	claims        *law.Law
-}
+// A book is the process whose greatest loss is wanted.
+type book struct{ levy.Process }
 
-// outgo returns λ(E e^{sX} − 1) on a grid.
+// outgo returns κ(s) + cs on a grid.
 func (b book) outgo(g laplace.Grid) []complex128 {
-	values := b.claims.Transform(g).Gains()
-	for k, gain := range values {
-		values[k] = laplace.Scale(b.rate, gain)
+	values := b.Jumps(g)
+	for k := 0; k < len(values) && b.Diffusion > 0; k++ {
+		values[k] += laplace.Scale(b.Diffusion, g.Point(k)) * g.Point(k)
 	}
 	return values
-}
-
-// cumulant returns κ(t), which may be +Inf.
-func (b book) cumulant(t float64) float64 {
-	return b.rate*math.Expm1(b.claims.LogTransform(t)) - b.premium*t
 }
 
 // A maximum is the law of the greatest loss, less its atom at 0.
@@ -94,7 +87,7 @@ func newMaximum(b book, mass, noise float64, logMGF func(t float64) float64, gai
 		},
 	}
 	return maximum{mass: mass, inverse: laplace.New(laplace.Law{
-		Unit: b.premium / b.rate, Max: math.Inf(1), UpTo: func(_, _ float64) laplace.Measure { return measure },
+		Unit: b.Unit(), Max: math.Inf(1), UpTo: func(_, _ float64) laplace.Measure { return measure },
 	})}
 }
 
@@ -118,7 +111,7 @@ func (m maximum) read(ctx context.Context, capital float64, a laplace.Accuracy) 
 
 // ultimate fills in the estimates of ultimate ruin, for a book with a net profit.
 func (b book) ultimate(ctx context.Context, q *risk.Question, column []model.Estimate) error {
-	load := b.rate * b.claims.Mean() / b.premium
+	load := b.Rate * b.Claims.Mean() / b.Premium
 	if !(load < 1) {
 		return method.ErrPass
 	}
@@ -126,19 +119,23 @@ func (b book) ultimate(ctx context.Context, q *risk.Question, column []model.Est
 		if t <= 0 {
 			return 0
 		}
-		return math.Log((1 - load) * b.premium * t / max(-b.cumulant(t), 0))
+		return math.Log((1 - load) * b.Premium * t / max(-b.Cumulant(t), 0))
+	}
+	atZero := load
+	if b.Diffusion > 0 {
+		atZero = 1
 	}
 	// The cumulant is the difference of premiums and claims, and loses the digits that they share.
-	m := newMaximum(b, load, 4*method.Epsilon/(1-load), logMGF, func(g laplace.Grid) []complex128 {
+	m := newMaximum(b, atZero, 4*method.Epsilon/(1-load), logMGF, func(g laplace.Grid) []complex128 {
 		values := b.outgo(g)
 		for k, outgo := range values {
-			income := laplace.Scale(b.premium, g.Point(k))
+			income := laplace.Scale(b.Premium, g.Point(k))
 			values[k] = (laplace.Scale(load, income) - outgo) / (outgo - income)
 		}
 		return values
 	})
 	for i, capital := range q.Capitals {
-		if column[i] = risk.Exactly(load, 8*method.Epsilon*load, name); capital > b.negligibleCapital() {
+		if column[i] = risk.Exactly(atZero, 8*method.Epsilon*atZero, name); capital > b.negligibleCapital() {
 			value, err := m.read(ctx, capital, estimateAt(capital, q.Goal.Aim))
 			lower, upper := 0.0, 1.0
 			if !q.ValuesOnly {
@@ -151,5 +148,5 @@ func (b book) ultimate(ctx context.Context, q *risk.Question, column []model.Est
 	return ctx.Err()
 }
 
-// negligibleCapital is earned so soon that the chance of a claim before then is lost in rounding.
-func (b book) negligibleCapital() float64 { return method.Epsilon * b.premium / b.rate }
+// negligibleCapital changes the chance of ruin from a capital of 0 by no more than rounding.
+func (b book) negligibleCapital() float64 { return method.Epsilon * b.Finest() }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method"
-	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
 
@@ -58,9 +57,7 @@ func (s *series) normal(terms int, mean, deviation float64) []complex128 {
 // root returns Φ at the j-th q.
 func (s *series) root(j int) complex128 {
 	if len(s.roots) == 0 {
-		// The cumulant at −Φ lies between cΦ − λ and cΦ.
-		root := numeric.Root(func(x float64) float64 { return s.cumulant(-x) - s.damping }, s.damping/s.premium, 2*(s.damping+s.rate)/s.premium)
-		s.roots = []complex128{complex(root, 0)}
+		s.roots = []complex128{complex(s.Root(s.damping), 0)}
 	}
 	for len(s.roots) <= j {
 		s.roots = append(s.roots, s.nextRoot())
@@ -79,9 +76,9 @@ func (s *series) nextRoot() complex128 {
 	}
 	for range maxSteps {
 		root = complex(max(real(root), least), imag(root)) // no root is damped less than the real one
-		residual := s.outgo(laplace.At(-root))[0] + laplace.Scale(s.premium, root) - s.q(j)
+		residual := s.outgo(laplace.At(-root))[0] + laplace.Scale(s.Premium, root) - s.q(j)
 		// Claims and premiums cancel, and leave their rounding.
-		if cmplx.Abs(residual) <= 4*method.Epsilon*s.premium*cmplx.Abs(root) {
+		if cmplx.Abs(residual) <= 4*method.Epsilon*s.Premium*cmplx.Abs(root) {
 			return root
 		}
 		step := residual * (root - before) / (residual - residualBefore)
@@ -108,11 +105,14 @@ func (s *series) terms(weights []complex128) []term {
 	return terms
 }
 
-// atZero returns ruin from a capital of 0, whose transform in time is 1/q − 1/cΦ.
+// atZero returns ruin from a capital of 0, whose transform in time is 1/q − 1/cΦ unless a diffusion makes it certain.
 func (s *series) atZero(weights []complex128) float64 {
+	if s.Diffusion > 0 {
+		return 1
+	}
 	sum := 0.0
 	for _, t := range s.terms(weights) {
-		sum += real(t.weight) - real(t.slope)/s.premium
+		sum += real(t.weight) - real(t.slope)/s.Premium
 	}
 	return sum
 }
@@ -121,13 +121,13 @@ func (s *series) atZero(weights []complex128) float64 {
 // They leave out the given share of the series.
 func (s *series) maximum(omitted float64, weights func(count int) []complex128) maximum {
 	// The terms are this much larger than their sum. Each carries the rounding of a cumulant whose parts cancel.
-	growth, cancelling := math.Exp(s.damping-s.extra), max(s.premium*real(s.root(0))/s.damping, 1)
+	growth, cancelling := math.Exp(s.damping-s.extra), max(s.Premium*real(s.root(0))/s.damping, 1)
 	noise := growth * (method.Epsilon*cancelling + omitted)
 	logMGF := func(t float64) float64 {
 		if t <= 0 {
 			return s.extra
 		}
-		cumulant := s.cumulant(t)
+		cumulant := s.Cumulant(t)
 		return max(cumulant, s.extra) + math.Log((1+t/real(s.root(0)))*s.damping/max(s.damping-cumulant, 0))
 	}
 	const few, many = 128, 512 // terms in the capital, for the sake of those in time
@@ -136,7 +136,7 @@ func (s *series) maximum(omitted float64, weights func(count int) []complex128) 
 		values, terms := s.outgo(g), s.terms(weights(g.Count))
 		for k, outgo := range values {
 			point := g.Point(k)
-			cumulant := outgo - laplace.Scale(s.premium, point)
+			cumulant := outgo - laplace.Scale(s.Premium, point)
 			var weighted, sloped complex128
 			for i := range terms {
 				t := &terms[i]

@@ -141,7 +141,7 @@ func (p phases) sojourns(tilt float64) matrix {
 // A matrix is square, and held by rows.
 type matrix [][]float64
 
-func newMatrix(n int) matrix { return slices.Collect(slices.Chunk(make([]float64, n*n), n)) }
+func newMatrix(n int) matrix { return slices.Collect(slices.Chunk(make([]float64, n*n), max(n, 1))) }
 
 // under returns the row vector times the matrix.
 func (m matrix) under(row []float64) []float64 {
