@@ -111,7 +111,8 @@ func checkChance(field string, value float64) error {
 // A Path is the surplus over time, as points to join with straight lines.
 // It starts with the capital at time 0, and ends at ruin or else at the horizon.
 //
-// A periodic model has one point for each period. A continuous one has two for each claim or income, just before and just after.
+// A periodic model has one point for each period. A continuous one has two for each claim or income, just before and just after,
+// and one where it reaches a barrier. Under a force of interest the points are exact, and the surplus curves between them.
 // Under [model.Dividends] each point, the first included, is what is left once the dividend has been paid.
 type Path struct {
 	Times   []float64 `json:"times"`
@@ -120,6 +121,7 @@ type Path struct {
 }
 
 // SamplePaths returns the first count paths that [Table] runs with the same seed, for a finite horizon.
+// A [model.Diffusion] has no path of lines, and is refused as unsupported.
 func SamplePaths(ctx context.Context, m model.Model, capital, horizon float64, count int, seed uint64) ([]Path, error) {
 	p, err := simulate(ctx, m, []float64{capital}, []float64{horizon}, &Options{Seed: seed})
 	if err != nil {

@@ -214,13 +214,6 @@ func TestWhatSimulationDeclinesOfPlans(t *testing.T) {
 		_, err := montecarlo.RareTable(t.Context(), m, []float64{1}, []float64{5}, nil)
 		testkit.Refused(t, err, fault.ErrUnsupported, reason)
 	}
-	atOnce := model.Dividends{Insurer: poisson(1.5, unit), Barrier: 3}
-	_, tableErr := montecarlo.Table(t.Context(), atOnce, []float64{1}, []float64{5}, nil)
-	_, jobErr := montecarlo.NewJob(atOnce, []float64{1}, []float64{5}, nil)
-	_, dividendsErr := dividends(t.Context(), atOnce, 0.1, 1, 5, risk.Options{})
-	for _, err := range []error{tableErr, jobErr, dividendsErr} {
-		testkit.Refused(t, err, fault.ErrUnsupported, "Dividends around a Continuous model")
-	}
 }
 
 // pinnedPlans covers every way of drawing states and their laws, and every kind of step. Many differ from another in one field.

@@ -30,7 +30,7 @@ const breakEven = 2e-15
 // outlookSupports lists the features that an outlook takes into account.
 const outlookSupports = PeriodicTime | ContinuousTime | ClaimChain | RandomPremium | PremiumChain |
 	Interest | InterestChain | AutoregressiveInterest | PremiumEarnsInterest | RenewalClaims | Income | IncomeChain | RenewalIncome |
-	Switching | NegativeReturn | Dividends | Diffusion
+	Switching | NegativeReturn | Dividends | Diffusion | Invested
 
 // Outlook classifies the model.
 func (m Model) Outlook() Outlook {
@@ -62,6 +62,9 @@ func (m Model) WhyCertain() string {
 
 // RuinedAtAnyPremium reports whether a barrier or poor returns leave the surplus to claims that have no limit.
 func (m Model) RuinedAtAnyPremium() bool {
+	if m.Continuous != nil {
+		return m.Features.Has(Dividends) && m.Continuous.overwhelms(m.Barrier)
+	}
 	if !m.Features.Has(Dividends|NegativeReturn) || m.Regimes == nil || m.Outlook() != Certain {
 		return false
 	}
@@ -83,13 +86,20 @@ func (p *Periodic) Outlook() Outlook {
 // Outlook classifies the model.
 func (c *Continuous) Outlook() Outlook {
 	outlook := c.AtClaims().Outlook()
-	if c.Volatility == 0 && (c.Income == nil || outlook == Impossible) {
-		return outlook
+	if c.Volatility > 0 || c.Income != nil && outlook != Impossible {
+		outlook = c.outlookOfMeans()
 	}
+	if outlook == Certain && c.Force > 0 {
+		return Unclear
+	}
+	return outlook
+}
+
+func (c *Continuous) outlookOfMeans() Outlook {
 	income, wanders := meanRange{c.PremiumRate, c.PremiumRate}, c.Volatility > 0 || c.Claims.wanders()
 	if c.Income != nil {
-		more := c.Income.Sizes.meanRange(c.Income.Waits.Mean())
-		income, wanders = meanRange{income.least + more.least, income.most + more.most}, wanders || c.Income.wanders()
+		flow := c.Income.Sizes.meanRange(c.Income.Waits.Mean())
+		income, wanders = meanRange{income.least + flow.least, income.most + flow.most}, wanders || c.Income.wanders()
 	}
 	if c.Volatility > 0 && income.most == 0 {
 		return Certain
@@ -97,20 +107,34 @@ func (c *Continuous) Outlook() Outlook {
 	return compare(income, c.Claims.Sizes.meanRange(c.Claims.Waits.Mean()), wanders)
 }
 
-// outlookUnder classifies the model under a barrier. Ruin is certain if anything can take the surplus from there to below 0.
+// outlookUnder classifies the model under a barrier.
 func (c *Continuous) outlookUnder(barrier float64) Outlook {
-	sizes := c.Claims.Sizes.Reduced()
-	leastMean, _ := sizes.Means()
-	onlyPremiums := c.Income == nil && c.Force == 0
-	switch {
-	case c.Volatility > 0, leastMean > 0 && c.Claims.Waits.Min() == 0:
-		return Certain
-	case sizes.Max() == 0:
-		return Impossible
-	case sizes.Law != nil && (sizes.Max() > barrier*(1+law.Slack) || onlyPremiums && c.AtClaims().CanLose()):
+	if c.overwhelms(barrier) {
 		return Certain
 	}
+	earned := (c.PremiumRate + c.Force*barrier) * c.Claims.Waits.Min() // the most, in the shortest wait
+	switch outlook := c.Outlook(); {
+	case outlook == Certain, c.Income == nil && c.recurringClaim() > earned*(1+law.Slack):
+		return Certain
+	case outlook == Impossible && c.Claims.Sizes.Max() <= barrier*(1+law.Slack):
+		return Impossible
+	}
 	return Unclear
+}
+
+// overwhelms reports whether a surplus at the barrier can be lost before any premium comes to its aid, time and again.
+func (c *Continuous) overwhelms(barrier float64) bool {
+	claim := c.recurringClaim()
+	return c.Volatility > 0 || claim > barrier*(1+law.Slack) || claim > 0 && c.Claims.Waits.Min() == 0
+}
+
+// recurringClaim returns an amount that runs of claims of any length can average, or come as near to as one likes.
+func (c *Continuous) recurringClaim() float64 {
+	if sizes := c.Claims.Sizes.Reduced(); sizes.Law != nil {
+		return sizes.Max()
+	}
+	least, _ := c.Claims.Sizes.Means()
+	return least
 }
 
 func (f Flow) wanders() bool { return f.Sizes.wanders() || !f.Waits.Constant() }

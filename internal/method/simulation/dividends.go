@@ -15,7 +15,7 @@ import (
 const negligible = 1e-10
 
 // Dividends estimates the expected present value of the dividends until ruin, from the question's one capital and by its one horizon.
-// Money paid after period n is worth exp(−discount × n), and what is paid at the start counts in full.
+// Money paid at the time t is worth exp(−discount × t), and what is paid at the start counts in full.
 //
 // The paths stop once money is worth next to nothing. The most that later dividends could add is part of Error and of Upper.
 func Dividends(ctx context.Context, q risk.Question, discount float64) (model.Estimate, error) {
@@ -29,21 +29,27 @@ func Dividends(ctx context.Context, q risk.Question, discount float64) (model.Es
 	case risk.Endless(horizon) && discount == 0:
 		return model.Estimate{}, fault.Unsupportedf("a simulated path need never end if the horizon is Forever and discount is 0; use a finite horizon or a positive discount")
 	}
-	q.Horizons = []float64{min(horizon, math.Ceil(-math.Log(negligible)/math.Abs(discount)))} // Abs, since −0 is a discount too
+	discount = math.Abs(discount) // since −0 is a discount too
+	period := 1.0
+	if q.Continuous != nil && horizon > 0 {
+		period = min(horizon, 1/discount)
+	}
+	q.Horizons = []float64{min(horizon, period*math.Ceil(-math.Log(negligible)/(discount*period)))}
 	p, err := NewPaths(ctx, q)
 	if err != nil {
 		return model.Estimate{}, err
 	}
 	d := dividends{level: p.level(), atOnce: max(q.MaxCapital()-q.Barrier, 0)}
 	if horizon > 0 {
-		if d.Unit, err = mostPerPeriod(q.Model); err != nil {
+		if d.Unit, err = mostPerPeriod(q.Model, period, discount); err != nil {
 			return model.Estimate{}, err
 		}
 	}
 	if d.Unit == 0 {
 		return model.Estimate{Value: d.atOnce, Lower: d.atOnce, Upper: d.atOnce, Kind: model.Exact, Method: "only the capital is paid out"}, nil
 	}
-	d.most, d.rest = annuity(discount, p.horizon), math.Exp(-discount*p.horizon)*annuity(discount, horizon-p.horizon)
+	d.most = annuity(discount*period, math.Ceil(p.horizon/period))
+	d.rest = math.Exp(-discount*p.horizon) * annuity(discount*period, math.Ceil((horizon-p.horizon)/period))
 
 	runner := p.runner()
 	done, err := p.run(ctx, estimator{
@@ -98,7 +104,11 @@ func annuity(discount, periods float64) float64 {
 
 // mostPerPeriod bounds the mean dividend of any period, whatever came before: it is at most the premium and the gain on the barrier.
 // It declines dividends that may have no variance, since no interval would hold.
-func mostPerPeriod(m risk.Model) (most float64, err error) {
+func mostPerPeriod(m risk.Model, period, discount float64) (most float64, err error) {
+	if m.Continuous != nil {
+		most, err = mostWithin(m.Continuous, m.Barrier, period)
+		return min(most*math.Exp(discount*period), math.MaxFloat64), err // as if paid at the period's end
+	}
 	periods := []*risk.Periodic{m.Periodic}
 	if m.Regimes != nil {
 		periods = m.Regimes.States
@@ -120,4 +130,19 @@ func mostPerPeriod(m risk.Model) (most float64, err error) {
 		most = max(most, premium+rate*m.Barrier)
 	}
 	return min(most, math.MaxFloat64), nil
+}
+
+// mostWithin bounds the mean dividends of any stretch of continuous time by all that comes in meanwhile.
+func mostWithin(c *risk.Continuous, barrier, time float64) (float64, error) {
+	most := (c.PremiumRate+c.Force*barrier)*time + c.Volatility*math.Sqrt(time)
+	if c.Income == nil {
+		return most, nil
+	}
+	size := c.Income.Sizes.Max()
+	if l := c.Income.Sizes.Law; l != nil {
+		if size = l.Mean(); math.IsInf(l.Variance(), 1) {
+			return 0, fault.Unsupportedf("simulation has no interval for dividends if Income.Sizes has an infinite variance; limit it with dist.Capped")
+		}
+	}
+	return most + size*2*time/c.Income.Waits.LimitedMean(time), nil // Wald's identity bounds the arrivals
 }

@@ -20,19 +20,21 @@ func (s *Payouts) merge(other Payouts) {
 }
 
 // Dividends returns the payouts with those of a further range of paths, but for what is paid at the start.
-// Money paid after period n is worth exp(−discount × n). The model must have a barrier.
+// Money paid at the time t is worth exp(−discount × t). The model must have a barrier.
 func (p *Process) Dividends(ctx context.Context, runner *Runner, from, to int, capital, horizon, discount float64, total Payouts) (Payouts, error) {
 	unit := total.Unit
-	err := runner.Run(ctx, from, to, p.Cost(horizon), func(interrupt *sample.Interrupt) Worker {
+	err := runner.Run(ctx, from, to, p.Cost(p.Steps(horizon)), func(interrupt *sample.Interrupt) Worker {
 		w := p.NewWalker(interrupt)
-		w.fund.terms.Discount = math.Exp(-discount)
+		if w.dividendDiscount = discount; w.fund != nil {
+			w.fund.terms.Discount = math.Exp(-discount)
+		}
 		var own Payouts
 		return Worker{
 			Run: func(c Cohort) {
 				w.Walk(c, Allowing(horizon), Allowing(capital), nil)
 				var sum, squares float64
-				for _, paid := range w.fund.Dividends[:c.Size] {
-					paid /= unit
+				for lane := range c.Size {
+					paid := w.paid(lane) / unit
 					sum, squares = sum+paid, squares+float64(paid*paid)
 					if own.Paying += int(lanes.Indicator(paid > 0)); paid > own.Most {
 						own.Most = paid
@@ -44,4 +46,12 @@ func (p *Process) Dividends(ctx context.Context, runner *Runner, from, to int, c
 		}
 	})
 	return total, err
+}
+
+// paid returns the present value of a lane's dividends after a walk.
+func (w *Walker) paid(lane int) float64 {
+	if w.fund != nil {
+		return w.fund.Dividends[lane]
+	}
+	return w.states[lane].paid
 }

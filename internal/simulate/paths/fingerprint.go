@@ -17,6 +17,9 @@ import (
 // pathsRevision must rise whenever the paths of a seed change. Older tallies then still open, but do not merge with new ones.
 const pathsRevision = 1
 
+// fingerprinted lists the features that a fingerprint tells apart.
+const fingerprinted = kernelFeatures | risk.Diffusion
+
 // Fingerprint names a model's paths by its flattened form, so that they can be recognised in another process.
 func Fingerprint(m risk.Model) (string, error) {
 	d := digest{sha256.New()}
@@ -30,11 +33,14 @@ func Fingerprint(m risk.Model) (string, error) {
 		d.write("continuous", m.Continuous.PremiumRate)
 		d.flow(&m.Continuous.Claims)
 		d.flow(m.Continuous.Income)
+		if m.Features.Has(risk.Diffusion | risk.Invested) {
+			d.write("volatility and force", m.Continuous.Volatility, m.Continuous.Force)
+		}
 	}
 	if m.Features.Has(risk.Dividends) {
 		d.write("barrier", m.Barrier)
 	}
-	return hex.EncodeToString(d.Sum(nil)[:16]), m.Features.Within(kernelFeatures, "a job's fingerprint")
+	return hex.EncodeToString(d.Sum(nil)[:16]), m.Features.Within(fingerprinted, "a job's fingerprint")
 }
 
 type digest struct{ hash.Hash }

@@ -11,7 +11,7 @@ import (
 
 // hasFund reports whether the model's paths follow a lanes.Fund, since a sum of present values would not serve.
 func (p *Process) hasFund() bool {
-	return p.Features.Has(risk.Dividends) || p.Regimes != nil && p.HasInterest()
+	return p.Continuous == nil && p.Features.Has(risk.Dividends) || p.Regimes != nil && p.HasInterest()
 }
 
 // A fund is a walker's lanes.Fund, with what it takes to open it for each cohort.

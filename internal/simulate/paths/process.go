@@ -17,13 +17,13 @@ import (
 )
 
 // Supports lists the features of the models whose paths can be run. Those that the kernels lack take the general step.
-const Supports = kernelFeatures
+const Supports = kernelFeatures | risk.Diffusion
 
-// kernelFeatures are those that the vector kernels and the fingerprint cover.
+// kernelFeatures are those that the vector kernels cover, Dividends only in periodic time.
 const kernelFeatures = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain |
 	risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest |
 	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome | risk.Switching | risk.NegativeReturn | risk.Dividends |
-	risk.SimulatedLaw
+	risk.SimulatedLaw | risk.Invested
 
 // A Process is a model with the samplers of its draws. Those that the model has no use for are zero.
 type Process struct {
@@ -41,12 +41,9 @@ type Process struct {
 
 // New returns the process that draws as the model says, up to the horizon. The caller has checked its features against Supports.
 func New(ctx context.Context, m risk.Model, horizon float64, workers int) (*Process, error) {
-	if m.Continuous != nil && m.Features.Has(risk.Dividends) {
-		return nil, fault.Unsupportedf("simulation does not cover Dividends around a Continuous model; use a periodic one")
-	}
 	p := &Process{Model: m, Level: cpu.Best()}
-	if m.Features.Has(^kernelFeatures) {
-		p.newStep = stepOf(m)
+	if m.Features.Has(^kernelFeatures) || m.Continuous != nil && m.Features.Has(risk.Dividends) {
+		p.newStep = p.generalStep
 	}
 	var errs [4]error
 	if m.Regimes != nil {
@@ -68,7 +65,7 @@ func New(ctx context.Context, m risk.Model, horizon float64, workers int) (*Proc
 	return p, fault.First(errs[:]...)
 }
 
-// Steps returns about how many periods, or claims and incomes, a path has within the horizon.
+// Steps returns about how many periods, or claims, incomes and stretches of Brownian motion, a path has within the horizon.
 func (p *Process) Steps(horizon float64) float64 {
 	if p.Continuous == nil || horizon == 0 {
 		return horizon
@@ -76,6 +73,9 @@ func (p *Process) Steps(horizon float64) float64 {
 	steps := arrivals(p.Continuous.Claims.Waits, horizon)
 	if income := p.Continuous.Income; income != nil {
 		steps += arrivals(income.Waits, horizon)
+	}
+	if p.Features.Has(risk.Diffusion) {
+		steps += horizon / p.brownian().longest
 	}
 	return steps
 }
@@ -103,9 +103,11 @@ func (p *Process) Cost(steps float64) float64 {
 func (p *Process) stepCost() float64 {
 	walk := kernelCost
 	switch {
+	case p.Features.Has(risk.Diffusion):
+		walk = 4 * generalCost
 	case p.newStep != nil:
 		walk = generalCost
-	case p.hasFund():
+	case p.hasFund() || p.Features.Has(risk.Invested):
 		walk = fundCost
 	}
 	return walk + p.regimes.cost + p.Claims.Cost + p.Premiums.Cost + p.Interest.Cost + p.Waits.Cost + p.IncomeWaits.Cost

@@ -19,12 +19,36 @@ import (
 type state struct {
 	time, surplus total
 	rate          float64 // of interest, in the last period
+	paid          float64 // the present value of the dividends by the horizon
+
+	horizon, discount float64
+}
+
+// running reports whether a path is neither ruined nor past the horizon.
+func (s *state) running() bool { return s.surplus.value >= 0 && s.left() >= 0 }
+
+// left returns the time to the horizon.
+func (s *state) left() float64 { return s.horizon - s.time.value }
+
+// pay counts a dividend that is due after a delay.
+func (s *state) pay(delay, amount float64) {
+	if amount > 0 && delay <= s.left() {
+		s.paid += amount * math.Exp(-s.discount*(s.time.value+delay))
+	}
+}
+
+// jump adds a gain to the surplus, and pays out what then exceeds the barrier.
+func (s *state) jump(gain, barrier float64) {
+	if s.surplus.add(gain); s.surplus.value > barrier {
+		s.pay(0, s.surplus.value-barrier)
+		s.surplus = total{value: barrier}
+	}
 }
 
 // An event is what was drawn for one period, or for the wait up to a claim or an income.
 type event struct {
 	wait    float64
-	premium float64 // of the period, or earned during the wait
+	premium float64 // of the period
 	claim   float64 // negative for an income
 	rate    float64 // the draw from Interest
 }
@@ -37,14 +61,17 @@ type step func(s *state, e event)
 // and as many of them whatever the surplus, so that every capital meets the same ones.
 type stepMaker func(source *sample.Source) step
 
-// stepOf returns the general step of a model.
-func stepOf(m risk.Model) stepMaker {
-	return func(*sample.Source) step {
-		if m.HasInterest() {
-			return withInterest(m.Periodic)
-		}
-		return payClaim
+// generalStep is the model's stepMaker.
+func (p *Process) generalStep(source *sample.Source) step {
+	switch {
+	case p.Features.Has(risk.Diffusion):
+		return p.brownian().newStep(source)
+	case p.Continuous != nil:
+		return p.drift().step
+	case p.HasInterest():
+		return withInterest(p.Periodic)
 	}
+	return payClaim
 }
 
 // payClaim allows for rounding as the kernels do: the premium counts for law.Slack more, unless it equals the claim.
@@ -81,6 +108,11 @@ func (t *total) add(x float64) {
 	}
 }
 
+// open starts a lane's path from a capital, less what is paid out at once.
+func (w *Walker) open(lane int, capital float64) {
+	w.states[lane] = state{surplus: total{value: min(capital, w.barrier)}, discount: w.dividendDiscount}
+}
+
 // takeSteps is the kernel Walk for the general step. The loss that it records is minus the surplus.
 func (w *Walker) takeSteps(horizon float64) (open bool) {
 	for lane := range lanes.Width {
@@ -111,7 +143,7 @@ func (w *Walker) leastCapitals(c Cohort, horizon float64) (capitals lanes.Row) {
 	number := func(bits uint64) float64 { return math.Float64frombits(min(bits, math.Float64bits(math.MaxFloat64))) }
 	for stride := uint64(1) << (Bisections - 1); stride > 0; stride /= 2 {
 		for lane := range w.states {
-			w.states[lane] = state{surplus: total{value: number(least[lane] + stride - 1)}}
+			w.open(lane, number(least[lane]+stride-1))
 		}
 		w.walk(c, horizon, 0, nil)
 		for lane, deficit := range w.Peak {

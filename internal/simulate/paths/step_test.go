@@ -21,7 +21,7 @@ import (
 func bothWays(t *testing.T, m model.Model) (kernels, general *Process) {
 	compiled := testkit.Must(risk.Compile(m))
 	kernels, general = testkit.Must(New(t.Context(), compiled, model.Forever, 0)), testkit.Must(New(t.Context(), compiled, model.Forever, 0))
-	general.newStep = stepOf(compiled)
+	general.newStep = general.generalStep
 	return kernels, general
 }
 
@@ -33,7 +33,7 @@ func TestTheGeneralStepGivesThePathsOfTheKernels(t *testing.T) {
 			switch more := m.(type) {
 			case model.Continuous:
 				more.Income = model.Poisson(0.3, arbitrary.Chain(r))
-				m = more
+				m = model.Invested{Insurer: more, Force: rapid.SampledFrom([]float64{0, 0.1}).Draw(r, "force")}
 			case model.Periodic:
 				more.Interest = model.Autoregressive{Persistence: 0.5, Shock: dist.Uniform{Max: 0.1}, Start: 0.2}
 				m = more

@@ -24,7 +24,7 @@ func (p *Process) Points(horizon float64) float64 {
 
 // Traces records the first count paths point by point.
 func (p *Process) Traces(ctx context.Context, runner *Runner, count int, capital, horizon float64) ([]Trace, error) {
-	if err := p.Features.Within(kernelFeatures, "a path of straight lines between claims"); err != nil && p.Continuous != nil {
+	if err := p.Features.Within(kernelFeatures, "a path of lines between claims"); err != nil && p.Continuous != nil {
 		return nil, err
 	}
 	all := make([]Trace, count)
@@ -59,13 +59,17 @@ func (p *Process) trace(w *Walker, c Cohort, capital, horizon float64, out []Tra
 	}
 }
 
-// earn extends a trace in continuous time, with premiums and no claim.
+// earn extends a trace in continuous time, with premiums and interest but no claim.
 func (p *Process) earn(t *Trace, time float64) {
-	if p.Continuous != nil {
-		last := len(t.Times) - 1
-		time = max(time, t.Times[last])
-		t.add(time, min(t.Surplus[last]+p.Continuous.PremiumRate*(time-t.Times[last]), math.MaxFloat64))
+	if p.Continuous == nil {
+		return
 	}
+	d, since, surplus := p.drift(), t.Times[len(t.Times)-1], t.Surplus[len(t.Times)-1]
+	time = max(time, since)
+	if reached := since + d.timeToBarrier(surplus); since < reached && reached < time {
+		t.add(reached, d.barrier)
+	}
+	t.add(time, min(surplus+d.gain(surplus, time-since), d.barrier, math.MaxFloat64))
 }
 
 func (t *Trace) add(time, surplus float64) {

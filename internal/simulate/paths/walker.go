@@ -61,8 +61,9 @@ type Walker struct {
 
 	fund *fund // nil unless the model needs one
 
-	step   step // nil if the kernels take the steps
-	states []state
+	step                      step // nil if the kernels take the steps
+	states                    []state
+	barrier, dividendDiscount float64
 }
 
 // NewWalker returns a walker that gives up when the interrupt says so.
@@ -95,10 +96,12 @@ func (p *Process) NewWalker(interrupt *sample.Interrupt) *Walker {
 	}
 	switch {
 	case p.newStep != nil:
-		w.step, w.states = p.newStep(w.sources[stepDraws]), make([]state, lanes.Width)
+		w.step, w.states, w.barrier = p.newStep(w.sources[stepDraws]), make([]state, lanes.Width), p.Ceiling()
 	case w.fund != nil: // its kernel does the rest
 	case p.HasInterest():
 		w.discount(p.Periodic)
+	case p.Features.Has(risk.Invested):
+		w.invest(p.Continuous.Force)
 	default: // premiums count for a little more than they are, so that a surplus of zero cannot be rounded into ruin
 		w.premiumRate = Allowing(w.premiumRate)
 	}
@@ -174,7 +177,7 @@ func (w *Walker) then(rewind func(), draw func(rows int)) {
 // After every few steps it calls visit, unless that is nil. Paths that finish early are carried along with the rest.
 func (w *Walker) Walk(c Cohort, horizon, capital float64, visit func()) {
 	for lane := range w.states {
-		w.states[lane] = state{surplus: total{value: capital}}
+		w.open(lane, capital)
 	}
 	w.walk(c, horizon, capital, visit)
 }
@@ -191,7 +194,7 @@ func (w *Walker) walk(c Cohort, horizon, ceiling float64, visit func()) {
 		w.Time[lane] = math.Inf(1)
 	}
 	for lane := range w.states {
-		w.states[lane].time.value = w.Time[lane]
+		w.states[lane].time.value, w.states[lane].horizon = w.Time[lane], horizon
 	}
 	if w.fund != nil {
 		w.fund.open(ceiling, horizon)
@@ -253,6 +256,8 @@ func (w *Walker) Surplus(row, lane int, capital float64) float64 {
 		surplus = min(w.amounts[row][lane], w.fund.barrier)
 	case w.Discounts != nil:
 		surplus /= w.Discounts[row][lane]
+	case surplus == touchingZero:
+		return 0
 	}
 	if math.IsNaN(surplus) { // premiums have overflowed
 		return math.MaxFloat64

@@ -6,6 +6,8 @@ package sample
 
 import (
 	"context"
+	"math"
+	"math/rand/v2"
 	"runtime"
 
 	"github.com/goruin/ruin/internal/kernel/lanes"
@@ -94,6 +96,20 @@ func (s *Source) queue(r Sampler) *queue {
 
 // Draws returns a sampler that gives one draw at a time.
 func (s *Source) Draws(r Sampler) func() float64 { return s.queue(r).next }
+
+// Generators returns a function that seeds one generator afresh at each call. However much is drawn from that, the next seed is the same.
+func (s *Source) Generators() func() *rand.Rand {
+	next, state := s.Draws(uniform()), new(rand.PCG)
+	random := rand.New(state)
+	return func() *rand.Rand {
+		key := math.Float64bits(next())
+		state.Seed(lanes.Branch(key, 0), lanes.Branch(key, 1))
+		return random
+	}
+}
+
+// Stopped is that of the source's Interrupt.
+func (s *Source) Stopped(work float64) bool { return s.interrupt.Stopped(work) }
 
 func (f *queue) empty() bool { return f.used == lanes.Width }
 
