@@ -157,6 +157,35 @@ func Dividends(ctx context.Context, m model.Dividends, discount, capital, horizo
 	return p.Dividends(ctx, discount, capital, horizon)
 }
 
+// BestBarrier returns the barrier at which [Dividends] to the horizon [Forever] are worth most, and what they are worth.
+// The discount must be positive. The barrier may be 0, and takes the place of any that the model has.
+//
+// The value may have several peaks. Under Poisson arrivals every barrier that could be best is scanned. For other models
+// the scan ends where the value has fallen far, and the barrier is found to about 0.1%, or exactly where amounts lie on a lattice.
+// If the context ends, it returns the best barrier tried so far.
+func BestBarrier(ctx context.Context, m model.Model, discount, capital float64, o *Options) (barrier float64, dividends model.Estimate, err error) {
+	p, err := solve.New(m, o.internal())
+	if err != nil {
+		return 0, model.Estimate{}, err
+	}
+	return search.BestBarrier(ctx, p, discount, capital)
+}
+
+// GerberShiu returns the expected discounted penalty at ruin, for Poisson arrivals in a [model.Continuous] or a [model.Diffusion]:
+//
+//	E[exp(−discount × T) × penalty(surplus just before T, deficit at T); T < ∞],  where T is the time of ruin.
+//
+// Ruin by oscillation costs penalty(0, 0). The penalty is called from one goroutine. It may jump or be negative,
+// but quadrature can miss a narrow spike, so no bounds are proven: Lower and Upper give only the sign, and Error the accuracy.
+// If it panics or returns NaN the error matches [ErrInvalid], and if its mean is infinite, [ErrUnsupported].
+func GerberShiu(ctx context.Context, m model.Model, penalty func(before, deficit float64) float64, discount, capital float64, o *Options) (model.Estimate, error) {
+	p, err := solve.New(m, o.internal())
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	return p.GerberShiu(ctx, penalty, discount, capital)
+}
+
 // A Retention is the outcome of keeping claims up to some level and reinsuring the rest.
 type Retention struct {
 	Level float64        `json:"level"` // a share for a quota share, an amount for excess of loss

@@ -10,7 +10,10 @@
 //	finite   Poisson   on a lattice, also chains or Income  [Uniformization]      exact
 //	finite   Poisson   any law                              [Lattice]             bracket
 //
-// Every function answers for all its capitals and horizons together, in any order, and keeps the relative accuracy
+// [Causes] splits the ultimate ruin of a [model.Diffusion] into that by a claim and that by oscillation.
+// [DeficitSurvival] and [MeanDeficit] describe the deficit at ultimate ruin.
+//
+// Every method answers for all its capitals and horizons together, in any order, and keeps the relative accuracy
 // of small probabilities. A bracket's Lower and Upper are proven, and are usually far wider than its Error.
 //
 // Errors match those of package ruin under errors.Is. A model that a method does not cover gives ErrUnsupported,

@@ -6,6 +6,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method/recursion"
+	"github.com/goruin/ruin/internal/method/scale"
 	"github.com/goruin/ruin/internal/method/simulation"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
@@ -40,7 +41,11 @@ func computedDividends(ctx context.Context, q risk.Question, discount float64) (
 	q.Capitals = []float64{min(q.Capitals[0], q.Barrier)}
 	e, err := model.Estimate{Kind: model.Exact, Method: "no time passes"}, error(nil)
 	if q.Horizons[0] > 0 {
-		if e, err = recursion.Dividends(ctx, q, discount); !fault.HasResult(err) {
+		method := recursion.Dividends
+		if q.Continuous != nil {
+			method = scale.Dividends
+		}
+		if e, err = method(ctx, q, discount); !fault.HasResult(err) {
 			return model.Estimate{}, err
 		}
 	}

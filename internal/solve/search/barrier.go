@@ -1,0 +1,146 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/solve"
+	"github.com/goruin/ruin/model"
+)
+
+// BestBarrier returns the barrier at which the dividends until ruin are worth most, and their value.
+func BestBarrier(ctx context.Context, p solve.Problem, discount, capital float64) (float64, model.Estimate, error) {
+	err := fault.First(fault.Positive("discount", discount), fault.NonNegative("capital", capital), ctx.Err())
+	if barred, ok := p.Compiled.Source.(model.Dividends); ok && err == nil {
+		p.Compiled, err = risk.Compile(barred.Insurer)
+	}
+	if err != nil {
+		return 0, model.Estimate{}, err
+	}
+	s := barriers{Problem: p, discount: discount, capital: capital, tried: map[float64]model.Estimate{}}
+	if f, err := p.Scale(ctx, discount, capital); err == nil {
+		s.best = f.BestBarrier(ctx, capital)
+		// One value takes a moment, and without it the search would have nothing to show.
+		e, err := s.value(context.WithoutCancel(ctx), s.best, p.Options)
+		if fault.HasResult(err) && ctx.Err() != nil {
+			err = fault.WithResult(ctx.Err())
+		}
+		return s.best, e, err
+	}
+	if s.outgrowsDiscount() {
+		return 0, model.Estimate{}, fault.Unsupportedf("the surplus earns at least the discount, so a higher barrier is always better; use a higher discount")
+	}
+	if s.search(ctx); s.err == nil {
+		e, err := s.value(ctx, s.best, p.Options)
+		if s.err = err; fault.HasResult(err) && fault.Ended(err) == nil {
+			return s.best, e, err
+		}
+	}
+	if e, ok := s.tried[s.best]; ok && fault.Ended(s.err) != nil {
+		return s.best, e, fault.WithResult(s.err)
+	}
+	return 0, model.Estimate{}, fault.WithoutResult(s.err)
+}
+
+// barriers is a search that takes one solve for each barrier. It stops at its first error.
+type barriers struct {
+	solve.Problem
+	discount, capital float64
+	span              float64 // of a lattice that the best barrier lies on, or 0
+
+	tried map[float64]model.Estimate
+	best  float64
+	err   error
+}
+
+func (s *barriers) value(ctx context.Context, barrier float64, o solve.Options) (model.Estimate, error) {
+	p, err := solve.New(model.Dividends{Insurer: s.Compiled.Source, Barrier: barrier}, o)
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	return p.Dividends(ctx, s.discount, s.capital, model.Forever)
+}
+
+// outgrowsDiscount reports whether money that is kept gains on the discount in every period.
+func (s *barriers) outgrowsDiscount() bool {
+	if c := s.Compiled.Continuous; c != nil {
+		return c.Force >= s.discount
+	}
+	r, err := s.Compiled.AsRegimes()
+	return err == nil && !slices.ContainsFunc(r.States, func(p *risk.Periodic) bool { return math.Log(p.Growth().Mean()) < s.discount })
+}
+
+// gain returns what a barrier adds to paying out all the capital at once.
+func (s *barriers) gain(ctx context.Context, barrier float64) float64 {
+	if s.span > 0 {
+		barrier = s.span * math.Round(barrier/s.span)
+	}
+	e, ok := s.tried[barrier]
+	if !ok && s.err == nil {
+		probe := s.Options
+		probe.ValuesOnly, probe.Probe = true, true
+		var err error
+		if e, err = s.value(ctx, barrier, probe); !fault.HasResult(err) || fault.Ended(err) != nil {
+			s.err = err
+			return math.Inf(-1)
+		}
+		if s.tried[barrier] = e; e.Value > s.tried[s.best].Value {
+			s.best = barrier
+		}
+	}
+	return e.Value - s.capital
+}
+
+// search doubles the barrier until the value has fallen far, scans up to there, and refines the highest peaks.
+func (s *barriers) search(ctx context.Context) {
+	const maxDoublings, steps, peaks, closeness = 20, 16, 2, 1e-3
+	// A part of a step saves no one from ruin, and is better paid out.
+	if r, err := s.Compiled.AsRegimes(); err == nil && s.Compiled.Continuous == nil && r.Span(math.Inf(1)) < math.Inf(1) {
+		s.span = r.Span(math.Inf(1))
+	}
+	top := s.reach()
+	s.gain(ctx, 0)
+	for doublings := 0; s.err == nil; doublings++ {
+		if gain, most := s.gain(ctx, top), s.gain(ctx, s.best); top >= 2*s.best && gain <= most/2 {
+			break
+		}
+		if top *= 2; doublings == maxDoublings {
+			s.err = fault.Unsupportedf("the dividends have not fallen by a barrier of %.3g, so none may be best; use a higher discount", top)
+		}
+	}
+	gains, order := make([]float64, steps+1), []int{}
+	for i := range gains {
+		gains[i] = s.gain(ctx, top*float64(i)/steps)
+	}
+	for i, gain := range gains {
+		if (i == 0 || gain > gains[i-1]) && gain >= gains[min(i+1, steps)] {
+			order = append(order, i)
+		}
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(gains[j], gains[i]) })
+	for _, i := range order[:min(len(order), peaks)] {
+		from, to := top*float64(max(i-1, 0))/steps, top*float64(i+1)/steps
+		numeric.Minimize(func(barrier float64) float64 { return -s.gain(ctx, barrier) }, from, to, max(closeness*to, s.span))
+	}
+	for before := -1.0; s.span > 0 && s.best != before; { // sections that round to one barrier can stop short of the peak
+		before = s.best
+		s.gain(ctx, max(before-s.span, 0))
+		s.gain(ctx, before+s.span)
+	}
+}
+
+// reach returns a barrier that a few bad periods could use up. Below it the value may dip, and then rise again.
+func (s *barriers) reach() float64 {
+	const periods = 4
+	p := s.Compiled.Typical()
+	reach := max(p.Claims.Spread()+p.Premium.Spread(), s.span)
+	if reach == 0 {
+		reach = max(p.Claims.Max(), p.Premium.Max())
+	}
+	return periods * reach
+}
