@@ -166,7 +166,7 @@ func TestDividendsRefuseBadInput(t *testing.T) {
 	m.Insurer = model.Periodic{Premium: dist.Constant{Value: 2}, Claims: dist.Uniform{Max: 1}}
 	_, err = ruin.Dividends(t.Context(), m, 0, 10, ruin.Forever, nil)
 	testkit.Refused(t, err, fault.ErrUnsupported, "positive discount")
-	m.Insurer = model.Continuous{PremiumRate: 2, Claims: model.Poisson(1, dist.Exponential{Rate: 1})}
-	_, err = ruin.Dividends(t.Context(), m, 0.1, 10, 5, nil)
-	testkit.Refused(t, err, fault.ErrUnsupported, "Continuous")
+	m.Insurer = model.Continuous{PremiumRate: 2, Claims: model.Flow{Waits: dist.Uniform{Max: 2}, Sizes: dist.Exponential{Rate: 1}}}
+	_, err = ruin.Dividends(t.Context(), m, 0, 10, ruin.Forever, nil)
+	testkit.Refused(t, err, fault.ErrUnsupported, "Poisson arrivals")
 }

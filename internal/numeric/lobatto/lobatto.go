@@ -100,9 +100,10 @@ type panel struct {
 }
 
 func (g Integrand) panel(interval int, from, to, whole float64) panel {
+	const atJumps = 4 // where the halves may be off by more than they differ from the whole
 	middle := from + (to-from)/2
 	left, right := g.rule(from, middle), g.rule(middle, to)
-	return panel{interval, from, to, left, right, math.Abs(left + right - whole)}
+	return panel{interval, from, to, left, right, atJumps * math.Abs(left+right-whole)}
 }
 
 // Integrate returns the integrals between neighbouring points, which ascend, and the estimated error of their sum.
