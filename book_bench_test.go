@@ -48,7 +48,10 @@ func threeLines(growth, worse float64, interest model.Amounts) model.Periodic {
 	return model.Periodic{Premium: dist.Constant{Value: 262e6 * growth}, Interest: interest, Claims: dist.Sum{Laws: []dist.Law{
 		dist.Compound{Count: dist.NegativeBinomial{Shape: 400, Mu: 35_000 * growth * worse}, Size: dist.Capped{Limit: 5e6, Size: dist.LogNormal{Mu: 7.5, Sigma: 1.4}}},
 		dist.Compound{Count: dist.NegativeBinomial{Shape: 100, Mu: 15_000 * growth * worse}, Size: dist.Gamma{Shape: 0.7, Rate: 2e-4}},
-		dist.Compound{Count: dist.Poisson{Rate: 50 * growth}, Size: dist.Capped{Limit: 30e6, Size: dist.Pareto{Shape: 1.8, Scale: 4e5}}}, // LAYER
+		dist.Net{
+			Count: dist.Poisson{Rate: 50 * growth}, Size: dist.Capped{Limit: 30e6, Size: dist.Pareto{Shape: 1.8, Scale: 4e5}},
+			Layers: []dist.Layer{{Attachment: 5e6, Limit: 15e6, AggregateLimit: 45e6, Price: 3e6, Reinstatement: 3e6}},
+		},
 	}}}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/law"
@@ -31,8 +32,8 @@ type periodBuilder struct {
 	length     int // the longest that a table will be
 	directTaps int // how many of a law's first masses are kept out of the FFT
 	conv       conv.Options
-	// growths holds the stages for the interest of regimes, by its law. It is nil for other models.
-	growths map[*law.Law]stage
+	// growths is nil but for regimes.
+	growths *growthStages
 }
 
 func jointStates(p *risk.Periodic) int {
@@ -139,14 +140,27 @@ func (b periodBuilder) interest(ctx context.Context, p *risk.Periodic, on axis) 
 		growth, err := b.bands(ctx, on, reaches, nil)
 		return []stage{growth, b.chain(on, c.P, func(int) []law.Atom { return []law.Atom{{Prob: 1}} })}, err
 	}
-	if known, ok := b.growths[growthKey(p)]; ok {
-		return []stage{known}, nil
+	if b.growths == nil {
+		growth, err := b.growth(ctx, p, on)
+		return []stage{growth}, err
 	}
-	growth, err := b.growth(ctx, p, on)
-	if b.growths != nil && err == nil {
-		b.growths[growthKey(p)] = growth
+	b.growths.Lock()
+	defer b.growths.Unlock()
+	key := growthKey(p)
+	if b.growths.byLaw[key] == nil {
+		growth, err := b.growth(ctx, p, on)
+		if err != nil {
+			return nil, err
+		}
+		b.growths.byLaw[key] = growth
 	}
-	return []stage{growth}, err
+	return []stage{b.growths.byLaw[key]}, nil
+}
+
+// growthStages holds one stage for all the states that share a law of interest.
+type growthStages struct {
+	sync.Mutex
+	byLaw map[*law.Law]stage
 }
 
 // growth returns the stage for a law of interest.

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/goruin/ruin/internal/kernel/conv"
+	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
@@ -36,7 +37,8 @@ const (
 
 func (s *regimeSolver) newPass(l lattice.Lattice) *regimePass {
 	b := periodBuilder{Lattice: l, problem: s.Problem, length: int(lattice.Points(s.ceiling, l.Step)), conv: conv.Options{Workers: s.Workers}}
-	if b.growths = map[*law.Law]stage{}; s.direct {
+	b.growths = &growthStages{byLaw: map[*law.Law]stage{}}
+	if s.direct {
 		b.directTaps = lattice.MaxPoints
 	}
 	return &regimePass{s, b, make([]*period, len(s.Periods))}
@@ -59,6 +61,21 @@ func (p *regimePass) period(ctx context.Context, state int) (_ *period, err erro
 	return p.built[state], err
 }
 
+// buildUsed shares out the states among the workers, since for large books their set-up is most of the work.
+// The two bounds run at once and read the same totals, so they start from opposite ends.
+func (p *regimePass) buildUsed(ctx context.Context) error {
+	uses := p.visits.count(p.stops())
+	return parallel.For(p.Workers, len(uses), func(state int) (err error) {
+		if p.builder.Side == lattice.Above {
+			state = len(uses) - 1 - state
+		}
+		if uses[state] > 0 {
+			_, err = p.period(ctx, state)
+		}
+		return err
+	})
+}
+
 // A run is the tables of a quantity, by the state of the period that is about to begin.
 type run struct {
 	*regimePass
@@ -74,6 +91,9 @@ func (p *regimePass) run(ctx context.Context, what quantity) (readings lattice.R
 		return nil, p.TooLarge()
 	}
 	n, stops := len(p.Periods), p.stops()
+	if err := p.buildUsed(ctx); err != nil {
+		return nil, err
+	}
 	r := &run{regimePass: p, quantity: what, now: make([]*valueTable, n), earlier: make([]*valueTable, n)}
 	r.spare = r.newTable()
 	report, last := p.progress.Next(), stops[len(stops)-1]

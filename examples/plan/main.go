@@ -1,0 +1,129 @@
+// Plan weighs two reinsurance programmes for a five-year plan: what each costs, and the capital that it saves.
+//
+//	go run ./examples/plan [chart.svg]
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log"
+	"math"
+	"os"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/goruin/ruin"
+	"github.com/goruin/ruin/chart"
+	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/model"
+)
+
+const (
+	years   = 5
+	target  = 0.005 // the chance of ruin that the capital must hold to
+	million = 1e6
+)
+
+// A programme is the layers that protect the property line.
+type programme struct {
+	name   string
+	layers []dist.Layer
+}
+
+var programmes = []programme{
+	{"gross", nil},
+	{"80m xs 20m", []dist.Layer{{Attachment: 20 * million, Limit: 80 * million, Price: 4 * million}}},
+	{"tower from 5m", []dist.Layer{
+		{Attachment: 5 * million, Limit: 15 * million, AggregateLimit: 45 * million, Price: 5 * million, Reinstatement: 2.5 * million},
+		{Attachment: 20 * million, Limit: 80 * million, Price: 4 * million},
+	}},
+}
+
+// plan grows by 4% a year. Its assets return about 3%, give or take 5%.
+func plan(layers []dist.Layer) model.Plan {
+	var p model.Plan
+	for year := range years {
+		growth := math.Pow(1.04, float64(year))
+		motor := dist.Compound{
+			Count: dist.NegativeBinomial{Shape: 900, Mu: 40_000 * growth},
+			Size:  dist.Capped{Limit: 5 * million, Size: dist.LogNormal{Mu: 7.5, Sigma: 1.4}},
+		}
+		property := dist.Net{
+			Count:  dist.Poisson{Rate: 60 * growth},
+			Size:   dist.Capped{Limit: 100 * million, Size: dist.Pareto{Shape: 1.6, Scale: 0.4 * million}},
+			Layers: layers,
+		}
+		p.Periods = append(p.Periods, model.Periodic{
+			Premium:  dist.Constant{Value: 250 * million * growth},
+			Claims:   dist.Sum{Laws: []dist.Law{motor, property}},
+			Interest: model.Return{Factor: dist.LogNormal{Mu: 0.03, Sigma: 0.05}},
+		})
+	}
+	return p
+}
+
+// An outcome is what a programme comes to.
+type outcome struct {
+	outgo   float64 // the mean of the claims and of the reinsurance, over the whole plan
+	capital model.Estimate
+	curve   chart.Curve
+}
+
+func evaluate(ctx context.Context, p programme) (o outcome, err error) {
+	insurer, options := plan(p.layers), &ruin.Options{Tolerance: 1e-4}
+	for _, period := range insurer.Periods {
+		mean, err := period.Claims.Mean()
+		if err != nil {
+			return o, err
+		}
+		o.outgo += mean
+	}
+	if o.capital, err = ruin.Capital(ctx, insurer, target, years, options); err != nil {
+		return o, err
+	}
+	o.curve = chart.Curve{Label: p.name, X: floats.Span(make([]float64, 31), 0, 1.3*o.capital.Value)}
+	grid, err := ruin.Table(ctx, insurer, o.curve.X, []float64{years}, options)
+	if err != nil {
+		return o, err
+	}
+	for i := range o.curve.X {
+		o.curve.Y = append(o.curve.Y, grid.At(i, 0).Value)
+	}
+	return o, nil
+}
+
+// run prints the comparison, and saves its chart to a file.
+func run(ctx context.Context, w io.Writer, path string) error {
+	var gross outcome
+	var curves []chart.Curve
+	fmt.Fprintf(w, "%-14s %9s %9s %16s\n", "programme", "capital", "saved", "mean net cost")
+	for i, p := range programmes {
+		o, err := evaluate(ctx, p)
+		if err != nil {
+			return fmt.Errorf("%s: %w", p.name, err)
+		}
+		if i == 0 {
+			gross = o
+		}
+		fmt.Fprintf(w, "%-14s %8.1fm %8.1fm %8.2fm a year\n",
+			p.name, o.capital.Value/million, (gross.capital.Value-o.capital.Value)/million, (o.outgo-gross.outgo)/years/million)
+		curves = append(curves, o.curve)
+	}
+	picture, err := chart.Curves(curves, &chart.Options{Title: "Ruin within five years", XLabel: "Capital", YLabel: "Probability", Log: true})
+	if err != nil {
+		return err
+	}
+	return picture.Save(path)
+}
+
+func main() {
+	path := "plan.svg"
+	if len(os.Args) > 1 {
+		path = os.Args[1]
+	}
+	if err := run(context.Background(), os.Stdout, path); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("The chart is in", path)
+}
