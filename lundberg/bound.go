@@ -12,7 +12,8 @@ import (
 //
 // It is never above the other bounds of this package, and applies more widely: to models for which [Coefficient] gives
 // [ErrBoundedLoss] or [ErrNoRoot], and to those whose only profit is the interest that their premiums earn.
-// Regimes and plans have the martingale and overshoot bounds.
+// Regimes and plans have the martingale and overshoot bounds. A [model.Invested] has those of its Insurer.
+// A [model.Diffusion] has e^{−Ru}, if its claims and any income are independent and arrive as Poisson processes.
 //
 // Where there is no exponential bound but the surplus earns interest or a [model.Return], it is C u^−b at the best of several
 // powers b up to [Power]. That covers returns that can be negative, heavy tails, and premiums with no net profit.
@@ -92,9 +93,28 @@ func HorizonBound(m model.Model, capital, horizon float64) (float64, error) {
 // function M that arrive at Poisson rate λ against a premium rate c. For other independent claims, premiums and waits
 // it comes from the Wiener–Hopf factors of the walk.
 //
-// Chains, regimes, plans and interest are refused as unsupported. So is an income flow, unless it is Poisson and the claims are exponential.
+// Chains, regimes, plans, interest and a diffusion are refused as unsupported. So is an income flow, unless it is Poisson and the claims are exponential.
 func CramerLundberg(m model.Model, capital float64) (model.Estimate, error) {
 	return evaluate(m, capital, (*bound.Problem).CramerLundberg)
+}
+
+// DeVylder returns De Vylder's approximation to ultimate ruin: that of the model with exponential claims whose surplus has
+// the same first three moments. It is exact for exponential claims, and good for light tails. Its bounds are as for [CramerLundberg],
+// but Upper is 1 where there is no [Bound]. With no net profit it is 1.
+//
+// It needs a [model.Continuous] with Poisson arrivals of independent claims that have three moments, and no income flow.
+// Any other model is refused as unsupported.
+func DeVylder(m model.Model, capital float64) (model.Estimate, error) {
+	return evaluate(m, capital, (*bound.Problem).DeVylder)
+}
+
+// DiffusionApproximation returns e^{−2μu/σ²}, the ultimate ruin of a Brownian motion with the drift μ and the variance σ² that the surplus
+// has in the long run. It is good where the loading is small and the capital is many claims. Its bounds are as for [DeVylder].
+//
+// It takes periodic and continuous models with independent amounts, any waits and income, and a [model.Diffusion].
+// Chains, regimes, plans, interest, dividends and an infinite variance are refused as unsupported.
+func DiffusionApproximation(m model.Model, capital float64) (model.Estimate, error) {
+	return evaluate(m, capital, (*bound.Problem).DiffusionApproximation)
 }
 
 // evaluate checks the model and the capital, and applies a formula to them.

@@ -36,6 +36,7 @@ var (
 // It is the R > 0 with E e^{R(Y − X)} = 1, where Y is a claim and X the premium of one period or one wait.
 // For chains, R makes the Perron root of the tilted matrix [p_ij q_rs e^{R(y_s − x_j)}] equal 1,
 // over the states that can be reached. With an income flow, it makes the growth rates of the two flows and the premium cancel.
+// A [model.Diffusion] adds Volatility² R²/2 to those rates.
 //
 // For regimes and plans the matrix is [p_ij E e^{R(Y_j − X_j)}]. A plan so has the coefficient of its last period or, with Repeat,
 // of a whole round. If an earlier period's claims have a tail that falls at a lower rate, R is that rate.

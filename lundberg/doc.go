@@ -10,7 +10,7 @@
 //   - [InductiveBound] takes the least of the [StateCoefficients], one for each pair of states.
 //   - [HorizonBound] bounds ruin within a finite time, and needs no net profit.
 //
-// [CramerLundberg] is the approximation C·e^{−Ru}, and not a bound.
+// [CramerLundberg], [DeVylder] and [DiffusionApproximation] are approximations, and not bounds.
 //
 // Under a return that can be negative, or with heavy-tailed claims, ruin falls only as a power of the capital.
 // [Power] finds it, and Bound is then a power too, provided that the surplus earns a return.

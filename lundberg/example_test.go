@@ -139,3 +139,23 @@ func ExampleCramerLundberg() {
 	fmt.Printf("%s %.4f, at most %.4f\n", estimate.Kind, estimate.Value, estimate.Upper)
 	// Output: approximation 0.0882, at most 0.0918
 }
+
+func ExampleDeVylder() {
+	insurer := model.Continuous{PremiumRate: 1.25, Claims: model.Poisson(1, dist.Gamma{Shape: 2, Rate: 2})}
+	estimate, err := lundberg.DeVylder(insurer, 10)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f\n", estimate.Value)
+	// Output: 0.0535
+}
+
+func ExampleDiffusionApproximation() {
+	insurer := model.Continuous{PremiumRate: 1.05, Claims: model.Poisson(1, dist.Gamma{Shape: 2, Rate: 2})}
+	estimate, err := lundberg.DiffusionApproximation(insurer, 60)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f\n", estimate.Value)
+	// Output: 0.0183
+}

@@ -20,10 +20,11 @@ const (
 	interest   = risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest
 	income     = risk.Income | risk.RenewalIncome | risk.IncomeChain
 
-	noRuinSupports      = randomWalk | chains | interest | income | risk.Switching
-	martingaleSupports  = randomWalk | chains | interest | income | risk.Switching // with or without the overshoot, to any horizon
+	noRuinSupports      = randomWalk | chains | interest | income | risk.Switching | risk.Invested
+	martingaleSupports  = randomWalk | chains | interest | income | risk.Switching | risk.Invested | risk.Diffusion // with or without the overshoot, to any horizon
 	inductiveSupports   = randomWalk | chains | interest
-	exponentialSupports = randomWalk | interest | risk.Income | risk.RenewalIncome
+	exponentialSupports = randomWalk | interest | risk.Income | risk.RenewalIncome | risk.Invested | risk.Diffusion
+	diffusionSupports   = risk.ContinuousTime | risk.Income | risk.Diffusion // with anything more, the weight between claims would have to be bounded
 	cramerSupports      = randomWalk | risk.Income
 )
 
@@ -54,10 +55,18 @@ func (p *Problem) Coefficient() (float64, error) {
 	return root, nil
 }
 
+// within declines a model with a feature that the formula does not support, on its own or beside a Diffusion.
+func (p *Problem) within(supported risk.Features, formula string) error {
+	if p.Features.Has(supported & risk.Diffusion) {
+		return p.Features.Within(supported&diffusionSupports, "under a Diffusion, "+formula)
+	}
+	return p.Features.Within(supported, formula)
+}
+
 // coefficientFor is Coefficient for a formula that supports only the given features.
 func (p *Problem) coefficientFor(formula string, supported risk.Features) (float64, error) {
 	root, err := p.Coefficient()
-	if unsupported := p.Features.Within(supported, formula); err == nil && unsupported != nil {
+	if unsupported := p.within(supported, formula); err == nil && unsupported != nil {
 		return 0, fmt.Errorf("%w; use Bound", unsupported)
 	}
 	return root, err
@@ -104,7 +113,7 @@ func (p *Problem) cannotBeRuined() bool {
 func (p *Problem) leastMartingale() (float64, error) {
 	least := math.Inf(1)
 	root, reason := p.walk.Coefficient()
-	if err := p.Features.Within(martingaleSupports, "the martingale bound"); err != nil {
+	if err := p.within(martingaleSupports, "the martingale bound"); err != nil {
 		return least, fault.First(reason, err)
 	}
 	for _, s := range p.withOvershoot() {
@@ -177,14 +186,15 @@ func (p *Problem) Horizon(horizon float64) (float64, error) {
 		return 0, err
 	}
 	least, err := p.Least()
+	unsupported := p.within(martingaleSupports, "the bound to a horizon")
 	switch {
 	case risk.Endless(horizon) || err == nil && least == 0:
 		return least, err
-	case p.Features&^martingaleSupports != 0 || p.walk.Claims.Limit() == 0:
+	case unsupported != nil || p.walk.Claims.Limit() == 0:
 		if err == nil && least < 1 { // a power bound
 			return least, nil
 		}
-		return 0, fault.First(p.Features.Within(martingaleSupports, "the bound to a horizon"), tilt.HeavyClaims())
+		return 0, fault.First(unsupported, tilt.HeavyClaims())
 	case err != nil:
 		least = 1
 	}

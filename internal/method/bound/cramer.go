@@ -27,13 +27,7 @@ func (p *Problem) CramerLundberg() (model.Estimate, error) {
 	if !(constant >= 0 && constant <= math.MaxFloat64) {
 		return model.Estimate{}, fault.Unsupportedf("the Cramér–Lundberg constant is beyond float64 for amounts so far apart in size; use Bound")
 	}
-	upper, err := p.Least()
-	if err != nil {
-		return model.Estimate{}, err
-	}
-	e := risk.Bracketed(constant*math.Exp(-root*onLattice(p.capital, span)), 1, 0, upper, "Cramér–Lundberg")
-	e.Kind = model.Approximation
-	return e, nil
+	return p.approximately(constant*math.Exp(-root*onLattice(p.capital, span)), "Cramér–Lundberg"), nil
 }
 
 // cramerConstant returns C, and the lattice of capitals on which it holds or 0.

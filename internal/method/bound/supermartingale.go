@@ -29,6 +29,9 @@ type supermartingale struct {
 
 // withOvershoot returns the supermartingales that can be the best: on the lattice, or with interest.
 func (p *Problem) withOvershoot() []supermartingale {
+	if p.Features.Has(risk.Diffusion) { // which can ruin with no overshoot at all
+		return []supermartingale{{Problem: p}}
+	}
 	choices := []supermartingale{{Problem: p, overshoot: true, step: p.span}}
 	if p.span > 0 && p.HasInterest() {
 		choices = append(choices, supermartingale{Problem: p, overshoot: true})
@@ -74,14 +77,14 @@ func (s supermartingale) ultimate(root float64, err error) float64 {
 // overAllTilts returns the least bound at any tilt. It searches from 6 to 30 decades, down to where e^{−tu} is within 0.1% of 1.
 func (s supermartingale) overAllTilts(horizon float64) float64 {
 	hi := s.maxTilt()
-	lo := max(min(1e-3/(s.capital+s.walk.Claims.Scale()), hi/1e6), hi/1e30)
+	lo := max(min(1e-3/(s.capital+s.walk.Scale()), hi/1e6), hi/1e30)
 	return probability(leastOver(func(t float64) float64 { return s.logBound(t, horizon) }, lo, hi))
 }
 
 // maxTilt returns the greatest tilt worth trying.
 func (p *Problem) maxTilt() float64 {
 	claims := p.walk.Claims
-	t := min(claims.Limit(), 1e4/claims.Scale()) // a tenth of a typical claim already makes e^{−tu} underflow
+	t := min(claims.Limit(), 1e4/p.walk.Scale()) // a tenth of a typical claim already makes e^{−tu} underflow
 	if most := claims.Max(); most <= math.MaxFloat64 {
 		return min(t, 1e9/most) // the rounding of t × claim stays near 1e-7
 	}

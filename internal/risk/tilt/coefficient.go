@@ -29,7 +29,7 @@ func Missing(reason error, detail string) error {
 // supported lists the features that a Walk takes into account or, in the case of interest, leaves out by definition.
 const supported = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain |
 	risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest |
-	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome | risk.Switching
+	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome | risk.Switching | risk.Diffusion | risk.Invested
 
 // Coefficient returns the adjustment coefficient of the model without its interest.
 // A model built from parts, with no Features, is taken to be those parts and nothing more.
@@ -61,6 +61,8 @@ func NewWalk(m risk.Model) *Walk {
 		return w
 	}
 	w.Claims, w.Premium = New(m.Continuous.Claims.Sizes), New(m.Continuous.AtClaims().Premium)
+	uninvested := *m.Continuous
+	uninvested.Force, w.model.Continuous = 0, &uninvested
 	if income := m.Continuous.Income; income != nil {
 		w.Income = New(income.Sizes)
 	}
@@ -86,11 +88,22 @@ func (w *Walk) Combine(t, claims, inflow float64) float64 {
 	switch {
 	case math.IsInf(claims, 1):
 		return claims
-	case w.Income == nil:
+	case w.Income == nil && !w.diffuses():
 		return claims + inflow
 	}
+	return claims + w.model.Continuous.Claims.Waits.LogMGF(w.betweenClaims(t, inflow))
+}
+
+func (w *Walk) diffuses() bool { return w.model.Continuous != nil && w.model.Continuous.Volatility > 0 }
+
+// betweenClaims returns the growth in a unit of continuous time that is due to all but the claims.
+func (w *Walk) betweenClaims(t, inflow float64) float64 {
 	c := w.model.Continuous
-	return claims + c.Claims.Waits.LogMGF(RateOf(*c.Income, inflow)-c.PremiumRate*t)
+	rate := t * (c.Volatility*t*c.Volatility/2 - c.PremiumRate)
+	if c.Income != nil {
+		rate += RateOf(*c.Income, inflow)
+	}
+	return rate
 }
 
 // Rate is Combine for a period or a unit of time, and so is the true growth with an income flow too.
@@ -100,11 +113,7 @@ func (w *Walk) Rate(t, claims, inflow float64) float64 {
 	if c == nil {
 		return claims + inflow
 	}
-	rate := RateOf(c.Claims, claims) - c.PremiumRate*t
-	if c.Income != nil {
-		rate += RateOf(*c.Income, inflow)
-	}
-	return rate
+	return RateOf(c.Claims, claims) + w.betweenClaims(t, inflow)
 }
 
 // Coefficient returns the positive root of Cumulant, rounded down.
@@ -113,11 +122,19 @@ func (w *Walk) Coefficient() (float64, error) {
 	if err := w.Obstacle(); err != nil {
 		return 0, err
 	}
-	root, err := Root(w.Cumulant, w.Claims)
+	root, err := rootOnScale(w.Cumulant, w.Claims, w.Scale())
 	if root == 0 && w.Income != nil && w.model.Continuous.Income.Waits.MGFLimit() == 0 {
 		return 0, Missing(ErrHeavyTail, "Income.Waits has no exponential moment, and PremiumRate alone does not cover the claims; limit the waits with dist.Capped")
 	}
 	return root, err
+}
+
+// Scale returns about what one step can lose, to set the unit of a search over tilts.
+func (w *Walk) Scale() float64 {
+	if c := w.model.Continuous; w.diffuses() {
+		return w.Claims.Scale() + c.Volatility*math.Sqrt(c.Claims.Waits.TypicalSize())
+	}
+	return w.Claims.Scale()
 }
 
 // Obstacle returns the reason for there being no coefficient, if the features, means and supports show one.
@@ -165,6 +182,9 @@ func (w *Walk) lossIsBounded() bool {
 	if w.model.Regimes != nil { // a period that is passed for good counts only if its tail sets a rate
 		return math.IsInf(w.Claims.Limit(), 1) && !w.Claims.cyclesCanLose()
 	}
+	if w.diffuses() {
+		return false
+	}
 	earned := w.Premium.extremeMean(-1)
 	if w.Income != nil {
 		c := w.model.Continuous
@@ -175,7 +195,11 @@ func (w *Walk) lossIsBounded() bool {
 
 // Root is Walk.Coefficient for any cumulant that falls from 0 and then rises through the growth of the claims.
 func Root(cumulant func(t float64) float64, claims *Source) (float64, error) {
-	scale, limit := claims.Scale(), claims.Limit()
+	return rootOnScale(cumulant, claims, claims.Scale())
+}
+
+func rootOnScale(cumulant func(t float64) float64, claims *Source, scale float64) (float64, error) {
+	limit := claims.Limit()
 	// Dividing by t removes the root at 0, and leaves a nearly straight line when the loading is small.
 	root := signChange(func(t float64) float64 {
 		if t*scale < 1e-200 { // the cumulant would soon underflow to 0
