@@ -66,6 +66,14 @@ func LogUpperGamma(a, x float64) float64 {
 	return LogPoisson(a, x) + math.Log(a) - math.Log(upperGammaFraction(a, x))
 }
 
+// GammaHazard returns IncompleteGamma's kernel over its upper tail, also where both underflow.
+func GammaHazard(a, x float64) float64 {
+	if t := IncompleteGamma(a, x); t.Upper > 1e-290 {
+		return t.Kernel / t.Upper
+	}
+	return upperGammaFraction(a, x)
+}
+
 // upperGammaFraction is Legendre's continued fraction for the kernel over the upper tail.
 func upperGammaFraction(a, x float64) float64 {
 	return continuedFraction(x-a+1, func(m float64) (float64, float64) { return m * (a - m), x - a + 1 + 2*m })

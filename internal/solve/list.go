@@ -10,6 +10,7 @@ import (
 	"github.com/goruin/ruin/internal/method/closedform"
 	"github.com/goruin/ruin/internal/method/finitetime"
 	"github.com/goruin/ruin/internal/method/inversion"
+	"github.com/goruin/ruin/internal/method/invested"
 	"github.com/goruin/ruin/internal/method/ladder"
 	"github.com/goruin/ruin/internal/method/phasetype"
 	"github.com/goruin/ruin/internal/method/pollaczek"
@@ -38,7 +39,7 @@ func Auto() List { return slices.Concat(Computed(), simulations()) }
 
 // Computed is the part of Auto that draws no random numbers.
 func Computed() List {
-	return slices.Concat(Periodic(), Continuous(), List{{atClaims(), worseThan(rough)}})
+	return slices.Concat(Periodic(), Only(invested.Segerdahl, invested.Inversion), Continuous(), List{{atClaims(), worseThan(rough)}})
 }
 
 // Periodic is the part of Computed for periodic models.

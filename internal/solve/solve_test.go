@@ -38,6 +38,7 @@ func TestEveryMethodDeclinesAnUnknownFeature(t *testing.T) {
 		model.Plan{Periods: []model.Periodic{{Premium: dist.Constant{Value: 2}, Claims: exponential}}},
 		model.Continuous{PremiumRate: 50, Claims: model.Poisson(40, exponential)},
 		model.Continuous{Claims: model.Poisson(1, exponential)},
+		model.Invested{Insurer: model.Continuous{PremiumRate: 2, Claims: model.Poisson(1, exponential)}, Force: 0.1},
 	}
 	for _, m := range Auto() {
 		answered := false

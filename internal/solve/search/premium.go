@@ -17,7 +17,7 @@ type premiumSearch struct {
 	options          solve.Options
 	charging         func(premium float64) model.Model
 	capital, horizon float64
-	canStall         bool    // a claim can come before any premium is paid
+	canStall         bool    // a claim can come before any premium is paid, or a barrier pays the premium out
 	claim, interval  float64 // a typical claim, and the time in which premiums must meet it
 	aim              float64 // the relative error wanted of the premium
 	bounded          point   // the last probe that has bounds
@@ -37,7 +37,10 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 	if p.Compiled.RuinedAtAnyPremium() && risk.Endless(horizon) {
 		return model.Estimate{}, unreachablef("no premium meets the target: %s, so ultimate ruin is certain; use a finite horizon", p.Compiled.WhyCertain())
 	}
-	if math.IsInf(outgo, 1) && risk.Endless(horizon) && !p.Compiled.Features.Has(^randomWalks) {
+	if p.Compiled.Features.Has(risk.Diffusion) && min(capital, p.Compiled.Ceiling()) == 0 && horizon > 0 {
+		return model.Estimate{}, unreachablef("no premium meets the target: a Diffusion ruins a surplus of 0 at once; raise the capital, and any barrier")
+	}
+	if math.IsInf(outgo, 1) && risk.Endless(horizon) && !p.Compiled.Features.Has(^(randomWalks | risk.Diffusion)) {
 		return model.Estimate{}, unreachablef("no premium meets the target: the mean claim is infinite, so ultimate ruin is certain; limit the claims with dist.Capped")
 	}
 	if outgo == 0 || math.IsInf(outgo, 1) {
@@ -46,7 +49,7 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 	goal := p.NewGoal()
 	s := &premiumSearch{evidence: known, options: p.Options, charging: priced.charging, capital: capital, horizon: horizon, claim: claimScale(p.Compiled), interval: 1, aim: goal.Aim}
 	if c := p.Compiled.Continuous; c != nil {
-		s.canStall, s.interval = c.Claims.Waits.CDF(0) > 0, min(horizon, c.Claims.Waits.TypicalSize())
+		s.canStall, s.interval = c.Claims.Waits.CDF(0) > 0 || p.Compiled.Features.Has(risk.Dividends), min(horizon, c.Claims.Waits.TypicalSize())
 	} else if premium := p.Compiled.Typical().Premium; p.Compiled.Regimes != nil {
 		s.canStall = true // some period may have no premium to scale
 	} else if premium.Min() < premium.Max() {

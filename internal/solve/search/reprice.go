@@ -19,7 +19,7 @@ type pricing struct {
 
 func newPricing(m risk.Model) (pricing, error) {
 	const supported = randomWalks | risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest |
-		risk.Switching | risk.NegativeReturn | risk.Dividends
+		risk.Switching | risk.NegativeReturn | risk.Dividends | risk.Diffusion | risk.Invested
 	if err := m.Features.Within(supported, "the search for a premium"); err != nil {
 		return pricing{}, err
 	}
@@ -72,6 +72,12 @@ func charged(m model.Model, amount, quote float64) model.Model {
 	switch m := m.(type) {
 	case model.Continuous:
 		m.PremiumRate = amount
+		return m
+	case model.Diffusion:
+		m.Insurer.PremiumRate = amount
+		return m
+	case model.Invested:
+		m.Insurer.PremiumRate = amount
 		return m
 	case model.Periodic:
 		return each([]model.Periodic{m})[0]

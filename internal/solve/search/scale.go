@@ -26,7 +26,7 @@ func newLoss(m risk.Model) loss {
 		rate := 1 / c.Claims.Waits.Mean()
 		l.claim = claimScale(m)
 		l.outgo, l.spread = rate*size, math.Sqrt(rate)*math.Hypot(c.Claims.Sizes.Spread(), l.claim)
-		l.drift = l.outgo - c.PremiumRate
+		l.drift, l.spread = l.outgo-c.PremiumRate, math.Hypot(l.spread, c.Volatility)
 	}
 	if l.claim == 0 {
 		l.claim = claimScale(m)

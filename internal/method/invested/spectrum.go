@@ -1,0 +1,69 @@
+package invested
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/goruin/ruin/internal/kernel/fft"
+	"github.com/goruin/ruin/internal/numeric/laplace"
+	"github.com/goruin/ruin/internal/numeric/radau"
+)
+
+// spectrum returns N/e^logScale on a grid, by following its equation up from the real axis.
+//
+// The tilted law lies within a period of its mean. So once the turning that the mean causes is taken out, N is smooth from
+// one point to the next. The equation is stiff for all that, and more so the more claims there are.
+func (s *store) spectrum(g laplace.Grid, logScale float64) []complex128 {
+	values, tilt := make([]complex128, g.Count), real(g.First)
+	if values[0] = laplace.Exp(complex(s.logTransform(tilt, true)-logScale, 0)); values[0] == 0 {
+		return values
+	}
+	mean := g.Period * (s.logTransform(tilt, false) - s.logTransform(tilt-1/g.Period, false))
+	step, outgo := 2*math.Pi/g.Period, s.outgoAlong(g)
+	var sources radau.Stages
+	for i, node := range radau.Nodes() {
+		sources[i] = cmplx.Rect(step*math.Exp(s.logAtom-logScale), math.Pi/2-node*step*mean)
+	}
+	turn := cmplx.Rect(1, step*mean)
+	for k := range g.Count - 1 {
+		rates, forcing := outgo(k), sources
+		for i, a := range &rates {
+			rates[i], forcing[i] = complex(-step*imag(a), step*(real(a)-s.premium-mean)), sources[i]*a
+		}
+		values[k+1] = turn * radau.Step(values[k], &rates, &forcing)
+	}
+	return values
+}
+
+// outgoAlong returns a at the nodes between the k-th point of a grid and the next. It interpolates on a finer grid,
+// which the transform of a claim is smoother on than that of V is.
+func (s *store) outgoAlong(g laplace.Grid) func(k int) radau.Stages {
+	const finer = 4
+	points := finer * g.DFT.Len()
+	if s.dfts[points] == nil {
+		s.dfts[points] = fft.NewDFT(points)
+	}
+	fine := laplace.Grid{First: g.First, Period: finer * g.Period, Count: finer*g.Count + laplace.Order, DFT: s.dfts[points]}
+	outgo := make([]complex128, laplace.Lead+fine.Count)
+	for k, gain := range s.claims.Transform(fine).Gains() {
+		if outgo[laplace.Lead+k] = laplace.Scale(s.rate, gain/fine.Point(k)); 0 < k && k <= laplace.Lead {
+			outgo[laplace.Lead-k] = cmplx.Conj(outgo[laplace.Lead+k])
+		}
+	}
+	var offsets [radau.Order]int
+	var weights [radau.Order][laplace.Order]float64
+	for i, node := range radau.Nodes() {
+		offsets[i] = int(finer * node)
+		laplace.Lagrange(&weights[i], finer*node-float64(offsets[i]), 1)
+	}
+	return func(k int) (values radau.Stages) {
+		for i, offset := range offsets {
+			var sum complex128
+			for j, a := range (*[laplace.Order]complex128)(outgo[finer*k+offset:]) {
+				sum += laplace.Scale(weights[i][j], a)
+			}
+			values[i] = sum
+		}
+		return values
+	}
+}
