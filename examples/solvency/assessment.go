@@ -18,10 +18,11 @@ import (
 // An assessment puts its questions to the library, and keeps the answers.
 type assessment struct {
 	settings
-	losses                 portfolio
-	meanLoss, dailyPremium float64
-	insurer                model.Periodic
-	progress               *meter
+	losses            portfolio
+	meanLoss, charged float64   // in a period
+	horizons          []float64 // in periods
+	insurer           model.Periodic
+	progress          *meter
 
 	needed  model.Estimate // the capital for a year's survival
 	table   *model.Grid
@@ -31,21 +32,50 @@ type assessment struct {
 }
 
 func newAssessment(s settings, losses portfolio, progress *meter) (*assessment, error) {
-	a, claims := &assessment{settings: s, losses: losses, progress: progress}, dist.Empirical(losses.daily)
+	a, claims := &assessment{settings: s, losses: losses, progress: progress, notes: losses.Notes}, dist.Empirical(losses.Totals)
+	if err := a.setHorizons(); err != nil {
+		return nil, err
+	}
 	var err error
 	if a.meanLoss, err = claims.Mean(); err != nil {
 		return nil, err
 	}
 	if s.premium != nil {
-		a.dailyPremium = *s.premium
-	} else if a.dailyPremium, err = dist.ExpectedValuePremium(claims, s.loading); err != nil {
+		a.charged = *s.premium
+	} else if a.charged, err = dist.ExpectedValuePremium(claims, s.loading); err != nil {
 		return nil, err
 	}
-	a.insurer = model.Periodic{Premium: dist.Constant{Value: a.dailyPremium}, Claims: claims}
-	if len(losses.daily) < year {
-		a.notef("the losses cover only %s, so they may well lack the bad days that cause ruin", count(float64(len(losses.daily)), "day"))
-	}
+	a.insurer = model.Periodic{Premium: dist.Constant{Value: a.charged}, Claims: claims}
+	a.reviewHistory()
 	return a, nil
+}
+
+func (a *assessment) setHorizons() error {
+	p := a.losses.period
+	if a.days == nil {
+		a.days = p.horizons
+	}
+	for _, days := range a.days {
+		if days != ruin.Forever && math.Mod(days, p.days) != 0 {
+			return fmt.Errorf("the losses are dated by year alone, so ruin within %s is unknown; give the horizons with -years", count(days, "day"))
+		}
+		a.horizons = append(a.horizons, days/p.days)
+	}
+	return nil
+}
+
+// reviewHistory notes where the past is a poor guide.
+func (a *assessment) reviewHistory() {
+	n := float64(len(a.losses.Totals))
+	switch {
+	case !a.losses.Yearly && n < year:
+		a.notef("the losses cover only %s, so they may well lack the bad days that cause ruin", count(n, "day"))
+	case a.losses.Yearly && n*(1-a.survival) < 1:
+		a.notef("no year drawn is worse than the worst of %s, so the capital is likely far too low", count(n, "year"))
+	}
+	if gap := slices.IndexFunc(a.losses.Amounts, func(amounts []float64) bool { return len(amounts) == 0 }); a.losses.Yearly && gap >= 0 {
+		a.notef("years with no row, such as %d, count as years without a loss", a.losses.First.Year()+gap)
+	}
 }
 
 func (a *assessment) compute(ctx context.Context) error {
@@ -60,7 +90,7 @@ func (a *assessment) compute(ctx context.Context) error {
 
 func (a *assessment) findCapital(ctx context.Context) (err error) {
 	const task = "the capital needed"
-	a.needed, err = ruin.Capital(ctx, a.insurer, 1-a.survival, year, a.options(task))
+	a.needed, err = ruin.Capital(ctx, a.insurer, 1-a.survival, year/a.losses.period.days, a.options(task))
 	return a.settle(task, err)
 }
 
@@ -69,7 +99,7 @@ func (a *assessment) fillTable(ctx context.Context) (err error) {
 	if a.capitals == nil {
 		a.capitals = roundAmounts(a.scale())
 	}
-	a.table, err = ruin.Table(ctx, a.insurer, a.capitals, a.days, a.options(task))
+	a.table, err = ruin.Table(ctx, a.insurer, a.capitals, a.horizons, a.options(task))
 	return a.settle(task, err)
 }
 
@@ -81,11 +111,11 @@ func (a *assessment) drawChart(ctx context.Context) error {
 	const task, points = "the chart", 50
 	most := max(slices.Max(a.capitals), a.scale())
 	capitals := floats.Span(make([]float64, points), most/points, most)
-	grid, err := ruin.Table(ctx, a.insurer, capitals, a.days, a.options(task))
+	grid, err := ruin.Table(ctx, a.insurer, capitals, a.horizons, a.options(task))
 	if err := a.settle(task, err); err != nil {
 		return err
 	}
-	title := fmt.Sprintf("Ruin by capital and horizon in days, at a premium of %s a day", money(a.dailyPremium))
+	title := fmt.Sprintf("Ruin by capital and horizon in %ss, at a premium of %s a %[1]s", a.losses.period.name, money(a.charged))
 	if a.file == "" {
 		title += " (synthetic)"
 	}
@@ -99,7 +129,7 @@ func (a *assessment) scale() float64 {
 	if a.needed.Value > 0 {
 		return a.needed.Value
 	}
-	return slices.Max(a.losses.daily)
+	return slices.Max(a.losses.Totals)
 }
 
 func (a *assessment) options(task string) *ruin.Options {

@@ -14,7 +14,7 @@ const checkConfidence = 0.999
 
 // A check holds one cell of the table against a simulation, which shares none of the recursion's arithmetic.
 type check struct {
-	capital, days       float64
+	capital, horizon    float64
 	computed, simulated model.Estimate
 }
 
@@ -30,7 +30,7 @@ func (a *assessment) simulate(ctx context.Context) (err error) {
 		return nil
 	}
 	o := &ruin.Options{Method: ruin.Simulation, Paths: a.paths, Seed: a.seed, Confidence: checkConfidence, Progress: a.progress.track("the simulation")}
-	c.simulated, err = ruin.Probability(ctx, a.insurer, c.capital, c.days, o)
+	c.simulated, err = ruin.Probability(ctx, a.insurer, c.capital, c.horizon, o)
 	if errors.Is(err, ruin.ErrTooLarge) {
 		a.notef("there is no check by simulation (%v)", err)
 		return nil
@@ -43,13 +43,13 @@ func (a *assessment) simulate(ctx context.Context) (err error) {
 func tellingCell(table *model.Grid) *check {
 	var best *check
 	for i, capital := range table.Capitals() {
-		for j, days := range table.Horizons() {
+		for j, horizon := range table.Horizons() {
 			e := table.At(i, j)
-			if days == ruin.Forever || e.Kind == model.ConfidenceInterval {
+			if horizon == ruin.Forever || e.Kind == model.ConfidenceInterval {
 				continue
 			}
 			if best == nil || math.Abs(e.Value-0.5) < math.Abs(best.computed.Value-0.5) {
-				best = &check{capital: capital, days: days, computed: e}
+				best = &check{capital: capital, horizon: horizon, computed: e}
 			}
 		}
 	}

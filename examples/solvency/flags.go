@@ -19,7 +19,7 @@ import (
 const usage = `Usage: solvency [flags] [losses.csv]
 
 Solvency says how likely an insurer is to run out of money, given its past losses.
-The file has a date and an amount on each row, and money is in the file's own unit.
+The file has a date or a year and an amount on each row, and money is in the file's own unit.
 Without a file, it runs on a synthetic portfolio.
 
 Example:
@@ -38,7 +38,7 @@ const (
 type settings struct {
 	file, chart         string
 	format              ledger.Format
-	capitals, days      []float64 // no capitals: choose some
+	capitals, days      []float64 // nil: choose some
 	premium             *float64  // nil: charge the loading
 	loading             float64
 	survival, tolerance float64
@@ -48,7 +48,7 @@ type settings struct {
 
 // parseArgs reads flags from both sides of the file's name. Asked for help, it prints that and returns flag.ErrHelp.
 func parseArgs(args []string, help io.Writer) (settings, error) {
-	s := settings{days: []float64{30, 90, year}, loading: 0.2, survival: 0.995, tolerance: 0.01}
+	s := settings{loading: 0.2, survival: 0.995, tolerance: 0.01}
 	flags := newFlagSet(s.registerFlags, s.format.RegisterFlags)
 	var files []string
 	for len(args) > 0 {
@@ -62,10 +62,12 @@ func parseArgs(args []string, help io.Writer) (settings, error) {
 			files, args = append(files, args[0]), args[1:]
 		}
 	}
-	loaded := false
-	flags.Visit(func(f *flag.Flag) { loaded = loaded || f.Name == "loading" })
+	given := map[string]bool{}
+	flags.Visit(func(f *flag.Flag) { given[f.Name] = true })
 	switch {
-	case loaded && s.premium != nil:
+	case given["days"] && given["years"]:
+		return s, errors.New("-days and -years both set the horizons; give only one")
+	case given["loading"] && given["premium"]:
 		return s, errors.New("-premium and -loading both set the premium; give only one")
 	case len(files) > 1:
 		return s, fmt.Errorf("%q are %d files; give one, and write lists without spaces, as in -capital 100,200", files, len(files))
@@ -106,15 +108,19 @@ func (s *settings) registerFlags(flags *flag.FlagSet) {
 		return err
 	})
 	flags.Func("days", "`horizons` in days, or forever, separated by commas (default 30,90,365)", func(text string) (err error) {
-		s.days, err = parseList(text, maxHorizons, parseDays)
+		s.days, err = parseList(text, maxHorizons, daily.parseHorizon)
 		return err
 	})
-	flags.Func("premium", "the `amount` earned each day (default the mean daily loss, plus -loading)", func(text string) error {
+	flags.Func("years", "`horizons` in years, in place of -days (default 1,5,10 for losses dated by year)", func(text string) (err error) {
+		s.days, err = parseList(text, maxHorizons, yearly.parseHorizon)
+		return err
+	})
+	flags.Func("premium", "the `amount` earned each day, or each year for losses dated by year (default the mean loss, plus -loading)", func(text string) error {
 		premium, err := parseAmount(text)
 		s.premium = &premium
 		return err
 	})
-	flags.Func("loading", "the `share` by which the premium exceeds the mean daily loss (default 0.2)",
+	flags.Func("loading", "the `share` by which the premium exceeds the mean loss (default 0.2)",
 		setNumber(&s.loading, 0, 1000, "use a share from 0 to 1000, such as 0.2 for 20%"))
 	flags.Func("survival", "the `probability` of surviving a year to find the capital for (default 0.995)",
 		setNumber(&s.survival, 1e-12, 1-1e-12, "use a probability between 0 and 1, such as 0.995 for 99.5%"))
@@ -163,15 +169,16 @@ func parseAmount(text string) (float64, error) {
 	return parseNumber(text, 0, math.MaxFloat64, "use an amount of 0 or more, such as 1250.5")
 }
 
-func parseDays(text string) (float64, error) {
+// parseHorizon reads a number of periods, and returns it in days.
+func (p period) parseHorizon(text string) (float64, error) {
 	if strings.EqualFold(text, "forever") {
 		return ruin.Forever, nil
 	}
-	days, err := strconv.Atoi(text)
-	if err != nil || days < 1 {
-		return 0, errors.New("use a whole number of days from 1, or forever")
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 1 {
+		return 0, fmt.Errorf("use a whole number of %ss from 1, or forever", p.name)
 	}
-	return float64(days), nil
+	return float64(n) * p.days, nil
 }
 
 // parseList returns the distinct values of a list, in ascending order.

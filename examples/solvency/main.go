@@ -4,8 +4,10 @@
 //	go run ./examples/solvency -capital 100,200 -premium 2 -days 365,forever -chart ruin.png losses.csv
 //
 // It totals a CSV file of dated losses by day, from the first date to the last, and draws each future day's loss
-// independently from those days. Without a file it uses a synthetic portfolio. It prints the probability of ruin
-// by capital and horizon, the capital that a year's survival needs, and a check against a simulation.
+// independently from those days. If the losses are dated by year alone, the period is a year. Without a file it uses
+// a synthetic portfolio. It prints the columns that it read, the probability of ruin by capital and horizon,
+// the capital that a year's survival needs, a check against a simulation, and notes on what it passed over or assumed.
+//
 // The flag -h lists the other flags and the exit codes.
 package main
 

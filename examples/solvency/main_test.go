@@ -64,6 +64,15 @@ func TestLoadingAndForever(t *testing.T) {
 		"Premium 1 a day", "1 0.111 2 0.0370 3 0.0123 4 0.00412", "99% survival over one year: 4 ", "no check by simulation")
 }
 
+// The same walk, with a year as its step.
+func TestYears(t *testing.T) {
+	file := fileWith(t, "year,size,fees\n21,2,0.5\n24,2,0.5\n")
+	expect(t, []string{"-capital", "0,1", "-premium", "1", "-years", "1,3", "-paths", "1000", "-loss-column", "size", file}, 0,
+		`2 rows from 2021 to 2024 years from column 1 ("year"), losses from column 2 ("size")`, "Premium 1 a year", "within 1 year within 3 years",
+		"0 0.500 0.625 1 0.00 0.250", "one year: 1 ", `column 3 ("fees") are left out`, "worst of 4 years", "such as 2022")
+	expect(t, []string{"-days", "30", "-loss-column", "size", file}, exitFailed, "within 30 days", "-years")
+}
+
 func TestUnitOfMoneyDoesNotMatter(t *testing.T) {
 	for _, unit := range []float64{1e-3, 1e9} {
 		file := fileWith(t, fmt.Sprintf("date,loss\n2024-01-01,%.3f\n2024-01-02,0\n", 2*unit))
@@ -96,6 +105,7 @@ func TestBadFlags(t *testing.T) {
 		"-days " + strings.Repeat("1,", 12) + "1": "limit is 12",
 		"-survival 99.5":       "0.995 for 99.5%",
 		"-tolerance 0":         "relative error",
+		"-days 1 -years 1":     "give only one",
 		"-paths 0":             "whole number",
 		"-chart ruin.pdf":      ".png or .svg",
 		"-chart none/ruin.png": "no folder none",

@@ -13,10 +13,24 @@ import (
 
 const year = 365 // days
 
-// A portfolio is the total loss on each of a run of days.
+// A period is the step of the model: the finest that the dates allow.
+type period struct {
+	name       string
+	days       float64
+	dateLayout string
+	horizons   []float64 // in days, unless a flag gives others
+}
+
+var (
+	daily  = period{"day", 1, time.DateOnly, []float64{30, 90, year}}
+	yearly = period{"year", year, "2006", []float64{year, 5 * year, 10 * year}}
+)
+
+// A portfolio is the total loss in each of a run of periods.
 type portfolio struct {
+	ledger.Ledger
+	period period
 	origin string
-	daily  []float64
 }
 
 // loadPortfolio reads the file or, if there is none, makes up some losses.
@@ -42,8 +56,8 @@ func loadPortfolio(ctx context.Context, file string, format ledger.Format) (port
 
 func syntheticPortfolio() (portfolio, error) {
 	const seed = 1
-	daily, err := dist.CompoundPoisson{Rate: 0.8, Size: dist.LogNormal{Mu: 2, Sigma: 1}}.Sample(10*year, seed)
-	return portfolio{"a synthetic portfolio, not real data (name a CSV file to use your own)", daily}, err
+	totals, err := dist.CompoundPoisson{Rate: 0.8, Size: dist.LogNormal{Mu: 2, Sigma: 1}}.Sample(10*year, seed)
+	return portfolio{ledger.Ledger{Totals: totals}, daily, "a synthetic portfolio, not real data (name a CSV file to use your own)"}, err
 }
 
 func readPortfolio(name string, format ledger.Format) (portfolio, error) {
@@ -56,9 +70,13 @@ func readPortfolio(name string, format ledger.Format) (portfolio, error) {
 	if err != nil {
 		return portfolio{}, fmt.Errorf("%s: %w", name, err)
 	}
-	if slices.Max(book.Daily) == 0 {
+	if slices.Max(book.Totals) == 0 {
 		return portfolio{}, fmt.Errorf("%s: every loss is 0; if the wrong column was read, name the right one with -loss-column", name)
 	}
-	origin := fmt.Sprintf("%s from %s to %s", count(float64(book.Rows), "row"), book.First.Format(time.DateOnly), book.Last.Format(time.DateOnly))
-	return portfolio{origin, book.Daily}, nil
+	p := daily
+	if book.Yearly {
+		p = yearly
+	}
+	origin := fmt.Sprintf("%s from %s to %s", count(float64(book.Rows), "row"), book.First.Format(p.dateLayout), book.Last.Format(p.dateLayout))
+	return portfolio{book, p, origin}, nil
 }

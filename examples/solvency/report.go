@@ -9,6 +9,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/goruin/ruin"
 )
 
@@ -23,7 +25,7 @@ func (a *assessment) report() string {
 			verdict = "THEY DISAGREE"
 		}
 		fmt.Fprintf(&out, "\nCheck against a simulation, from a capital of %s %s: %s\n  computed   %v\n  simulated  %v\n",
-			amount(c.capital), within(c.days), verdict, c.computed, c.simulated)
+			amount(c.capital), a.within(c.horizon), verdict, c.computed, c.simulated)
 	}
 	for _, note := range a.notes {
 		fmt.Fprintf(&out, "\nNote: %s.\n", note)
@@ -32,28 +34,32 @@ func (a *assessment) report() string {
 }
 
 func (a *assessment) writeModel(w io.Writer) {
-	margin, side := a.dailyPremium/a.meanLoss-1, "above"
+	margin, side := a.charged/a.meanLoss-1, "above"
 	if margin < 0 {
 		side = "below"
 	}
+	name := a.losses.period.name
 	fmt.Fprintf(w, "Losses   %s\n", a.losses.origin)
-	fmt.Fprintf(w, "         %s, with a mean of %s a day and a worst day of %s\n",
-		count(float64(len(a.losses.daily)), "day"), money(a.meanLoss), money(slices.Max(a.losses.daily)))
-	fmt.Fprintf(w, "Premium  %s a day, %.1f%% %s the mean loss\n", money(a.dailyPremium), 100*math.Abs(margin), side)
-	fmt.Fprintln(w, "Model    each day to come is one of those days, drawn at random")
-	fmt.Fprintln(w, "         ruin is ending a day with less than nothing")
+	if a.losses.Columns != "" {
+		fmt.Fprintf(w, "         %s\n", a.losses.Columns)
+	}
+	fmt.Fprintf(w, "         %s, with a mean of %s a %s and a worst %[3]s of %s\n",
+		count(float64(len(a.losses.Totals)), name), money(stat.Mean(a.losses.Totals, nil)), name, money(slices.Max(a.losses.Totals)))
+	fmt.Fprintf(w, "Premium  %s a %s, %.1f%% %s the mean loss\n", money(a.charged), name, 100*math.Abs(margin), side)
+	fmt.Fprintf(w, "Model    each %s to come is one of those %[1]ss, drawn at random\n", name)
+	fmt.Fprintf(w, "         ruin is ending a %s with less than nothing\n", name)
 }
 
 func (a *assessment) writeTable(w io.Writer) {
 	fmt.Fprint(w, "\nProbability of ruin\n")
 	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprint(columns, "capital\t")
-	for _, days := range a.days {
-		fmt.Fprintf(columns, "%s\t", within(days))
+	for _, horizon := range a.horizons {
+		fmt.Fprintf(columns, "%s\t", a.within(horizon))
 	}
 	for i, capital := range a.capitals {
 		fmt.Fprintf(columns, "\n%s\t", amount(capital))
-		for j := range a.days {
+		for j := range a.horizons {
 			fmt.Fprintf(columns, "%#.3g\t", a.table.At(i, j).Value)
 		}
 	}
@@ -62,11 +68,11 @@ func (a *assessment) writeTable(w io.Writer) {
 	fmt.Fprintf(w, "\nIn full, with the method and any [range] that holds the true value\n  %s\n", strings.ReplaceAll(a.table.String(), "\n", "\n  "))
 }
 
-func within(days float64) string {
-	if days == ruin.Forever {
+func (a *assessment) within(horizon float64) string {
+	if horizon == ruin.Forever {
 		return "ever"
 	}
-	return "within " + count(days, "day")
+	return "within " + count(horizon, a.losses.period.name)
 }
 
 func count(n float64, noun string) string {

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,10 +24,18 @@ const (
 	// groupMarks separate thousands under either decimal mark.
 	groupMarks    = " \u00a0\u202f\u2009'’"
 	currencyWords = " kr dkr nkr skr fr sfr zł kč ft lei rs rp rm r руб р грн лв 円 元 원 euro euros eur usd gbp chf dkk nok sek "
+	// newCodes are the ISO codes that x/text/currency is too old to know.
+	newCodes = " MRU SLE STN UYW VED VES XCG ZWG "
 )
 
+// negative matches -5, $-5, (5), $(5) and 5-. Its groups are all but the sign.
+var negative = regexp.MustCompile(`^(\D*)(?:[-−–](.*\d.*)|\((.*\d.*)\)(\D*))$|^(.*\d)-$`)
+
 func readAmounts(losses column, given settings) ([]float64, error) {
-	q := question[float64]{column: losses, subject: "loss", flag: "-decimal", names: decimalNames, read: readAmount, flaw: amountFlaw}
+	q := question[float64]{
+		column: losses, subject: "loss", flag: "-decimal", names: decimalNames, read: readSigned,
+		flaw: amountFlaw, ifMissing: "pass over such losses with -skip-unreadable",
+	}
 	live, err := q.survivors(given.decimals)
 	if err != nil {
 		return nil, err
@@ -43,7 +52,7 @@ func readAmounts(losses column, given settings) ([]float64, error) {
 // isPlainCSV reports whether amounts such as 1.234 are what programs write: bare numbers between commas,
 // with either a fixed number of decimals or no trailing zeros. 12.500 beside 950 is neither.
 func isPlainCSV(losses column) bool {
-	dressed := func(cell string) bool { return strings.Trim(cell, "0123456789.") != "" }
+	dressed := func(cell string) bool { return strings.Trim(cell, "-0123456789.") != "" }
 	whole := func(cell string) bool { return !strings.Contains(cell, ".") && cell != "0" }
 	padded := func(cell string) bool { return strings.Contains(cell, ".") && strings.HasSuffix(cell, "0") }
 	return losses.delimiter == ',' && !slices.ContainsFunc(losses.cells, dressed) &&
@@ -54,7 +63,8 @@ func isPlainCSV(losses column) bool {
 func checkCurrency(losses column) error {
 	first, firstRow := "", 0
 	for row, cell := range losses.cells {
-		switch _, unit := cutCurrency(narrow(cell)); {
+		unsigned, _ := cutSign(cell)
+		switch _, unit := cutCurrency(narrow(unsigned)); {
 		case first == "":
 			first, firstRow = unit, row
 		case unit != "" && !strings.EqualFold(unit, first):
@@ -66,18 +76,29 @@ func checkCurrency(losses column) error {
 }
 
 func amountFlaw(cell string) string {
-	const minusSigns = "-−–()"
-	unsigned := strings.Map(func(r rune) rune {
-		if strings.ContainsRune(minusSigns, r) {
-			return -1
-		}
-		return r
-	}, cell)
-	if digit := strings.IndexFunc(cell, unicode.IsDigit); isAmount(trim(unsigned)) &&
-		(strings.ContainsAny(cell[:max(digit, 0)], minusSigns) || strings.HasSuffix(cell, "-")) {
-		return "is negative; net it against the loss that it belongs to, or remove the row"
+	if isPlaceholder(cell) {
+		return "is not a number; fill it in, or pass over such losses with -skip-unreadable"
 	}
-	return "is not a number from 0 to 1e300; write it like 1234.5, or remove the row"
+	return "is not a number up to 1e300; write it like 1234.5, or remove the row"
+}
+
+// isPlaceholder reports whether a cell gives no figure at all. One such as 1.2m is a loss, and often a large one.
+func isPlaceholder(cell string) bool { return !hasDigit(cell) || isMissing(cell) }
+
+func cutSign(cell string) (unsigned string, sign float64) {
+	if strings.ContainsAny(cell, "-−–(") && negative.MatchString(cell) {
+		return trim(negative.ReplaceAllString(cell, "$1$2$3$4$5")), -1
+	}
+	return cell, 1
+}
+
+// readSigned reads a loss or a recovery.
+func readSigned(cell string) readings[float64] {
+	unsigned, sign := cutSign(cell)
+	r := readAmount(unsigned)
+	r.values[decimalPoint] *= sign
+	r.values[decimalComma] *= sign
+	return r
 }
 
 func isAmount(cell string) bool { return readAmount(cell).valid != 0 }
@@ -134,7 +155,7 @@ func isCurrency(unit string) bool {
 		return true
 	}
 	_, err := currency.ParseISO(unit)
-	return err == nil && unit == strings.ToUpper(unit)
+	return err == nil && unit == strings.ToUpper(unit) || inList(newCodes, unit)
 }
 
 // parseNumber reads an unsigned decimal number under one choice of marks.

@@ -14,21 +14,58 @@ type preview struct {
 	columns []int // those that may be chosen
 }
 
-func chooseColumns(header record, rows []record, width int, given settings) (date, loss int, err error) {
+func newPreview(header record, rows []record, width int) preview {
 	p := preview{header: header, rows: rows}
 	for column := range width {
 		p.columns = append(p.columns, column)
 	}
-	if date, err = p.choose("date", given.dateColumn, p.dateCandidates()); err != nil {
-		return 0, 0, err
+	return p
+}
+
+// chooseLosses returns the columns that add up to the loss. A name in the header may itself have a plus sign.
+func (p preview) chooseLosses(given string, date int) ([]int, error) {
+	terms := strings.Split(given, "+")
+	if slices.Contains(terms, "") || slices.ContainsFunc(p.header.cells, func(name string) bool { return sameName(name, given) }) {
+		terms = []string{given}
 	}
-	if loss, err = p.choose("loss", given.lossColumn, p.lossCandidates(date)); err != nil {
-		return 0, 0, err
+	var losses []int
+	for _, term := range terms {
+		loss, err := p.choose("loss", trim(term), p.lossCandidates(date))
+		switch {
+		case err != nil:
+			return nil, err
+		case loss == date:
+			return nil, invalidAt(p.top().line, "column %d cannot hold both the date and the loss; change -date-column or -loss-column", date+1)
+		case slices.Contains(losses, loss):
+			return nil, invalidAt(p.top().line, "-loss-column %q adds %s twice; give each column once", given, p.describe(loss))
+		}
+		losses = append(losses, loss)
 	}
-	if loss == date {
-		return 0, 0, invalidAt(p.top().line, "column %d cannot hold both the date and the loss; change -date-column or -loss-column", date+1)
+	return losses, nil
+}
+
+// otherAmounts returns the columns of money that are not among those used.
+func (p preview) otherAmounts(used []int) []int {
+	return keep(p.columns, func(column int) bool {
+		name := p.header.cell(column)
+		labels := mentions(name, labelWords+dateWords+yearWords) && !mentions(name, lossWords+" limit ")
+		return !slices.Contains(used, column) && !labels && !p.numbersRows(column) && p.holds(column, isAmount)
+	})
+}
+
+// numbersRows reports whether a column is the nameless first one that R and pandas write.
+func (p preview) numbersRows(column int) bool { return column == 0 && p.top().cell(0) == "" }
+
+// describe names columns for a message.
+func (p preview) describe(columns ...int) string {
+	names := make([]string, len(columns))
+	for i, column := range columns {
+		names[i] = fmt.Sprintf("column %d", column+1)
+		if name := p.header.cell(column); name != "" {
+			names[i] += " (" + quote(name) + ")"
+		}
 	}
-	return date, loss, nil
+	return strings.Join(names, " and ")
 }
 
 // top returns the header or, without one, the first row.
@@ -63,24 +100,35 @@ func (p preview) choose(role, given string, candidates []int) (int, error) {
 		options = append(options, fmt.Sprintf("column %d (%s)", column+1, quote(top.cell(column))))
 	}
 	advice := ""
-	if role == "loss" && p.header.cells == nil {
-		advice = ", or put quotes around amounts that have a comma in them"
+	if role == "loss" {
+		advice = fmt.Sprintf(", or add them with -loss-column %d+%d", candidates[0]+1, candidates[1]+1)
+		if p.header.cells == nil {
+			advice += ", or put quotes around amounts that have a comma in them"
+		}
 	}
 	return 0, invalidAt(top.line, "the %s could be %s; choose with -%s-column%s", role, strings.Join(options, " or "), role, advice)
 }
 
 func (p preview) dateCandidates() []int {
+	// Shorter numbers are dates only under a name that says so: too many amounts look like them.
+	isCompactDate := func(cell string) bool { return len(cell) >= len("20060102") && isDate(cell) }
 	return firstNonEmpty(
 		p.named(p.columns, func(name string) bool { return isCalled(name, "date") }),
 		keep(p.columns, func(column int) bool {
 			return p.holds(column, isWrittenDate) || namesDate(p.header.cell(column)) && !p.isText(column)
 		}),
 		p.named(p.columns, namesDate),
-		// Shorter numbers are dates only under a name that says so: too many amounts look like them.
-		keep(p.columns, func(column int) bool {
-			return p.holds(column, func(cell string) bool { return len(cell) >= len("20060102") && isDate(cell) })
-		}),
+		keep(p.columns, func(column int) bool { return p.mostly(column, isCompactDate) }),
+		p.named(p.columns, namesYear),
+		keep(p.columns, func(column int) bool { return p.mostly(column, isFullYear) }),
+		keep(p.columns, func(column int) bool { return p.holds(column, isCompactDate) }),
 	)
+}
+
+// holdsYears takes numbers of two digits for years only where a name or a flag says so: they might be days of the month.
+func (p preview) holdsYears(column int, given bool) bool {
+	short := given || namesYear(p.header.cell(column))
+	return p.mostly(column, func(cell string) bool { return isFullYear(cell) || short && isShortYear(cell) })
 }
 
 // lossCandidates trusts names before cells, so that a damaged column of losses is refused and not passed over for another.
@@ -107,8 +155,7 @@ func (p preview) lossCandidates(date int) []int {
 		return unmarked
 	}
 	return keep(unmarked, func(column int) bool {
-		numbersRows := column == 0 && p.top().cell(0) == "" // as R and pandas do
-		return !numbersRows && (suggests(column, vagueWords) || p.holds(column, isAmount) || p.holds(column, resemblesAmount))
+		return !p.numbersRows(column) && (suggests(column, vagueWords) || p.holds(column, isAmount) || p.holds(column, resemblesAmount))
 	})
 }
 
@@ -129,6 +176,19 @@ func (p preview) named(columns []int, test func(name string) bool) []int {
 // holds reports whether any cell of a column passes the test.
 func (p preview) holds(column int, test func(cell string) bool) bool {
 	return slices.ContainsFunc(p.rows, func(r record) bool { return test(r.cell(column)) })
+}
+
+// mostly reports whether more than half of a column's figures pass the test.
+func (p preview) mostly(column int, test func(cell string) bool) bool {
+	lead := 0
+	for _, r := range p.rows {
+		if cell := r.cell(column); test(cell) {
+			lead++
+		} else if hasDigit(cell) {
+			lead--
+		}
+	}
+	return lead > 0
 }
 
 func keep(columns []int, test func(column int) bool) []int {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/goruin/ruin/internal/fault"
@@ -36,13 +37,17 @@ func (d day) time() time.Time { return time.Unix(int64(d)*secondsPerDay, 0).UTC(
 
 func (d day) String() string { return d.time().Format("2 January 2006") }
 
-func readDates(dates column, given settings) ([]day, error) {
-	calendar := calendar{earliestYear: cmp.Or(given.earliestYear, defaultEarliestYear)}
+// readDates reads a year alone as its first day.
+func readDates(dates column, yearly bool, given settings) ([]day, error) {
+	calendar := calendar{earliestYear: cmp.Or(given.earliestYear, defaultEarliestYear), yearly: yearly}
+	flaw := "is not a day of the calendar; write it like 2024-01-31, or "
+	if yearly {
+		flaw = "is not a year alone, as others are; write it like 2024, or "
+	}
+	const remove = "remove the row if it is a subtotal or a note"
 	q := question[day]{
 		column: dates, subject: "date", flag: "-date-order", names: orderNames, read: calendar.read,
-		flaw: func(string) string {
-			return "is not a day of the calendar; write it like 2024-01-31, or remove the row if it is a total or a note"
-		},
+		flaw: func(string) string { return flaw + remove }, ifMissing: remove,
 	}
 	live, err := q.survivors(given.orders)
 	if err != nil {
@@ -79,19 +84,37 @@ func (c calendar) checkRange(dates column, days []day, live conventions, given s
 }
 
 func isDate(cell string) bool {
-	return calendar{defaultEarliestYear}.read(cell).valid != 0
+	return calendar{earliestYear: defaultEarliestYear}.read(cell).valid != 0
 }
 
 // isWrittenDate reports whether a cell is a date that cannot be taken for a number.
 func isWrittenDate(cell string) bool { return isDate(cell) && !isAmount(cell) }
 
+// yearAlone reads a year, or returns the zero datePart. A program may have written 2005 as 2005.0, and 05 as 5.
+func yearAlone(cell string) datePart {
+	digits := strings.TrimSuffix(cell, ".0")
+	year, err := strconv.ParseUint(digits, 10, 16)
+	if err != nil {
+		return datePart{}
+	}
+	return datePart{int(year), max(len(digits), 2)}
+}
+
+func isShortYear(cell string) bool { return yearAlone(cell).digits == 2 }
+
+func isFullYear(cell string) bool {
+	year := yearAlone(cell)
+	return year.digits == 4 && minCompactYear <= year.value && year.value <= maxCompactYear
+}
+
 // A calendar turns the parts of a date into a day.
 type calendar struct {
-	earliestYear int // of the hundred that two-digit years fall in
+	earliestYear int  // of the hundred that two-digit years fall in
+	yearly       bool // dates are years alone
 }
 
 func (c calendar) hasShortYear(cell string, order int) bool {
-	return c.read(cell).values[order] != calendar{c.earliestYear + 100}.read(cell).values[order]
+	return c.read(cell).values[order] != calendar{c.earliestYear + 100, c.yearly}.read(cell).values[order]
 }
 
 func (c calendar) read(cell string) (r readings[day]) {
@@ -99,6 +122,9 @@ func (c calendar) read(cell string) (r readings[day]) {
 		return r
 	}
 	cell = narrow(cell)
+	if c.yearly {
+		return c.readPlain(yearAlone(cell), datePart{1, 1}, datePart{1, 1})
+	}
 	if digits, rest := cutDigits(cell); len(digits) > 4 {
 		return c.readNumber(digits, rest)
 	}

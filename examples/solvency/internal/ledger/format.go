@@ -16,21 +16,24 @@ type Format struct {
 	Encoding     string // a name such as windows-1251, shift_jis or utf-16le; a byte-order mark overrides it
 	Delimiter    string // one punctuation mark, or comma, semicolon, tab or space
 	DateColumn   string // a name in the header, or a number from 1
-	LossColumn   string // a name in the header, or a number from 1
+	LossColumn   string // a name in the header, or a number from 1; or several, joined by +
 	DateOrder    string // dmy, mdy, ymd, or serial for a spreadsheet's day numbers
 	Decimal      string // point or comma, by name or as the mark
 	EarliestYear int    // two-digit years fall in the hundred years that start here
+
+	SkipUnreadable bool // pass over losses that give no figure, such as TBD
 }
 
 // RegisterFlags defines a flag for each field, under the names that the errors of Read mention.
 func (f *Format) RegisterFlags(fs *flag.FlagSet) {
 	fs.StringVar(&f.Encoding, "encoding", f.Encoding, "the file's `encoding`, such as windows-1251 or shift_jis (detected if not given)")
 	fs.StringVar(&f.Delimiter, "delimiter", f.Delimiter, "the `mark` between fields: comma, semicolon, tab, space or the mark itself (detected if not given)")
-	fs.StringVar(&f.DateColumn, "date-column", f.DateColumn, "the `column` of dates, by name or by number from 1 (detected if not given)")
-	fs.StringVar(&f.LossColumn, "loss-column", f.LossColumn, "the `column` of losses, by name or by number from 1 (detected if not given)")
+	fs.StringVar(&f.DateColumn, "date-column", f.DateColumn, "the `column` of dates or years, by name or by number from 1 (detected if not given)")
+	fs.StringVar(&f.LossColumn, "loss-column", f.LossColumn, "the `column` of losses, by name or by number from 1, or a sum such as Paid+Outstanding (detected if not given)")
 	fs.StringVar(&f.DateOrder, "date-order", f.DateOrder, "the `order` within dates: dmy, mdy, ymd, or serial for a spreadsheet's day numbers (detected if not given)")
 	fs.StringVar(&f.Decimal, "decimal", f.Decimal, "the decimal `mark`: point or comma (detected if not given)")
 	fs.IntVar(&f.EarliestYear, "earliest-year", f.EarliestYear, "the first `year` of the hundred that two-digit years fall in (1950 if not given)")
+	fs.BoolVar(&f.SkipUnreadable, "skip-unreadable", f.SkipUnreadable, "pass over losses that give no figure, such as -, TBD or an empty cell, and count them")
 }
 
 // Validate reports the first field that Read would refuse whatever the file.
@@ -46,13 +49,15 @@ type settings struct {
 	dateColumn, lossColumn string
 	orders, decimals       conventions // those that the flags allow
 	earliestYear           int
+	skipUnreadable         bool
 }
 
 func (f Format) parse() (settings, error) {
 	given := settings{
-		dateColumn:   trim(f.DateColumn),
-		lossColumn:   trim(f.LossColumn),
-		earliestYear: f.EarliestYear,
+		dateColumn:     trim(f.DateColumn),
+		lossColumn:     trim(f.LossColumn),
+		earliestYear:   f.EarliestYear,
+		skipUnreadable: f.SkipUnreadable,
 	}
 	if year := f.EarliestYear; year != 0 && (year < minYear || year > maxYear-99) {
 		return given, fault.Invalidf("-earliest-year is %d; use a year from %d to %d", year, minYear, maxYear-99)

@@ -3,6 +3,7 @@ package ledger
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/goruin/ruin/internal/fault"
@@ -13,10 +14,11 @@ const sampleSize = 500
 
 // A layout says where a file keeps its dates and losses.
 type layout struct {
-	header     record // without cells if there is none
-	firstLine  int    // of the data
-	width      int    // the number of fields in a row
-	date, loss int    // columns, from 0
+	preview
+	date   int   // a column, from 0
+	losses []int // the columns to add
+	yearly bool  // dates are years alone
+	notes
 }
 
 // newScanner starts below a line such as "sep=;", and takes the delimiter from the flag, that line or the data.
@@ -94,14 +96,36 @@ func findLayout(start scanner, given settings) (layout, error) {
 		last := records[len(records)-1]
 		return layout{}, invalidAt(last.line, "no row with a date and a loss follows %s; add the losses below the header", quote(last.text))
 	}
-	found := layout{header: header, firstLine: rows[0].line, width: len(header.cells)}
+	width := len(header.cells)
 	if header.cells == nil {
-		found.width = narrowest(rows)
+		width = narrowest(rows)
 	}
-	if found.date, found.loss, err = chooseColumns(header, rows, found.width, given); err != nil {
+	found := layout{preview: newPreview(header, rows, width)}
+	if found.date, err = found.choose("date", given.dateColumn, found.dateCandidates()); err != nil {
 		return layout{}, err
 	}
+	if found.losses, err = found.chooseLosses(given.lossColumn, found.date); err != nil {
+		return layout{}, err
+	}
+	found.yearly = found.holdsYears(found.date, given.dateColumn != "")
+	found.review(given)
 	return found, found.checkTitles(titles, given)
+}
+
+// review passes over a row of units, and notes the choices that may be wrong.
+func (l *layout) review(given settings) {
+	if name := l.header.cell(l.date); l.header.cells != nil && !sameName(name, given.dateColumn) &&
+		(!namesDate(name) && !namesYear(name) || mentions(name, missingValues+"no pending ")) {
+		l.notef("line %d, %s, is taken as the header; if it is a loss, give it a date and an amount", l.header.line, quote(l.header.text))
+	}
+	if first := l.rows[0]; l.header.cells != nil && len(l.rows) > 1 && !hasDigit(first.cell(l.date)) && isUnit(first.cell(l.losses[0])) {
+		l.notef("line %d, %s, is skipped as a row of units", first.line, quote(first.text))
+		l.rows = l.rows[1:]
+	}
+	if others := l.otherAmounts(append([]int{l.date}, l.losses...)); len(others) > 0 {
+		sum := cmp.Or(given.lossColumn, strconv.Itoa(l.losses[0]+1))
+		l.notef("the amounts in %s are left out; to add a column to the loss, use -loss-column %q", l.describe(others...), sum+"+"+strconv.Itoa(others[0]+1))
+	}
 }
 
 // divide separates titles, header and data. When in doubt it calls a record data, which is then read or refused.
@@ -144,13 +168,13 @@ func narrowest(rows []record) int {
 // checkTitles refuses to pass over a row that may be data, or a header whose place a row of data has taken.
 func (l layout) checkTitles(titles []record, given settings) error {
 	for _, r := range titles {
-		date, loss := r.cell(l.date), r.cell(l.loss)
+		date, loss := r.cell(l.date), r.cell(l.losses[0])
 		if hasDigit(date) && isAmount(loss) || isWrittenDate(date) && (hasDigit(loss) || isMissing(loss)) ||
 			startsWithDigit(r.cells[0]) && isRow(r.cells) {
 			return invalidAt(r.line, "%s looks like a loss, but is above the header on line %d; move it below the header or remove it",
 				quote(r.text), l.header.line)
 		}
-		if r.line+1 == l.header.line && len(r.cells) == l.width && date != "" && loss != "" &&
+		if r.line+1 == l.header.line && len(r.cells) == len(l.columns) && date != "" && loss != "" &&
 			headerScore(r.cells, given) == headerScore(l.header.cells, given) {
 			return invalidAt(l.header.line, "%s is either the header or a row that cannot be read; remove it or the line above, or give the header's names with -date-column and -loss-column",
 				quote(l.header.text))

@@ -1,9 +1,11 @@
-// Package ledger reads a CSV file of dated losses, as people and spreadsheets save it, and totals it by day.
+// Package ledger reads a CSV file of dated losses, as people and spreadsheets save it, and totals it by day,
+// or by year if the dates are years alone.
 //
-// It detects the encoding, the delimiter, the header and the two columns, and lets the whole of each column
+// It detects the encoding, the delimiter, the header and the columns, and lets the whole of each column
 // settle the order of day and month and the decimal mark. Where the file leaves a choice that changes the result,
-// the error names the flag that makes it. Only empty rows, the header and the titles above it are passed over:
-// any other row is counted, or is an error that names its line.
+// the error names the flag that makes it. Only empty rows, the header and the titles above it are passed over in silence.
+// A row of units under the header, a last row that totals the others, and what -skip-unreadable skips each leave a note.
+// Any other row is counted, or is an error that names its line. A negative amount is a recovery, netted within its period.
 //
 // Four conventions are taken without asking:
 //   - A time of day and its zone are ignored: the day is the one written.
@@ -13,8 +15,8 @@
 package ledger
 
 import (
+	"fmt"
 	"io"
-	"slices"
 	"time"
 
 	"github.com/goruin/ruin/internal/fault"
@@ -28,12 +30,20 @@ const (
 	MaxDays    = 100_000 // from the first date to the last: 273 years
 )
 
-// A Ledger holds losses totalled by day.
+// A Ledger holds losses by period.
 type Ledger struct {
-	First, Last time.Time // the earliest and latest dates, at midnight UTC
-	Rows        int       // the number of losses
-	Daily       []float64 // a total for each day from First to Last; the same bits in any order of rows
+	Yearly      bool        // a period is a year, not a day
+	First, Last time.Time   // the starts of the earliest and latest periods, in UTC
+	Rows        int         // the number of losses and recoveries
+	Amounts     [][]float64 // those of each period from First to Last, in ascending order
+	Totals      []float64   // their sums, none negative; the same bits in any order of rows
+	Columns     string      // which were read, in words
+	Notes       []string    // what was passed over, netted or assumed
 }
+
+type notes []string
+
+func (n *notes) notef(format string, args ...any) { *n = append(*n, fmt.Sprintf(format, args...)) }
 
 // Read reads a file of dated losses. A fault in the file or the format matches fault.ErrInvalid.
 func Read(r io.Reader, f Format) (Ledger, error) {
@@ -45,44 +55,37 @@ func Read(r io.Reader, f Format) (Ledger, error) {
 	if err != nil {
 		return Ledger{}, err
 	}
-	dates, losses, err := readColumns(text, given)
+	s := newScanner(text, given.delimiter)
+	found, err := findLayout(s, given)
 	if err != nil {
 		return Ledger{}, err
 	}
-	dates.guessedEncoding, losses.guessedEncoding = guessed, guessed
-	days, err := readDates(dates, given)
+	dates := column{text: text, delimiter: s.delimiter, guessedEncoding: guessed}
+	losses := dates
+	if err := found.readColumns(s, &dates, &losses, given); err != nil {
+		return Ledger{}, err
+	}
+	rows := len(dates.cells)
+	if endsInTotal(dates.cells) {
+		rows--
+	}
+	dated := dates
+	dated.keep(rows)
+	days, err := readDates(dated, found.yearly, given)
 	if err != nil {
 		return Ledger{}, err
 	}
-	amounts, err := readAmounts(losses, given)
+	cells, err := readAmounts(losses, given)
 	if err != nil {
 		return Ledger{}, err
 	}
-	return total(days, amounts), nil
-}
-
-// total adds each day's amounts from the smallest up, so that the order of rows cannot change the rounding.
-func total(days []day, amounts []float64) Ledger {
-	first, last := slices.Min(days), slices.Max(days)
-	counts := make([]int, last-first+1)
-	for _, d := range days {
-		counts[d-first]++
-	}
-	byDay, free := make([][]float64, len(counts)), make([]float64, len(amounts))
-	for i, count := range counts {
-		byDay[i], free = free[:0:count], free[count:]
-	}
-	for i, d := range days {
-		byDay[d-first] = append(byDay[d-first], amounts[i])
-	}
-	daily := make([]float64, len(byDay))
-	for i, losses := range byDay {
-		slices.Sort(losses)
-		for _, loss := range losses {
-			daily[i] += loss
+	amounts := addColumns(cells, len(found.losses))
+	if rows < len(amounts) {
+		if err := found.checkTotal(dates, amounts); err != nil {
+			return Ledger{}, err
 		}
 	}
-	return Ledger{First: first.time(), Last: last.time(), Rows: len(days), Daily: daily}
+	return found.total(dates, days, amounts[:rows])
 }
 
 // invalidAt reports a fault on a physical line of the file, counted from 1.

@@ -13,12 +13,15 @@ const (
 	dateWords = " date dates day datetime timestamp datum dato fecha data дата 日付 日期 날짜 "
 	lossWords = " loss losses amount amounts paid payment cost incurred severity " +
 		"betrag schadenhöhe montant importe importo bedrag beløb beløp belopp kwota сумма 金額 金额 금액 "
+	yearWords = " year yr ay uwy jahr année annee año ano anno jaar år rok год 年 年度 "
+	// labelWords mark a column whose numbers are not money.
+	labelWords = " id no nr num number ref reference code index row count policy year month week date time ratio rate type cause description "
 	// otherWords mark a column that is not the loss, even if it is numeric or mentions one.
-	otherWords = " id no nr num number ref reference code index row count policy year month week date time " +
-		"ratio rate type cause description insured premium deductible limit cumulative "
+	otherWords = labelWords + "insured premium deductible limit cumulative "
 	// vagueWords may name the loss or something else: they cast doubt on another column, but settle nothing.
 	vagueWords    = " claim claims value total size damage "
 	textWords     = " note notes comment comments remark remarks description cause text memo name "
+	scaleWords    = " thousand thousands million millions mio mn "
 	missingValues = " n/a na nan null none nil inf infinity unknown missing - ? "
 )
 
@@ -56,6 +59,8 @@ func isCalled(name, word string) bool {
 
 func namesDate(name string) bool { return mentions(name, dateWords) }
 
+func namesYear(name string) bool { return mentions(name, yearWords) && !hasDigit(name) }
+
 func namesLoss(name string) bool { return mentions(name, lossWords) && !mentions(name, otherWords) }
 
 func namesCurrency(name string) bool {
@@ -67,6 +72,19 @@ func namesCurrency(name string) bool {
 func sameName(name, given string) bool {
 	name = strings.ReplaceAll(name, `""`, `"`)
 	return given != "" && strings.EqualFold(norm.NFC.String(name), norm.NFC.String(given))
+}
+
+// namesLoss reports whether -loss-column gives this name, alone or in a sum.
+func (s settings) namesLoss(name string) bool {
+	return sameName(name, s.lossColumn) ||
+		slices.ContainsFunc(strings.Split(s.lossColumn, "+"), func(term string) bool { return sameName(name, trim(term)) })
+}
+
+// isUnit reports whether a cell is a unit of money, such as EUR, $000, k€ or (millions).
+func isUnit(cell string) bool {
+	terms := strings.FieldsFunc(cell, func(r rune) bool { return !unicode.IsLetter(r) })
+	return !hasDigit(strings.ReplaceAll(cell, "000", "")) && (strings.Contains(cell, "000") || mentions(cell, scaleWords) ||
+		slices.ContainsFunc(terms, isCurrency) || strings.ContainsFunc(cell, func(r rune) bool { return unicode.Is(unicode.Sc, r) }))
 }
 
 // How well a cell names a column. A header's score is the sum for its two columns, plus namesBoth if it names both.
@@ -91,9 +109,9 @@ func headerScore(cells []string, given settings) int {
 		case isAmount(cell):
 		case sameName(cell, given.dateColumn), isCalled(cell, "date"):
 			date = namesExactly
-		case sameName(cell, given.lossColumn), isCalled(cell, "loss"):
+		case given.namesLoss(cell), isCalled(cell, "loss"):
 			loss = namesExactly
-		case namesDate(cell):
+		case namesDate(cell), namesYear(cell):
 			date = max(date, namesLoosely)
 		case namesLoss(cell):
 			loss = max(loss, namesLoosely)

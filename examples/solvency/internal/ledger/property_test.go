@@ -135,7 +135,7 @@ func tally(start time.Time, entries []entry) Ledger {
 	}
 	l := Ledger{First: start.AddDate(0, 0, first), Last: start.AddDate(0, 0, last), Rows: len(entries)}
 	for offset := first; offset <= last; offset++ {
-		l.Daily = append(l.Daily, byOffset[offset])
+		l.Totals = append(l.Totals, byOffset[offset])
 	}
 	return l
 }
@@ -147,8 +147,8 @@ func TestOrderOfRowsChangesNoBit(t *testing.T) {
 		}), 1, 30).Draw(t, "rows")
 		want, wantErr := Read(strings.NewReader(strings.Join(rows, "")), Format{})
 		got, err := Read(strings.NewReader(strings.Join(rapid.Permutation(rows).Draw(t, "shuffled"), "")), Format{})
-		if err != nil || wantErr != nil || !slices.Equal(got.Daily, want.Daily) {
-			t.Fatalf("got %v, %v; want %v, %v", got.Daily, err, want.Daily, wantErr)
+		if err != nil || wantErr != nil || !slices.Equal(got.Totals, want.Totals) {
+			t.Fatalf("got %v, %v; want %v, %v", got.Totals, err, want.Totals, wantErr)
 		}
 	})
 }
@@ -182,10 +182,14 @@ func FuzzRead(f *testing.F) {
 			}
 			return
 		}
-		if got.Rows < 1 || len(got.Daily) > MaxDays || !got.First.AddDate(0, 0, len(got.Daily)-1).Equal(got.Last) {
-			t.Fatalf("%d rows and %d days from %v to %v", got.Rows, len(got.Daily), got.First, got.Last)
+		last := got.First.AddDate(0, 0, len(got.Totals)-1)
+		if got.Yearly {
+			last = got.First.AddDate(len(got.Totals)-1, 0, 0)
 		}
-		if err := fault.Each("Daily", got.Daily, fault.NonNegative); err != nil {
+		if got.Rows < 1 || len(got.Totals) > MaxDays || !last.Equal(got.Last) {
+			t.Fatalf("%d rows and %d days from %v to %v", got.Rows, len(got.Totals), got.First, got.Last)
+		}
+		if err := fault.Each("Totals", got.Totals, fault.NonNegative); err != nil {
 			t.Fatal(err)
 		}
 	})

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -29,7 +30,7 @@ func read(t *testing.T, file, flags string) (Ledger, error) {
 }
 
 func summary(l Ledger) string {
-	return fmt.Sprint(l.First.Format(time.RFC3339), " ", l.Last.Format(time.RFC3339), " ", l.Rows, " ", l.Daily)
+	return fmt.Sprint(l.First.Format(time.RFC3339), " ", l.Last.Format(time.RFC3339), " ", l.Rows, " ", l.Totals)
 }
 
 func encode(e encoding.Encoding, text string) string {
@@ -103,6 +104,8 @@ var sameAsClean = []struct{ name, file, flags string }{
 	{"notes", fill("date,note,loss\n", "D,\"a, \"\"b\"\"\nc\",L\n"), ""},
 	{"inch marks", fill("date,note,loss\n", "D,12\" pipe,L\n"), ""},
 	{"short rows", "date,loss,note\n2024-01-30,1234.5\n2024-02-02,2.25,fire\n2024-02-02,7\n", ""},
+	{"new currency", withLosses("VES 1234.5", "2.25 VES", "7"), ""},
+	{"plus in a name", fill("date,Paid,Paid+Fees\n", "D,1,L\n"), "-loss-column paid+fees"},
 	{"decimal comma", withLosses("1234,5", "2,25", "7"), ""},
 	{"thousands comma", withLosses("$1,234.50", "$2.25", "$ 7"), ""},
 	{"thousands point", withLosses("kr. 1.234,50", "2,25 kr.", "kr 7,-"), ""},
@@ -139,6 +142,50 @@ func TestReadsAsTheCleanFile(t *testing.T) {
 	}
 }
 
+// Each file has the clean file's totals, and the one note that it should.
+func TestNotes(t *testing.T) {
+	const split = "Claim no,Date,Paid,Outstanding\n1,2024-01-30,1000.5,234\n2,2024-02-02,9.25,0\n"
+	for _, c := range []struct{ file, flags, want string }{
+		{clean, "", ""},
+		{split, "-loss-column paid+4", ""},
+		{split + "Total,,1009.75,234\n", "-loss-column Paid+Outstanding", "line 4, \"Total,,1009.75,234\", is skipped as the total"},
+		{split + "3,2024-02-02,0,-\n4,,TBD,\n", "-loss-column 3+4 -skip-unreadable", "3 of 8 amounts, the first on line 4"},
+		{fill("Claim no,Date,Paid,Outstanding\n", "1,D,L,0.5\n"), "", `column 4 ("Outstanding") are left out; to add a column to the loss, use -loss-column "3+4"`},
+		{clean + "Total 2024,\"1,243.75\"\n", "", "line 5"},
+		{clean + "\n,1243.75\n", "", "line 6"},
+		{"date,loss\nyyyy-mm-dd,DKK\n" + cleanRows, "", "line 2, \"yyyy-mm-dd,DKK\", is skipped as a row of units"},
+		{"date,loss\n,($000)\n" + cleanRows, "", "row of units"},
+		{clean + "2024-01-30,-4\n2024-01-30,($1.5)\n2024-01-30,5e-1-\n2024-01-30,6\n", "", "(3 of 7) are netted"},
+		{clean + "2024-01-31,0.3\n2024-01-31,-0.1\n2024-01-31,-0.2\n", "", "netted"},
+		{clean + "2024-03-01,-\n2024-03-01,#DIV/0!\n2024-03-01,\n", "-skip-unreadable", `3 of 6 amounts, the first on line 5 ("-")`},
+		{"pending,tbd\n" + cleanRows, "", "line 1, \"pending,tbd\", is taken as the header"},
+		{"no date,water loss\n" + cleanRows, "", "is taken as the header"},
+		{fill("date,loss,policy\n", "D,L,123\n"), "", "line 4, \"2024-02-02,7,123\", the comma after column 2"},
+	} {
+		got, err := read(t, c.file, c.flags)
+		if err != nil || !slices.Equal(got.Totals, []float64{1234.5, 0, 0, 9.25}) ||
+			len(got.Notes) != min(len(c.want), 1) || !strings.Contains(strings.Join(got.Notes, ""), c.want) {
+			t.Errorf("%q %s: got %v, %q, %v; want the note %q", c.file, c.flags, got.Totals, got.Notes, err, c.want)
+		}
+	}
+}
+
+func TestYears(t *testing.T) {
+	const want = "1999-01-01T00:00:00Z 2001-01-01T00:00:00Z 3 [1.201202e+07 0 9]"
+	for file, flags := range map[string]string{
+		"year,size\n1999,12012020\n2001,2\n2001,7\n":                                      "",
+		"year,size\n(year),(EUR)\n99,12012020\n01,2\n1,7\nTotal,12012029\n":               "",
+		"ClaimNum,Year,Claim\n19990101,1999,12012020\n20010001,2001,2\n20010002,2001,7\n": "",
+		"Fires\nVuosi;Vahinko\n1999.0;12012020\n2001.0;2,5\n2001.0;6,5\n":                 "",
+		"1999,12012020\n2001,2\n2001,7\n":                                                 "",
+		"99,12012020\n01,2\n01,7\n":                                                       "-date-column 1",
+	} {
+		if got, err := read(t, file, flags); err != nil || !got.Yearly || summary(got) != want {
+			t.Errorf("%q: got %s, %v; want %s", file, summary(got), err, want)
+		}
+	}
+}
+
 func TestSingleLoss(t *testing.T) {
 	for _, c := range []struct {
 		file, flags, date string
@@ -170,14 +217,14 @@ func TestSingleLoss(t *testing.T) {
 func TestEvidenceBeyondTheSample(t *testing.T) {
 	file := strings.Repeat("01/02/2024;1.500\n", 2*sampleSize) + "01/13/2024;0,5\n"
 	got, err := read(t, file, "")
-	if err != nil || len(got.Daily) != 12 || got.Daily[0] != 2*sampleSize*1500 || got.Daily[11] != 0.5 {
+	if err != nil || len(got.Totals) != 12 || got.Totals[0] != 2*sampleSize*1500 || got.Totals[11] != 0.5 {
 		t.Errorf("got %s, %v", summary(got), err)
 	}
 }
 
 func TestSmallLossesAreAddedFirst(t *testing.T) {
 	got, err := read(t, "2024-01-01,1e16\n2024-01-01,1\n2024-01-01,1\n", "")
-	if err != nil || got.Daily[0] != 1e16+2 {
+	if err != nil || got.Totals[0] != 1e16+2 {
 		t.Errorf("got %s, %v; want 1e16 + 2", summary(got), err)
 	}
 }

@@ -28,35 +28,63 @@ func (c column) source(row int) string {
 	return line
 }
 
-// readColumns returns the dates and losses of a file, as written. There is at least one row.
-func readColumns(text string, given settings) (dates, losses column, err error) {
-	s := newScanner(text, given.delimiter)
-	found, err := findLayout(s, given)
-	if err != nil {
-		return dates, losses, err
+func (c *column) add(cell string, line int) {
+	c.cells, c.lines = append(c.cells, cell), append(c.lines, int32(line))
+}
+
+// keep drops all but the first n cells.
+func (c *column) keep(n int) { c.cells, c.lines = c.cells[:n], c.lines[:n] }
+
+// readColumns collects the dates and losses as written, with a cell in losses for each column to add. There is at least one row.
+func (l *layout) readColumns(s scanner, dates, losses *column, given settings) error {
+	fields := make([]alignment, len(l.losses))
+	for i, loss := range l.losses {
+		fields[i] = l.newAlignment(loss, s.delimiter, given)
 	}
-	capacity := min(countLines(text), len(text)/len("45000,1\n"))
-	dates = column{text: text, delimiter: s.delimiter, cells: make([]string, 0, capacity)}
-	losses = column{text: text, delimiter: s.delimiter, cells: make([]string, 0, capacity)}
-	lines := make([]int32, 0, capacity)
-	fields := alignment{layout: found, delimiter: s.delimiter, lossGiven: given.lossColumn != ""}
-	afterLoss := found.header.cell(found.loss + 1)
-	fields.oddFields = afterLoss == "" || mentions(afterLoss, textWords)
-	unit := unitColumn{column: slices.IndexFunc(found.header.cells, namesCurrency)}
+	unit := unitColumn{column: slices.IndexFunc(l.header.cells, namesCurrency)}
+	var skipped column
+	cells := 0
 	for s.scan() {
 		row := s.record
-		if row.line < found.firstLine {
+		if row.line < l.rows[0].line {
 			continue
 		}
-		if err := fault.First(fields.check(row), unit.check(row)); err != nil {
-			return dates, losses, err
+		for i := range fields {
+			if err := fault.First(fields[i].check(row), unit.check(row)); err != nil {
+				return err
+			}
 		}
-		dates.cells = append(dates.cells, row.cell(found.date))
-		losses.cells = append(losses.cells, row.cell(found.loss))
-		lines = append(lines, int32(row.line))
+		cells += len(l.losses)
+		figures := 0
+		for _, loss := range l.losses {
+			if cell := row.cell(loss); given.skipUnreadable && isPlaceholder(cell) {
+				skipped.add(cell, row.line)
+				losses.add("0", row.line)
+			} else {
+				losses.add(cell, row.line)
+				figures++
+			}
+		}
+		if figures > 0 {
+			dates.add(row.cell(l.date), row.line)
+		} else {
+			losses.keep(len(dates.cells) * len(l.losses))
+		}
 	}
-	dates.lines, losses.lines = lines, lines
-	return dates, losses, s.err
+	if s.err == nil && len(dates.cells) == 0 {
+		return invalidAt(l.rows[0].line, "no row has a figure in %s; name the column of losses with -loss-column", l.describe(l.losses...))
+	}
+	for _, a := range fields {
+		if a.split.line != 0 {
+			l.notef("on line %d, %s, the comma after column %d is taken to end the loss; if it is part of the amount, put quotes around that",
+				a.split.line, quote(a.split.text), a.loss+1)
+		}
+	}
+	if n := len(skipped.cells); n > 0 {
+		l.notef("-skip-unreadable passed over %d of %d amounts, the first on line %d (%s); ruin is understated if they hide losses",
+			n, cells, skipped.line(0), quote(skipped.cells[0]))
+	}
+	return s.err
 }
 
 // A unitColumn watches the column of currencies, if there is one: losses in two of them cannot be added.
@@ -83,15 +111,23 @@ func (u *unitColumn) check(row record) error {
 // An alignment watches for a delimiter without quotes, which splits a field and shifts those after it.
 // Such a row need not be too wide: it may leave out an empty field at its end.
 type alignment struct {
-	layout
-	delimiter byte
-	lossGiven bool
+	width, date, loss int
+	delimiter         byte
+	lossGiven         bool
 
 	firstWidth int
 	ragged     bool   // rows differ in width
 	oddFields  bool   // a row is not as wide as the header, or the column after the loss is not one for numbers
 	padded     record // the first row that has empty fields past the header
 	split      record // the first row whose loss may run on into the next field
+}
+
+func (l *layout) newAlignment(loss int, delimiter byte, given settings) alignment {
+	next := l.header.cell(loss + 1)
+	return alignment{
+		width: len(l.columns), date: l.date, loss: loss, delimiter: delimiter,
+		lossGiven: given.lossColumn != "", oddFields: next == "" || mentions(next, textWords),
+	}
 }
 
 // check takes the next row. Its error may concern an earlier row that this one casts doubt on.
@@ -125,7 +161,7 @@ func (a *alignment) tooWide(row record) error {
 
 func (a *alignment) checkSplitLoss(row record) error {
 	loss, next := row.cell(a.loss), row.cell(a.loss+1)
-	if a.split.line == 0 && startsWithDigit(next) && strings.Contains(row.text, loss+","+next) && isAmount(loss+","+next) {
+	if a.split.line == 0 && startsWithDigit(next) && strings.Contains(row.text, loss+","+next) && readSigned(loss+","+next).valid != 0 {
 		if digits, _ := cutDigits(next); len(digits) <= 3 && !strings.Contains(loss, ".") {
 			a.split = row
 		}

@@ -30,7 +30,7 @@ func allEmpty(cells []string) bool {
 func isRow(cells []string) bool {
 	var dates, amounts, either int
 	for _, cell := range cells {
-		date, amount := isDate(cell), isAmount(cell)
+		date, amount := isDate(cell) || isFullYear(cell), isAmount(cell)
 		if date {
 			dates++
 		}

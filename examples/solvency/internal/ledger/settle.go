@@ -47,6 +47,8 @@ type question[T comparable] struct {
 	names   []string // the flag's value for each convention
 	read    func(cell string) readings[T]
 	flaw    func(cell string) string // why no convention reads a cell, and the remedy
+
+	ifMissing string // the remedy for an empty cell
 }
 
 // survivors returns those of the allowed conventions that read every cell.
@@ -103,8 +105,7 @@ func (q question[T]) ambiguous(row int, r readings[T], live conventions) error {
 func (q question[T]) unreadable(row int) error {
 	cell := q.cells[row]
 	if cell == "" {
-		return invalidAt(q.line(row), "the %s is missing from %s; fill it in, or remove the row if it is a total or a note",
-			q.subject, quote(q.source(row)))
+		return invalidAt(q.line(row), "the %s is missing from %s; fill it in, or %s", q.subject, quote(q.source(row)), q.ifMissing)
 	}
 	advice := ""
 	if q.guessedEncoding && !isASCII(cell) {
