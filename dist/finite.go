@@ -34,15 +34,13 @@ func (f Finite) form(*nesting) (*law.Law, error) {
 // Empirical returns the law that takes each value of the sample with equal probability.
 // It copies the sample. An empty sample or a bad value is reported when the law is used.
 func Empirical(sample []float64) Law {
-	var form *law.Law
-	err := checkValues("Empirical sample", sample)
-	if err == nil {
-		sorted := slices.Clone(sample)
-		slices.Sort(sorted) // several times as quick as the stable sort of atoms
-		form = law.Table(sorted, slices.Repeat([]float64{1}, len(sample)))
-		err = representable(Finite{}, form)
+	if err := checkValues("Empirical sample", sample); err != nil {
+		return &prepared{err: err}
 	}
-	return &prepared{flat: form, err: err}
+	sorted := slices.Clone(sample)
+	slices.Sort(sorted) // several times as quick as the stable sort of atoms
+	form := law.Table(sorted, slices.Repeat([]float64{1}, len(sample)))
+	return &prepared{flat: form, err: representable(Finite{}, form), recipe: law.Empirical{Sample: sorted}}
 }
 
 func checkValues(field string, values []float64) error {

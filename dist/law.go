@@ -102,39 +102,3 @@ func flatten(l Law) (*law.Law, error) {
 	}
 	return new(nesting).enter("the law", l)
 }
-
-// A prepared law has been flattened once and for all, or will be by later on its first use.
-type prepared struct {
-	flat  *law.Law
-	err   error
-	later func() (*law.Law, error)
-}
-
-func (p *prepared) form(*nesting) (*law.Law, error) { return p.Form() }
-
-// Form implements law.Holder.
-func (p *prepared) Form() (*law.Law, error) {
-	if p.later != nil {
-		return p.later()
-	}
-	return p.flat, p.err
-}
-
-// Derive lets package model transform a law by its form, for which this package has no public type.
-func (p *prepared) Derive(transform func(*law.Law) *law.Law) Law {
-	form, err := p.Form()
-	if err == nil {
-		form = transform(form)
-	}
-	return &prepared{flat: form, err: err}
-}
-
-// Prepare checks a law once, and returns an equal law that shares no memory with it.
-// Use it before calling the methods of a large [Finite], [PhaseType] or [CompoundPoisson] many times.
-func Prepare(l Law) (Law, error) {
-	form, err := flatten(l)
-	if err != nil {
-		return nil, err
-	}
-	return &prepared{flat: form}, nil
-}

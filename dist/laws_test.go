@@ -32,7 +32,7 @@ func TestEveryLawIsListed(t *testing.T) {
 		listed[reflect.TypeOf(law).Name()] = true
 	}
 	generated, documented := testkit.Must(os.ReadFile("methods.go")), string(testkit.Must(os.ReadFile("../docs/models.md")))
-	laws := regexp.MustCompile(`func \(l (\w+)\) Validate`).FindAllStringSubmatch(string(generated), -1)
+	laws := regexp.MustCompile(`func \(l ([A-Z]\w*)\) Validate`).FindAllStringSubmatch(string(generated), -1)
 	if len(laws) == 0 {
 		t.Fatal("found no laws in methods.go")
 	}

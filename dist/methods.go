@@ -831,42 +831,6 @@ func (l Finite) MGFLimit() (float64, error) { return mgfLimit(l) }
 func (l Finite) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
-func (l *prepared) Validate() error { return validate(l) }
-
-// Mean returns E[X], which may be +Inf.
-func (l *prepared) Mean() (float64, error) { return mean(l) }
-
-// Variance returns Var[X], which may be +Inf.
-func (l *prepared) Variance() (float64, error) { return variance(l) }
-
-// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
-func (l *prepared) Skewness() (float64, error) { return skewness(l) }
-
-// CDF returns P(X ≤ x).
-func (l *prepared) CDF(x float64) (float64, error) { return cdf(l, x) }
-
-// Survival returns P(X > x).
-func (l *prepared) Survival(x float64) (float64, error) { return survival(l, x) }
-
-// Quantile returns the least x with P(X ≤ x) ≥ p.
-func (l *prepared) Quantile(p float64) (float64, error) { return quantile(l, p) }
-
-// LimitedMean returns E[min(X, limit)].
-func (l *prepared) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
-
-// StopLoss returns E[max(X − retention, 0)].
-func (l *prepared) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
-
-// MGF returns E[exp(tX)], which is +Inf outside its domain.
-func (l *prepared) MGF(t float64) (float64, error) { return mgf(l, t) }
-
-// MGFLimit returns the upper end of the domain of MGF.
-func (l *prepared) MGFLimit() (float64, error) { return mgfLimit(l) }
-
-// Sample returns n independent draws, fixed by the seed.
-func (l *prepared) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
-
-// Validate reports the first field that is out of range.
 func (l Net) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
@@ -973,3 +937,75 @@ func (l PhaseType) MGFLimit() (float64, error) { return mgfLimit(l) }
 
 // Sample returns n independent draws, fixed by the seed.
 func (l PhaseType) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l *prepared) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l *prepared) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l *prepared) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l *prepared) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l *prepared) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l *prepared) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l *prepared) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l *prepared) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l *prepared) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l *prepared) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l *prepared) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l *prepared) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l cappedEach) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l cappedEach) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l cappedEach) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l cappedEach) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l cappedEach) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l cappedEach) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l cappedEach) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l cappedEach) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l cappedEach) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l cappedEach) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l cappedEach) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l cappedEach) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }

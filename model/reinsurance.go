@@ -72,17 +72,15 @@ func (ExcessOfLoss) kept(claims dist.Law, retention float64) dist.Law {
 	if err != nil {
 		return claims // to fail again where it is used
 	}
-	return prepared.(deriver).Derive(func(form *law.Law) *law.Law { return form.CapEachClaim(retention) })
+	return prepared.(capper).CapEachClaim(retention)
 }
 
 func (ExcessOfLoss) ceded(claims *law.Law, retention float64) float64 {
 	return claims.StopLossEachClaim(retention)
 }
 
-// A deriver is what dist.Prepare returns.
-type deriver interface {
-	Derive(transform func(*law.Law) *law.Law) dist.Law
-}
+// A capper is what dist.Prepare returns.
+type capper interface{ CapEachClaim(limit float64) dist.Law }
 
 // A cover is a treaty applied to a valid model.
 type cover struct {

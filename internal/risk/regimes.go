@@ -92,20 +92,34 @@ func preparedPeriods(periods []model.Periodic) []model.Periodic {
 	return periods
 }
 
-// sameAmounts does not look inside a prepared law, whose caches another goroutine may be filling.
+// sameAmounts compares amounts as they would be stored, so that a model shares the same laws, and has the same paths, once read back.
 func sameAmounts(a, b model.Amounts) bool {
-	return sameValue(reflect.ValueOf(a), reflect.ValueOf(b), 0)
+	return sameValue(described(a), described(b), 0)
+}
+
+// described follows a pointer, or a prepared law to its recipe. It leaves an adapted law alone, which then equals only itself.
+func described(a any) reflect.Value {
+	if p, ok := a.(law.Prepared); ok {
+		if p.Recipe() == nil {
+			return reflect.ValueOf(a)
+		}
+		a = p.Recipe()
+	}
+	return reflect.ValueOf(valueOf(a))
 }
 
 func sameValue(a, b reflect.Value, depth int) bool {
-	const maxDepth = 32 // a law may hold itself
+	const maxDepth = 256 // deeper than any valid law; an invalid one may hold itself
 	if !a.IsValid() || !b.IsValid() || a.Type() != b.Type() || depth > maxDepth {
 		return !a.IsValid() && !b.IsValid()
 	}
 	n, part := 0, reflect.Value.Field
 	switch a.Kind() {
 	case reflect.Interface:
-		return sameValue(a.Elem(), b.Elem(), depth+1)
+		if !a.CanInterface() { // a private field of the caller's own type
+			return sameValue(a.Elem(), b.Elem(), depth+1)
+		}
+		return sameValue(described(a.Interface()), described(b.Interface()), depth+1)
 	case reflect.Struct:
 		n = a.NumField()
 	case reflect.Slice:
