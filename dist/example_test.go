@@ -32,6 +32,29 @@ func ExampleLaw_invalid() {
 	// Output: Thinned.Size: Exponential.Rate is -1; use a finite number above 0
 }
 
+// Only losses above 10 are reported. Their mean is not that of all losses, which is 5.
+func ExampleTruncated() {
+	reported := dist.Truncated{Min: 10, Max: math.Inf(1), Size: dist.Pareto{Shape: 3, Scale: 10}}
+	mean, err := reported.Mean()
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.1f\n", mean)
+	// Output: 20.0
+}
+
+// The observed losses serve up to 10. Above that a Pareto tail allows for larger ones than any yet seen.
+func ExampleSpliced() {
+	losses := []float64{1, 2, 2, 3, 4, 6, 7, 9, 14, 31}
+	size := dist.Spliced{Threshold: 10, TailProb: 0.2, Body: dist.Empirical(losses), Tail: dist.GPD{Shape: 0.5, Scale: 5}}
+	chance, err := size.Survival(100)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f\n", chance)
+	// Output: 0.0020
+}
+
 func ExampleEmpirical() {
 	claims := dist.Empirical([]float64{1.2, 0.4, 7.5, 0.4})
 	chance, err := claims.Survival(1)

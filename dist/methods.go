@@ -327,6 +327,222 @@ func (l Pareto) MGFLimit() (float64, error) { return mgfLimit(l) }
 func (l Pareto) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
+func (l ParetoI) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l ParetoI) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l ParetoI) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l ParetoI) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l ParetoI) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l ParetoI) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l ParetoI) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l ParetoI) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l ParetoI) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l ParetoI) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l ParetoI) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l ParetoI) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l GPD) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l GPD) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l GPD) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l GPD) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l GPD) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l GPD) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l GPD) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l GPD) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l GPD) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l GPD) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l GPD) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l GPD) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Burr) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Burr) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Burr) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Burr) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l Burr) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Burr) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Burr) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Burr) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Burr) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Burr) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Burr) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Burr) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l LogLogistic) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l LogLogistic) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l LogLogistic) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l LogLogistic) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l LogLogistic) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l LogLogistic) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l LogLogistic) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l LogLogistic) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l LogLogistic) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l LogLogistic) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l LogLogistic) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l LogLogistic) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l InverseGaussian) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l InverseGaussian) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l InverseGaussian) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l InverseGaussian) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l InverseGaussian) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l InverseGaussian) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l InverseGaussian) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l InverseGaussian) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l InverseGaussian) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l InverseGaussian) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l InverseGaussian) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l InverseGaussian) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Beta) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Beta) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Beta) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Beta) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l Beta) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Beta) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Beta) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Beta) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Beta) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Beta) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Beta) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Beta) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
 func (l Geometric) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.
@@ -1009,3 +1225,75 @@ func (l cappedEach) MGFLimit() (float64, error) { return mgfLimit(l) }
 
 // Sample returns n independent draws, fixed by the seed.
 func (l cappedEach) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Truncated) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Truncated) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Truncated) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Truncated) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l Truncated) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Truncated) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Truncated) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Truncated) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Truncated) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Truncated) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Truncated) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Truncated) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Spliced) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Spliced) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Spliced) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Spliced) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l Spliced) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Spliced) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Spliced) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Spliced) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Spliced) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Spliced) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Spliced) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Spliced) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }

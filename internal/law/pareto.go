@@ -28,7 +28,13 @@ func (p Pareto) Skewness() float64 {
 	return 2 * (p.Shape + 1) / (p.Shape - 3) * math.Sqrt(1-2/p.Shape)
 }
 
-func (p Pareto) Layer(a, b float64) float64 { return powerIntegral(1-p.Shape, 1+a, b-a) }
+func (p Pareto) Layer(a, b float64) float64 {
+	const steep = 1e3 // a power that would show the rounding of 1 + a
+	if p.Shape > steep {
+		return p.Survival(a) * (1 + a) * powerIntegral(1-p.Shape, 1, (b-a)/(1+a))
+	}
+	return powerIntegral(1-p.Shape, 1+a, b-a)
+}
 
 func (p Pareto) beyond(x float64) (Family, float64, float64) { return p, x, 1 + x }
 

@@ -114,7 +114,7 @@ func (l *Law) numerical() *numerical {
 func (n *numerical) extent(limit float64) float64 {
 	end := max(n.origin, n.last)
 	for _, r := range n.rules {
-		end = max(end, r.extend(n.origin+limit))
+		end = max(end, r.extend(max(n.origin+limit, math.Nextafter(n.origin, inf)))) // a tiny limit would be lost in rounding
 	}
 	return min(end-n.origin, limit)
 }

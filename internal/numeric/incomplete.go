@@ -101,6 +101,12 @@ func IncompleteBeta(a, b, x, y float64) Tails {
 	return betaFromBelow(b, a, y, -gap, kernel).mirrored()
 }
 
+// LogBeta returns log B(a, b). Stirling's series takes the large terms out before they can cancel.
+func LogBeta(a, b float64) float64 {
+	return stirlingRemainder(a) + stirlingRemainder(b) - stirlingRemainder(a+b) -
+		a*math.Log1p(b/a) - b*math.Log1p(a/b) + math.Log(2*math.Pi*(1/a+1/b))/2
+}
+
 // betaKernel also returns how far the kernel's logarithm has dropped from its peak.
 func betaKernel(a, b, x, y, gap float64) (kernel, drop float64) {
 	n := a + b

@@ -132,6 +132,12 @@ func (d digest) family(family law.Family) {
 		d.write("pareto", f.Shape)
 	case law.LogNormal:
 		d.write("lognormal", f.Sigma)
+	case law.Burr:
+		d.write("burr", f.Outer, f.Inner)
+	case law.Beta:
+		d.write("beta", f.A, f.B)
+	case law.InverseGaussian:
+		d.write("inverse Gaussian", f.Shape)
 	case law.Geometric:
 		d.write("geometric", f.P)
 	case law.Zeta:

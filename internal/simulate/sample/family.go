@@ -84,6 +84,36 @@ func gamma(shape float64) Sampler {
 	return normal().with(exponential(1), func(k *lanes.Kernels, dst, allowances []lanes.Row) { k.Cube(dst, allowances, d, c) }).retried()
 }
 
+// leastDirectShape keeps the draws within burr and beta from leaving the range of a float64. A table serves smaller shapes.
+const leastDirectShape = 0.1
+
+// burr takes a root of a Pareto draw, which may have been rounded to 0.
+func burr(f law.Burr) Sampler {
+	return exponential(1).exp(1/f.Outer, 1).affine(0, 1, 1e-300, math.Inf(1)).log().exp(1/f.Inner, 0)
+}
+
+// beta is one gamma draw's share of the sum of two.
+func beta(f law.Beta) Sampler {
+	return gamma(f.A).paired(gamma(f.B), func(a, b float64) float64 { return a / (a + b) })
+}
+
+// inverseGaussian uses that a tilt leaves the law of its kind, with another mean.
+func inverseGaussian(f law.InverseGaussian, tilt float64) Sampler {
+	mean := math.Sqrt(f.MGFLimit() / (f.MGFLimit() - tilt))
+	return normal().paired(uniform(), law.InverseGaussian{Shape: f.Shape / mean}.Draw).affine(0, mean, 0, math.Inf(1))
+}
+
+// paired returns the sampler of a function of two independent draws.
+func (r Sampler) paired(other Sampler, f func(x, y float64) float64) Sampler {
+	return r.with(other, func(_ *lanes.Kernels, dst, src []lanes.Row) {
+		for i := range dst {
+			for lane, x := range &dst[i] {
+				dst[i][lane] = f(x, src[i][lane])
+			}
+		}
+	})
+}
+
 // tiltedUniform inverts the distribution function from its heavy end. It loses digits as the tilt nears 0.
 func tiltedUniform(tilt float64) Sampler {
 	fall := -math.Expm1(-math.Abs(tilt))

@@ -77,6 +77,10 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 			return gamma(f.Shape), nil
 		}
 		return gamma(f.Shape).affine(0, 1/(1-tilt), 0, math.Inf(1)), nil
+	case law.InverseGaussian:
+		if tilt < f.MGFLimit() {
+			return inverseGaussian(f, tilt), nil
+		}
 	case law.Uniform:
 		if math.Abs(tilt) > 1e-4 { // nearer 0 the formula loses digits, and the table serves
 			return tiltedUniform(tilt), nil
@@ -102,6 +106,14 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 		return exponential(1).exp(1/f.Shape, 1), nil
 	case law.Weibull:
 		return exponential(1).log().exp(1/f.Shape, 0), nil
+	case law.Burr:
+		if f.Outer >= leastDirectShape {
+			return burr(f), nil
+		}
+	case law.Beta:
+		if min(f.A, f.B) >= leastDirectShape {
+			return beta(f), nil
+		}
 	case law.Zeta:
 		return zeta(f), nil
 	}

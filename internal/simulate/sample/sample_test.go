@@ -87,6 +87,8 @@ var laws = withEveryLaw(map[string]trial{
 	"large gamma":           {dist.Gamma{Shape: 3000, Rate: 1}, nil},
 	"lognormal":             {dist.LogNormal{Mu: 1, Sigma: 1.8}, []float64{-0.3}},
 	"pareto":                {pareto, []float64{-0.01, -30}},
+	"sharp Burr":            {dist.Burr{Shape1: 0.01, Shape2: 150, Scale: 1}, nil},
+	"beta of two poles":     {dist.Beta{Shape1: 0.05, Shape2: 0.6}, nil},
 	"wild pareto":           {dist.Pareto{Shape: 0.1, Scale: 2}, []float64{-1}},
 	"tame pareto":           {dist.Pareto{Shape: 1e12, Scale: 1e12}, nil},
 	"weibull":               {dist.Weibull{Shape: 2, Scale: 3}, []float64{0.1, 10, -2}},
