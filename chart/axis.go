@@ -49,11 +49,41 @@ func tickLabel(x, step, size float64) string {
 	switch {
 	case x == 0:
 		return "0"
-	case size < 1e7 && size >= 1e-4:
-		return strconv.FormatFloat(x, 'f', int(max(-last, 0)), 64)
+	case size < mostInWords && size >= 1e-4:
+		power, suffix := unitOf(size)
+		return strconv.FormatFloat(x/math.Pow10(power), 'f', max(power-int(last), 0), 64) + suffix
 	}
 	return strconv.FormatFloat(x, 'e', int(max(math.Floor(log10(math.Abs(x))+1e-12)-last, 0)), 64)
 }
+
+// mostInWords is the size from which even billions take too many digits.
+const mostInWords = 1e14
+
+// unitOf returns the power of ten in which to write amounts of the given size, as money is written, and its suffix.
+func unitOf(size float64) (power int, suffix string) {
+	switch {
+	case size >= 1e9:
+		return 9, "bn"
+	case size >= 1e6:
+		return 6, "m"
+	case size >= 1e4:
+		return 3, "k"
+	}
+	return 0, ""
+}
+
+// amount writes one number in its own unit, as 2.5m.
+func amount(x float64) string {
+	if math.Abs(x) >= mostInWords {
+		return number(x)
+	}
+	power, suffix := unitOf(math.Abs(x))
+	return number(x/math.Pow10(power)) + suffix
+}
+
+func number(x float64) string { return strconv.FormatFloat(x, 'g', 10, 64) }
+
+func percent(share float64) string { return number(100*share) + "%" }
 
 // logAxis covers a positive range with whole decades, labelling at most about the given number of them.
 func logAxis(low, high, steps float64) axis {
@@ -63,8 +93,8 @@ func logAxis(low, high, steps float64) axis {
 	stride := max(roundUp(decades/steps), 1)
 	for power := math.Ceil(a.low/stride) * stride; power <= a.high; power += stride {
 		label := "1e" + strconv.Itoa(int(power))
-		if power == 0 || a.low >= -4 && a.high <= 4 {
-			label = strconv.FormatFloat(math.Pow10(int(power)), 'f', -1, 64)
+		if power == 0 || a.low >= -4 && math.Pow10(int(a.high)) < mostInWords {
+			label = amount(math.Pow10(int(power)))
 		}
 		a.ticks = append(a.ticks, plot.Tick{Value: (power - a.low) / decades, Label: label})
 		for digit := 2.0; digit < 10 && decades <= 5 && stride == 1 && power < a.high; digit++ {

@@ -3,9 +3,11 @@ package chart
 import (
 	"bytes"
 	"cmp"
+	"image/color"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg/draw"
@@ -17,12 +19,13 @@ import (
 
 // A Chart is a finished picture on a white background. It never changes, and is safe to share between goroutines.
 type Chart struct {
+	layers []layer // as given, without the figure's own remarks
 	figure *figure
 	svg    string
 }
 
 // newChart draws the SVG at once, so that whatever cannot be drawn is an error here and not later.
-func newChart(o Options, layers []layer) (*Chart, error) {
+func newChart(o settings, layers []layer) (*Chart, error) {
 	f, err := newFigure(o, layers)
 	if err != nil {
 		return nil, err
@@ -37,7 +40,20 @@ func newChart(o Options, layers []layer) (*Chart, error) {
 	}
 	// Few browsers have Liberation Sans. Arial and Helvetica have the same widths.
 	const font = `style="font-family:Liberation Sans`
-	return &Chart{figure: f, svg: strings.ReplaceAll(svg.String(), font, font+",Arial,Helvetica,sans-serif")}, nil
+	return &Chart{layers: layers, figure: f, svg: strings.ReplaceAll(svg.String(), font, font+",Arial,Helvetica,sans-serif")}, nil
+}
+
+// WithTarget returns a copy of a chart of probabilities, with a line across it at the given one, such as 0.005.
+func (c *Chart) WithTarget(probability float64) (*Chart, error) {
+	if err := c.checkMade(); err != nil {
+		return nil, err
+	}
+	if !(probability > 0 && probability < 1) {
+		return nil, fault.Invalidf("the target is %v; use a probability between 0 and 1, such as 0.005 for 0.5%%", probability)
+	}
+	target := layer{label: "target " + percent(probability), shape: dashDotted, ink: color.NRGBA{A: 255}, across: true}
+	target.add(0, probability)
+	return newChart(c.figure.settings, slices.Concat(c.layers, []layer{target}))
 }
 
 // SVG returns the chart as an SVG document. A notebook calls it to show the chart.
@@ -89,10 +105,14 @@ func (c *Chart) Save(path string) error {
 }
 
 func (c *Chart) checkWrite(w io.Writer) error {
+	return fault.First(c.checkMade(), fault.Missing("w", w, "an io.Writer"))
+}
+
+func (c *Chart) checkMade() error {
 	if c.SVG() == "" {
 		return fault.Invalidf("the chart is empty; make it with a function of package chart, such as ByCapital")
 	}
-	return fault.Missing("w", w, "an io.Writer")
+	return nil
 }
 
 // Options change how a chart looks. Nil and zero fields mean the defaults.
@@ -115,15 +135,21 @@ const (
 	maxPoints            = 5_000_000
 )
 
+// settings are the options, with what only a chart itself decides.
+type settings struct {
+	Options
+	logX bool
+}
+
 // or returns a copy of the options, with the given text and the usual size where they have none.
-func (o *Options) or(title, xLabel, yLabel string) Options {
+func (o *Options) or(title, xLabel, yLabel string) settings {
 	var given Options
 	if o != nil {
 		given = *o
 	}
 	given.Title, given.XLabel, given.YLabel = cmp.Or(given.Title, title), cmp.Or(given.XLabel, xLabel), cmp.Or(given.YLabel, yLabel)
 	given.Width, given.Height = cmp.Or(given.Width, 720), cmp.Or(given.Height, 450)
-	return given
+	return settings{Options: given}
 }
 
 // validate runs after the charts that draw Bounds have taken them.

@@ -91,6 +91,33 @@ func TestLogAxis(t *testing.T) {
 	shows(t, c, "1", "1e-300", "(values not above 0 are left out)")
 }
 
+func TestAmountsReadAsMoney(t *testing.T) {
+	for top, label := range map[float64]string{5000: "2000", 8e4: "20k", 3e6: "2.5m", 4e7: "35m", 8e9: "2bn", 8e20: "2e+20"} {
+		shows(t, testkit.Must(chart.ByCapital(gridOf([]float64{0, top}, []float64{1}, decay), nil)), label)
+	}
+	shows(t, testkit.Must(chart.ByHorizon(gridOf([]float64{2.5e6}, []float64{1, 2}, decay), nil)), "capital 2.5m")
+}
+
+func TestTargetWidensTheAxisOfACopy(t *testing.T) {
+	plain := testkit.Must(chart.ByCapital(gridOf([]float64{0, 1}, []float64{1}, decay), &chart.Options{Log: true}))
+	shows(t, testkit.Must(plain.WithTarget(0.005)), "target 0.5%", "0.001")
+	if again := texts(t, testkit.Must(plain.WithTarget(0.2))); slices.Contains(again, "target 0.5%") || slices.Contains(again, "0.001") {
+		t.Errorf("the first target stayed: %q", again)
+	}
+}
+
+func TestLegendSaysWhatBandsAre(t *testing.T) {
+	horizons := []float64{model.Forever, 5, 1}
+	draw := func(kinds ...model.Kind) *chart.Chart {
+		return testkit.Must(chart.ByHorizon(model.NewGrid([]float64{0}, horizons, func(_, j int) model.Estimate {
+			return model.Estimate{Value: 0.2, Lower: 0.1, Upper: 0.3, Kind: kinds[j], Confidence: 0.99}
+		}), nil))
+	}
+	shows(t, draw(model.Exact, model.Bracket, model.Bracket), "proven bracket")
+	shows(t, draw(model.Bracket, model.ConfidenceInterval, model.ConfidenceInterval),
+		"proven bracket (forever)", "99% confidence interval (horizon 1 to horizon 5)")
+}
+
 // The middle of a level curve shows its ink, and a little way off shows its band.
 func TestPNGHasLineBandAndWhiteGround(t *testing.T) {
 	curve := chart.Curve{X: []float64{0, 1}, Y: []float64{5, 5}, Lower: []float64{4, 4}, Upper: []float64{8, 8}}
@@ -181,6 +208,14 @@ func TestRefusals(t *testing.T) {
 		"only ByCapital":      errOf(chart.InPeriod(good, &chart.Options{Bounds: one})),
 		"Width is -1":         errOf(chart.ByCapital(good, &chart.Options{Width: -1})),
 		"legend takes":        errOf(chart.ByHorizon(gridOf(many[:24], one, decay), &chart.Options{Width: 240, Height: 240})),
+		"target is 99.5":      errOf(testkit.Must(chart.ByCapital(good, nil)).WithTarget(99.5)),
+		"make it with":        errOf(new(chart.Chart).WithTarget(0.005)),
+		"no losses":           errOf(chart.Tail(nil, nil, nil)),
+		"losses[0] is -1":     errOf(chart.Tail([]float64{-1}, nil, nil)),
+		"losses are 0":        errOf(chart.Tail(many, nil, nil)),
+		"laws[0]":             errOf(chart.Tail(one, make([]chart.NamedLaw, 1), nil)),
+		"no laws":             errOf(chart.Quantiles(one, nil, nil)),
+		"0 losses exceed":     errOf(chart.MeanExcess(one, nil, nil)),
 		"no curves":           errOf(chart.Curves(nil, nil)),
 		"no points":           curve(chart.Curve{}),
 		"Y has 0":             curve(chart.Curve{X: one}),

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"image/png"
 	"log"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -119,6 +120,37 @@ func ExampleCurves() {
 	}
 	fmt.Println(strings.Contains(picture.SVG(), "Fire &amp; theft"))
 	// Output: true
+}
+
+func ExampleChart_WithTarget() {
+	insurer := model.Continuous{PremiumRate: 1.2e6, Claims: model.Poisson(10, dist.Exponential{Rate: 1e-5})}
+	grid, err := ruin.Table(context.Background(), insurer, []float64{0, 1e6, 2e6, 3e6, 4e6}, []float64{ruin.Forever}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	picture, err := chart.ByCapital(grid, &chart.Options{Log: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if picture, err = picture.WithTarget(0.005); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(strings.Contains(picture.SVG(), "target 0.5%"), strings.Contains(picture.SVG(), "2.5m"))
+	// Output: true true
+}
+
+// Quantiles and MeanExcess take the same arguments.
+func ExampleTail() {
+	losses := []float64{1.1e6, 1.2e6, 1.4e6, 1.7e6, 2.1e6, 2.9e6, 4.8e6, 13e6}
+	picture, err := chart.Tail(losses, []chart.NamedLaw{
+		{Label: "Pareto", Law: dist.ParetoI{Shape: 1.1, Min: 1e6}},
+		{Label: "lognormal", Law: dist.Truncated{Min: 1e6, Max: math.Inf(1), Size: dist.LogNormal{Mu: 14, Sigma: 1}}},
+	}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(strings.Contains(picture.SVG(), "8 losses"), strings.Contains(picture.SVG(), "10m"))
+	// Output: true true
 }
 
 func ExampleChart_Save() {

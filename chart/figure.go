@@ -20,31 +20,35 @@ const (
 
 // A figure is layers on a pair of axes.
 type figure struct {
-	Options
+	settings
 	x, y   axis
 	layers []layer
 }
 
-func newFigure(o Options, layers []layer) (*figure, error) {
+func newFigure(o settings, layers []layer) (*figure, error) {
 	if err := o.validate(); err != nil {
 		return nil, err
 	}
-	f, e := &figure{Options: o, layers: layers}, extentOf(layers)
-	if e.left > 0 && e.left <= e.right/10 {
-		e.left = 0 // a small gap buys a tick at the origin
-	}
-	f.x = linearAxis(e.left, e.right, max(float64(o.Width)/75, 3))
-	steps := max(float64(o.Height)/55, 3)
-	switch {
-	case !o.Log:
-		f.y = linearAxis(max(min(1.04*e.bottom, 0), -math.MaxFloat64), min(max(1.04*e.top, 0), math.MaxFloat64), steps)
-	case e.top <= 0:
+	f, e := &figure{settings: o, layers: slices.Clip(layers)}, extentOf(layers, o.logX)
+	if o.Log && e.top <= 0 {
 		return nil, fault.Invalidf("Options.Log is true, but no value is above zero; use a linear axis")
+	}
+	switch steps := max(float64(o.Width)/75, 3); {
+	case o.logX:
+		f.x = logAxis(e.left, e.right, steps)
+	case e.left > 0 && e.left <= e.right/10: // a small gap buys a tick at the origin
+		f.x = linearAxis(0, e.right, steps)
 	default:
-		f.y = logAxis(e.leastPositive, e.top, steps)
-		if e.zeros {
-			f.layers = append(f.layers, layer{shape: remark, label: "(values not above 0 are left out)"})
-		}
+		f.x = linearAxis(e.left, e.right, steps)
+	}
+	steps := max(float64(o.Height)/55, 3)
+	if !o.Log {
+		f.y = linearAxis(max(min(1.04*e.bottom, 0), -math.MaxFloat64), min(max(1.04*e.top, 0), math.MaxFloat64), steps)
+		return f, nil
+	}
+	f.y = logAxis(e.leastPositive, e.top, steps)
+	if e.zeros {
+		f.layers = append(f.layers, layer{shape: remark, label: "(values not above 0 are left out)"})
 	}
 	return f, nil
 }
@@ -56,12 +60,19 @@ type extent struct {
 	zeros                    bool    // whether any value is 0 or less
 }
 
-func extentOf(layers []layer) extent {
+func extentOf(layers []layer, logX bool) extent {
 	inf := math.Inf(1)
 	e := extent{left: inf, right: -inf, bottom: inf, top: -inf, leastPositive: inf}
 	for _, l := range layers {
 		for _, p := range l.points {
-			e.left, e.right = min(e.left, p.x), max(e.right, p.x)
+			switch {
+			case l.across:
+			case logX && p.x <= 0:
+				e.zeros = true
+				continue
+			default:
+				e.left, e.right = min(e.left, p.x), max(e.right, p.x)
+			}
 			e.bottom, e.top = min(e.bottom, p.lower), max(e.top, p.upper)
 			e.zeros = e.zeros || p.y <= 0
 			switch {
@@ -114,7 +125,7 @@ func (a axis) dress(to *plot.Axis, label string, room vg.Length) {
 // Plot implements plot.Plotter. Bands go first, so that they tint no line.
 func (f *figure) Plot(c draw.Canvas, _ *plot.Plot) {
 	rule := draw.LineStyle{Color: color.Gray{Y: 230}, Width: pixel}
-	for _, tick := range f.x.ticks {
+	for _, tick := range slices.DeleteFunc(slices.Clone(f.x.ticks), plot.Tick.IsMinor) {
 		c.StrokeLine2(rule, c.X(tick.Value), c.Min.Y, c.X(tick.Value), c.Max.Y)
 	}
 	for _, tick := range slices.DeleteFunc(slices.Clone(f.y.ticks), plot.Tick.IsMinor) {

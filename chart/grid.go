@@ -1,8 +1,8 @@
 package chart
 
 import (
-	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -13,7 +13,7 @@ import (
 const ruinLabel = "probability of ruin"
 
 // ByCapital draws the probability of ruin against the capital, with a curve for each of the grid's horizons.
-// A band shows the interval of each estimate, and a dashed curve any [Options.Bounds].
+// A band shows the interval of each estimate, and the legend its kind. A dashed curve shows any [Options.Bounds].
 func ByCapital(g *model.Grid, o *Options) (*Chart, error) {
 	look := o.or("Ruin by capital", "capital", ruinLabel)
 	bounds, err := takeBounds(g, &look)
@@ -26,10 +26,7 @@ func ByCapital(g *model.Grid, o *Options) (*Chart, error) {
 	}
 	var layers []layer
 	for rank, j := range ascending(horizons) {
-		c := Curve{Label: "horizon " + number(horizons[j])}
-		if horizons[j] >= model.Forever {
-			c.Label = "forever"
-		}
+		c := Curve{Label: horizonLabel(horizons[j])}
 		for i, capital := range capitals {
 			c.add(capital, g.At(i, j))
 		}
@@ -38,7 +35,7 @@ func ByCapital(g *model.Grid, o *Options) (*Chart, error) {
 	if len(bounds) > 0 {
 		layers = append(layers, Curve{Label: "upper bound", X: capitals, Y: bounds, Dashed: true}.layer(neutral()))
 	}
-	return newChart(look, layers)
+	return newChart(look, append(layers, bandKeys(g)...))
 }
 
 // ByHorizon draws the probability of ruin against the horizon, with a curve for each of the grid's capitals.
@@ -61,7 +58,7 @@ func InPeriod(g *model.Grid, o *Options) (*Chart, error) {
 	return overTime(g, nil, o.or(timeTitle, "period", ruinLabel+" in that period"))
 }
 
-func overTime(g *model.Grid, bounds []float64, look Options) (*Chart, error) {
+func overTime(g *model.Grid, bounds []float64, look settings) (*Chart, error) {
 	capitals, horizons := g.Capitals(), g.Horizons()
 	if err := checkCount("capitals", len(capitals), maxCurves); err != nil {
 		return nil, err
@@ -72,7 +69,7 @@ func overTime(g *model.Grid, bounds []float64, look Options) (*Chart, error) {
 	forever := slices.Index(horizons, model.Forever)
 	var curves, levels []layer
 	for rank, i := range ascending(capitals) {
-		c, ink := Curve{Label: "capital " + number(capitals[i])}, colour(rank, len(capitals))
+		c, ink := Curve{Label: "capital " + amount(capitals[i])}, colour(rank, len(capitals))
 		for j, horizon := range horizons {
 			if horizon < model.Forever {
 				c.add(horizon, g.At(i, j))
@@ -93,7 +90,52 @@ func overTime(g *model.Grid, bounds []float64, look Options) (*Chart, error) {
 	if len(bounds) > 0 {
 		levels = append(levels, layer{label: "upper bound", shape: dashed, ink: neutral()})
 	}
-	return newChart(look, append(curves, levels...))
+	return newChart(look, slices.Concat(curves, levels, bandKeys(g)))
+}
+
+func horizonLabel(horizon float64) string {
+	if horizon >= model.Forever {
+		return "forever"
+	}
+	return "horizon " + number(horizon)
+}
+
+// bandKeys returns the entries of the legend that say what the grid's bands are. If they differ, each says where it applies.
+func bandKeys(g *model.Grid) []layer {
+	var meanings []string
+	first, last := map[string]float64{}, map[string]float64{}
+	horizons, capitals := g.Horizons(), len(g.Capitals())
+	for _, j := range ascending(horizons) {
+		for i := range capitals {
+			meaning := bandMeaning(g.At(i, j))
+			if meaning != "" && !slices.Contains(meanings, meaning) {
+				meanings, first[meaning] = append(meanings, meaning), horizons[j]
+			}
+			last[meaning] = horizons[j]
+		}
+	}
+	keys := make([]layer, len(meanings))
+	for i, meaning := range meanings {
+		if from, to := horizonLabel(first[meaning]), horizonLabel(last[meaning]); len(meanings) > 1 {
+			meaning += " (" + strings.Join(slices.Compact([]string{from, to}), " to ") + ")"
+		}
+		keys[i] = layer{label: meaning, shape: bars, ink: faded(neutral(), bandOpacity)}
+	}
+	return keys
+}
+
+// bandMeaning is empty for an estimate that has no band to explain.
+func bandMeaning(e model.Estimate) string {
+	switch e.Kind {
+	case model.Bracket:
+		return "proven bracket"
+	case model.ConfidenceInterval:
+		return percent(e.Confidence) + " confidence interval"
+	case model.Approximation:
+		return "bounds on an approximation"
+	default:
+		return ""
+	}
 }
 
 func (c *Curve) add(x float64, e model.Estimate) {
@@ -103,11 +145,11 @@ func (c *Curve) add(x float64, e model.Estimate) {
 
 // level returns a horizontal line that goes with the layer.
 func (l layer) level(e model.Estimate, s shape) layer {
-	return layer{ink: l.ink, shape: s, across: true, points: []point{{x: l.points[0].x, y: e.Value, lower: e.Lower, upper: e.Upper}}}
+	return layer{ink: l.ink, shape: s, across: true, points: []point{{y: e.Value, lower: e.Lower, upper: e.Upper}}}
 }
 
 // takeBounds checks the grid and its bounds, and removes the bounds from the options.
-func takeBounds(g *model.Grid, look *Options) ([]float64, error) {
+func takeBounds(g *model.Grid, look *settings) ([]float64, error) {
 	if err := checkGrid(g); err != nil {
 		return nil, err
 	}
@@ -146,5 +188,3 @@ func ascending(values []float64) []int {
 	floats.ArgsortStable(slices.Clone(values), indices)
 	return indices
 }
-
-func number(x float64) string { return fmt.Sprintf("%.10g", x) }

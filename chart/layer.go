@@ -19,12 +19,16 @@ type layer struct {
 
 type point struct{ x, y, lower, upper float64 }
 
+func (l *layer) add(x, y float64) { l.points = append(l.points, point{x, y, y, y}) }
+
 type shape int
 
 const (
 	solid shape = iota
 	dashed
 	dotted
+	dashDotted
+	dots        // one at each point, and no line
 	trail       // a thin line
 	ruinedTrail // one that ends in a cross
 	bars        // each between two points
@@ -34,6 +38,8 @@ const (
 // mostDots is the number of points up to which each gets a dot, to show where the line is only interpolation.
 const mostDots = 16
 
+const bandOpacity = 0.22
+
 func (l layer) stroke() draw.LineStyle {
 	style := draw.LineStyle{Color: l.ink, Width: 1.6 * pixel}
 	switch l.shape {
@@ -41,6 +47,8 @@ func (l layer) stroke() draw.LineStyle {
 		style.Dashes = []vg.Length{7 * pixel, 4 * pixel}
 	case dotted:
 		style.Dashes = []vg.Length{2 * pixel, 3 * pixel}
+	case dashDotted:
+		style.Width, style.Dashes = 1.2*pixel, []vg.Length{10 * pixel, 3 * pixel, 2 * pixel, 3 * pixel}
 	case trail:
 		style.Width = pixel
 	case ruinedTrail:
@@ -60,6 +68,11 @@ type area struct {
 }
 
 func (a area) at(x, y float64) vg.Point { return vg.Point{X: a.X(a.x.place(x)), Y: a.Y(a.y.place(y))} }
+
+// holds reports whether a point has a place, as zero has not on a log axis.
+func (a area) holds(l layer, p point) bool {
+	return (!a.y.log || p.y > 0) && (!a.x.log || p.x > 0 || l.across)
+}
 
 // trace places one of the three heights of each point.
 func (a area) trace(l layer, points []point, height func(point) float64) []vg.Point {
@@ -85,17 +98,33 @@ func (a area) drawBand(l layer) {
 		return
 	}
 	slices.Reverse(upper)
-	a.FillPolygon(faded(l.ink, 0.22), append(lower, upper...))
+	a.FillPolygon(faded(l.ink, bandOpacity), append(lower, upper...))
 }
 
-// drawValues breaks the line where a log axis has no place for it.
 func (a area) drawValues(l layer) {
-	if l.shape == bars {
+	switch l.shape {
+	case bars:
 		a.drawBars(l)
-		return
+	case dots:
+		for _, p := range l.points {
+			if a.holds(l, p) {
+				drawDot(a.Canvas, l.ink, a.at(p.x, p.y))
+			}
+		}
+	default:
+		a.drawLines(l)
 	}
+}
+
+func drawDot(c draw.Canvas, ink color.NRGBA, at vg.Point) {
+	c.SetColor(ink)
+	draw.CircleGlyph{}.DrawGlyph(&c, draw.GlyphStyle{Radius: 2.2 * pixel}, at)
+}
+
+// drawLines breaks the line where a log axis has no place for it.
+func (a area) drawLines(l layer) {
 	for rest := l.points; len(rest) > 0; {
-		end := slices.IndexFunc(rest, func(p point) bool { return a.y.log && p.y <= 0 })
+		end := slices.IndexFunc(rest, func(p point) bool { return !a.holds(l, p) })
 		if end < 0 {
 			end = len(rest)
 		}

@@ -52,7 +52,11 @@ func (key legend) draw(c draw.Canvas) {
 	for i, row := range key.rows {
 		x, y := c.Center().X-row.width/2, c.Min.Y+vg.Length(len(key.rows)-1-i)*rowHeight+6*pixel
 		for _, l := range row.entries {
-			if l.shape != remark {
+			switch l.shape {
+			case remark:
+			case dots:
+				drawDot(c, l.ink, vg.Point{X: x + swatchWidth/2, Y: y})
+			default:
 				c.StrokeLine2(l.stroke(), x, y, x+swatchWidth-6*pixel, y)
 			}
 			c.FillText(key.style, vg.Point{X: x + swatchWidth, Y: y - 6*pixel}, l.label)

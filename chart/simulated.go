@@ -38,7 +38,7 @@ func Paths(paths []montecarlo.Path, o *Options) (*Chart, error) {
 		*group = append(*group, l)
 	}
 	survived.label, ruined.label = fmt.Sprintf("%d survived", len(behind)), fmt.Sprintf("%d ruined", len(ahead))
-	zero := layer{ink: neutral(), shape: trail, across: true, points: []point{{x: paths[0].Times[0]}}}
+	zero := layer{ink: neutral(), shape: trail, across: true, points: []point{{}}}
 	return newChart(look, slices.Concat(behind, ahead, []layer{zero, survived, ruined}))
 }
 

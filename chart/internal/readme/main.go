@@ -24,14 +24,21 @@ func main() {
 }
 
 func save(path string) error {
-	insurer := model.Continuous{PremiumRate: 1.1, Claims: model.Poisson(1, dist.Exponential{Rate: 1})}
-	capitals := floats.Span(make([]float64, 41), 0, 40)
-	grid, err := ruin.Table(context.Background(), insurer, capitals, []float64{10, 30, 100, ruin.Forever}, nil)
+	claims := dist.Compound{
+		Count: dist.NegativeBinomial{Shape: 400, Mu: 50_000},
+		Size:  dist.Capped{Limit: 5e6, Size: dist.LogNormal{Mu: 7.5, Sigma: 1.4}},
+	}
+	insurer := model.Periodic{Premium: dist.Constant{Value: 253e6}, Claims: claims}
+	capitals := floats.Span(make([]float64, 36), 0, 35e6)
+	grid, err := ruin.Table(context.Background(), insurer, capitals, []float64{1, 2, 5}, nil)
 	if err != nil {
 		return err
 	}
-	picture, err := chart.ByCapital(grid, &chart.Options{Title: "Ruin under exponential claims, at a loading of 10%", Log: true, Width: 640, Height: 360})
+	picture, err := chart.ByCapital(grid, &chart.Options{Title: "Ruin of the motor book within one, two and five years", Log: true, Width: 640, Height: 360})
 	if err != nil {
+		return err
+	}
+	if picture, err = picture.WithTarget(0.005); err != nil {
 		return err
 	}
 	return picture.Save(path)

@@ -1,0 +1,54 @@
+package chart
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/testkit"
+)
+
+// Losses at the very quantiles of a law must lie on its curves, which are known in closed form.
+func TestLossesLieOnTheirOwnLaw(t *testing.T) {
+	losses := make([]float64, 1000)
+	for i := range losses {
+		losses[i] = 2 * (float64(len(losses)-i) - 0.5) / float64(len(losses))
+	}
+	laws := []NamedLaw{{"uniform", dist.Uniform{Max: 2}}}
+	for name, c := range map[string]struct {
+		draw func([]float64, []NamedLaw, *Options) (*Chart, error)
+		want func(x float64) float64
+		off  float64
+	}{
+		"tail":        {Tail, func(x float64) float64 { return 1 - x/2 }, 1e-12},
+		"quantiles":   {Quantiles, func(x float64) float64 { return x }, 1e-12},
+		"mean excess": {MeanExcess, func(x float64) float64 { return 1 - x/2 }, 0.00051}, // a quarter of the gap between losses
+	} {
+		for _, l := range testkit.Must(c.draw(losses, laws, nil)).layers {
+			if len(l.points) < 2 || l.points[len(l.points)-1].x < 1.98 {
+				t.Fatalf("%s: %s stops short, with %d points", name, l.label, len(l.points))
+			}
+			for _, p := range l.points {
+				if math.Abs(p.y-c.want(p.x)) > c.off {
+					t.Fatalf("%s: %s is %v at %v, want %v", name, l.label, p.y, p.x, c.want(p.x))
+				}
+			}
+		}
+	}
+}
+
+func TestZerosTiesAndLawsThatDoNotFit(t *testing.T) {
+	losses := []float64{0, 0, 3, 3, 3, 4, 5, 6, 7, 1e6}
+	laws := []NamedLaw{{"wild", dist.Pareto{Shape: 0.5, Scale: 1}}, {"small", dist.Uniform{Max: 1}}, {"nil", dist.Constant{}}}
+	for _, draw := range []func([]float64, []NamedLaw, *Options) (*Chart, error){Tail, Quantiles, MeanExcess} {
+		if svg := testkit.Must(draw(losses, laws, &Options{Log: true})).SVG(); strings.Contains(svg, "NaN") || !strings.Contains(svg, "left out") {
+			t.Errorf("got %s", svg)
+		}
+	}
+	excess := testkit.Must(MeanExcess(losses, laws, nil))
+	testkit.Near(t, "the mean excess over a tie", excess.layers[0].points[2].y, (4+5+6+7+1e6)/5-3, 1e-14)
+	if label := excess.layers[1].label; label != "wild (infinite mean)" {
+		t.Errorf("the label is %q", label)
+	}
+}
