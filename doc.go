@@ -21,6 +21,7 @@
 // By default the library takes a closed form, else a recursion, else simulation.
 // The methods live in packages discrete, continuous, lundberg and montecarlo, which can be used on their own and offer more:
 // the time of ruin, the deficit, sample paths, and simulations split across machines.
+// Package fit estimates laws from data.
 //
 // # Errors
 //

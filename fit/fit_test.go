@@ -46,10 +46,11 @@ func observed(law dist.Law, n int, seed uint64) (losses []fit.Loss) {
 }
 
 // quantiles returns a sample with no noise.
-func quantiles(law dist.Law, n int, threshold float64) []fit.Loss {
+func quantiles(law dist.Law, threshold float64) []fit.Loss {
+	const n = 60
 	losses, unseen := make([]fit.Loss, n), testkit.Must(law.CDF(threshold))
 	for i := range losses {
-		losses[i] = fit.Loss{Amount: testkit.Must(law.Quantile(unseen + (1-unseen)*(float64(i)+0.5)/float64(n))), Threshold: threshold}
+		losses[i] = fit.Loss{Amount: testkit.Must(law.Quantile(unseen + (1-unseen)*(float64(i)+0.5)/n)), Threshold: threshold}
 	}
 	return losses
 }
@@ -246,9 +247,9 @@ func TestCounts(t *testing.T) {
 }
 
 func TestNoMaximum(t *testing.T) {
-	light, heavy := quantiles(dist.Weibull{Shape: 2, Scale: 5}, 60, 0), quantiles(dist.LogNormal{Sigma: 2}, 60, 1)
+	light, heavy := quantiles(dist.Weibull{Shape: 2, Scale: 5}, 0), quantiles(dist.LogNormal{Sigma: 2}, 1)
 	var steep []fit.Loss // its hazard falls faster than that of any power law
-	for _, l := range quantiles(dist.Weibull{Shape: 0.7, Scale: 1}, 60, 0) {
+	for _, l := range quantiles(dist.Weibull{Shape: 0.7, Scale: 1}, 0) {
 		steep = append(steep, fit.Loss{Amount: math.Exp(l.Amount), Threshold: 1})
 	}
 	for i, c := range []struct {
@@ -262,10 +263,10 @@ func TestNoMaximum(t *testing.T) {
 		{fit.Weibull, steep, "ParetoI"},
 		{fit.LogLogistic, steep, "ParetoI"},
 		{fit.GPD, steep, "ParetoI"},
-		{fit.Burr, quantiles(dist.ParetoI{Shape: 2, Min: 1}, 60, 0), "ParetoI"},
-		{fit.Burr, quantiles(dist.Uniform{Max: 1}, 60, 0), "Weibull"},
+		{fit.Burr, quantiles(dist.ParetoI{Shape: 2, Min: 1}, 0), "ParetoI"},
+		{fit.Burr, quantiles(dist.Uniform{Max: 1}, 0), "Weibull"},
 		{fit.Gamma, heavy, "too heavy"},
-		{fit.GPD, quantiles(dist.Uniform{Min: 1, Max: 2}, 60, 0), "uniform"},
+		{fit.GPD, quantiles(dist.Uniform{Min: 1, Max: 2}, 0), "uniform"},
 		{fit.ParetoI, light, "no Threshold"},
 		{fit.Gamma, fit.Losses([]float64{0.3, 0.3, math.Nextafter(0.3, 1)}), "all equal"},
 		{fit.Burr, light[:2], "too few"},
