@@ -4,5 +4,5 @@
 // Ruin is a surplus strictly below zero. The capital and the horizon are part of the question, not of the model.
 //
 // Every answer is an [Estimate], which says how far it can be trusted. A [Grid] holds one for each capital and horizon.
-// Models and answers are safe to share between goroutines.
+// [Marshal] and [Unmarshal] store a model as JSON. Models and answers are safe to share between goroutines.
 package model

@@ -83,3 +83,29 @@ func ExampleGrid_MarshalJSON() {
 	fmt.Println(opened.At(1, 0) == grid.At(1, 0))
 	// Output: true
 }
+
+func ExampleMarshal() {
+	stored, err := model.Marshal(model.Periodic{Premium: dist.Constant{Value: 4}, Claims: dist.Empirical([]float64{1, 7, 2})})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(string(stored))
+	// Output:
+	// {"format":1,"periodic":{"premium":{"constant":{"value":4}},"claims":{"empirical":{"sample":[1,2,7]}}}}
+}
+
+func ExampleUnmarshal() {
+	insurer, err := model.Unmarshal([]byte(`{"continuous": {"premiumRate": 1.25, "claims": {
+		"waits": {"exponential": {"rate": 1}},
+		"sizes": {"gamma": {"shape": 2, "rate": 2}}}}}`))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(insurer.Loading())
+
+	_, err = model.Unmarshal([]byte(`{"periodic": {"premium": {"constant": {"value": 4}}, "claims": {"gamma": {"shape": 2}}}}`))
+	fmt.Println(err)
+	// Output:
+	// 0.25 <nil>
+	// model.periodic.claims.gamma.rate is missing; give a value
+}

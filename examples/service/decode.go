@@ -4,137 +4,92 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/goruin/ruin"
-	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/model"
 )
 
-// maxPath limits nesting, by the length of a path such as request.model.periodic.claims. Some 100 laws fit.
-const maxPath = 1500
-
-// decode reads one JSON value strictly. Encoding/json alone would take a missing field or a null as zero,
-// and the last of a repeated field, and so answer for an insurer that nobody described.
+// decode reads a request as strictly as model.Unmarshal reads the model within it. Encoding/json alone would take
+// a missing field or a null as zero, and the last of a repeated field, and so answer a question that nobody asked.
 func decode[T tableRequest | capitalRequest](body []byte) (request T, err error) {
-	err = json.Unmarshal(body, new(json.RawMessage)) // refuses bad syntax and trailing data
-	if err == nil {
-		err = reader{json.NewDecoder(bytes.NewReader(body))}.value("request", reflect.ValueOf(&request).Elem())
+	if err := json.Unmarshal(body, new(json.RawMessage)); err != nil { // refuses bad syntax and trailing data
+		return request, invalidf("%w", err)
 	}
-	if err != nil {
-		return request, fmt.Errorf("%w: %w", ruin.ErrInvalid, err)
-	}
-	return request, nil
+	err = read("request", body, reflect.ValueOf(&request).Elem())
+	return request, err
 }
 
-// A reader fills values from well-formed JSON. Its errors name the path to the value at fault.
-type reader struct{ *json.Decoder }
+func invalidf(format string, args ...any) error {
+	return fmt.Errorf("%w: %w", ruin.ErrInvalid, fmt.Errorf(format, args...))
+}
 
-func (r reader) value(path string, into reflect.Value) error {
-	if len(path) > maxPath {
-		return fmt.Errorf("%.60s… is nested past the limit; use fewer layers of laws", path)
+// read fills a value from well-formed JSON. Its errors name the path to the value at fault.
+func read(path string, text json.RawMessage, into reflect.Value) (err error) {
+	switch {
+	case into.Type() == reflect.TypeFor[model.Model]():
+		*into.Addr().Interface().(*model.Model), err = model.Unmarshal(text)
+		return err
+	case into.Kind() == reflect.Struct:
+		return readObject(path, text, into)
+	case into.Kind() == reflect.Slice:
+		return readArray(path, text, into)
+	case string(text) == "null":
+		return invalidf("%s is null; give a value", path)
 	}
-	switch into.Kind() {
-	case reflect.Interface:
-		return r.variant(path, into)
-	case reflect.Struct:
-		return r.object(path, into)
-	case reflect.Slice:
-		return r.each(path, '[', func() error {
-			i := into.Len()
-			into.Grow(1)
-			into.SetLen(i + 1)
-			return r.value(fmt.Sprintf("%s[%d]", path, i), into.Index(i))
-		})
+	if err := json.Unmarshal(text, into.Addr().Interface()); err != nil {
+		return invalidf("%s: %w", path, err)
 	}
-	pointer := reflect.New(into.Addr().Type()) // only a null leaves it nil
-	if err := r.Decode(pointer.Interface()); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	if pointer.Elem().IsNil() {
-		return fmt.Errorf("%s is null; give a value", path)
-	}
-	into.Set(pointer.Elem().Elem())
 	return nil
 }
 
-func (r reader) object(path string, into reflect.Value) error {
+func readArray(path string, text json.RawMessage, into reflect.Value) error {
+	var items []json.RawMessage
+	if json.Unmarshal(text, &items) != nil || items == nil {
+		return invalidf("%s must begin with [", path)
+	}
+	into.Set(reflect.MakeSlice(into.Type(), len(items), len(items)))
+	for i, item := range items {
+		if err := read(fmt.Sprintf("%s[%d]", path, i), item, into.Index(i)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func readObject(path string, text json.RawMessage, into reflect.Value) error {
 	var names []string
 	for _, field := range reflect.VisibleFields(into.Type()) {
 		names = append(names, strings.ToLower(field.Name[:1])+field.Name[1:])
 	}
-	seen := make([]bool, len(names))
-	err := r.members(path, names, func(i int) error {
-		if seen[i] {
-			return fmt.Errorf("%s has %q twice; give it once", path, names[i])
+	members, given := json.NewDecoder(bytes.NewReader(text)), map[string]json.RawMessage{}
+	if opening, _ := members.Token(); opening != json.Delim('{') {
+		return invalidf("%s must begin with {", path)
+	}
+	for members.More() {
+		key, _ := members.Token() // the syntax has been checked
+		name, _ := key.(string)
+		var value json.RawMessage
+		switch err := members.Decode(&value); {
+		case err != nil:
+			return invalidf("%s: %w", path, err)
+		case !slices.Contains(names, name):
+			return invalidf("%s has the unknown name %.40q; choose from %s", path, name, strings.Join(names, ", "))
+		case given[name] != nil:
+			return invalidf("%s has %q twice; give it once", path, name)
 		}
-		seen[i] = true
-		return r.value(path+"."+names[i], into.Field(i))
-	})
-	if err != nil {
-		return err
+		given[name] = value
 	}
 	for i, name := range names {
-		if !seen[i] && !optional(name) {
-			return fmt.Errorf("%s.%s is missing; give a value", path, name)
+		if given[name] != nil {
+			if err := read(path+"."+name, given[name], into.Field(i)); err != nil {
+				return err
+			}
+		} else if name != "options" && into.Type() != reflect.TypeFor[options]() {
+			return invalidf("%s.%s is missing; give a value", path, name)
 		}
 	}
 	return nil
-}
-
-// variant reads an object whose one member names a type and holds its fields.
-func (r reader) variant(path string, into reflect.Value) error {
-	names := slices.Sorted(maps.Keys(variants))
-	err := r.members(path, names, func(i int) error {
-		if !into.IsNil() {
-			return fmt.Errorf("%s names more than one type; give one", path)
-		}
-		found := reflect.New(variants[names[i]]).Elem()
-		if err := r.value(path+"."+names[i], found); err != nil {
-			return err
-		}
-		if e, ok := found.Interface().(empirical); ok {
-			found = reflect.ValueOf(dist.Empirical(e.Sample))
-		}
-		if !found.Type().Implements(into.Type()) {
-			return fmt.Errorf("%s cannot be %q; give a %v", path, names[i], into.Type())
-		}
-		into.Set(found)
-		return nil
-	})
-	if err == nil && into.IsNil() {
-		return fmt.Errorf("%s is empty; give a %v", path, into.Type())
-	}
-	return err
-}
-
-// members calls read for each member of an object, with the index of its name.
-func (r reader) members(path string, names []string, read func(i int) error) error {
-	return r.each(path, '{', func() error {
-		token, err := r.Token()
-		if err != nil {
-			return err
-		}
-		name, _ := token.(string)
-		if i := slices.Index(names, name); i >= 0 {
-			return read(i)
-		}
-		return fmt.Errorf("%s has the unknown name %.40q; choose from %s", path, name, strings.Join(names, ", "))
-	})
-}
-
-// each calls read for each item of an array or object.
-func (r reader) each(path string, opening json.Delim, read func() error) error {
-	if token, err := r.Token(); err != nil || token != opening {
-		return fmt.Errorf("%s must begin with %v", path, opening)
-	}
-	for r.More() {
-		if err := read(); err != nil {
-			return err
-		}
-	}
-	_, err := r.Token()
-	return err
 }

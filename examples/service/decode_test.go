@@ -48,16 +48,24 @@ func TestEveryVariantKeepsItsSpelling(t *testing.T) {
 		`{"zeroModified": {"p0": 0.5, "count": {"zeta": {"s": 3}}}}`:       dist.ZeroModified{P0: 0.5, Count: dist.Zeta{S: 3}},
 		`{"zeta": {"s": 3}}`:                                               dist.Zeta{S: 3},
 	}
-	const elsewhere = 3 // empirical and the two models
-	if len(cases)+elsewhere != len(variants) {
-		t.Errorf("%d cases for %d variants", len(cases)+elsewhere, len(variants))
-	}
-	for text, claims := range cases {
-		got, err := decode[tableRequest]([]byte(withClaims(strings.ReplaceAll(text, "@", unit))))
-		if want := (model.Periodic{Premium: size, Claims: claims}); err != nil || !reflect.DeepEqual(got.Model, want) {
+	for text, amounts := range cases {
+		got, err := decode[tableRequest]([]byte(strings.ReplaceAll(withClaims(`@, "interest": `+text), "@", unit)))
+		if want := (model.Periodic{Premium: size, Claims: size, Interest: amounts}); err != nil || !reflect.DeepEqual(got.Model, want) {
 			t.Errorf("%s gives %+v, %v", text, got.Model, err)
 		}
 	}
+}
+
+func TestAStoredModelIsARequest(t *testing.T) {
+	stored, err := model.Marshal(model.Plan{Periods: []model.Periodic{{Premium: dist.Constant{Value: 1}, Claims: dist.Uniform{Max: 4}}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	body := `{"model": ` + string(stored) + `, "capitals": [2], "horizons": [1]}`
+	if w, r := post(t.Context(), t, newHandler(roomy()), "/v1/table", body); r.Grid == nil || math.Abs(r.Grid.At(0, 0).Value-0.25) > 1e-9 {
+		t.Errorf("got %s, but one claim in four ruins", w.Body)
+	}
+	wantError(t, newHandler(roomy()), "/v1/table", strings.Replace(body, `"format":1`, `"format":2`, 1), 422, "unsupported", "format 2")
 }
 
 func TestEmpiricalLawIsItsSample(t *testing.T) {
@@ -99,17 +107,19 @@ func TestDoubtfulJSONIsRefused(t *testing.T) {
 		{edit(`"capitals"`, `"options": {"method": 1}, "capitals"`), "request.options.method"},
 		{edit(`"capitals"`, `"options": {"paths": 1.5}, "capitals"`), "request.options.paths"},
 		{edit(`"capitals"`, `"capitals": [1], "capitals"`), `"capitals" twice`},
-		{edit(`"premiumRate": 1.25,`, ""), "request.model.continuous.premiumRate is missing"},
+		{edit(`"premiumRate": 1.25,`, ""), "model.continuous.premiumRate is missing"},
+		{edit(`"capitals": [10, 0],`, ""), "request.capitals is missing"},
+		{edit("[10, 0]", "null"), "request.capitals must begin with ["},
 		{edit("[10, 0]", "10"), "request.capitals must begin with ["},
 		{edit("[10, 0]", "[10, null]"), "request.capitals[1] is null"},
 		{edit("[10, 0]", `["10"]`), "request.capitals[0]"},
 		{edit("[10, 0]", "[1e999]"), "request.capitals[0]"},
 		{edit(`"forever"`, "null"), "request.horizons[0] is null"},
 		{edit(`"forever"`, `"never"`), `a number or "forever"`},
-		{edit(classical, unit), `request.model cannot be "exponential"`},
-		{edit(unit, `{"chain": {"values": [1], "p": [[1]], "start": 0}}`), `waits cannot be "chain"; give a dist.Law`},
+		{edit(classical, unit), `model cannot have "exponential"`},
+		{edit(unit, `{"chain": {"values": [1], "p": [[1]], "start": 0}}`), `waits cannot have "chain"; choose from`},
 		{withClaims("{}"), "claims is empty"},
-		{withClaims(`{"normal": {}}`), `unknown name "normal"`},
+		{withClaims(`{"normal": {}}`), `cannot have "normal"`},
 		{withClaims(`{"zeta": {"s": 3}, "constant": {"value": 1}}`), "more than one type"},
 		{withClaims(`{"thinned": {"size": ` + unit + `}}`), "thinned.p is missing"},
 		{withClaims(nested), "nested past the limit"},
@@ -124,7 +134,7 @@ func FuzzDecode(f *testing.F) {
 	f.Add(withClaims(`{"mixture": {"weights": [1], "laws": [{"empirical": {"sample": [1]}}]}}`))
 	f.Fuzz(func(t *testing.T, body string) {
 		r, err := decode[tableRequest]([]byte(body))
-		if err == nil && r.Model == nil || err != nil && !errors.Is(err, ruin.ErrInvalid) {
+		if err == nil && r.Model == nil || err != nil && !errors.Is(err, ruin.ErrInvalid) && !errors.Is(err, ruin.ErrUnsupported) && !errors.Is(err, ruin.ErrTooLarge) {
 			t.Errorf("got %+v, %v", r, err)
 		}
 	})

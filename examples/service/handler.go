@@ -14,7 +14,7 @@ import (
 
 var errBusy = errors.New("the service is working on all the questions that it may; try again shortly")
 
-// A reply has a grid or a capital, or else an error. A warning goes with a result that missed its tolerance.
+// A reply has a grid or a capital, or else an error. A warning goes with a result that missed its tolerance or was cut short.
 type reply struct {
 	result
 	Warning *problem `json:"warning,omitempty"`
@@ -73,7 +73,7 @@ func (s service) answer(w http.ResponseWriter, r *http.Request, q question) (res
 	defer cancel()
 	found, err := q(ctx, body)
 	if errors.Is(err, context.DeadlineExceeded) {
-		err = fmt.Errorf("no answer within %v; ask for fewer paths, a looser tolerance or a shorter horizon: %w", s.deadline, err)
+		err = fmt.Errorf("no full answer within %v; ask for fewer paths, a looser tolerance or a shorter horizon: %w", s.deadline, err)
 	}
 	return found, err
 }
@@ -82,8 +82,9 @@ func respond(found result, err error) (int, reply) {
 	switch {
 	case err == nil:
 		return http.StatusOK, reply{result: found}
-	case errors.Is(err, ruin.ErrTolerance) && !errors.Is(err, context.DeadlineExceeded) && !errors.Is(err, context.Canceled):
-		// What was cut short is left out, so that a request always gets the same result.
+	case errors.Is(err, ruin.ErrTolerance) && errors.Is(err, context.DeadlineExceeded):
+		return http.StatusOK, reply{result: found, Warning: &problem{"deadline", err.Error()}}
+	case errors.Is(err, ruin.ErrTolerance) && !errors.Is(err, context.Canceled):
 		return http.StatusOK, reply{result: found, Warning: &problem{"tolerance", err.Error()}}
 	}
 	status, code := classify(err)

@@ -10,6 +10,7 @@ import (
 	"net/http/httptest"
 	"runtime/pprof"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -150,6 +151,42 @@ func TestDeadlineStopsTheWork(t *testing.T) {
 		t.Error("the solve outlived its reply")
 	}
 	wantError(t, h, "/v1/table", endless, 504, "deadline", "500ms")
+}
+
+// An expiring context passes its deadline once it has been asked so many times, so that the test needs no clock.
+type expiring struct {
+	context.Context
+	end  context.CancelFunc
+	left atomic.Int64
+}
+
+func (c *expiring) Err() error {
+	if c.left.Add(-1) < 0 {
+		c.end()
+		return context.DeadlineExceeded
+	}
+	return nil
+}
+
+func TestTheBestSoFarComesOnlyOnRequest(t *testing.T) {
+	ask := func(option string, checks int64) (int, reply) {
+		running, end := context.WithCancel(t.Context())
+		defer end()
+		ctx := &expiring{Context: running, end: end}
+		ctx.left.Store(checks)
+		return respond(table(ctx, []byte(`{"model": `+classical+`, "capitals": [0], "horizons": [1],
+			"options": {"method": "simulation", "paths": 10000000`+option+`}}`)))
+	}
+	const option, some = `, "bestSoFar": true`, 8
+	if status, r := ask(option, some); status != http.StatusOK || r.Warning == nil || r.Warning.Code != "deadline" || r.Grid == nil || !(r.Grid.At(0, 0).Lower > 0) {
+		t.Errorf("got %d %+v, want a result with a warning", status, r)
+	}
+	if status, r := ask("", some); status != http.StatusGatewayTimeout || r.Grid != nil {
+		t.Errorf("without the option, got %d %+v", status, r)
+	}
+	if status, r := ask(option, 0); status != http.StatusGatewayTimeout || r.Grid != nil {
+		t.Errorf("with no estimate yet, got %d %+v", status, r)
+	}
 }
 
 func TestSolvesAreCappedUntilTheClientLeaves(t *testing.T) {

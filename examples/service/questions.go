@@ -4,11 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"reflect"
 
 	"github.com/goruin/ruin"
-	"github.com/goruin/ruin/dist"
-	"github.com/goruin/ruin/markov"
 	"github.com/goruin/ruin/model"
 )
 
@@ -32,6 +29,7 @@ type (
 		Tolerance, Confidence float64
 		Paths                 int
 		Seed                  uint64
+		BestSoFar             bool // the service's own
 	}
 	result struct {
 		Grid    *model.Grid     `json:"grid,omitempty"`
@@ -49,7 +47,7 @@ func table(ctx context.Context, body []byte) (result, error) {
 		horizons[i] = float64(h)
 	}
 	grid, err := ruin.Table(ctx, r.Model, r.Capitals, horizons, r.Options.library())
-	return result{Grid: grid}, err
+	return r.Options.outcome(result{Grid: grid}, err)
 }
 
 func capital(ctx context.Context, body []byte) (result, error) {
@@ -58,57 +56,21 @@ func capital(ctx context.Context, body []byte) (result, error) {
 		return result{}, err
 	}
 	least, err := ruin.Capital(ctx, r.Model, r.Target, float64(r.Horizon), r.Options.library())
-	return result{Capital: &least}, err
+	return r.Options.outcome(result{Capital: &least}, err)
 }
 
 func (o options) library() *ruin.Options {
 	return &ruin.Options{Method: ruin.Method(o.Method), Tolerance: o.Tolerance, Confidence: o.Confidence, Paths: o.Paths, Seed: o.Seed}
 }
 
-// variants names the types that can stand for a model, a law or amounts, as in {"exponential": {"rate": 2}}.
-var variants = map[string]reflect.Type{
-	"periodic":         reflect.TypeFor[model.Periodic](),
-	"continuous":       reflect.TypeFor[model.Continuous](),
-	"chain":            reflect.TypeFor[markov.Chain](),
-	"autoregressive":   reflect.TypeFor[model.Autoregressive](),
-	"binomial":         reflect.TypeFor[dist.Binomial](),
-	"capped":           reflect.TypeFor[dist.Capped](),
-	"compound":         reflect.TypeFor[dist.Compound](),
-	"compoundPoisson":  reflect.TypeFor[dist.CompoundPoisson](),
-	"constant":         reflect.TypeFor[dist.Constant](),
-	"empirical":        reflect.TypeFor[empirical](),
-	"excess":           reflect.TypeFor[dist.Excess](),
-	"exponential":      reflect.TypeFor[dist.Exponential](),
-	"finite":           reflect.TypeFor[dist.Finite](),
-	"gamma":            reflect.TypeFor[dist.Gamma](),
-	"geometric":        reflect.TypeFor[dist.Geometric](),
-	"logNormal":        reflect.TypeFor[dist.LogNormal](),
-	"mixture":          reflect.TypeFor[dist.Mixture](),
-	"negativeBinomial": reflect.TypeFor[dist.NegativeBinomial](),
-	"pareto":           reflect.TypeFor[dist.Pareto](),
-	"phaseType":        reflect.TypeFor[dist.PhaseType](),
-	"poisson":          reflect.TypeFor[dist.Poisson](),
-	"scaled":           reflect.TypeFor[dist.Scaled](),
-	"shifted":          reflect.TypeFor[dist.Shifted](),
-	"sum":              reflect.TypeFor[dist.Sum](),
-	"thinned":          reflect.TypeFor[dist.Thinned](),
-	"uniform":          reflect.TypeFor[dist.Uniform](),
-	"weibull":          reflect.TypeFor[dist.Weibull](),
-	"zeroModified":     reflect.TypeFor[dist.ZeroModified](),
-	"zeta":             reflect.TypeFor[dist.Zeta](),
-}
-
-// optional says which fields may be left out. Any other would become a zero that nobody meant.
-func optional(field string) bool {
-	switch field {
-	case "interest", "premiumEarnsInterest", "income", "options", "method", "tolerance", "confidence", "paths", "seed":
-		return true
+// outcome drops a result that the deadline cut short, unless the client has asked for one.
+// Without that option a request always gets the same result, or none.
+func (o options) outcome(found result, err error) (result, error) {
+	if errors.Is(err, context.DeadlineExceeded) && !o.BestSoFar {
+		return result{}, context.DeadlineExceeded
 	}
-	return false
+	return found, err
 }
-
-// empirical stands for dist.Empirical, which is a function and not a type.
-type empirical struct{ Sample []float64 }
 
 // A horizon is a number or "forever", as in a grid's JSON.
 type horizon float64
