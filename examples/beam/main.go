@@ -1,5 +1,5 @@
 // Beam runs a sweep of scenarios as blocks of simulated paths on Apache Beam, and merges
-// the tallies into exactly the tables that [montecarlo.Table] gives on one machine.
+// the tallies into exactly the tables that montecarlo.Table gives on one machine.
 // It writes a line of JSON for each scenario.
 //
 // The default runner is Prism, embedded in the process. Prism listens on every network interface,
@@ -24,10 +24,9 @@ import (
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/model"
-	"github.com/goruin/ruin/montecarlo"
 )
 
-// A Scenario is one insurer of the sweep. It is plain data, so that Beam can send it to a worker.
+// A Scenario is the terms of one insurer of the sweep, and the key under which its tallies are merged.
 type Scenario struct {
 	Loading float64 `json:"loading"`
 	Limit   float64 `json:"limit"` // the most that is paid on one claim
@@ -46,23 +45,18 @@ func sweep(paths int, seed uint64) []Scenario {
 	return scenarios
 }
 
-// A question is the arguments that [montecarlo.Table] and [montecarlo.NewJob] share.
-type question struct {
-	insurer            model.Model
-	capitals, horizons []float64
-	options            *montecarlo.Options
-}
-
-func (s Scenario) question() (question, error) {
+// insurer is called only where the sweep is planned. A worker runs whatever model its task holds.
+func (s Scenario) insurer() (model.Model, error) {
 	claims := dist.Capped{Limit: s.Limit, Size: dist.Pareto{Shape: 2.5, Scale: 1.5}}
 	premium, err := dist.ExpectedValuePremium(claims, s.Loading)
-	return question{
-		insurer:  model.Continuous{PremiumRate: premium, Claims: model.Poisson(1, claims)},
-		capitals: []float64{5, 10, 20, 40},
-		horizons: []float64{10, 100},
-		options:  &montecarlo.Options{Paths: s.Paths, Seed: s.Seed},
-	}, err
+	return model.Continuous{PremiumRate: premium, Claims: model.Poisson(1, claims)}, err
 }
+
+// The rows and columns of every table.
+var (
+	capitals = []float64{5, 10, 20, 40}
+	horizons = []float64{10, 100}
+)
 
 func main() {
 	runner := flag.String("runner", "prism", "prism, or universal for the job server at -endpoint")

@@ -17,6 +17,7 @@ import (
 // A Task is the blocks of a scenario from From up to, but not including, To.
 type Task struct {
 	Scenario Scenario
+	Model    []byte // from model.Marshal, since Beam cannot encode the interfaces within a model
 	From, To int
 }
 
@@ -57,30 +58,48 @@ func plan(scenarios []Scenario, blocksPerTask int) ([]Task, error) {
 	}
 	var tasks []Task
 	for _, s := range scenarios {
-		job, err := s.job()
+		whole, err := s.task()
 		if err != nil {
 			return nil, fmt.Errorf("scenario %+v: %w", s, err)
 		}
-		for from := 0; from < job.Blocks(); from += blocksPerTask {
-			tasks = append(tasks, Task{s, from, min(from+blocksPerTask, job.Blocks())})
+		for from := 0; from < whole.To; from += blocksPerTask {
+			tasks = append(tasks, Task{s, whole.Model, from, min(from+blocksPerTask, whole.To)})
 		}
 	}
 	return tasks, nil
 }
 
-// job is the same in every process, so only the scenario has to travel.
-func (s Scenario) job() (*montecarlo.Job, error) {
-	q, err := s.question()
+// task returns all of a scenario's blocks as one task.
+func (s Scenario) task() (Task, error) {
+	insurer, err := s.insurer()
+	if err != nil {
+		return Task{}, err
+	}
+	t := Task{Scenario: s}
+	if t.Model, err = model.Marshal(insurer); err != nil {
+		return Task{}, err
+	}
+	job, err := t.job()
+	if err != nil {
+		return Task{}, err
+	}
+	t.To = job.Blocks()
+	return t, nil
+}
+
+// job is the same in every process, since a model keeps its paths through JSON.
+func (t Task) job() (*montecarlo.Job, error) {
+	insurer, err := model.Unmarshal(t.Model)
 	if err != nil {
 		return nil, err
 	}
-	q.options.Workers = 1 // the runner shares out the cores
-	return montecarlo.NewJob(q.insurer, q.capitals, q.horizons, q.options)
+	options := &montecarlo.Options{Paths: t.Scenario.Paths, Seed: t.Scenario.Seed, Workers: 1} // the runner shares out the cores
+	return montecarlo.NewJob(insurer, capitals, horizons, options)
 }
 
 // simulate gives the same tally each time, so a runner is free to retry it.
 func simulate(ctx context.Context, t Task) (Scenario, montecarlo.Tally, error) {
-	job, err := t.Scenario.job()
+	job, err := t.job()
 	if err != nil {
 		return t.Scenario, montecarlo.Tally{}, err
 	}

@@ -38,11 +38,11 @@ func skipIfExposed(t *testing.T) {
 
 // localLine is what the pipeline must write. JSON keeps every bit of a float64.
 func localLine(t *testing.T, s Scenario) string {
-	q, err := s.question()
+	insurer, err := s.insurer()
 	if err != nil {
 		t.Fatal(err)
 	}
-	grid, err := montecarlo.Table(t.Context(), q.insurer, q.capitals, q.horizons, q.options)
+	grid, err := montecarlo.Table(t.Context(), insurer, capitals, horizons, &montecarlo.Options{Paths: s.Paths, Seed: s.Seed})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -80,7 +80,11 @@ func TestPipelineMatchesOneMachineBitForBit(t *testing.T) {
 }
 
 func TestLostOrRepeatedBlocksAreErrors(t *testing.T) {
-	s, tally, err := simulate(t.Context(), Task{sweep(10_000, 1)[0], 0, 1})
+	tasks, err := plan(sweep(10_000, 1), 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, tally, err := simulate(t.Context(), tasks[0])
 	if err != nil {
 		t.Fatal(err)
 	}
