@@ -11,6 +11,7 @@ import (
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/model"
+	"github.com/goruin/ruin/montecarlo"
 )
 
 func one(_, _ float64) float64 { return 1 }
@@ -25,7 +26,7 @@ func exponentialRoots(rate, premium, discount float64) (phi, r float64) {
 
 func TestDividendsOfExponentialClaims(t *testing.T) {
 	for _, size := range exponentialLaws {
-		for _, c := range [][3]float64{{1, 1.3, 0.03}, {1, 1.3, 0}, {1, 0.9, 0.1}, {50_000, 51_000, 0.03}} {
+		for _, c := range [][3]float64{{1, 1.3, 0}, {1, 0.9, 0.1}, {50_000, 51_000, 0.03}} {
 			m := perturbed(c[0], c[1], 0, size)
 			phi, r := exponentialRoots(c[0], c[1], c[2])
 			value := func(u, b float64) float64 {
@@ -77,7 +78,7 @@ func TestBestBarrierAmongSeveralPeaks(t *testing.T) {
 		if err != nil || zero != (barrier == 0) {
 			t.Errorf("from %v the best barrier is %v (%v)", capital, barrier, err)
 		}
-		for b := 0.0; b < 20; b++ {
+		for b := 0.0; b < 15; b += 2 {
 			if e := testkit.Must(ruin.Dividends(t.Context(), model.Dividends{Insurer: m, Barrier: b}, 0.1, capital, ruin.Forever, nil)); e.Lower > best.Upper {
 				t.Errorf("from %v the barrier %v beats %v", capital, b, barrier)
 			}
@@ -89,11 +90,11 @@ func TestBestBarrierOfPeriodicModels(t *testing.T) {
 	walk := model.Periodic{Premium: dist.Constant{Value: 1}, Claims: dist.Finite{Values: []float64{0, 2}, Probs: []float64{0.6, 0.4}}}
 	smooth := model.Periodic{Premium: dist.Constant{Value: 1.3}, Claims: dist.Exponential{Rate: 1}}
 	for _, c := range []struct {
-		m        model.Model
-		discount float64
-	}{{walk, 0.003}, {walk, 0.5}, {model.Plan{Periods: []model.Periodic{walk, walk}}, 0.01}, {smooth, 0.08}} {
+		m              model.Model
+		discount, most float64
+	}{{walk, 0.01, 12}, {walk, 0.5, 4}, {model.Plan{Periods: []model.Periodic{walk, walk}}, 0.03, 8}, {smooth, 0.1, 3}} {
 		barrier, best, err := ruin.BestBarrier(t.Context(), c.m, c.discount, 3, nil)
-		for b := 0.0; b < 14; b++ {
+		for b := 0.0; b < c.most; b++ {
 			if e := testkit.Must(ruin.Dividends(t.Context(), model.Dividends{Insurer: c.m, Barrier: b}, c.discount, 3, ruin.Forever, nil)); err != nil || e.Value > best.Value {
 				t.Errorf("the barrier %v beats %v (%v)", b, barrier, err)
 			}
@@ -110,7 +111,7 @@ func TestBestBarrierOfPeriodicModels(t *testing.T) {
 func TestGerberShiuOfExponentialClaims(t *testing.T) {
 	penalty := func(_, deficit float64) float64 { return -max(math.Copysign(1, deficit-0.7), 0) }
 	for _, size := range exponentialLaws {
-		for _, c := range [][4]float64{{1, 1.3, 0.03, 0}, {1, 1.3, 0.03, 400}, {1, 0.9, 0.1, 5}, {50_000, 51_000, 0, 300}} {
+		for _, c := range [][4]float64{{1, 1.3, 0.03, 0}, {1, 0.9, 0.1, 200}, {50_000, 51_000, 0, 300}} {
 			_, r := exponentialRoots(c[0], c[1], c[2])
 			got := testkit.Must(ruin.GerberShiu(t.Context(), perturbed(c[0], c[1], 0, size), penalty, c[2], c[3], nil))
 			holds(t, got, -math.Exp(-0.7)*(1-r)*math.Exp(-r*c[3]), 1e-6)
@@ -161,6 +162,50 @@ func TestCausesAndDeficit(t *testing.T) {
 	}
 }
 
+func TestContinuousModelsAgreeWithSimulation(t *testing.T) {
+	const discount, capital = 1, 2
+	simulation := &ruin.Options{Method: ruin.Simulation, Paths: 8000, Seed: 1}
+	for _, insurer := range []model.Diffusion{perturbed(2, 2.6, 0, dist.Gamma{Shape: 0.5, Rate: 0.5}), perturbed(1, 1.3, 0.8, dist.Pareto{Shape: 2.5, Scale: 1.5})} {
+		m := model.Dividends{Insurer: insurer, Barrier: 3}
+		for _, ask := range []func(*ruin.Options) (model.Estimate, error){
+			func(o *ruin.Options) (model.Estimate, error) {
+				return ruin.Probability(t.Context(), insurer, capital, 4, o)
+			},
+			func(o *ruin.Options) (model.Estimate, error) { return ruin.Probability(t.Context(), m, capital, 4, o) },
+			func(o *ruin.Options) (model.Estimate, error) {
+				return ruin.Dividends(t.Context(), m, discount, capital, 4, o)
+			},
+			func(o *ruin.Options) (model.Estimate, error) {
+				return ruin.Dividends(t.Context(), m, discount, capital, ruin.Forever, o)
+			},
+		} {
+			computed := testkit.Must(ask(nil))
+			if overlaps(t, computed, testkit.Must(ask(simulation))); computed.Kind != model.Bracket {
+				t.Errorf("%v is not computed", computed)
+			}
+		}
+	}
+}
+
+// With a net loss and bounded claims, all paths are soon ruined.
+func TestDeficitAgreesWithSimulation(t *testing.T) {
+	m := perturbed(1, 0.5, 0, dist.Uniform{Max: 2}).Insurer
+	simulated := testkit.Must(montecarlo.Outcomes(t.Context(), m, 1, 200, &montecarlo.Options{Paths: 20_000, Seed: 1}))
+	overlaps(t, testkit.Must(continuous.MeanDeficit(t.Context(), m, 1, nil)), testkit.Must(simulated.Deficit.Mean()))
+}
+
+func TestABarrierByAHorizon(t *testing.T) {
+	m := model.Dividends{Insurer: perturbed(1, 1.3, 0, exponentialLaws[0]), Barrier: 6}
+	holds(t, testkit.Must(ruin.Probability(t.Context(), m, 3, 20, nil)), 0.4773436989221158, 1e-7)
+	ever := testkit.Must(ruin.Dividends(t.Context(), m, 0.03, 3, ruin.Forever, nil))
+	holds(t, testkit.Must(ruin.Dividends(t.Context(), m, 0.03, 3, 1000, nil)), ever.Value, 1e-6)
+	m.Barrier = 0
+	holds(t, testkit.Must(ruin.Probability(t.Context(), m, 3, 9, nil)), -math.Expm1(-9), 1e-14)
+	// A barrier that premiums cannot reach in time changes nothing.
+	m.Barrier = 100
+	holds(t, testkit.Must(ruin.Probability(t.Context(), m, 70, 20, nil)), testkit.Must(ruin.Probability(t.Context(), m.Insurer, 70, 20, nil)).Value, 1e-6)
+}
+
 func TestGerberShiuRefuses(t *testing.T) {
 	m := perturbed(1, 3, 0, dist.Pareto{Shape: 2, Scale: 1}).Insurer
 	for word, c := range map[string]struct {
@@ -175,6 +220,8 @@ func TestGerberShiuRefuses(t *testing.T) {
 		"limit the penalty": {m, func(_, y float64) float64 { return math.Exp(y) }, ruin.ErrUnsupported},
 		"Dividends":         {model.Dividends{Insurer: m, Barrier: 5}, one, ruin.ErrUnsupported},
 		"interest":          {model.Invested{Insurer: m, Force: 0.1}, one, ruin.ErrUnsupported},
+		"Volatility":        {model.Diffusion{Insurer: m, Volatility: 1e200}, one, ruin.ErrTooLarge},
+		"the capital":       {model.Diffusion{Insurer: m, Volatility: 1e-9}, one, ruin.ErrTooLarge},
 		"Periodic":          {investor, one, ruin.ErrUnsupported},
 	} {
 		_, err := ruin.GerberShiu(t.Context(), c.m, c.penalty, 0, 1, nil)

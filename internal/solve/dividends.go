@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/method/inversion"
 	"github.com/goruin/ruin/internal/method/recursion"
 	"github.com/goruin/ruin/internal/method/scale"
 	"github.com/goruin/ruin/internal/method/simulation"
@@ -36,16 +37,22 @@ func (p Problem) Dividends(ctx context.Context, discount, capital, horizon float
 	return e, err
 }
 
+func dividendsMethod(q *risk.Question) func(context.Context, risk.Question, float64) (model.Estimate, error) {
+	switch {
+	case q.Continuous == nil:
+		return recursion.Dividends
+	case risk.Endless(q.MaxHorizon()):
+		return scale.Dividends
+	}
+	return inversion.Dividends
+}
+
 func computedDividends(ctx context.Context, q risk.Question, discount float64) (model.Estimate, error) {
 	atOnce := max(q.Capitals[0]-q.Barrier, 0)
 	q.Capitals = []float64{min(q.Capitals[0], q.Barrier)}
 	e, err := model.Estimate{Kind: model.Exact, Method: "no time passes"}, error(nil)
 	if q.Horizons[0] > 0 {
-		method := recursion.Dividends
-		if q.Continuous != nil {
-			method = scale.Dividends
-		}
-		if e, err = method(ctx, q, discount); !fault.HasResult(err) {
+		if e, err = dividendsMethod(&q)(ctx, q, discount); !fault.HasResult(err) {
 			return model.Estimate{}, err
 		}
 	}

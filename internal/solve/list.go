@@ -54,7 +54,7 @@ func Recursions() List {
 // Continuous is the part of Computed that works in continuous time.
 func Continuous() List {
 	return append(
-		Only(phasetype.Method, bessel.Method, uniformization.Quick, tail.SmallPremium, inversion.Method, pollaczek.Method, uniformization.Ultimate, finitetime.Method),
+		Only(phasetype.Method, bessel.Method, uniformization.Quick, tail.SmallPremium, inversion.Method, inversion.Barrier, pollaczek.Method, uniformization.Ultimate, finitetime.Method),
 		entry{uniformization.Method, unanswered},
 	)
 }

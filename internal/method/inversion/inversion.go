@@ -29,11 +29,11 @@ const name = "Laplace inversion"
 // unless a diffusion smooths those.
 var Method = method.New(name, risk.ContinuousTime|risk.Diffusion|risk.FiniteHorizon|risk.InfiniteHorizon, solve)
 
-func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
+// suits reports whether a question has claims enough, or a diffusion.
+func (b book) suits(q *risk.Question) bool {
 	// Each horizon is inverted apart, so it must have claims enough. For ultimate ruin they are counted in the capital.
 	const claimsPerHorizon, claimsInCapital = 8, 32
 	const maxClaims = 1e14 // past which claims and premiums cancel to the last digit
-	b := book{levy.New(q.Model)}
 	count := b.Rate * b.Claims.Survival(0) * q.MaxHorizon() / float64(claimsPerHorizon*len(q.Horizons))
 	if risk.Endless(q.MaxHorizon()) {
 		count = q.MaxCapital() / b.Claims.Mean() * b.Claims.Survival(0) / claimsInCapital
@@ -41,7 +41,12 @@ func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 			count = max(count, 1)
 		}
 	}
-	if count > maxClaims || b.Diffusion == 0 && (!(count >= 1) || b.Premium == 0) {
+	return !(count > maxClaims) && levy.Check(q.Model) == nil && (b.Diffusion > 0 || count >= 1 && b.Premium > 0)
+}
+
+func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
+	b := book{levy.New(q.Model)}
+	if !b.suits(&q) {
 		return nil, method.ErrPass
 	}
 	answers := method.Blank[model.Estimate](&q)

@@ -64,6 +64,9 @@ func Dividends(ctx context.Context, q risk.Question, discount float64) (model.Es
 	if err := fault.First(err, q.Uses().Within(^risk.FiniteHorizon, name)); err != nil {
 		return model.Estimate{}, err
 	}
+	if err := f.checkSpan("the barrier", q.Barrier, widest); err != nil {
+		return model.Estimate{}, err
+	}
 	value := f.newDamped(ctx, f.marks(q.Barrier)).dividends(ctx, q.MaxCapital(), q.Barrier)
 	lower, upper := 0.0, math.MaxFloat64
 	exact := f.exact || q.Barrier == 0
@@ -75,6 +78,11 @@ func Dividends(ctx context.Context, q risk.Question, discount float64) (model.Es
 
 // dividendBounds needs none on the density: log W is concave, so its slope at the barrier lies between those of two chords.
 func (f *Function) dividendBounds(ctx context.Context, capital, barrier float64) (lower, upper float64) {
+	const steepest = 1e3 // Φb, past which a series of W would not resolve its damping
+	wait := math.Exp(-f.root * (barrier - capital))
+	if f.root*barrier > steepest {
+		return 0, wait / f.root
+	}
 	bounds, step := newTransform(f).damped(), barrier/8 // which balances the curvature against the width of the bounds
 	startLow, startHigh := bounds(ctx, capital)
 	low, high := bounds(ctx, barrier)
@@ -84,7 +92,6 @@ func (f *Function) dividendBounds(ctx context.Context, capital, barrier float64)
 	if capital == barrier {
 		least, most = 1, 1
 	}
-	wait := math.Exp(-f.root * (barrier - capital))
 	lower, upper = wait*least/(f.root+math.Log(high/before)/step), wait*most/(f.root+max(math.Log(after/high), 0)/step)
 	if !(lower <= upper) { // as where a bound is 0 or infinite
 		return 0, math.MaxFloat64
@@ -95,9 +102,12 @@ func (f *Function) dividendBounds(ctx context.Context, capital, barrier float64)
 // BestBarrier returns the barrier at which the dividends are worth most, for a positive discount.
 //
 // None above 1/Φ can be best. The value may have several peaks, and jumps at the claims' atoms, so each peak of a scan is refined.
-func (f *Function) BestBarrier(ctx context.Context, capital float64) float64 {
+func (f *Function) BestBarrier(ctx context.Context, capital float64) (float64, error) {
 	const steps, peaks, closeness = 256, 8, 1e-7
 	top := 1 / f.root
+	if err := f.checkSpan("the highest barrier that could be best", top, widest); err != nil {
+		return 0, err
+	}
 	// A greater capital only adds to every value. Under a diffusion, a capital of 0 would leave them all at 0.
 	capital = min(max(capital, closeness*closeness*top), top)
 	scan := append(f.marks(top), floats.Span(make([]float64, steps+1), 0, top)...)
@@ -125,5 +135,5 @@ func (f *Function) BestBarrier(ctx context.Context, capital float64) float64 {
 			}
 		}
 	}
-	return best
+	return best, nil
 }

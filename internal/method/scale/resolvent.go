@@ -33,11 +33,14 @@ func (f *Function) newResolvent(ctx context.Context, capital float64) (*resolven
 	if f.root*capital > maxDecay {
 		return nil, fault.TooLargef("the capital is past the limit of %g for this discount and premium; use less capital, or a lower discount", maxDecay/f.root)
 	}
+	const widest = 1e12 // since a depth is known only to the rounding of the capital
+	if err := f.checkSpan("the capital", capital, widest); err != nil {
+		return nil, err
+	}
 	r, marks := &resolvent{Function: f, capital: capital}, f.marks(capital)
 	for i := len(marks) - 1; i > 0; i-- {
 		r.extend(ctx, capital-marks[i], capital-marks[i-1])
 	}
-	// A depth is known only to the rounding of the capital.
 	r.last.err += r.last.value * method.Epsilon * capital / f.finest()
 	r.last.value += f.atom
 	return r, nil

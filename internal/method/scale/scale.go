@@ -28,6 +28,8 @@ const (
 	name = "the scale function"
 	// rounding is the relative error that quadrature leaves, by reading just inside the ends of its panels.
 	rounding = 1e-11
+	// widest is the most that a barrier may be of the finest depth. Each factor of 2 costs a series.
+	widest = 1e24
 )
 
 // A Function is the scale function of one model at one discount. It serves one goroutine, within one context.
@@ -45,6 +47,9 @@ type Function struct {
 // New returns the scale function of a model. It declines a barrier, as it does all else that it would ignore.
 func New(m risk.Model, discount float64, goal refine.Goal) (*Function, error) {
 	if err := m.Features.Within(levy.Features, name); err != nil {
+		return nil, err
+	}
+	if err := levy.Check(m); err != nil {
 		return nil, err
 	}
 	const share = 64 // of the aim for each step, which leaves room for errors that are estimated cautiously
@@ -123,6 +128,14 @@ func (f *Function) finest() float64 {
 		return min(f.Finest(), size, 1/f.root)
 	}
 	return min(f.Finest(), 1/f.root)
+}
+
+// checkSpan declines an amount that is more than so many times the finest depth.
+func (f *Function) checkSpan(what string, amount, most float64) error {
+	if limit := most * f.finest(); amount > limit {
+		return fault.TooLargef("%s is %g, past the limit of %.3g for these claims, volatility and discount; bring them closer in size", what, amount, limit)
+	}
+	return nil
 }
 
 // between returns the two ends with the points that lie between them, in ascending order. It uses up the points.

@@ -8,6 +8,7 @@ package levy
 import (
 	"math"
 
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/numeric/laplace"
@@ -29,6 +30,15 @@ func New(m risk.Model) Process {
 	c := m.Reduced().Continuous
 	rate, _ := c.Claims.PoissonRate()
 	return Process{rate, c.PremiumRate, c.Volatility * c.Volatility / 2, c.Claims.Sizes.Law}
+}
+
+// Check declines a volatility whose square is too near the limits of a float64 to compute with.
+func Check(m risk.Model) error {
+	const least, most = 1e-120, 1e120
+	if v := m.Continuous.Volatility; v > 0 && !(least <= v && v <= most) {
+		return fault.TooLargef("Diffusion.Volatility is %g, past the limits of %g and %g; use another unit of money", v, least, most)
+	}
+	return nil
 }
 
 // Per returns the same process with the given time as the unit.

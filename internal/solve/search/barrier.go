@@ -24,7 +24,9 @@ func BestBarrier(ctx context.Context, p solve.Problem, discount, capital float64
 	}
 	s := barriers{Problem: p, discount: discount, capital: capital, tried: map[float64]model.Estimate{}}
 	if f, err := p.Scale(ctx, discount, capital); err == nil {
-		s.best = f.BestBarrier(ctx, capital)
+		if s.best, err = f.BestBarrier(ctx, capital); err != nil {
+			return 0, model.Estimate{}, err
+		}
 		// One value takes a moment, and without it the search would have nothing to show.
 		e, err := s.value(context.WithoutCancel(ctx), s.best, p.Options)
 		if fault.HasResult(err) && ctx.Err() != nil {
