@@ -9,7 +9,8 @@
 // [Probability] and [Table] give the chance of ruin, and [Bound] a proven limit on it.
 // [Capital] and [Premium] find what meets a target. [Retentions] and [BestRetention] weigh up reinsurance,
 // and [Bootstrap] and [BootstrapCapital] show how much an answer depends on the sample of claims behind it.
-// [Dividends] values what an insurer pays out, and [VaR] and [TVaR] measure one year's claims.
+// [Dividends] values what an insurer pays out, [BestBarrier] makes the most of that, and [GerberShiu] values a penalty at ruin.
+// [VaR] and [TVaR] measure one year's claims.
 //
 // # Answers
 //

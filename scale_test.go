@@ -231,6 +231,14 @@ func TestGerberShiuRefuses(t *testing.T) {
 	testkit.Refused(t, err, ruin.ErrUnsupported, "infinite")
 }
 
+// Near a capital of 0 the tilts are so steep that the claims' least amount swallows their reach.
+func TestTinyCapitalUnderADiffusion(t *testing.T) {
+	got := testkit.Must(ruin.Probability(t.Context(), perturbed(1, 0, 1, dist.Uniform{Min: 0.5, Max: 1}), 1e-200, 1e-12, nil))
+	holds(t, got, 1, 1e-9)
+	got = testkit.Must(ruin.Probability(t.Context(), perturbed(1, 1, 1e-9, dist.Uniform{Min: 0.5, Max: 1}), 1e-18, ruin.Forever, nil))
+	holds(t, got, 0.75+0.25*math.Exp(-2), 1e-6)
+}
+
 func TestGerberShiuCutShort(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

@@ -133,7 +133,7 @@ func (n *numerical) transform(g laplace.Grid) laplace.Values {
 	switch {
 	case tilt < 0:
 		reach = powerOfTwo(dampedReach / -tilt)
-	case n.heavy || tilt*n.extent(2*maxExponent/tilt) > maxExponent:
+	case n.heavy || tilt*n.extent(max(2*maxExponent/tilt, Slack*n.origin)) > maxExponent: // a limit that adds to the origin
 		return laplace.Logs(slices.Repeat([]complex128{complex(inf, 0)}, g.Count))
 	}
 	var gains []complex128

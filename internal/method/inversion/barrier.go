@@ -42,7 +42,7 @@ func solveBarrier(ctx context.Context, q risk.Question) (risk.Answers, error) {
 
 // addBarrier turns ruin without the barrier into ruin with it. Once the context has ended, the former is only a lower bound.
 func (h *horizon) addBarrier(ctx context.Context, q *risk.Question, column []model.Estimate) error {
-	const usual = 1e-3 // the error of a simulation, which follows pulses and jumps
+	const usual = 1e-3                      // the error of a simulation, which follows pulses and jumps
 	if q.Barrier <= h.negligibleCapital() { // the first claim ruins, unless a diffusion has
 		ruin := 1.0
 		if h.Diffusion == 0 {

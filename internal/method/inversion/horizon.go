@@ -78,7 +78,8 @@ func (h *horizon) pulse() float64 {
 	}
 	ripple := aggregate.Ripple(h.Rate, h.Claims)
 	if h.Diffusion > 0 { // which damps a ripple as a normal law damps a wave
-		ripple.Share *= math.Exp(-h.Diffusion * math.Pow(2*math.Pi/ripple.Period, 2))
+		frequency := 2 * math.Pi / ripple.Period
+		ripple.Share *= math.Exp(-h.Diffusion * frequency * frequency)
 	}
 	return ripple.Share * ripple.Period / (h.Premium + math.Sqrt(h.Diffusion))
 }

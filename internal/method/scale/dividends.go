@@ -112,7 +112,7 @@ func (f *Function) BestBarrier(ctx context.Context, capital float64) (float64, e
 	capital = min(max(capital, closeness*closeness*top), top)
 	scan := append(f.marks(top), floats.Span(make([]float64, steps+1), 0, top)...)
 	// A discount near 0 puts the top far above the best barrier.
-	scan = between(0, top, append(scan, floats.LogSpan(make([]float64, steps), min(f.Unit(), top)/steps, top)...))
+	scan = upTo(top, append(scan, floats.LogSpan(make([]float64, steps), min(f.Unit(), top)/steps, top)...))
 	d := f.newDamped(ctx, scan)
 	loss := func(barrier float64) float64 { return -d.dividends(ctx, capital, barrier).value }
 	losses := make([]float64, len(scan))

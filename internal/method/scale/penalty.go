@@ -95,7 +95,7 @@ func (r *resolvent) overClaims(ctx context.Context, w func(before, deficit float
 			points = append(points, claim-deficit)
 		}
 		integrand := lobatto.Integrand{F: func(y float64) float64 { return w(y, claim-y) * time(y) }}
-		pieces, err := integrand.Integrate(ctx, between(0, claim, points), tolerance/4)
+		pieces, err := integrand.Integrate(ctx, upTo(claim, points), tolerance/4)
 		if err > 0 {
 			worst = max(worst, min(err/floats.Norm(pieces, 1), 1))
 		}
@@ -130,9 +130,9 @@ func (r *resolvent) sizes(marks []float64) []float64 {
 	top := min(r.Claims.Above(rarest), farthest*max(size, r.capital))
 	points := append(graded(size/16, top/8), r.capital)
 	if top >= r.Claims.Max() {
-		return between(0, top, append(points, marks...))
+		return upTo(top, append(points, marks...))
 	}
-	return append(between(0, top/8, append(points, marks...)), top/4, top/2, top)
+	return append(upTo(top/8, append(points, marks...)), top/4, top/2, top)
 }
 
 // total adds to the integrals between the sizes what lies beyond them, as a geometric series. It is +Inf if that does not fall.

@@ -74,7 +74,8 @@ func (r *resolvent) extend(ctx context.Context, from, to float64) {
 	probe := r.advance(ctx, amount{p.values[middle], p.errors[middle]}, points[middle], halfway)
 	size := max(probe.value, method.Underflow/method.Epsilon)
 	off := math.Abs(lobatto.Interpolate(&p.values, from, to, halfway) - probe.value)
-	rough := off > r.tolerance*size+probe.err || r.root*(to-from) > lobatto.Order
+	tolerance := max(r.tolerance, lobatto.Order*method.Epsilon*r.capital/(to-from)) // for the rounding of the points
+	rough := off > tolerance*size+probe.err || r.root*(to-from) > lobatto.Order
 	if rough && to-from > narrowest*r.capital && len(r.panels) < maxPanels && ctx.Err() == nil {
 		r.extend(ctx, from, points[middle])
 		r.extend(ctx, points[middle], to)

@@ -119,7 +119,7 @@ func (f *Function) marks(limit float64) []float64 {
 	for _, atom := range f.Claims.PointMasses() {
 		points = append(points, atom.Value)
 	}
-	return between(0, limit, points)
+	return upTo(limit, points)
 }
 
 // finest returns the least depth over which the density changes much.
@@ -138,9 +138,9 @@ func (f *Function) checkSpan(what string, amount, most float64) error {
 	return nil
 }
 
-// between returns the two ends with the points that lie between them, in ascending order. It uses up the points.
-func between(from, to float64, points []float64) []float64 {
-	points = append(slices.DeleteFunc(points, func(x float64) bool { return !(from < x && x < to) }), from, to)
+// upTo returns 0 and an end, with the points that lie between them, in ascending order. It uses up the points.
+func upTo(end float64, points []float64) []float64 {
+	points = append(slices.DeleteFunc(points, func(x float64) bool { return !(0 < x && x < end) }), 0, end)
 	slices.Sort(points)
 	return slices.Compact(points)
 }
