@@ -15,7 +15,8 @@ const (
 		"betrag schadenhöhe montant importe importo bedrag beløb beløp belopp kwota сумма 金額 金额 금액 "
 	yearWords = " year yr ay uwy jahr année annee año ano anno jaar år rok год 年 年度 "
 	// labelWords mark a column whose numbers are not money.
-	labelWords = " id no nr num number ref reference code index row count policy year month week date time ratio rate type cause description "
+	labelWords = " id no nr num number ref reference code index row count policy year month week date time ratio rate type cause description " +
+		"claimid claimno claimnum claimnumber "
 	// otherWords mark a column that is not the loss, even if it is numeric or mentions one.
 	otherWords = labelWords + "insured premium deductible limit cumulative "
 	// vagueWords may name the loss or something else: they cast doubt on another column, but settle nothing.
@@ -80,11 +81,14 @@ func (s settings) namesLoss(name string) bool {
 		slices.ContainsFunc(strings.Split(s.lossColumn, "+"), func(term string) bool { return sameName(name, trim(term)) })
 }
 
-// isUnit reports whether a cell is a unit of money, such as EUR, $000, k€ or (millions).
+// isUnit reports whether a cell is a unit of money, such as EUR, $000, k€ or (millions), or a dash for none.
 func isUnit(cell string) bool {
+	if hasDigit(strings.ReplaceAll(cell, "000", "")) {
+		return false
+	}
 	terms := strings.FieldsFunc(cell, func(r rune) bool { return !unicode.IsLetter(r) })
-	return !hasDigit(strings.ReplaceAll(cell, "000", "")) && (strings.Contains(cell, "000") || mentions(cell, scaleWords) ||
-		slices.ContainsFunc(terms, isCurrency) || strings.ContainsFunc(cell, func(r rune) bool { return unicode.Is(unicode.Sc, r) }))
+	return cell == "-" || strings.Contains(cell, "000") || mentions(cell, scaleWords) || slices.ContainsFunc(terms, isCurrency) ||
+		strings.ContainsFunc(cell, func(r rune) bool { return unicode.Is(unicode.Sc, r) })
 }
 
 // How well a cell names a column. A header's score is the sum for its two columns, plus namesBoth if it names both.

@@ -154,6 +154,7 @@ func TestNotes(t *testing.T) {
 		{clean + "Total 2024,\"1,243.75\"\n", "", "line 5"},
 		{clean + "\n,1243.75\n", "", "line 6"},
 		{"date,loss\nyyyy-mm-dd,DKK\n" + cleanRows, "", "line 2, \"yyyy-mm-dd,DKK\", is skipped as a row of units"},
+		{"date,loss\n,-\n" + cleanRows, "", "row of units"},
 		{"date,loss\n,($000)\n" + cleanRows, "", "row of units"},
 		{clean + "2024-01-30,-4\n2024-01-30,($1.5)\n2024-01-30,5e-1-\n2024-01-30,6\n", "", "(3 of 7) are netted"},
 		{clean + "2024-01-31,0.3\n2024-01-31,-0.1\n2024-01-31,-0.2\n", "", "netted"},
@@ -175,7 +176,7 @@ func TestYears(t *testing.T) {
 	for file, flags := range map[string]string{
 		"year,size\n1999,12012020\n2001,2\n2001,7\n":                                      "",
 		"year,size\n(year),(EUR)\n99,12012020\n01,2\n1,7\nTotal,12012029\n":               "",
-		"ClaimNum,Year,Claim\n19990101,1999,12012020\n20010001,2001,2\n20010002,2001,7\n": "",
+		"CLAIMNUM,YEAR,CLAIM\n19990101,1999,12012020\n20010001,2001,2\n20010002,2001,7\n": "",
 		"Fires\nVuosi;Vahinko\n1999.0;12012020\n2001.0;2,5\n2001.0;6,5\n":                 "",
 		"1999,12012020\n2001,2\n2001,7\n":                                                 "",
 		"99,12012020\n01,2\n01,7\n":                                                       "-date-column 1",
