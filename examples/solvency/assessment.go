@@ -22,32 +22,47 @@ type assessment struct {
 	meanLoss, charged float64   // in a period
 	horizons          []float64 // in periods
 	insurer           model.Periodic
+	fitted            *fitting // nil: the periods are resampled
 	progress          *meter
 
-	needed  model.Estimate // the capital for a year's survival
+	needed  model.Estimate  // the capital for a year's survival
+	spread  *model.Estimate // that capital over resamples of the periods; nil unless asked for
 	table   *model.Grid
 	check   *check       // nil if there is none, and a note says why
 	picture *chart.Chart // nil unless asked for
 	notes   []string
 }
 
-func newAssessment(s settings, losses portfolio, progress *meter) (*assessment, error) {
-	a, claims := &assessment{settings: s, losses: losses, progress: progress, notes: losses.Notes}, dist.Empirical(losses.Totals)
-	if err := a.setHorizons(); err != nil {
+func newAssessment(ctx context.Context, s settings, losses portfolio, progress *meter) (*assessment, error) {
+	a := &assessment{settings: s, losses: losses, progress: progress, notes: losses.Notes}
+	err := a.setHorizons()
+	if err != nil {
 		return nil, err
 	}
-	var err error
+	claims := dist.Empirical(losses.Totals)
+	if s.family != "" {
+		if a.fitted, err = fitLosses(ctx, losses.Ledger, s.family, s.threshold); err != nil {
+			return nil, fmt.Errorf("-fit %s: %w", s.family, err)
+		}
+		claims = a.fitted.claims
+	}
 	if a.meanLoss, err = claims.Mean(); err != nil {
 		return nil, err
 	}
 	if s.premium != nil {
 		a.charged = *s.premium
+	} else if math.IsInf(a.meanLoss, 1) {
+		return nil, fmt.Errorf("the fitted sizes (%v) have no finite mean to load; give -premium, or -fit another family", a.fitted.sizes.Fits[0])
 	} else if a.charged, err = dist.ExpectedValuePremium(claims, s.loading); err != nil {
 		return nil, err
 	}
-	a.insurer = model.Periodic{Premium: dist.Constant{Value: a.charged}, Claims: claims}
+	a.insurer = a.insuring(claims)
 	a.reviewHistory()
 	return a, nil
+}
+
+func (a *assessment) insuring(claims dist.Law) model.Periodic {
+	return model.Periodic{Premium: dist.Constant{Value: a.charged}, Claims: claims}
 }
 
 func (a *assessment) setHorizons() error {
@@ -70,8 +85,8 @@ func (a *assessment) reviewHistory() {
 	switch {
 	case !a.losses.Yearly && n < year:
 		a.notef("the losses cover only %s, so they may well lack the bad days that cause ruin", count(n, "day"))
-	case a.losses.Yearly && n*(1-a.survival) < 1:
-		a.notef("no year drawn is worse than the worst of %s, so the capital is likely far too low", count(n, "year"))
+	case a.losses.Yearly && a.fitted == nil && n*(1-a.survival) < 1:
+		a.notef("no year drawn is worse than the worst of %s, so the capital is likely far too low; -fit best allows for worse", count(n, "year"))
 	}
 	if gap := slices.IndexFunc(a.losses.Amounts, func(amounts []float64) bool { return len(amounts) == 0 }); a.losses.Yearly && gap >= 0 {
 		a.notef("years with no row, such as %d, count as years without a loss", a.losses.First.Year()+gap)
@@ -80,7 +95,7 @@ func (a *assessment) reviewHistory() {
 
 func (a *assessment) compute(ctx context.Context) error {
 	defer a.progress.clear()
-	for _, step := range []func(context.Context) error{a.findCapital, a.fillTable, a.simulate, a.drawChart} {
+	for _, step := range []func(context.Context) error{a.findCapital, a.bootstrap, a.fillTable, a.simulate, a.drawChart} {
 		if err := step(ctx); err != nil {
 			return err
 		}
@@ -91,6 +106,18 @@ func (a *assessment) compute(ctx context.Context) error {
 func (a *assessment) findCapital(ctx context.Context) (err error) {
 	const task = "the capital needed"
 	a.needed, err = ruin.Capital(ctx, a.insurer, 1-a.survival, year/a.losses.period.days, a.options(task))
+	return a.settle(task, err)
+}
+
+// bootstrap shows how much the capital owes to the luck of the periods seen. The premium stays as it is.
+func (a *assessment) bootstrap(ctx context.Context) error {
+	if a.resamples == 0 {
+		return nil
+	}
+	const task = "the bootstrap"
+	build := func(totals []float64) model.Model { return a.insuring(dist.Empirical(totals)) }
+	spread, err := ruin.BootstrapCapital(ctx, a.losses.Totals, build, a.resamples, 1-a.survival, year/a.losses.period.days, a.options(task))
+	a.spread = &spread
 	return a.settle(task, err)
 }
 

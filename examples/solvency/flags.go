@@ -14,6 +14,7 @@ import (
 
 	"github.com/goruin/ruin"
 	"github.com/goruin/ruin/examples/solvency/internal/ledger"
+	"github.com/goruin/ruin/fit"
 )
 
 const usage = `Usage: solvency [flags] [losses.csv]
@@ -34,15 +35,20 @@ const (
 	maxHorizons = 12
 )
 
+// minResamples is the fewest that give a 95% interval.
+const minResamples = 39
+
 // settings are what the command line asks for.
 type settings struct {
-	file, chart         string
+	file, chart, save   string
 	format              ledger.Format
 	capitals, days      []float64 // nil: choose some
 	premium             *float64  // nil: charge the loading
 	loading             float64
 	survival, tolerance float64
-	paths               int
+	family              fit.Family // "": resample the periods
+	threshold           float64
+	paths, resamples    int
 	seed                uint64
 }
 
@@ -69,14 +75,20 @@ func parseArgs(args []string, help io.Writer) (settings, error) {
 		return s, errors.New("-days and -years both set the horizons; give only one")
 	case given["loading"] && given["premium"]:
 		return s, errors.New("-premium and -loading both set the premium; give only one")
+	case given["threshold"] && !given["fit"]:
+		return s, errors.New("-threshold applies only to a fit; add -fit best")
+	case s.family == fit.ParetoI && s.threshold == 0:
+		return s, errors.New("-fit pareto1 starts at the threshold; give one above 0 with -threshold")
+	case given["resamples"] && given["fit"]:
+		return s, errors.New("-resamples does not refit; leave it out, and see the fit's standard errors")
 	case len(files) > 1:
 		return s, fmt.Errorf("%q are %d files; give one, and write lists without spaces, as in -capital 100,200", files, len(files))
 	case slices.Contains(files, ""):
 		return s, errors.New("the file's name is empty; name a file, or leave it out for the synthetic portfolio")
 	case len(files) == 1:
 		s.file = files[0]
-	case s.format != ledger.Format{}:
-		return s, errors.New("flags say how to read a file, but there is no file; name one")
+	case s.format != ledger.Format{}, given["fit"]:
+		return s, errors.New("flags say how to read or fit a file, but there is no file; name one")
 	}
 	return s, s.format.Validate()
 }
@@ -124,30 +136,48 @@ func (s *settings) registerFlags(flags *flag.FlagSet) {
 		setNumber(&s.loading, 0, 1000, "use a share from 0 to 1000, such as 0.2 for 20%"))
 	flags.Func("survival", "the `probability` of surviving a year to find the capital for (default 0.995)",
 		setNumber(&s.survival, 1e-12, 1-1e-12, "use a probability between 0 and 1, such as 0.995 for 99.5%"))
-	flags.Func("tolerance", "the relative `error` accepted; less is slower, and narrows the brackets (default 0.01)",
+	flags.Func("tolerance", "the relative `error` accepted; less narrows the brackets, and is much slower at a capital near 0 (default 0.01)",
 		setNumber(&s.tolerance, 1e-12, 0.5, "use a relative error from 1e-12 to 0.5, such as 0.001"))
-	flags.Func("paths", "the `number` of paths that the check simulates (default 100000, or fewer if they are slow)", func(text string) (err error) {
-		if s.paths, err = strconv.Atoi(text); err != nil || s.paths < 1 {
-			return errors.New("use a whole number from 1, such as 100000")
+	flags.Func("paths", "the `number` of paths that the check simulates (default 100000, or fewer if they are slow)",
+		setCount(&s.paths, 1, "100000"))
+	flags.Func("resamples", "the `number` of resamples for a 95% interval on the capital needed (default none)",
+		setCount(&s.resamples, minResamples, "199"))
+	flags.Func("fit", fmt.Sprintf("fit this `family` to the losses in place of resampling them: one of %v", families), func(name string) error {
+		if s.family = fit.Family(strings.ToLower(name)); !slices.Contains(families, s.family) {
+			return fmt.Errorf("use one of %v", families)
 		}
 		return nil
 	})
-	flags.Uint64Var(&s.seed, "seed", 0, "the `number` that fixes the simulation's random draws (default 0)")
-	flags.Func("chart", "draw ruin against capital in this .png or .svg `file`", func(path string) error {
-		s.chart = path
-		return checkChartPath(path)
+	flags.Func("threshold", "the `amount` from which losses were reported, for -fit (default 0)", func(text string) (err error) {
+		s.threshold, err = parseAmount(text)
+		return err
 	})
+	flags.Func("save", "write the model to this .json `file`", setPath(&s.save, ".json"))
+	flags.Uint64Var(&s.seed, "seed", 0, "the `number` that fixes the simulation's random draws (default 0)")
+	flags.Func("chart", "draw ruin against capital in this .png or .svg `file`", setPath(&s.chart, ".png", ".svg"))
 }
 
-// checkChartPath finds a slip in the name before the work, not after it.
-func checkChartPath(path string) error {
-	if extension := strings.ToLower(filepath.Ext(path)); extension != ".png" && extension != ".svg" {
-		return errors.New("end the name with .png or .svg")
+// setPath finds a slip in the name before the work, not after it.
+func setPath(to *string, extensions ...string) func(string) error {
+	return func(path string) error {
+		if !slices.Contains(extensions, strings.ToLower(filepath.Ext(path))) {
+			return fmt.Errorf("end the name with %s", strings.Join(extensions, " or "))
+		}
+		if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
+			return fmt.Errorf("there is no folder %s; make it first", filepath.Dir(path))
+		}
+		*to = path
+		return nil
 	}
-	if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
-		return fmt.Errorf("there is no folder %s; make it first", filepath.Dir(path))
+}
+
+func setCount(to *int, least int, example string) func(string) error {
+	return func(text string) (err error) {
+		if *to, err = strconv.Atoi(text); err != nil || *to < least {
+			return fmt.Errorf("use a whole number from %d, such as %s", least, example)
+		}
+		return nil
 	}
-	return nil
 }
 
 func setNumber(to *float64, least, most float64, remedy string) func(string) error {

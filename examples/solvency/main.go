@@ -2,12 +2,16 @@
 //
 //	go run ./examples/solvency
 //	go run ./examples/solvency -capital 100,200 -premium 2 -days 365,forever -chart ruin.png losses.csv
+//	go run ./examples/solvency -loss-column Paid+Outstanding -fit best -save model.json losses.csv
 //
 // It totals a CSV file of dated losses by day, from the first date to the last, and draws each future day's loss
 // independently from those days. If the losses are dated by year alone, the period is a year. Without a file it uses
 // a synthetic portfolio. It prints the columns that it read, the probability of ruin by capital and horizon,
 // the capital that a year's survival needs, a check against a simulation, and notes on what it passed over or assumed.
 //
+// Resampling never draws a period worse than the worst seen. With -fit it draws from laws fitted to the number of losses
+// in a period and to their sizes instead, and -threshold says from what size losses were reported. -save writes the model
+// for [model.Unmarshal]. The brackets cover the arithmetic alone: -resamples shows how far the capital depends on the sample.
 // The flag -h lists the other flags and the exit codes.
 package main
 
@@ -19,6 +23,8 @@ import (
 	"io"
 	"os"
 	"os/signal"
+
+	"github.com/goruin/ruin/model"
 )
 
 const (
@@ -61,7 +67,7 @@ func assess(ctx context.Context, s settings, stdout io.Writer, progress *meter) 
 	if err != nil {
 		return err
 	}
-	a, err := newAssessment(s, losses, progress)
+	a, err := newAssessment(ctx, s, losses, progress)
 	if err != nil {
 		return err
 	}
@@ -77,8 +83,22 @@ func assess(ctx context.Context, s settings, stdout io.Writer, progress *meter) 
 		}
 		fmt.Fprintf(stdout, "\nThe chart is in %s.\n", s.chart)
 	}
+	if s.save != "" {
+		if err := saveModel(s.save, a.insurer); err != nil {
+			return err
+		}
+		fmt.Fprintf(stdout, "\nThe model is in %s, with a %s as its period.\n", s.save, losses.period.name)
+	}
 	if a.check != nil && !a.check.agrees() {
 		return errors.New("the simulation disagrees, as it does by chance once in a thousand runs; try another -seed")
 	}
 	return nil
+}
+
+func saveModel(path string, m model.Model) error {
+	data, err := model.Marshal(m)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, append(data, '\n'), 0o600)
 }

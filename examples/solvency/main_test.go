@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,6 +13,8 @@ import (
 	"testing"
 
 	"github.com/goruin/ruin"
+	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/fit"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/model"
 )
@@ -73,6 +76,35 @@ func TestYears(t *testing.T) {
 	expect(t, []string{"-days", "30", "-loss-column", "size", file}, exitFailed, "within 30 days", "-years")
 }
 
+// Net of the recovery, four losses in two years average 3, or 2 above the threshold.
+func TestFitAndSave(t *testing.T) {
+	file := fileWith(t, "year,size\n2021,3\n2021,5\n2021,-4\n2022,2\n2022,6\n")
+	path := filepath.Join(t.TempDir(), "model.json")
+	expect(t, []string{"-fit", "exponential", "-threshold", "1", "-years", "1", "-paths", "1000", "-save", path, file}, 0,
+		"Premium 7.2 a year", "poisson: Rate 2 ± 1", "exponential: Rate 0.5 ± 0.25, given that it is above 1", "they agree", "The model is in")
+	saved := testkit.Must(model.Unmarshal(testkit.Must(os.ReadFile(path)))).(model.Periodic)
+	// The variance of the total is 2 × (3² + 2²).
+	if variance := testkit.Must(saved.Claims.(dist.Law).Variance()); math.Abs(variance-26) > 1e-4 {
+		t.Errorf("the saved claims %v have a variance of %v, want 26", saved.Claims, variance)
+	}
+	expect(t, []string{"-fit", "best", "-threshold", "2", file}, exitFailed, "loss of 1.5", "below -threshold 2")
+	expect(t, []string{"-fit", "pareto1", "-threshold", "0.5", file}, exitFailed, "no finite mean", "-premium")
+}
+
+func TestCountsAreWidenedOnlyWhenItPays(t *testing.T) {
+	for want, counts := range map[fit.Family][]int{fit.Poisson: {1, 5, 2, 6}, fit.NegativeBinomial: {1, 50, 2, 60}} {
+		if got := testkit.Must(fitCounts(t.Context(), counts)); got.Family != want {
+			t.Errorf("%v: got %v, want %v", counts, got, want)
+		}
+	}
+}
+
+// A resample of two years lacks the bad one a quarter of the time, and then needs no capital.
+func TestResamples(t *testing.T) {
+	file := fileWith(t, "year,size\n2021,1\n2022,5\n")
+	expect(t, []string{"-premium", "2", "-years", "1", "-paths", "1000", "-resamples", "39", file}, 0, "over 39 resamples of the years", "in [0, 3]")
+}
+
 func TestUnitOfMoneyDoesNotMatter(t *testing.T) {
 	for _, unit := range []float64{1e-3, 1e9} {
 		file := fileWith(t, fmt.Sprintf("date,loss\n2024-01-01,%.3f\n2024-01-02,0\n", 2*unit))
@@ -103,16 +135,23 @@ func TestBadFlags(t *testing.T) {
 		"-premium 1 -loading 0.1": "give only one",
 		"-days 1.5":               "whole number of days",
 		"-days " + strings.Repeat("1,", 12) + "1": "limit is 12",
-		"-survival 99.5":       "0.995 for 99.5%",
-		"-tolerance 0":         "relative error",
-		"-days 1 -years 1":     "give only one",
-		"-paths 0":             "whole number",
-		"-chart ruin.pdf":      ".png or .svg",
-		"-chart none/ruin.png": "no folder none",
-		"-capitol 1":           "not defined",
-		"-decimal dash a.csv":  "point, comma",
-		"-decimal comma":       "no file",
-		"a.csv b.csv":          "2 files",
+		"-survival 99.5":          "0.995 for 99.5%",
+		"-tolerance 0":            "relative error",
+		"-days 1 -years 1":        "give only one",
+		"-fit normal":             "lognormal",
+		"-fit best":               "no file",
+		"-fit pareto1 a.csv":      "-threshold",
+		"-threshold 1 a.csv":      "add -fit",
+		"-fit best -resamples 99": "does not refit",
+		"-resamples 38":           "from 39",
+		"-save losses.csv":        "with .json",
+		"-paths 0":                "whole number",
+		"-chart ruin.pdf":         ".png or .svg",
+		"-chart none/ruin.png":    "no folder none",
+		"-capitol 1":              "not defined",
+		"-decimal dash a.csv":     "point, comma",
+		"-decimal comma":          "no file",
+		"a.csv b.csv":             "2 files",
 	} {
 		expect(t, strings.Fields(args), exitUsage, phrase, "-h")
 	}

@@ -17,8 +17,14 @@ import (
 func (a *assessment) report() string {
 	var out strings.Builder
 	a.writeModel(&out)
+	if a.fitted != nil {
+		fmt.Fprintf(&out, "\nFit to the sizes\n  %s\n", indented(a.fitted.sizes))
+	}
 	a.writeTable(&out)
 	fmt.Fprintf(&out, "\nCapital for %.12g%% survival over one year: %s\n  %v\n", 100*a.survival, money(a.needed.Value), a.needed)
+	if e := a.spread; e != nil {
+		fmt.Fprintf(&out, "  over %d resamples of the %ss: %v\n", a.resamples, a.losses.period.name, *e)
+	}
 	if c := a.check; c != nil {
 		verdict := "they agree"
 		if !c.agrees() {
@@ -46,7 +52,16 @@ func (a *assessment) writeModel(w io.Writer) {
 	fmt.Fprintf(w, "         %s, with a mean of %s a %s and a worst %[3]s of %s\n",
 		count(float64(len(a.losses.Totals)), name), money(stat.Mean(a.losses.Totals, nil)), name, money(slices.Max(a.losses.Totals)))
 	fmt.Fprintf(w, "Premium  %s a %s, %.1f%% %s the mean loss\n", money(a.charged), name, 100*math.Abs(margin), side)
-	fmt.Fprintf(w, "Model    each %s to come is one of those %[1]ss, drawn at random\n", name)
+	if f := a.fitted; f != nil {
+		fmt.Fprintf(w, "Model    each %s to come is drawn from fitted laws, with a mean loss of %s\n", name, money(a.meanLoss))
+		fmt.Fprintf(w, "         the number of losses is %v\n         the size of each is %v", f.count, f.sizes.Fits[0])
+		if a.threshold > 0 {
+			fmt.Fprintf(w, ", given that it is above %s", amount(a.threshold))
+		}
+		fmt.Fprintln(w)
+	} else {
+		fmt.Fprintf(w, "Model    each %s to come is one of those %[1]ss, drawn at random\n", name)
+	}
 	fmt.Fprintf(w, "         ruin is ending a %s with less than nothing\n", name)
 }
 
@@ -65,8 +80,10 @@ func (a *assessment) writeTable(w io.Writer) {
 	}
 	fmt.Fprintln(columns)
 	_ = columns.Flush() // a strings.Builder cannot fail
-	fmt.Fprintf(w, "\nIn full, with the method and any [range] that holds the true value\n  %s\n", strings.ReplaceAll(a.table.String(), "\n", "\n  "))
+	fmt.Fprintf(w, "\nIn full, with the method and any [range] that holds the true value\n  %s\n", indented(a.table))
 }
+
+func indented(table fmt.Stringer) string { return strings.ReplaceAll(table.String(), "\n", "\n  ") }
 
 func (a *assessment) within(horizon float64) string {
 	if horizon == ruin.Forever {
