@@ -102,7 +102,7 @@ func (f *family) CDF(x float64) float64 {
 
 func (f *family) Survival(x float64) float64 {
 	// What lies up to the start is lost beside 1, unless that is only a floor, which may hold an atom.
-	if _, excess := f.aboveFloor(); excess.Start() > 0 && x <= (f.Start()+f.span/2)*(1+law.Slack) {
+	if _, excess := f.aboveFloor(); x > 0 && excess.Start() > 0 && x <= (f.Start()+f.span/2)*(1+law.Slack) {
 		return 1
 	}
 	r := f.Read(f.at(x))
@@ -122,6 +122,9 @@ func (f *family) Layer(a, b float64) float64 {
 		layer = b - a - (to.Shortfall - from.Shortfall)
 	case from.Excess:
 		layer = from.Excess - to.Excess
+	}
+	if f.bound == 0 { // over a short range, the errors of the two means can exceed what the probabilities leave open
+		layer = min(max(layer, (b-a)*min(from.Above, to.Above)), (b-a)*max(from.Above, to.Above))
 	}
 	return min(max(layer+f.bound*(from.MeanError+to.MeanError), 0), b-a)
 }

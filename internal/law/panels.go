@@ -54,7 +54,12 @@ func newTailRule(p Part) *tailRule {
 	}
 	if p.IsCompound() { // ask for no more than its own accuracy
 		_, width := centreAndWidth(p.Family)
-		r.part, r.wanted.Relative = r.part.within(context.Background(), Precision{Step: p.Factor * width / 1024}), 1e-10
+		precision := Precision{Step: p.Factor * width / 1024}
+		if p.mgfLimit() == 0 { // no tilt can lift a heavy tail, so it needs no relative accuracy
+			const negligible = 1e-13
+			precision.NegligibleAbove, r.wanted.Absolute = negligible, negligible*p.Weight*p.Factor*width
+		}
+		r.part, r.wanted.Relative = r.part.within(context.Background(), precision), 1e-10
 	}
 	p = r.part
 	r.start, r.atoms = p.Min, []Atom{{p.Min, p.Weight}}
