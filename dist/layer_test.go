@@ -106,7 +106,6 @@ func TestLayersOnALatticeAgreeWithEveryOutcome(t *testing.T) {
 		layers := []dist.Layer{anyLayer(t, first, 2, firstAnnual), anyLayer(t, first+2, arbitrary.Pick(t, "limit", 1.0, 4), !firstAnnual || count == nil)}
 		layers = layers[:arbitrary.Pick(t, "layers", 1, 2)]
 		net, ceded := enumerate(cmp.Or[dist.Law](count, dist.Constant{Value: 1}), 20, size, layers)
-		t.Logf("%v of %v under %v", count, size, layers)
 		points := []float64{0, 1.37, 3, 4.6, 9.37}
 		sameLaw(t, dist.Net{Count: count, Size: size, Layers: layers}, net, 1e-8, points...)
 		sameLaw(t, dist.Ceded{Count: count, Size: size, Layer: layers[0]}, ceded, 1e-8, points...)

@@ -52,7 +52,8 @@ func (QuotaShare) ceded(claims *law.Law, retention float64) float64 {
 // ExcessOfLoss keeps each claim up to its retention, an amount of money.
 // Where the claims of a period are a [dist.Compound], a [dist.CompoundPoisson] or a [dist.Sum], also one that is scaled, shifted,
 // thinned or mixed, it applies to each claim within the total. A plain law in a Sum is one claim.
-// Under a [dist.Capped] or [dist.Excess], that total counts as one claim.
+// Under a [dist.Capped], a [dist.Excess] or a stop-loss, that total counts as one claim. Of a [dist.Net] it caps what the layers leave
+// of each claim, and covers neither their prices nor what their annual terms hand back for the period as a whole.
 type ExcessOfLoss struct{ Loading float64 }
 
 // Net returns the model of what the insurer keeps.

@@ -135,9 +135,7 @@ func (t *total) findExactPart() *exactPart {
 		return e
 	}
 	if t.programme != nil {
-		e.atoms = t.programme.sumsOfAtoms(heavy).positive()
-		e.add(1, e.atoms, nil)
-		return e
+		return t.programme.exactPart()
 	}
 	atoms, logBound := make([]measure, len(t.terms)), 0.0
 	for i, term := range t.terms {
@@ -254,13 +252,16 @@ func (e *exactPart) below(x float64) float64 {
 // leftOf returns x less a shift, such that an atom of a size falls on the same side of that as its sum with the shift does of x.
 func leftOf(x, shift float64) float64 { return x - shift/(1+law.Slack) }
 
-// subtractFrom takes the part's transform, over e^logScale, from the given values. Sizes holds the transform of each size.
+// subtractFrom takes the part's transform, over e^logScale, from the given values. Sizes holds the transforms of sizes found so far.
 func (e *exactPart) subtractFrom(values []complex128, g laplace.Grid, logScale float64, sizes map[*law.Law]laplace.Values) {
 	for _, p := range e.pieces {
 		// The size is taken on the scale of its own peak, so that neither factor can overflow.
 		var logs []complex128
 		logSize := 0.0
 		if p.size != nil {
+			if _, ok := sizes[p.size]; !ok {
+				sizes[p.size] = p.size.Transform(g)
+			}
 			logs = logsIfPositive(p.size, sizes[p.size].Clone())
 			logSize = laplace.LogPeak(logs)
 		}

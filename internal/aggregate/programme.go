@@ -160,11 +160,13 @@ func (p *programme) logZero() float64 {
 	if p.obstacle != nil || p.kept.At(p.covers[0].Attachment) > 0 { // a claim of which nothing is kept is then below the cover
 		return ofKept
 	}
-	zero := 0.0
-	if atoms := p.sumsOfAtoms(func(*law.Law) measure { return nil }); len(atoms) > 0 && atoms[0].Value == 0 {
-		zero = min(atoms[0].Prob, 1)
+	zero, ofAbove := 0.0, p.net.Above.CDF(0)
+	for outcome := range p.net.Outcomes(0, math.MaxInt, law.Negligible) {
+		if rest := outcome.Rest(); len(rest) > 0 && rest[0].Value == 0 {
+			zero += outcome.Chance * math.Pow(ofAbove, float64(outcome.Above)) * rest[0].Prob
+		}
 	}
-	return math.Log(zero)
+	return math.Log(min(zero, 1))
 }
 
 func (p *programme) logMGF(tilt float64) float64 {
@@ -234,12 +236,25 @@ func (p *programme) Recipe() law.Recipe {
 	return s
 }
 
-// sumsOfAtoms returns the atoms of the total that are made of the given atoms of claims, which are as for heavy, and of claims of 0.
-func (p *programme) sumsOfAtoms(positiveAtoms func(*law.Law) measure) measure {
-	powers := func(size *law.Law, zero measure) []measure {
-		atoms := zero
+// exactPart holds the atoms, and the periods with only one claim that counts, which have the sharpest kinks.
+func (p *programme) exactPart() *exactPart {
+	e := &exactPart{atoms: p.sumsOfAtoms().positive()}
+	e.add(1, e.atoms, nil)
+	if chance := p.net.OneClaim(); chance > law.Negligible {
+		c := p.covers[0]
+		if size := p.gross.Map(p.kept.Plus(1, c.Borne.Of(c.Take()))); len(size.Parts) > 0 {
+			e.add(1, measure{{Prob: chance * size.Survival(0)}}, size)
+			e.add(-1, measure{}.plus(chance, measure(size.PointMasses()).positive()), nil)
+		}
+	}
+	return e
+}
+
+// sumsOfAtoms returns the largest atoms of the total. Whatever the limits on work leave out stays in the series.
+func (p *programme) sumsOfAtoms() measure {
+	powers := func(size *law.Law, atoms measure) []measure {
 		if size.Max() > 0 {
-			atoms = atoms.plus(size.Survival(0), positiveAtoms(size))
+			atoms = atoms.plus(size.Survival(0), heavy(size))
 		}
 		powers := []measure{{{Prob: 1}}}
 		for work := 0; len(powers) < maxClaims && work < maxProducts && len(atoms) > 0; {
@@ -249,20 +264,20 @@ func (p *programme) sumsOfAtoms(positiveAtoms func(*law.Law) measure) measure {
 		return powers
 	}
 	below, above := powers(p.net.Below, nil), powers(p.net.Above, law.Merged(measure{{Prob: p.net.Above.CDF(0)}}))
-	const faint, maxWork = 1e-14, 8 * maxProducts // an atom that no series can show, and the products for the whole term
+	const faint, maxWork = 1e-12, 2 * maxProducts // a share of the likeliest outcome that no series can show, and the products for all
 	var all measure
 	work := 0
 	for outcome := range p.net.Outcomes(len(below)-1, len(above)-1, faint) {
-		if b, a := below[outcome.Below], above[outcome.Above]; outcome.Chance*b.mass()*a.mass() > faint || outcome.Below == 0 {
-			sums := measure(outcome.Rest()).times(a).times(b)
-			all, work = all.plus(outcome.Chance, sums), work+len(sums)
-		}
-		if work > maxWork {
+		rest, a, b := measure(outcome.Rest()), above[outcome.Above], below[outcome.Below]
+		if work += len(rest) * len(a) * len(b); work > maxWork {
 			break
 		}
+		all = all.plus(outcome.Chance, rest.convolve(a).convolve(b))
 	}
 	return all.largest(maxAtoms)
 }
+
+func (t *total) IsBlurred() bool { return t.obstacle == nil && t.blur().Step > 0 }
 
 // findBlur gathers that of the programmes within a total.
 func (t *total) findBlur() annual.Blur {

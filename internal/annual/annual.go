@@ -80,7 +80,11 @@ func New(number, gross *law.Law, kept law.Ramp, c law.Cover) (Net, error) {
 
 // CapEachClaim returns the net that keeps no more of a claim than the limit.
 func (n Net) CapEachClaim(limit float64) Net {
-	return Net{n.Below.Cap(limit), n.Above.Cap(limit), min(n.within, limit), n.layer}
+	if limit < n.Below.Max() { // otherwise it keeps what it has found of its transform
+		n.Below = n.Below.Cap(limit)
+	}
+	n.Above, n.within = n.Above.Cap(limit), min(n.within, limit)
+	return n
 }
 
 // Transform returns E e^{sX} at some points s, given a way to find that of a law there. The first has the greatest real part.
@@ -119,6 +123,21 @@ func (n Net) BorneSpan() float64 {
 	return law.CommonSpan(steps...)
 }
 
+// atZero returns the derivatives of the count's generating function, up to an order, at the chance of a claim that counts for nothing.
+func (n Net) atZero(order int) func(k int) (share, logScale float64) {
+	count, b := n.count.upTo(order), n.argument(complex(math.Log(n.Below.CDF(0)), 0))
+	scales, shares := make([]float64, order+1), make([]complex128, order+1)
+	count.findScales(scales, b)
+	count.derivatives(shares, b, scales)
+	return func(k int) (float64, float64) { return real(shares[k]), scales[k] }
+}
+
+// OneClaim returns the weight of a gross claim's own law among the periods in which all other claims count for nothing.
+func (n Net) OneClaim() float64 {
+	share, logScale := n.atZero(1)(1)
+	return share * math.Exp(logScale)
+}
+
 // An Outcome is a period with so many positive claims kept below the layer, and so many claims above it and within it.
 type Outcome struct {
 	Below, Above int
@@ -131,19 +150,14 @@ type Outcome struct {
 // Those with the fewest claims below come first.
 func (n Net) Outcomes(mostBelow, mostAbove int, faint float64) iter.Seq[Outcome] {
 	return func(yield func(Outcome) bool) {
-		hits, positive := n.mostWithin+n.mostAbove, n.chanceBelow*n.Below.Survival(0)
-		count := n.count.upTo(hits + mostBelow)
-		scales, shares := make([]float64, hits+mostBelow+1), make([]complex128, hits+mostBelow+1)
-		b := n.argument(complex(math.Log(n.Below.CDF(0)), 0))
-		count.findScales(scales, b)
-		count.derivatives(shares, b, scales)
+		derivative, positive := n.atZero(n.mostWithin+n.mostAbove+mostBelow), n.chanceBelow*n.Below.Survival(0)
 		likeliest := 0.0
 		for below := 0; below <= mostBelow; below++ {
 			for above := 0; above <= min(mostAbove, n.mostAbove); above++ {
 				logOthers := logPower(positive, below) - logFactorial(below) + logPower(n.chanceAbove, above) - n.logFactorials[above]
 				for within := 0; within <= n.mostWithin; within++ {
-					claims := below + above + within
-					chance := real(shares[claims]) * math.Exp(scales[claims]+logOthers+logPower(n.chanceWithin, within)-n.logFactorials[within])
+					share, logScale := derivative(below + above + within)
+					chance := share * math.Exp(logScale+logOthers+logPower(n.chanceWithin, within)-n.logFactorials[within])
 					likeliest = max(likeliest, chance)
 					rest := func() []law.Atom { return n.sums().atoms(within, above, float64(within)*n.within) }
 					if chance > faint*likeliest && !yield(Outcome{below, above, chance, rest}) {

@@ -38,6 +38,7 @@ type series struct {
 	s           complex128
 	ofViews     [][]complex128 // by j
 	rises       [][]complex128 // e^{s × rise}, by n and cell
+	toLine      []complex128   // e^{s(line − g)} where the claims above the layer leave it, by n
 	linear      []complex128   // E e^{s × last slope × Wⱼ}
 	cosines     []float64
 	sines       []float64
@@ -62,7 +63,7 @@ func (s *sums) newSeries(first point) *series {
 	return &series{
 		sums: s, first: first, s: cmplx.NaN(), scales: make([]float64, hits), derivatives: make([]complex128, hits),
 		ofViews: matrix(s.mostWithin+1, len(s.views)), rises: matrix(len(s.routes), s.cells()), linear: make([]complex128, s.mostWithin+2),
-		lastWithin: s.mostWithin, lastAbove: s.mostAbove,
+		toLine: make([]complex128, len(s.routes)), lastWithin: s.mostWithin, lastAbove: s.mostAbove,
 	}
 }
 
@@ -95,15 +96,22 @@ func (e *series) weigh() bool {
 	logWithin := math.Log(e.chanceWithin) + real(p.within)
 	for above := range e.mostAbove + 1 {
 		logAbove := logPower(e.chanceAbove, above) + float64(above)*real(p.above) - e.logFactorials[above] + tilt*e.Borne.At(float64(above)*e.Limit)
+		// No term is more than its weight times e^{j × perTake}, or e^logMost times that with the line in the place of g.
+		logMost, perTake := 0.0, max(tilt, 0)*e.Borne.Steepest()*e.Limit
+		if above < len(e.routes) {
+			logMost = max(math.Log(real(e.toLine[above])), 0)
+		}
 		for within := range e.mostWithin + 1 {
 			logWeight := e.scales[within+above] + logAbove - e.logFactorials[within]
 			if within > 0 {
 				logWeight += float64(within) * logWithin
 			}
+			if most := logWeight + float64(within)*perTake; most < peak+logFaint && (!mayHaveRest || most+logMost < logWhole+logFaint) {
+				continue
+			}
 			size := real(e.borne(within, above))
 			if mayHaveRest {
-				linear := real(e.ifLinear(within, above))
-				linearShare += real(e.derivatives[within+above]) * real(laplace.Exp(complex(logWeight+math.Log(linear)-logWhole, 0)))
+				linearShare += real(e.derivatives[within+above]) * real(e.ifLinear(within, above)) * math.Exp(min(logWeight-logWhole, -math.Log(leastBorne)))
 			}
 			if !(size < math.Inf(1)) {
 				return false
@@ -201,8 +209,7 @@ func (e *series) ifLinear(within, above int) complex128 {
 	if above >= len(e.routes) {
 		return e.linear[within]
 	}
-	taken := float64(above) * e.Limit
-	return e.linear[within] * cmplx.Exp(laplace.Scale(e.line(taken)-e.Borne.At(taken), e.s))
+	return e.linear[within] * e.toLine[above]
 }
 
 // logLinear returns the logarithm of the whole transform with that line in the place of g.
@@ -233,6 +240,8 @@ func (e *series) moveTo(s complex128) {
 		}
 	}
 	for above, routes := range e.routes[:min(len(e.routes), e.lastAbove+1)] {
+		taken := float64(above) * e.Limit
+		e.toLine[above] = cmplx.Exp(laplace.Scale(e.line(taken)-e.Borne.At(taken), s))
 		for cell, r := range routes {
 			if e.rises[above][cell] = 1; cell > 0 && r.rise == routes[cell-1].rise {
 				e.rises[above][cell] = e.rises[above][cell-1]

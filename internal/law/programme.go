@@ -63,6 +63,14 @@ func (l *Ledger) Close() float64 {
 	return total
 }
 
+// IsBlurred reports whether the law holds a total that cannot be read to any precision near its kinks, as under annual terms on few claims.
+func (l *Law) IsBlurred() bool {
+	return slices.ContainsFunc(l.Parts, func(p Part) bool {
+		t, ok := p.Total()
+		return ok && t.IsBlurred()
+	})
+}
+
 // Obstacle returns why the law can only be simulated, or nil if it can be computed.
 // Such a law has its support and its draws, and perhaps its mean. All else that it says is a rough guess, fit only to start a search from.
 func (l *Law) Obstacle() error {

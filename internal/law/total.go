@@ -31,7 +31,8 @@ type Total interface {
 	Family
 	// Terms returns what it is made from.
 	Terms() []Term
-	// Obstacle is as for a law.
+	// IsBlurred and Obstacle are as for a law.
+	IsBlurred() bool
 	Obstacle() error
 	// Start returns a point below which the total is negligible.
 	Start() float64

@@ -223,6 +223,7 @@ type truncatedTotal struct {
 }
 
 func (t truncatedTotal) Terms() []Term   { return t.total.Terms() }
+func (t truncatedTotal) IsBlurred() bool { return t.total.IsBlurred() }
 func (t truncatedTotal) Obstacle() error { return t.total.Obstacle() }
 
 func (t truncatedTotal) with(total Total) Total {

@@ -154,14 +154,47 @@ func (p *Problem) latticeGoal() refine.Goal {
 }
 
 // chargeTotals adds to each answer what the error of a total among the amounts may have done to it.
-func (p *Problem) chargeTotals(answers risk.Answers) {
+func (p *Problem) chargeTotals(ctx context.Context, answers risk.Answers) {
 	if !p.hasTotal() {
 		return
+	}
+	atKinks := make([]float64, len(p.Capitals))
+	for _, period := range p.Periods {
+		if claims := period.Claims.Law; claims != nil && claims.IsBlurred() {
+			claims = claims.Within(ctx, law.Precision{Aim: p.totalsAim()})
+			for i, capital := range p.Capitals {
+				atKinks[i] = max(atKinks[i], readingError(period, claims, capital, p.MaxHorizon()))
+			}
+		}
 	}
 	for _, column := range answers {
 		for i, e := range column {
 			off := totalsGain * p.totalsAim() * e.Value
-			column[i].Error, column[i].Lower, column[i].Upper = e.Error+off, max(e.Lower-off, 0), min(e.Upper+off, 1)
+			column[i].Error, column[i].Lower, column[i].Upper = e.Error+off+atKinks[i], max(e.Lower-off, 0), min(e.Upper+off, 1)
 		}
 	}
+}
+
+// readingError adds up the errors of the claims' tail at the funds that the surplus has with a chance of its own:
+// in the first period, and after claims that are atoms. Over any other funds those errors average out.
+func readingError(period *risk.Periodic, claims *law.Law, capital, horizon float64) float64 {
+	const mostPoints, faint = 64, 1e-3
+	type visit struct{ surplus, chance, periods float64 }
+	atoms, visits, sum := claims.PointMasses(), []visit{{capital, 1, 1}}, 0.0
+	for i := 0; i < min(len(visits), mostPoints); i++ {
+		v := visits[i]
+		growth, premium := 1+period.Interest.Min(), period.Premium.Min()
+		if period.PremiumEarnsInterest {
+			premium *= growth
+		}
+		funds := min(v.surplus*growth+premium, math.MaxFloat64)
+		off, _ := claims.Errors(funds)
+		sum += v.chance * off
+		for _, atom := range atoms {
+			if chance := v.chance * atom.Prob; chance > faint && atom.Value <= funds && v.periods < horizon {
+				visits = append(visits, visit{funds - atom.Value, chance, v.periods + 1})
+			}
+		}
+	}
+	return sum
 }

@@ -52,6 +52,10 @@ func TestFingerprintsTellLawsApart(t *testing.T) {
 	for _, f := range []law.Family{law.Gamma{Shape: 2}, law.Gamma{Shape: 2.0001}, law.Geometric{P: 0.5}, law.Geometric{P: 0.50001}} {
 		laws[fmt.Sprintf("unknown %#v", f)] = law.Of(unknown{f}, 1)
 	}
+	for _, l := range []dist.Layer{{Limit: 1, AggregateLimit: 2}, {Limit: 1, AggregateLimit: 3}, {Limit: 1, AggregateLimit: 2, Reinstatement: 1}, {Limit: 0.9, AggregateLimit: 2}} {
+		tower := dist.Net{Count: dist.Poisson{Rate: 3}, Size: dist.Exponential{Rate: 1}, Layers: []dist.Layer{l, {Attachment: 1, Limit: 1, AggregateLimit: 1}}}
+		laws[fmt.Sprint("tower on ", l)] = testkit.Must(risk.Form(tower))
+	}
 	m, seen := testkit.Must(risk.Compile(model.Periodic{Premium: dist.Constant{Value: 1}, Claims: dist.Constant{}})), map[string]string{}
 	for name, l := range laws {
 		m.Periodic.Claims.Law = l

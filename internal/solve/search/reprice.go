@@ -19,7 +19,7 @@ type pricing struct {
 
 func newPricing(m risk.Model) (pricing, error) {
 	const supported = randomWalks | risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest |
-		risk.Switching | risk.NegativeReturn | risk.Dividends | risk.Diffusion | risk.Invested
+		risk.Switching | risk.NegativeReturn | risk.Dividends | risk.Diffusion | risk.Invested | risk.SimulatedLaw
 	if err := m.Features.Within(supported, "the search for a premium"); err != nil {
 		return pricing{}, err
 	}
@@ -52,12 +52,25 @@ func quoted(m model.Model) (premium, outgo float64, err error) {
 	}
 	for i, weight := range weights {
 		income, incomeErr := periods[i].Premium.Mean()
-		claims, claimsErr := periods[i].Claims.Mean()
+		claims, claimsErr := roughMean(periods[i].Claims)
 		if err = fault.First(err, incomeErr, claimsErr); weight > 0 {
 			premium, outgo = premium+weight*income, outgo+weight*claims
 		}
 	}
 	return premium, outgo, err
+}
+
+// roughMean is the mean or, where a law can only be simulated, perhaps a guess at it. A search only starts from it.
+func roughMean(a model.Amounts) (float64, error) {
+	l, ok := a.(dist.Law)
+	if !ok {
+		return a.Mean()
+	}
+	form, err := risk.Form(l)
+	if err != nil {
+		return 0, err
+	}
+	return form.Mean(), nil
 }
 
 // charged returns a model with the premium that is quoted at one amount changed to another.
