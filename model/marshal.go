@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"reflect"
-	"strconv"
 
 	"github.com/goruin/ruin/internal/fault"
 )
@@ -46,6 +45,7 @@ func Unmarshal(data []byte) (Model, error) {
 	if err := checkSize(data); err != nil {
 		return nil, err
 	}
+	data = bytes.TrimPrefix(data, []byte("\ufeff")) // the byte-order mark that Windows editors add
 	if err := checkFormat(data); err != nil {
 		return nil, err
 	}
@@ -62,15 +62,18 @@ func Unmarshal(data []byte) (Model, error) {
 // checkFormat requires one well-formed JSON value, in a format that this release reads.
 // It goes before the reader, which would stop at the first name that a later format has brought in.
 func checkFormat(data []byte) error {
+	if bytes.HasPrefix(data, []byte{0xff, 0xfe}) || bytes.HasPrefix(data, []byte{0xfe, 0xff}) {
+		return fault.Invalidf("the model's JSON is in UTF-16; save it as UTF-8")
+	}
 	var header struct{ Format json.RawMessage }
 	var syntax *json.SyntaxError
 	if errors.As(json.Unmarshal(data, &header), &syntax) { // the reader has better words for any other fault
 		return fault.Invalidf("the model is not JSON: %v, at byte %d", syntax, syntax.Offset)
 	}
-	switch format, err := strconv.Atoi(string(header.Format)); {
+	switch format, ok := wholeNumber(header.Format); {
 	case header.Format == nil:
-	case err != nil || format < 1:
-		return fault.Invalidf("model.format is %.40s; give a whole number from 1 to %d, or leave it out", header.Format, modelFormat)
+	case !ok || format < 1:
+		return fault.Invalidf("model.format is %.40s; give a whole number such as %d, or leave it out", header.Format, modelFormat)
 	case format > modelFormat:
 		return fault.Unsupportedf("the stored model has format %d, and this release reads up to %d; upgrade the library", format, modelFormat)
 	}

@@ -135,6 +135,7 @@ func TestDoubtfulModelsAreRefused(t *testing.T) {
 	for text, words := range map[string]string{
 		"":                         "unexpected end",
 		claims(one) + "{}":         "after top-level value",
+		"\xff\xfe{\x00":            "UTF-16",
 		"null":                     "model must begin with {",
 		`{"format": 1}`:            "model is empty",
 		`{"format": 0}`:            "model.format is 0",
@@ -154,6 +155,7 @@ func TestDoubtfulModelsAreRefused(t *testing.T) {
 		claims(`{"zeta": {"s": "infinity"}}`):                  "Zeta.S is +Inf",
 		claims(`{"binomial": {"n": 1.5, "p": 1}}`):             "binomial.n is 1.5; give a whole number",
 		claims(`{"empirical": {"sample": [1, null]}}`):         "sample[1] is null",
+		claims(`{"binomial": {"n": 1e30, "p": 1}}`):            "binomial.n is 1e30",
 		claims(`{"empirical": {"sample": 1}}`):                 "sample must begin with [",
 		claims(`{"empirical": {"sample": []}}`):                "sample is empty",
 		claims(`{"compound": {"size": ` + one + `}}`):          "compound.count is missing",
@@ -168,6 +170,13 @@ func TestDoubtfulModelsAreRefused(t *testing.T) {
 	testkit.Refused(t, err, fault.ErrUnsupported, "format 2", "upgrade")
 	_, err = model.Unmarshal(make([]byte, 64<<20+1))
 	testkit.Refused(t, err, fault.ErrTooLarge, "limit of 64 MiB")
+}
+
+func TestJSONFromOtherToolsOpens(t *testing.T) {
+	m, err := model.Unmarshal([]byte("\ufeff" + `{"periodic": {"claims": {"binomial": {"p": 0.5, "n": 2e1}}, "premium": {"constant": {"value": 9}}}, "format": 1.0}`))
+	if err != nil || m != paying(dist.Binomial{N: 20, P: 0.5}) {
+		t.Errorf("got %+v, %v", m, err)
+	}
 }
 
 // storedModels returns the lines of the sample. A new type adds one, and none ever changes.

@@ -42,30 +42,37 @@ func (r reader) scalar(at *path, into reflect.Value) error {
 	if err := r.Decode(&text); err != nil {
 		return fault.Invalidf("%v: %v", at, err)
 	}
-	var want string
-	var err error
+	want, ok := "", false
 	switch field := into.Addr().Interface().(type) {
 	case *bool:
-		want, *field = "true or false", string(text) == "true"
-		if *field || string(text) == "false" {
-			return nil
-		}
+		*field = string(text) == "true"
+		want, ok = "true or false", *field || string(text) == "false"
 	case *int:
 		want = "a whole number"
-		if *field, err = strconv.Atoi(string(text)); err == nil {
-			return nil
-		}
+		*field, ok = wholeNumber(text)
 	case *float64:
 		want = "a number, or " + infinity
-		if string(text) == infinity {
-			*field = math.Inf(1)
-			return nil
-		}
-		if *field, err = strconv.ParseFloat(string(text), 64); err == nil {
-			return nil
-		}
+		*field, ok = number(text)
 	}
-	return fault.Invalidf("%v is %.40s; give %s", at, text, want)
+	if !ok {
+		return fault.Invalidf("%v is %.40s; give %s", at, text, want)
+	}
+	return nil
+}
+
+func number(text json.RawMessage) (float64, bool) {
+	if string(text) == infinity {
+		return math.Inf(1), true
+	}
+	x, err := strconv.ParseFloat(string(text), 64)
+	return x, err == nil
+}
+
+// wholeNumber also takes 20.0 and 1e6, as other languages write counts.
+func wholeNumber(text json.RawMessage) (int, bool) {
+	const exact = min(1<<53, math.MaxInt) // both a float64 and an int hold every whole number up to this
+	x, ok := number(text)
+	return int(x), ok && x == math.Trunc(x) && math.Abs(x) <= exact
 }
 
 func (r reader) object(at *path, into reflect.Value) error {
