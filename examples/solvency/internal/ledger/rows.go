@@ -32,6 +32,8 @@ func (c *column) add(cell string, line int) {
 	c.cells, c.lines = append(c.cells, cell), append(c.lines, int32(line))
 }
 
+func (c *column) reserve(n int) { c.cells, c.lines = make([]string, 0, n), make([]int32, 0, n) }
+
 // keep drops all but the first n cells.
 func (c *column) keep(n int) { c.cells, c.lines = c.cells[:n], c.lines[:n] }
 
@@ -42,6 +44,9 @@ func (l *layout) readColumns(s scanner, dates, losses *column, given settings) e
 		fields[i] = l.newAlignment(loss, s.delimiter, given)
 	}
 	unit := unitColumn{column: slices.IndexFunc(l.header.cells, namesCurrency)}
+	rows := min(countLines(dates.text), len(dates.text)/len("45000,1\n"))
+	dates.reserve(rows)
+	losses.reserve(rows)
 	var skipped column
 	cells := 0
 	for s.scan() {
