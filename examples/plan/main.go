@@ -114,6 +114,9 @@ func run(ctx context.Context, w io.Writer, path string) error {
 	if err != nil {
 		return err
 	}
+	if picture, err = picture.WithTarget(target); err != nil {
+		return err
+	}
 	return picture.Save(path)
 }
 

@@ -1,0 +1,28 @@
+package main
+
+import (
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/goruin/ruin/internal/testkit"
+)
+
+func TestThePageShowsThisProgramAndItsOutput(t *testing.T) {
+	var out strings.Builder
+	if err := run(t.Context(), &out); err != nil {
+		t.Fatal(err)
+	}
+	sources := map[string]string{"go": string(testkit.Must(os.ReadFile("main.go"))), "text": out.String(), "csv": file}
+	page := string(testkit.Must(os.ReadFile("../../docs/walkthrough.md")))
+	blocks := regexp.MustCompile("(?s)```(go|text|csv)\n(.*?)```").FindAllStringSubmatch(page, -1)
+	if len(blocks) == 0 {
+		t.Fatal("the page has no code")
+	}
+	for _, block := range blocks {
+		if !strings.Contains(sources[block[1]], block[2]) {
+			t.Errorf("the page has\n%s\nwhich is not in\n%s", block[2], sources[block[1]])
+		}
+	}
+}
