@@ -19,6 +19,9 @@ type term struct {
 	weight        float64
 }
 
+// logFaint is the logarithm of the share of the sum below which a term is left out.
+const logFaint = -40
+
 // leastBorne stands for any E e^{s·g} below it, so that under the steepest tilts the sum errs high and no weight overflows.
 const leastBorne = 1e-280
 
@@ -73,7 +76,7 @@ func matrix(rows, columns int) [][]complex128 {
 
 // weigh chooses the terms by their sizes at the first point. It reports whether the transform is finite there.
 func (e *series) weigh() bool {
-	const logFaint, faintRest, restRounding = -40, 1e-14, 1e-11 // shares of the sum, and that of the closed form which is surely more than rounding
+	const faintRest, restRounding = 1e-14, 1e-11 // a share of the sum, and one of the closed form that is surely more than rounding
 	p, tilt := e.first, real(e.first.s)
 	if !(real(p.below)+real(p.above) < math.Inf(1)) {
 		return false
@@ -91,8 +94,31 @@ func (e *series) weigh() bool {
 		return false
 	}
 
-	var sizes []float64 // the logarithms of those of the terms
-	peak, linearShare := math.Inf(-1), 0.0
+	sizes, peak, linearShare := e.gather(logWhole)
+	if math.IsInf(peak, 1) {
+		return false
+	}
+	e.logScale = peak
+	if rest := 1 - linearShare; mayHaveRest && rest > restRounding && logWhole+math.Log(rest) > peak+math.Log(faintRest) {
+		e.withRest, e.logScale = true, max(peak, logWhole)
+	}
+	terms := e.terms[:0]
+	e.lastWithin, e.lastAbove = 0, 0
+	for i, t := range e.terms {
+		if sizes[i] > e.logScale+logFaint || e.withRest {
+			t.weight = math.Exp(t.weight - e.logScale)
+			terms, e.lastWithin, e.lastAbove = append(terms, t), max(e.lastWithin, t.within), max(e.lastAbove, t.above)
+		}
+	}
+	e.terms = terms
+	return true
+}
+
+// gather lists the terms that may matter, with their weights still as logarithms. It returns the logarithms of their sizes and the
+// greatest of those, and their share of the closed form for a linear g, whose logarithm is given unless it is −Inf.
+func (e *series) gather(logWhole float64) (sizes []float64, peak, linearShare float64) {
+	p, tilt, mayHaveRest := e.first, real(e.first.s), logWhole > math.Inf(-1)
+	peak = math.Inf(-1)
 	logWithin := math.Log(e.chanceWithin) + real(p.within)
 	for above := range e.mostAbove + 1 {
 		logAbove := logPower(e.chanceAbove, above) + float64(above)*real(p.above) - e.logFactorials[above] + tilt*e.Borne.At(float64(above)*e.Limit)
@@ -114,27 +140,14 @@ func (e *series) weigh() bool {
 				linearShare += real(e.derivatives[within+above]) * real(e.ifLinear(within, above)) * math.Exp(min(logWeight-logWhole, -math.Log(leastBorne)))
 			}
 			if !(size < math.Inf(1)) {
-				return false
+				return nil, math.Inf(1), 0
 			}
 			if logSize := logWeight + math.Log(max(size, leastBorne)); logSize > peak+logFaint {
 				e.terms, sizes, peak = append(e.terms, term{within, above, logWeight}), append(sizes, logSize), max(peak, logSize)
 			}
 		}
 	}
-	e.logScale = peak
-	if rest := 1 - linearShare; mayHaveRest && rest > restRounding && logWhole+math.Log(rest) > peak+math.Log(faintRest) {
-		e.withRest, e.logScale = true, max(peak, logWhole)
-	}
-	terms := e.terms[:0]
-	e.lastWithin, e.lastAbove = 0, 0
-	for i, t := range e.terms {
-		if sizes[i] > e.logScale+logFaint || e.withRest {
-			t.weight = math.Exp(t.weight - e.logScale)
-			terms, e.lastWithin, e.lastAbove = append(terms, t), max(e.lastWithin, t.within), max(e.lastAbove, t.above)
-		}
-	}
-	e.terms = terms
-	return true
+	return sizes, peak, linearShare
 }
 
 // logSum returns the logarithm of the transform at a point.

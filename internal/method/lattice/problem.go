@@ -181,8 +181,8 @@ func readingError(period *risk.Periodic, claims *law.Law, capital, horizon float
 	const mostPoints, faint = 64, 1e-3
 	type visit struct{ surplus, chance, periods float64 }
 	atoms, visits, sum := claims.PointMasses(), []visit{{capital, 1, 1}}, 0.0
-	for i := 0; i < min(len(visits), mostPoints); i++ {
-		v := visits[i]
+	for left := mostPoints; left > 0 && len(visits) > 0; left, visits = left-1, visits[1:] {
+		v := visits[0]
 		growth, premium := 1+period.Interest.Min(), period.Premium.Min()
 		if period.PremiumEarnsInterest {
 			premium *= growth
