@@ -68,10 +68,11 @@ func LogUpperGamma(a, x float64) float64 {
 
 // GammaHazard returns IncompleteGamma's kernel over its upper tail, also where both underflow.
 func GammaHazard(a, x float64) float64 {
-	if t := IncompleteGamma(a, x); t.Upper > 1e-290 {
-		return t.Kernel / t.Upper
+	if x >= a+1 && (a < leastNormalShape || !nearlyNormal(a, deviance(a, x, a-x))) {
+		return upperGammaFraction(a, x)
 	}
-	return upperGammaFraction(a, x)
+	t := IncompleteGamma(a, x)
+	return t.Kernel / t.Upper
 }
 
 // upperGammaFraction is Legendre's continued fraction for the kernel over the upper tail.

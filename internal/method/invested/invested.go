@@ -72,6 +72,11 @@ func (s *store) ruin(ctx context.Context, q *risk.Question, inverse *laplace.Inv
 	if capital <= method.Epsilon*s.premium/s.rate { // earned so soon that the chance of a claim by then is lost in rounding
 		return risk.Exactly(s.mass, s.noise()*s.mass, inversionName)
 	}
+	const farthest = 1e100 // claims. Only the heaviest tails leave any ruin there, and past it their transforms overflow
+	if capital > farthest {
+		e := s.ruin(ctx, q, inverse, farthest)
+		return risk.Bracketed(0, e.Value+e.Error, 0, e.Upper, inversionName)
+	}
 	const finest, coarsest = 1024, 64 // steps to the scale, for a value at a kink and for a bound
 	scale := min(capital, math.Abs(capital-s.centre)+s.spread)
 	value := inverse.Read(ctx, capital, laplace.Accuracy{Aim: q.Goal.Aim / 4, Step: scale / finest})

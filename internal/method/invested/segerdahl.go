@@ -38,9 +38,9 @@ func segerdahl(_ context.Context, q risk.Question) (risk.Answers, error) {
 	// The rounding of the premium acts on the loading, or on the spread of the claims' present value where that is more.
 	const tailRounding = 4e-13
 	condition := shape / max(start-shape, math.Sqrt(shape))
-	return method.Monotone(method.Table(&q, func(i, _ int) model.Estimate {
+	return method.Table(&q, func(i, _ int) model.Estimate {
 		value := ruin(min(decay*q.Capitals[i], math.MaxFloat64/4))
 		rounding := tailRounding + 8*method.Epsilon*(1+method.Depth(value))*(1+condition)
 		return risk.Exactly(value, value*rounding+method.Underflow, segerdahlName)
-	})), nil
+	}), nil
 }

@@ -135,7 +135,7 @@ func (s *store) logTransform(t float64, full bool) float64 {
 
 // noise returns the relative error of the transform. Claims and premiums cancel, as far as the loading or the spread leaves them.
 func (s *store) noise() float64 {
-	return 16 * method.Epsilon * (4 + min(1/math.Abs(1-s.rate*s.claims.Mean()/s.premium), math.Sqrt(s.rate)))
+	return max(16*method.Epsilon, s.below.noise) * (4 + min(1/math.Abs(1-s.rate*s.claims.Mean()/s.premium), math.Sqrt(s.rate)))
 }
 
 // upTo returns a measure with the law of V up to top.
