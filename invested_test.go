@@ -17,7 +17,7 @@ func invested(rate, premium, force float64, size dist.Law) model.Invested {
 
 func TestSearchesUnderInterestAndDiffusion(t *testing.T) {
 	// With a force equal to the rate of claims, ruin is e^{−u}/(1 + c).
-	for _, size := range exponentialLaws {
+	for _, size := range []dist.Law{exponentialLaws[0], dist.Capped{Limit: 40, Size: exponentialLaws[0]}} {
 		holds(t, testkit.Must(ruin.Capital(t.Context(), invested(1, 0.25, 1, size), 0.01, ruin.Forever, nil)), math.Log(80), 1e-6)
 	}
 	m := invested(1, 2, 1, exponentialLaws[0])
@@ -65,6 +65,7 @@ func BenchmarkInvested(b *testing.B) {
 		rate, premium, top float64
 	}{
 		{"exponential", exponentialLaws[0], 1, 1.1, 100},
+		{"erlang", dist.Gamma{Shape: 2, Rate: 2}, 1, 1.1, 100},
 		{"gamma", dist.Gamma{Shape: 2.5, Rate: 2.5}, 1, 1.1, 100},
 		{"lognormal", lognormal, 1, 1.1, 100},
 		{"pareto", dist.Pareto{Shape: 3, Scale: 2}, 1, 1.1, 100},

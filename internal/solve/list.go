@@ -39,7 +39,7 @@ func Auto() List { return slices.Concat(Computed(), simulations()) }
 
 // Computed is the part of Auto that draws no random numbers.
 func Computed() List {
-	return slices.Concat(Periodic(), Only(invested.Segerdahl, invested.Inversion), Continuous(), List{{atClaims(), worseThan(rough)}})
+	return slices.Concat(Periodic(), Only(invested.Segerdahl, phasetype.Invested, invested.Inversion), Continuous(), List{{atClaims(), worseThan(rough)}})
 }
 
 // Periodic is the part of Computed for periodic models.

@@ -1,0 +1,152 @@
+package phasetype
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/kernel/vec"
+	"github.com/goruin/ruin/internal/method"
+	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/model"
+)
+
+const investedName = "phase-type equations under a force of interest"
+
+// Invested finds ultimate ruin under Poisson arrivals at rate λ and a force of interest δ. Ruin from u is the share of
+// the density g that lies beyond u, where there is also a mass of 1 at 0, and
+//
+//	(c + δx) g = λ y·1,  y′ = yT + gα,  y(0) = α.
+//
+// Taylor series follow y, which stays positive and so keeps its relative accuracy. It passes where that takes many steps.
+var Invested = method.New(investedName, risk.ContinuousTime|risk.Invested|risk.InfiniteHorizon, solveInvested)
+
+// taylorTerms reach rounding for a step over which the equation's norm is at most 3.
+const taylorTerms = 28
+
+// A march is the solution so far. Its units make λ, and the greatest rate of leaving a phase, 1.
+type march struct {
+	start, remaining []float64 // α, and the mean of what is left of a claim in each phase
+	generator        matrix
+	premium, force   float64
+	unit             float64 // of money
+
+	x             float64
+	y, term, next []float64
+	mass          [taylorTerms]float64 // the series of ∫ g over a share of the last step, divided by that share
+}
+
+func solveInvested(ctx context.Context, q risk.Question) (risk.Answers, error) {
+	if !q.Features.Has(risk.Invested) {
+		return nil, method.ErrPass
+	}
+	c := q.Reduced().Continuous
+	claims, err := phasesOf(c.Claims.Sizes.Law, maxPoissonPhases)
+	if err != nil || c.PremiumRate == 0 {
+		return nil, method.ErrPass
+	}
+	m := newMarch(claims, c)
+	masses, steps, err := m.between(ctx, q.Capitals)
+	if err != nil {
+		return nil, err
+	}
+	slices.Reverse(masses)
+	floats.CumSum(masses, masses)
+	rounding := method.Epsilon * float64(64+8*steps)
+	return method.Table(&q, func(i, _ int) model.Estimate {
+		value := masses[len(masses)-2-i] / masses[len(masses)-1]
+		return risk.Exactly(value, value*rounding+method.Underflow, investedName)
+	}), nil
+}
+
+func newMarch(claims phases, c *risk.Continuous) *march {
+	n, fastest := len(claims.start), 0.0
+	generator := newMatrix(n)
+	for i, row := range generator {
+		copy(row, claims.moves[i])
+		row[i] = -floats.Sum(row) - claims.exit[i]
+		fastest = max(fastest, -row[i])
+	}
+	for _, row := range generator {
+		floats.Scale(1/fastest, row)
+	}
+	rate, _ := c.Claims.PoissonRate()
+	return &march{
+		start: claims.start, remaining: claims.sojourns(0).times(slices.Repeat([]float64{fastest}, n)), generator: generator,
+		premium: c.PremiumRate * fastest / rate, force: c.Force / rate, unit: 1 / fastest,
+		y: slices.Clone(claims.start), term: make([]float64, n), next: make([]float64, n),
+	}
+}
+
+// between returns the mass up to the first capital, from each to the next, and beyond the last, all up to one factor.
+func (m *march) between(ctx context.Context, capitals []float64) (masses []float64, steps int, err error) {
+	const (
+		work  = 2e6   // steps × (phases + 6)², some tens of milliseconds: about what Laplace inversion takes
+		large = 1e100 // at which all is scaled down, as a negative loading makes it grow
+	)
+	most := work / math.Pow(float64(len(m.y)+6), 2)
+	if mean := floats.Dot(m.start, m.remaining); mean > m.premium+m.force*most {
+		return nil, 0, method.ErrPass
+	}
+	masses = make([]float64, len(capitals)+1)
+	masses[0] = 1
+	for passed, total := 0, 1.0; ; steps++ {
+		if rest := m.rest(); rest <= method.Roundoff*masses[len(capitals)] || rest/total <= method.Underflow {
+			return masses, steps, nil
+		}
+		if float64(steps) > most || ctx.Err() != nil {
+			return nil, 0, fault.First(ctx.Err(), method.ErrPass)
+		}
+		from, counted := m.x, 0.0
+		m.step()
+		for ; passed < len(capitals) && capitals[passed]/m.unit < m.x; passed++ {
+			below := m.massOver((capitals[passed]/m.unit - from) / (m.x - from))
+			masses[passed], counted = masses[passed]+max(below-counted, 0), below
+		}
+		whole := m.massOver(1)
+		if masses[passed], total = masses[passed]+max(whole-counted, 0), total+whole; total > large {
+			floats.Scale(1/total, masses)
+			floats.Scale(1/total, m.y)
+			total = 1
+		}
+	}
+}
+
+// rest bounds the mass still to come, by integrating both equations from here on.
+func (m *march) rest() float64 {
+	if profit := m.premium + m.force*m.x - floats.Dot(m.start, m.remaining); profit > 0 {
+		return floats.Dot(m.y, m.remaining) / profit
+	}
+	return math.Inf(1)
+}
+
+// step moves on by a length well short of the distance to the pole of g.
+func (m *march) step() {
+	const margin = 8
+	income := m.premium + m.force*m.x
+	end := m.x + min(1, income/(1+margin*m.force))
+	length, g := end-m.x, 0.0
+	copy(m.term, m.y)
+	for n := range m.mass {
+		g = (floats.Sum(m.term) - m.force*length*g) / income
+		share := length / float64(n+1)
+		m.mass[n] = share * g
+		vec.Mix(m.next, m.term, m.generator)
+		for i, moved := range m.next {
+			m.term[i] = share * (moved + g*m.start[i])
+			m.y[i] += m.term[i]
+		}
+	}
+	m.x = end
+}
+
+// massOver returns the integral of g over the first share of the last step.
+func (m *march) massOver(share float64) (sum float64) {
+	for n := taylorTerms - 1; n >= 0; n-- {
+		sum = share * (sum + m.mass[n])
+	}
+	return sum
+}
