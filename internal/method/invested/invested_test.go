@@ -8,6 +8,7 @@ import (
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method"
+	"github.com/goruin/ruin/internal/method/phasetype"
 	"github.com/goruin/ruin/internal/method/pollaczek"
 	"github.com/goruin/ruin/internal/method/simulation"
 	"github.com/goruin/ruin/internal/risk"
@@ -70,6 +71,27 @@ func TestInversionAgreesWithSegerdahlInAnyUnits(t *testing.T) {
 	}
 }
 
+func TestPhaseTypeEquationsAgreeWithBothMethods(t *testing.T) {
+	mixed := dist.Mixture{Weights: []float64{0.5, 0.3, 0.2}, Laws: []dist.Law{dist.Gamma{Shape: 5, Rate: 4e-9}, dist.Exponential{Rate: 1e-9}, dist.Constant{}}}
+	for _, c := range []struct {
+		by       method.Method
+		m        model.Invested
+		capitals []float64
+	}{
+		{Segerdahl, invest(1, 1.1, 0.05, unit), []float64{0, 0.01, 0.02, 5, 700}},
+		{Segerdahl, invest(1, 1e-9, 3, unit), []float64{0, 1e-9, 50}},
+		{Segerdahl, invest(1000, 500, 0.2, unit), []float64{0, 2500, 4000}},
+		{Segerdahl, invest(50_000, 52_500, 0.03, unit), []float64{1, 5000}},
+		{Inversion, invest(3, 2.5e9, 0.1, mixed), []float64{0, 4e9, 2e11}},
+		{Inversion, invest(1, 20, 0.1, dist.Gamma{Shape: 20, Rate: 20}), []float64{1, 20}}, // errors grow along the imaginary axis
+	} {
+		want := ruinBy(t, c.by, c.m, model.Forever, c.capitals...)
+		for i, got := range ruinBy(t, phasetype.Invested, c.m, model.Forever, c.capitals...) {
+			agree(t, got, want[i], 1e-9)
+		}
+	}
+}
+
 func TestInversionAgreesWithSimulation(t *testing.T) {
 	for _, m := range []model.Invested{
 		invest(1, 0.8, 0.4, dist.Constant{Value: 1}), invest(1, 0, 0.5, dist.Uniform{Max: 2}), invest(0.5, 1, 0.5, dist.Pareto{Shape: 0.9, Scale: 1}),
@@ -90,6 +112,11 @@ func TestAHeavyTailKeepsItsDigits(t *testing.T) {
 	for _, premium := range []float64{0, 1.1} {
 		got := ruinBy(t, Inversion, invest(1, premium, 0.04, dist.Pareto{Shape: 3, Scale: 2}), model.Forever, 1e9)[0]
 		testkit.Near(t, "ruin", got.Value, 8e-27/3/0.04, 1e-6)
+	}
+	// Past the range of the transforms, ruin is only bounded.
+	q := testkit.Must(risk.Ask(invest(1, 1, 10, dist.Pareto{Shape: 1, Scale: 1}), []float64{1e300}, []float64{model.Forever}, risk.Options{ValuesOnly: true}))
+	if got := testkit.Must(Inversion.Solve(t.Context(), q))[0][0]; !(got.Value+got.Error >= 1e-301 && got.Error < 1e-20) {
+		t.Errorf("from 1e300: %#v", got)
 	}
 	// Next to no interest leaves the ruin of the insurer alone.
 	m := invest(1, 1.5, 1e-14, dist.LogNormal{Mu: -0.5, Sigma: 1})

@@ -26,10 +26,11 @@ type store struct {
 
 	centre, spread float64 // where ruin falls from 1 under a negative loading, and over what range
 	dfts           map[int]*fft.DFT
+	shares         map[complex128]complex128 // N over its size on the real axis, where it was found from the left
 }
 
 func newStore(ctx context.Context, b book) *store {
-	s := &store{book: b, root: math.Inf(1), logAtom: math.Inf(-1), mass: 1, dfts: map[int]*fft.DFT{}}
+	s := &store{book: b, root: math.Inf(1), logAtom: math.Inf(-1), mass: 1, dfts: map[int]*fft.DFT{}, shares: map[complex128]complex128{}}
 	negligible := method.Roundoff * min(b.rate/b.premium, 1)
 	s.below = newCurve(ctx, func(x float64) float64 { return b.outgo(b.claims, -x) }, 1, negligible)
 	s.above = newCurve(ctx, func(x float64) float64 { return b.outgo(b.claims, x) }, 0.5, negligible)
@@ -152,7 +153,7 @@ func (s *store) upTo(ctx context.Context, top float64) laplace.Measure {
 			}
 			return capped.logTransform(t, false) + logKept + roughness
 		},
-		Spectrum: func(g laplace.Grid, logScale float64) []complex128 { return capped.spectrum(g, logScale-logKept) },
+		Spectrum: func(g laplace.Grid, logScale float64) []complex128 { return capped.spectrum(ctx, g, logScale-logKept) },
 	}
 }
 

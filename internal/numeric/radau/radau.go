@@ -40,7 +40,8 @@ var nodes = func() (x [Order]float64) {
 }()
 
 // slopes gives the derivative at each node of the polynomial that is 0 at the start, from its values at the nodes.
-var slopes = func() (d [Order][Order + 1]complex128) {
+// Two more columns leave room for right-hand sides.
+var slopes = func() (d [Order][Order + 2]complex128) {
 	products := nodes
 	for i, x := range nodes {
 		diagonal := 1 / x
@@ -61,12 +62,13 @@ var slopes = func() (d [Order][Order + 1]complex128) {
 	return d
 }()
 
-// Step returns y(1), given y(0). It eliminates with partial pivoting, and the last unknown is the one that it wants.
-func Step(y complex128, rates, forcing *Stages) complex128 {
+// Step returns y(1), given y(0), and the factor by which an error in y(0) carries over.
+// It eliminates with partial pivoting, and the last unknown is the one that it wants.
+func Step(y complex128, rates, forcing *Stages) (end, gain complex128) {
 	system := slopes
 	for i, rate := range rates {
 		system[i][i] -= rate
-		system[i][Order] = rate*y + forcing[i]
+		system[i][Order], system[i][Order+1] = rate*y+forcing[i], rate
 	}
 	for k := range Order - 1 {
 		best, largest := k, 0.0
@@ -83,10 +85,12 @@ func Step(y complex128, rates, forcing *Stages) complex128 {
 		for i := k + 1; i < Order; i++ {
 			row := &system[i]
 			factor := row[k] * inverse
-			for j := k + 1; j <= Order; j++ {
+			for j := k + 1; j < len(row); j++ {
 				row[j] -= factor * pivot[j]
 			}
 		}
 	}
-	return y + system[Order-1][Order]/system[Order-1][Order-1]
+	last := &system[Order-1]
+	inverse := 1 / last[Order-1]
+	return y + last[Order]*inverse, 1 + last[Order+1]*inverse
 }

@@ -12,7 +12,7 @@ func TestAWaveIsFollowedHoweverStiffTheEquation(t *testing.T) {
 			rates[i] = stiffness * complex(1+node, 0)
 			forcing[i] = (1i - rates[i]) * cmplx.Rect(1, node)
 		}
-		if got := Step(1, &rates, &forcing); !(cmplx.Abs(got-cmplx.Rect(1, 1)) < 1e-13) {
+		if got, _ := Step(1, &rates, &forcing); !(cmplx.Abs(got-cmplx.Rect(1, 1)) < 1e-13) {
 			t.Errorf("at a stiffness of %v, got %v", stiffness, got)
 		}
 	}
