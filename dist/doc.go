@@ -4,6 +4,8 @@
 //
 //	claims := dist.Thinned{P: 0.3, Size: dist.Capped{Limit: 50, Size: dist.Pareto{Shape: 2.5, Scale: 3}}}
 //
+// [Compound] and [Sum] make a period's total claims, and [Net] and [Ceded] put them through layers of reinsurance.
+//
 // Every law has the methods of [Law]. A law is checked when it is used, so each method also returns
 // an error, which names the field at fault and matches ruin.ErrInvalid.
 // Use [Empirical] for data, and [Adapt] for a law of your own or one from gonum's distuv.

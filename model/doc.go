@@ -1,6 +1,8 @@
 // Package model describes an insurer, and the answers to questions about its ruin.
 //
 // An insurer is [Periodic], with its books closed once a period, or [Continuous], with claims at random times.
+// A [Plan] or [Regimes] gives each period a model of its own, [Diffusion] and [Invested] add to a continuous one,
+// and [Dividends] puts a barrier on any.
 // Ruin is a surplus strictly below zero. The capital and the horizon are part of the question, not of the model.
 //
 // Every answer is an [Estimate], which says how far it can be trusted. A [Grid] holds one for each capital and horizon.

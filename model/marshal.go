@@ -17,7 +17,7 @@ import (
 // A law from [dist.Prepare] is written as the law that it was made from, and [dist.Empirical] with its sample in ascending order.
 // A law that [dist.Adapt] derives from code cannot be written, and the error matches ruin.ErrUnsupported.
 //
-// Encoding/json writes and reads each type of model in the same form.
+// Encoding/json writes and reads each type of model in the same form, and its zero value as null.
 func Marshal(m Model) ([]byte, error) {
 	if err := fault.Missing("the model", m, "a model, such as a model.Periodic"); err != nil {
 		return nil, err
@@ -80,6 +80,14 @@ func checkFormat(data []byte) error {
 	return nil
 }
 
+// marshalUnlessZero lets a struct be written while a model within it has not been set.
+func marshalUnlessZero(m Model) ([]byte, error) {
+	if reflect.ValueOf(m).IsZero() {
+		return []byte("null"), nil
+	}
+	return Marshal(m)
+}
+
 // unmarshalInto reads a model of one type. It leaves it as it was on an error and, as encoding/json expects, on a null.
 func unmarshalInto[M Model](into *M, data []byte) error {
 	if string(data) == "null" {
@@ -98,43 +106,43 @@ func unmarshalInto[M Model](into *M, data []byte) error {
 }
 
 // MarshalJSON is [Marshal].
-func (m Periodic) MarshalJSON() ([]byte, error) { return Marshal(m) }
+func (m Periodic) MarshalJSON() ([]byte, error) { return marshalUnlessZero(m) }
 
 // UnmarshalJSON is [Unmarshal] for a model of this type.
 func (m *Periodic) UnmarshalJSON(data []byte) error { return unmarshalInto(m, data) }
 
 // MarshalJSON is [Marshal].
-func (m Plan) MarshalJSON() ([]byte, error) { return Marshal(m) }
+func (m Plan) MarshalJSON() ([]byte, error) { return marshalUnlessZero(m) }
 
 // UnmarshalJSON is [Unmarshal] for a model of this type.
 func (m *Plan) UnmarshalJSON(data []byte) error { return unmarshalInto(m, data) }
 
 // MarshalJSON is [Marshal].
-func (m Regimes) MarshalJSON() ([]byte, error) { return Marshal(m) }
+func (m Regimes) MarshalJSON() ([]byte, error) { return marshalUnlessZero(m) }
 
 // UnmarshalJSON is [Unmarshal] for a model of this type.
 func (m *Regimes) UnmarshalJSON(data []byte) error { return unmarshalInto(m, data) }
 
 // MarshalJSON is [Marshal].
-func (m Continuous) MarshalJSON() ([]byte, error) { return Marshal(m) }
+func (m Continuous) MarshalJSON() ([]byte, error) { return marshalUnlessZero(m) }
 
 // UnmarshalJSON is [Unmarshal] for a model of this type.
 func (m *Continuous) UnmarshalJSON(data []byte) error { return unmarshalInto(m, data) }
 
 // MarshalJSON is [Marshal].
-func (m Diffusion) MarshalJSON() ([]byte, error) { return Marshal(m) }
+func (m Diffusion) MarshalJSON() ([]byte, error) { return marshalUnlessZero(m) }
 
 // UnmarshalJSON is [Unmarshal] for a model of this type.
 func (m *Diffusion) UnmarshalJSON(data []byte) error { return unmarshalInto(m, data) }
 
 // MarshalJSON is [Marshal].
-func (m Invested) MarshalJSON() ([]byte, error) { return Marshal(m) }
+func (m Invested) MarshalJSON() ([]byte, error) { return marshalUnlessZero(m) }
 
 // UnmarshalJSON is [Unmarshal] for a model of this type.
 func (m *Invested) UnmarshalJSON(data []byte) error { return unmarshalInto(m, data) }
 
 // MarshalJSON is [Marshal].
-func (m Dividends) MarshalJSON() ([]byte, error) { return Marshal(m) }
+func (m Dividends) MarshalJSON() ([]byte, error) { return marshalUnlessZero(m) }
 
 // UnmarshalJSON is [Unmarshal] for a model of this type.
 func (m *Dividends) UnmarshalJSON(data []byte) error { return unmarshalInto(m, data) }

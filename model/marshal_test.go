@@ -264,3 +264,15 @@ func FuzzUnmarshal(f *testing.F) {
 		}
 	})
 }
+
+func TestAStructWithAnUnsetModelSurvivesEncodingJSON(t *testing.T) {
+	type job struct {
+		Name    string
+		Insurer model.Periodic
+	}
+	var back job
+	data := testkit.Must(json.Marshal(job{Name: "draft"}))
+	if err := json.Unmarshal(data, &back); err != nil || back != (job{Name: "draft"}) {
+		t.Errorf("%s reads back as %v, %v", data, back, err)
+	}
+}
