@@ -43,3 +43,10 @@ func TestASampleNearACapitalOfZeroAgainstEveryPath(t *testing.T) {
 		}
 	}
 }
+
+// No lattice resolves the steps of the first claim, so this accuracy shows that they are taken exactly.
+func TestTheFirstClaimOfASampleIsExact(t *testing.T) {
+	claims := dist.Empirical(sampleOfClaims(2000))
+	e := testkit.Must(discrete.Recursion(t.Context(), insurer(1.7, claims), []float64{0}, []float64{1}, &discrete.Options{Tolerance: 1e-9})).At(0, 0)
+	testkit.Near(t, "ruin", e.Value, testkit.Must(claims.Survival(1.7)), 1e-9)
+}

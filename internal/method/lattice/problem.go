@@ -51,6 +51,7 @@ func NewProblem(ctx context.Context, q risk.Question) (*Problem, error) {
 	q.Periodic = withoutOffset(q.Periodic)
 	periods := []*risk.Periodic{q.Periodic}
 	layout := newLayout(periods, q.Ceiling())
+	layout.sampled = layout.jumps && isSampled(q.Periodic)
 	bounds, err := newBounds(ctx, q.Periodic, layout.scale)
 	return &Problem{Question: q, Periodic: q.Periodic, Periods: periods, Bounds: bounds, Scale: layout.scale, layout: layout}, err
 }

@@ -7,10 +7,16 @@ import (
 
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric/refine"
+	"github.com/goruin/ruin/internal/risk"
 )
 
 // This file deals with claims that are a sample, or a total of a few draws from one. Each observation is then a step in
 // the probability of ruin, and near a capital of 0 no lattice resolves them. Those steps are nearly all due to the first claim.
+
+// isSampled reports whether claims like a sample meet a constant premium, with no interest to move their steps.
+func isSampled(p *risk.Periodic) bool {
+	return !p.HasInterest() && p.Premium.Min() == p.Premium.Max() && p.Claims.Law != nil && likeSample(p.Claims.Law)
+}
 
 // likeSample reports whether a law, or a claim within it, has too many atoms for a lattice to be aligned with them.
 func likeSample(l *law.Law) bool {
