@@ -159,6 +159,14 @@ func TestTargetsThatABarrierPutsOutOfReach(t *testing.T) {
 	testkit.Refused(t, err, fault.ErrUnreachable, "barrier")
 }
 
+func TestATargetThatABarrierOnlyJustAllows(t *testing.T) {
+	m := model.Dividends{Insurer: investor, Barrier: 60}
+	least := testkit.Must(ruin.Probability(t.Context(), m, m.Barrier, 3, nil)).Value
+	testkit.Near(t, "capital", testkit.Must(ruin.Capital(t.Context(), m, least*(1+2e-5), 3, nil)).Value, m.Barrier, 1e-4)
+	_, err := ruin.Capital(t.Context(), m, least*(1-2e-5), 3, nil)
+	testkit.Refused(t, err, fault.ErrUnreachable, "barrier")
+}
+
 func TestDividendsRefuseBadInput(t *testing.T) {
 	m := model.Dividends{Insurer: investor, Barrier: 30}
 	_, err := ruin.Dividends(t.Context(), m, -0.1, 10, 5, nil)

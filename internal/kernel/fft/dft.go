@@ -3,6 +3,7 @@ package fft
 import (
 	"math/bits"
 	"math/cmplx"
+	"sync"
 
 	"github.com/goruin/ruin/internal/kernel/cpu"
 )
@@ -20,6 +21,20 @@ type DFT struct {
 
 // NewDFT returns the transform of n points, for a power of 2 that is at least MinSize/2.
 func NewDFT(n int) *DFT { return newDFT(cpu.Best(), n) }
+
+// idle holds the transforms that are not in use, by the bits of their length. Making one costs more than applying it.
+var idle [bits.UintSize]sync.Pool
+
+// Borrow is NewDFT for a caller that will Return it.
+func Borrow(n int) *DFT {
+	if d, ok := idle[bits.Len(uint(n))].Get().(*DFT); ok {
+		return d
+	}
+	return NewDFT(n)
+}
+
+// Return gives the transform up. Only Len may be called after it.
+func (d *DFT) Return() { idle[bits.Len(uint(d.Len()))].Put(d) }
 
 func newDFT(level cpu.Level, n int) *DFT {
 	plan := newPlan(level, 2*n)

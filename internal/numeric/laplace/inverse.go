@@ -16,8 +16,6 @@ import (
 	"context"
 	"math"
 	"sync"
-
-	"github.com/goruin/ruin/internal/kernel/fft"
 )
 
 // A Law is what an inverse needs to know of one.
@@ -126,7 +124,6 @@ type Inverse struct {
 	mu                sync.Mutex
 	estimates, bounds *tree
 	measures          map[[2]float64]Measure // by start and top
-	dfts              map[int]*fft.DFT
 }
 
 // A tree is the segments made so far for one kind of reading.
@@ -139,7 +136,7 @@ type tree struct {
 
 // New returns the inverse of a law.
 func New(l Law) *Inverse {
-	v := &Inverse{law: l, measures: map[[2]float64]Measure{}, dfts: map[int]*fft.DFT{}}
+	v := &Inverse{law: l, measures: map[[2]float64]Measure{}}
 	// An estimate may alias no more than it rounds. A bound needs few digits, but Fejér's kernel falls only as the square
 	// of the distance, and would carry the bulk of a loosely tilted law into its tail.
 	v.estimates = &tree{Inverse: v, allowances: allowances{margin: 9, logAliasing: logRounding}, roots: map[[2]float64]*segment{}}
@@ -211,11 +208,4 @@ func (v *Inverse) measure(start, top float64) Measure {
 		v.measures[key] = v.law.UpTo(start, top)
 	}
 	return v.measures[key]
-}
-
-func (v *Inverse) dft(points int) *fft.DFT {
-	if v.dfts[points] == nil {
-		v.dfts[points] = fft.NewDFT(points)
-	}
-	return v.dfts[points]
 }

@@ -22,13 +22,19 @@ var denominators = func() (d [Order]float64) {
 }()
 
 // Lagrange sets the weights of the points −Lead, …, Order − 1 − Lead in the value at a fraction from 0 to 1, times a factor.
+//
+// The points −k and k + 1 share the product of the other pairs' distances, (f + j)(f − j − 1), which halves the work.
 func Lagrange(weights *[Order]float64, fraction, factor float64) {
-	before, after := factor, 1.0
-	*weights = denominators
-	for i := range Order {
-		j := Order - 1 - i
-		weights[i] *= before
-		weights[j] *= after
-		before, after = before*(fraction-float64(i-Lead)), after*(fraction-float64(j-Lead))
+	const pairs = Order / 2
+	var others [pairs]float64
+	square, product := fraction*(fraction-1), factor
+	for k := range pairs {
+		others[k], product = product, product*(square-float64(k*(k+1)))
+	}
+	product = 1
+	for k := pairs - 1; k >= 0; k-- {
+		shared := others[k] * product * denominators[Lead-k]
+		weights[Lead-k], weights[Lead+1+k] = shared*(fraction-float64(k+1)), -shared*(fraction+float64(k))
+		product *= square - float64(k*(k+1))
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"math/cmplx"
+
+	"github.com/goruin/ruin/internal/kernel/fft"
 )
 
 const (
@@ -121,11 +123,12 @@ func (s *segment) level(terms int) *level {
 	if *l == nil {
 		g := Grid{First: complex(s.tilt, 0), Period: s.period, Count: terms}
 		if terms == exact {
-			g.Count, g.DFT = s.lattice/2+1, s.tree.dft(s.lattice)
+			g.Count, g.DFT = s.lattice/2+1, fft.Borrow(s.lattice)
 		} else {
-			g.DFT = s.tree.dft(forwardPoints * terms)
+			g.DFT = fft.Borrow(forwardPoints * terms)
 		}
 		*l = &level{segment: s, grid: g, spectrum: s.Spectrum(g, s.logScale), exact: terms == exact}
+		g.DFT.Return()
 	}
 	return *l
 }
@@ -201,6 +204,17 @@ func (l *level) filter() *table {
 	return l.filtered
 }
 
+// coarser returns the level with half the terms. Below the first that is ever read, those are simply the first half of its own.
+func (l *level) coarser() *level {
+	half := l.grid.Count / 2
+	if l.grid.Count != l.firstTerms() {
+		return l.level(half)
+	}
+	g := l.grid
+	g.Count = half
+	return &level{segment: l.segment, grid: g, spectrum: l.spectrum[:half]}
+}
+
 // compared returns the filtered sum, with its distance from that of half the terms as its error.
 func (l *level) compared() *table {
 	t := l.filter()
@@ -209,7 +223,7 @@ func (l *level) compared() *table {
 	}
 	// The distance rises and falls with each wave, so the largest in a block of several stands for all.
 	const block = 16
-	coarse := l.level(l.grid.Count / 2).filter()
+	coarse := l.coarser().filter()
 	t.block, t.errors = block, make([]complex128, len(t.values)/block+1)
 	// At a jump both sums are off by half of it, but may differ by as little as a sixth of that.
 	const atJumps = 8

@@ -3,6 +3,8 @@ package laplace
 import (
 	"math"
 	"math/cmplx"
+
+	"github.com/goruin/ruin/internal/kernel/fft"
 )
 
 // A table holds a summed series at even steps over its segment: the tail as the real part, and its integral as the imaginary.
@@ -26,7 +28,8 @@ func (l *level) newTable(s series, points int, weight func(t float64) float64) *
 	if math.IsNaN(balance) {
 		balance = 1
 	}
-	dft := l.tree.dft(points)
+	dft := fft.Borrow(points)
+	defer dft.Return()
 	dft.Reset()
 	for k, tail := range s.tail {
 		w := weight(float64(k) / float64(len(s.tail)))

@@ -64,6 +64,7 @@ type capitalSearch struct {
 	problem solve.Problem
 	methods solve.List
 	horizon float64
+	finest  float64 // the caller's tolerance
 	span    float64 // the probability only changes at multiples of this; 0 if it can change anywhere
 
 	points []point // of the last solve, ascending
@@ -77,11 +78,11 @@ const maxRounds = 24
 func findCapital(ctx context.Context, p solve.Problem, methods solve.List, target, horizon float64) (model.Estimate, error) {
 	known, _ := newEvidence(target)
 	goal := p.NewGoal()
-	s := &capitalSearch{evidence: known, problem: p, methods: methods, horizon: horizon, span: surplusSpan(p.Compiled)}
+	s := &capitalSearch{evidence: known, problem: p, methods: methods, horizon: horizon, finest: p.Tolerance, span: surplusSpan(p.Compiled)}
 	s.problem.Probe = true
 	simulated := p.Method == solve.RareEvent
 	if !simulated {
-		s.problem.Tolerance, s.problem.ValuesOnly = max(goal.Accept, roughTolerance), true
+		s.problem.Tolerance, s.problem.ValuesOnly, s.problem.Hasty = max(goal.Accept, roughTolerance), true, true
 	}
 	scale := newLoss(p.Compiled).capitalScale(horizon)
 	if err := s.enclose(ctx, scale); err != nil {
@@ -93,7 +94,7 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 		return p.Tolerance * min(max(max(value, math.SmallestNonzeroFloat64)*s.rate/2, 1e-4), 1)
 	}
 	for round := 0; round < maxRounds && !(p.ValuesOnly && width+noise <= goal.Aim*value); round++ {
-		s.problem.Tolerance, s.problem.ValuesOnly = needed(), p.ValuesOnly
+		s.problem.Tolerance, s.problem.ValuesOnly, s.problem.Hasty = needed(), p.ValuesOnly, p.Hasty
 		if err := s.probe(ctx, s.around(value)); err != nil {
 			return s.stopped(err)
 		}
@@ -184,6 +185,10 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 			return err
 		}
 		middle, last := s.points[(len(s.points)-1)/2], s.points[len(s.points)-1]
+		if top >= barrier && s.problem.Tolerance > s.finest && last.ruin.Value-s.target < decisive*last.ruin.Error { // too close to call
+			s.problem.Tolerance, s.problem.Hasty = s.finest, false
+			continue
+		}
 		if top >= barrier {
 			return unreachablef("no capital meets the target: all above the barrier of %g is paid out, and from there the probability of ruin is %.3g; "+
 				"raise the barrier, or use a shorter horizon", barrier, last.ruin.Value)
