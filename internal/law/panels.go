@@ -1,10 +1,8 @@
 package law
 
 import (
-	"cmp"
 	"context"
 	"math"
-	"sort"
 
 	"gonum.org/v1/gonum/integrate/quad"
 
@@ -15,8 +13,6 @@ const (
 	panelNodes = 16
 	// panelPhase is the most that |s| × the width of a panel may be. Its rule then gives e^{sx} to 1e-12, and to rounding at half that s.
 	panelPhase = 20
-	// joinedPhase is the same for panels that are joined by interpolation, which has half the order.
-	joinedPhase = 3
 	// panelGrowth is the ratio of the distances of a panel's ends from the start of the part, where it may be singular.
 	panelGrowth = 3
 	// panelFall is the most by which the survival function falls over a panel, so that it keeps its relative accuracy under any tilt.
@@ -34,6 +30,7 @@ var panelPoints, panelWeights = func() (x, w [panelNodes]float64) {
 type panel struct {
 	from, to float64
 	weights  [panelNodes]float64
+	halves   *[2]panel // once they have been needed
 }
 
 // A tailRule integrates against a part's survival function, times its weight. Its panels are made as far as they are needed.
@@ -119,71 +116,4 @@ func (r *tailRule) newPanel(from, to float64) panel {
 		p.weights[i] = panelWeights[i] * (to - from) * r.survival(from+x*(to-from))
 	}
 	return p
-}
-
-// join returns one rule for the first n panels.
-func (r *tailRule) join(n int) *panel {
-	if len(r.joined) == 0 {
-		r.joined = append(r.joined, r.panels[0])
-	}
-	for k := len(r.joined); k < n; k++ {
-		whole := panel{from: r.start, to: r.panels[k].to}
-		whole.absorb(&r.joined[k-1])
-		whole.absorb(&r.panels[k])
-		r.joined = append(r.joined, whole)
-	}
-	return &r.joined[n-1]
-}
-
-// barycentric holds the weights of the second barycentric formula at the panelPoints.
-var barycentric = func() (b [panelNodes]float64) {
-	for i, x := range panelPoints {
-		b[i] = math.Sqrt(x*(1-x)*panelWeights[i]) * float64(1-i%2*2)
-	}
-	return b
-}()
-
-// absorb shares the weights of a panel within this one among its own nodes, by Lagrange's polynomials.
-func (p *panel) absorb(inner *panel) {
-	for j, x := range panelPoints {
-		at := (inner.from - p.from + x*(inner.to-inner.from)) / (p.to - p.from)
-		var shares [panelNodes]float64
-		sum := 0.0
-		for i, node := range panelPoints {
-			const onNode = 1e-200 // a distance that gives it all the weight
-			shares[i] = barycentric[i] / cmp.Or(at-node, onNode)
-			sum += shares[i]
-		}
-		for i, share := range shares {
-			p.weights[i] += inner.weights[j] * (share / sum)
-		}
-	}
-}
-
-// visit gives the nodes and weights of the integral up to reach, for functions that change no faster than e^{sx} at |s| = bandwidth.
-func (r *tailRule) visit(reach, bandwidth float64, node func(x, weight float64)) {
-	r.extend(reach)
-	visit := func(p *panel) {
-		for i, x := range panelPoints {
-			node(p.from+x*(p.to-p.from), p.weights[i])
-		}
-	}
-	// Panels shrink towards the start, and most of them can be far shorter than a wave.
-	short := sort.Search(len(r.panels), func(i int) bool { return r.panels[i].to > min(r.start+joinedPhase/bandwidth, reach) })
-	if short > 0 {
-		visit(r.join(short))
-	}
-	for i := short; i < len(r.panels) && r.panels[i].from < reach; i++ {
-		p := &r.panels[i]
-		width := min(p.to, reach) - p.from
-		pieces := math.Ceil(width * bandwidth / panelPhase)
-		if pieces <= 1 && p.to <= reach {
-			visit(p)
-			continue
-		}
-		for k := 0.0; k < pieces; k++ {
-			piece := r.newPanel(p.from+width*k/pieces, p.from+width*(k+1)/pieces)
-			visit(&piece)
-		}
-	}
 }

@@ -73,7 +73,6 @@ func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (
 
 // bracket steps out from a quantile until the bounds on the law settle each side.
 func (l Law) bracket(p, x float64) (lower, upper float64) {
-	const first, growth = 1e-7, 1.1 // of x; the steps are then within a tenth of the least that would do
 	least, most := l.value.Min(), min(l.value.Max(), math.MaxFloat64)
 	below := func(l *law.Law, x float64) bool {
 		if p < 0.5 {
@@ -81,17 +80,37 @@ func (l Law) bracket(p, x float64) (lower, upper float64) {
 		}
 		return l.Survival(x) > 1-p
 	}
-	lower, upper = x, x
-	for step := first * x; lower > least && !below(l.smaller, lower); step *= growth {
-		lower = max(x-step, least)
+	lower = x - distance(x, x-least, func(step float64) bool { return below(l.smaller, x-step) })
+	// A bound that is lost in rounding would never settle, and leaves only Markov's inequality.
+	reach := most - x
+	if x > 0 {
+		reach = min(reach, 4*x)
 	}
-	for step := max(first*x, math.SmallestNonzeroFloat64*8); upper < most && below(l.larger, upper); step *= growth {
-		// A bound that is lost in rounding would never settle, and leaves only Markov's inequality.
-		if upper = min(x+step, most); step > 4*x && x > 0 {
-			return lower, min(l.value.Mean()/(1-p), most)
+	step := distance(x, reach, func(step float64) bool { return !below(l.larger, x+step) })
+	if step == reach && reach < most-x {
+		return max(lower, least), min(l.value.Mean()/(1-p), most)
+	}
+	return max(lower, least), min(x+step, most)
+}
+
+// distance returns about the least step from x that settles, or the reach if none below it does.
+func distance(x, reach float64, settles func(step float64) bool) float64 {
+	const first, growth, halvings = 1e-7, 4, 4 // of x; it is then within a tenth of the least
+	if settles(0) {
+		return 0
+	}
+	step := max(first*x, math.SmallestNonzeroFloat64*8)
+	for ; !(step < reach && settles(step)); step *= growth {
+		if step >= reach {
+			return reach
 		}
 	}
-	return lower, upper
+	for i, ratio := 0, math.Sqrt(growth); i < halvings; i, ratio = i+1, math.Sqrt(ratio) {
+		if settles(step / ratio) {
+			step /= ratio
+		}
+	}
+	return step
 }
 
 // judged puts an estimate in order, and reports a missed tolerance or an ended context.
