@@ -19,7 +19,6 @@ import (
 
 // A Chart is a finished picture on a white background. It never changes, and is safe to share between goroutines.
 type Chart struct {
-	layers []layer // as given, without the figure's own remarks
 	figure *figure
 	svg    string
 }
@@ -30,6 +29,7 @@ func newChart(o settings, layers []layer) (*Chart, error) {
 	if err != nil {
 		return nil, err
 	}
+	f.given = layers
 	canvas := vgsvg.New(f.size())
 	if err := f.draw(draw.New(canvas)); err != nil {
 		return nil, err
@@ -40,7 +40,7 @@ func newChart(o settings, layers []layer) (*Chart, error) {
 	}
 	// Few browsers have Liberation Sans. Arial and Helvetica have the same widths.
 	const font = `style="font-family:Liberation Sans`
-	return &Chart{layers: layers, figure: f, svg: strings.ReplaceAll(svg.String(), font, font+",Arial,Helvetica,sans-serif")}, nil
+	return &Chart{figure: f, svg: strings.ReplaceAll(svg.String(), font, font+",Arial,Helvetica,sans-serif")}, nil
 }
 
 // WithTarget returns a copy of a chart of probabilities, with a line across it at the given one, such as 0.005.
@@ -53,7 +53,7 @@ func (c *Chart) WithTarget(probability float64) (*Chart, error) {
 	}
 	target := layer{label: "target " + percent(probability), shape: dashDotted, ink: color.NRGBA{A: 255}, across: true}
 	target.add(0, probability)
-	return newChart(c.figure.settings, slices.Concat(c.layers, []layer{target}))
+	return newChart(c.figure.settings, slices.Concat(c.figure.given, []layer{target}))
 }
 
 // SVG returns the chart as an SVG document. A notebook calls it to show the chart.

@@ -23,6 +23,8 @@ type figure struct {
 	settings
 	x, y   axis
 	layers []layer
+
+	given []layer // the chart's layers, without the figure's own remarks
 }
 
 func newFigure(o settings, layers []layer) (*figure, error) {

@@ -47,8 +47,8 @@ func TestZerosTiesAndLawsThatDoNotFit(t *testing.T) {
 		}
 	}
 	excess := testkit.Must(MeanExcess(losses, laws, nil))
-	testkit.Near(t, "the mean excess over a tie", excess.layers[0].points[2].y, (4+5+6+7+1e6)/5-3, 1e-14)
-	if label := excess.layers[1].label; label != "wild (infinite mean)" {
+	testkit.Near(t, "the mean excess over a tie", excess.figure.given[0].points[2].y, (4+5+6+7+1e6)/5-3, 1e-14)
+	if label := excess.figure.given[1].label; label != "wild (infinite mean)" {
 		t.Errorf("the label is %q", label)
 	}
 }
