@@ -25,7 +25,7 @@ func TestLossesLieOnTheirOwnLaw(t *testing.T) {
 		"quantiles":   {Quantiles, func(x float64) float64 { return x }, 1e-12},
 		"mean excess": {MeanExcess, func(x float64) float64 { return 1 - x/2 }, 0.00051}, // a quarter of the gap between losses
 	} {
-		for _, l := range testkit.Must(c.draw(losses, laws, nil)).layers {
+		for _, l := range testkit.Must(c.draw(losses, laws, nil)).figure.given {
 			if len(l.points) < 2 || l.points[len(l.points)-1].x < 1.98 {
 				t.Fatalf("%s: %s stops short, with %d points", name, l.label, len(l.points))
 			}

@@ -79,11 +79,8 @@ func newTailRule(p Part) *tailRule {
 func (r *tailRule) extend(reach float64) float64 {
 	for !r.complete && r.end < reach {
 		next, wanted := r.nextBreak(), r.wanted
-		if r.end == r.start { // where the density may be infinite
-			wanted.Relative = min(wanted.Relative, 1e-15)
-			if r.part.IsCompound() {
-				wanted = r.wanted
-			}
+		if r.end == r.start {
+			wanted = r.wantedAtStart()
 		}
 		numeric.Subdivide(r.survival, []float64{r.end, next}, wanted, func(from, to, _ float64) {
 			r.panels = append(r.panels, r.newPanel(from, to))
@@ -91,6 +88,15 @@ func (r *tailRule) extend(reach float64) float64 {
 		r.end, r.complete = next, next >= min(r.part.Max, math.MaxFloat64/panelGrowth) || r.survival(next) < leastSurvival
 	}
 	return min(r.end, reach)
+}
+
+// wantedAtStart is stricter, since the density may be infinite there. A total allows no more than its own accuracy.
+func (r *tailRule) wantedAtStart() numeric.Accuracy {
+	wanted := r.wanted
+	if !r.part.IsCompound() {
+		wanted.Relative = min(wanted.Relative, 1e-15)
+	}
+	return wanted
 }
 
 func (r *tailRule) nextBreak() float64 {

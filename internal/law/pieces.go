@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"sort"
+
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // This file fits a tailRule's panels to the length of a wave: it joins the short ones, and halves the long.
@@ -20,9 +22,14 @@ func (r *tailRule) visit(reach, bandwidth float64, node func(x, weight float64))
 	r.extend(reach)
 	var visit func(p *panel, halvings int)
 	visit = func(p *panel, halvings int) {
-		switch short := (min(p.to, reach)-p.from)*bandwidth <= panelPhase; {
+		switch short := (p.to-p.from)*bandwidth <= panelPhase; {
 		case p.from >= reach:
-		case short && p.to > reach:
+		case p.to > reach && p.from == r.start: // where the density may be infinite, on any scale
+			numeric.Subdivide(r.survival, []float64{p.from, reach}, r.wantedAtStart(), func(from, to, _ float64) {
+				cut := r.newPanel(from, to)
+				visit(&cut, 0)
+			})
+		case p.to > reach && (short || 2*(reach-p.from) < p.to-p.from):
 			cut := r.newPanel(p.from, reach)
 			visit(&cut, halvings)
 		case short || !exceeds(p.to, p.from):
@@ -31,8 +38,11 @@ func (r *tailRule) visit(reach, bandwidth float64, node func(x, weight float64))
 			}
 		default:
 			halves := r.halve(p, halvings)
-			visit(&halves[0], halvings+1)
-			visit(&halves[1], halvings+1)
+			if p.from > r.start { // no polynomial follows the start
+				halvings++
+			}
+			visit(&halves[0], halvings)
+			visit(&halves[1], halvings)
 		}
 	}
 	// Panels shrink towards the start, and most of them can be far shorter than a wave.
