@@ -66,6 +66,7 @@ func BenchmarkInvested(b *testing.B) {
 	}{
 		{"exponential", exponentialLaws[0], 1, 1.1, 100},
 		{"erlang", dist.Gamma{Shape: 2, Rate: 2}, 1, 1.1, 100},
+		{"ten phases", dist.Gamma{Shape: 10, Rate: 10}, 1, 1.1, 100},
 		{"gamma", dist.Gamma{Shape: 2.5, Rate: 2.5}, 1, 1.1, 100},
 		{"lognormal", lognormal, 1, 1.1, 100},
 		{"pareto", dist.Pareto{Shape: 3, Scale: 2}, 1, 1.1, 100},

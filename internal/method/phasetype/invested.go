@@ -21,22 +21,25 @@ const investedName = "phase-type equations under a force of interest"
 //
 //	(c + δx) g = λ y·1,  y′ = yT + gα,  y(0) = α.
 //
-// Taylor series follow y, which stays positive and so keeps its relative accuracy. It passes where that takes many steps.
+// Taylor series follow y times the exponential that makes T non-negative, so long steps keep their relative accuracy.
+// It passes where that takes many steps.
 var Invested = method.New(investedName, risk.ContinuousTime|risk.Invested|risk.InfiniteHorizon, solveInvested)
 
-// taylorTerms reach rounding for a step over which the equation's norm is at most 3.
-const taylorTerms = 28
+const (
+	stepNorm    = 5  // the most that the equation's norm comes to over a step
+	taylorTerms = 36 // which reach rounding at that norm
+)
 
 // A march is the solution so far. Its units make λ, and the greatest rate of leaving a phase, 1.
 type march struct {
 	start, remaining []float64 // α, and the mean of what is left of a claim in each phase
-	generator        matrix
+	generator        matrix    // T + I
 	premium, force   float64
 	unit             float64 // of money
 
-	x             float64
+	x, length     float64 // where the last step ended, and how long it was
 	y, term, next []float64
-	mass          [taylorTerms]float64 // the series of ∫ g over a share of the last step, divided by that share
+	mass          [taylorTerms]float64 // the series of ∫ g over a share s of the last step, times exp(s × length) / s
 }
 
 func solveInvested(ctx context.Context, q risk.Question) (risk.Answers, error) {
@@ -55,7 +58,8 @@ func solveInvested(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	}
 	slices.Reverse(masses)
 	floats.CumSum(masses, masses)
-	rounding := method.Epsilon * float64(64+8*steps)
+	// The mass beyond a capital is a difference within a step, over which g falls by at most exp(stepNorm).
+	rounding := method.Epsilon * (4*math.Exp(stepNorm) + 8*stepNorm*float64(steps))
 	return method.Table(&q, func(i, _ int) model.Estimate {
 		value := masses[len(masses)-2-i] / masses[len(masses)-1]
 		return risk.Exactly(value, value*rounding+method.Underflow, investedName)
@@ -70,8 +74,9 @@ func newMarch(claims phases, c *risk.Continuous) *march {
 		row[i] = -floats.Sum(row) - claims.exit[i]
 		fastest = max(fastest, -row[i])
 	}
-	for _, row := range generator {
+	for i, row := range generator {
 		floats.Scale(1/fastest, row)
+		row[i]++
 	}
 	rate, _ := c.Claims.PoissonRate()
 	return &march{
@@ -103,7 +108,7 @@ func (m *march) between(ctx context.Context, capitals []float64) (masses []float
 		from, counted := m.x, 0.0
 		m.step()
 		for ; passed < len(capitals) && capitals[passed]/m.unit < m.x; passed++ {
-			below := m.massOver((capitals[passed]/m.unit - from) / (m.x - from))
+			below := m.massOver((capitals[passed]/m.unit - from) / m.length)
 			masses[passed], counted = masses[passed]+max(below-counted, 0), below
 		}
 		whole := m.massOver(1)
@@ -127,20 +132,22 @@ func (m *march) rest() float64 {
 func (m *march) step() {
 	const margin = 8
 	income := m.premium + m.force*m.x
-	end := m.x + min(1, income/(1+margin*m.force))
-	length, g := end-m.x, 0.0
+	end := m.x + income/max((1+income)/stepNorm, margin*m.force)
+	m.x, m.length = end, end-m.x
+	g, mass := 0.0, 0.0
 	copy(m.term, m.y)
 	for n := range m.mass {
-		g = (floats.Sum(m.term) - m.force*length*g) / income
-		share := length / float64(n+1)
-		m.mass[n] = share * g
+		g = (floats.Sum(m.term) - m.force*m.length*g) / income
+		share := m.length / float64(n+1)
+		mass = share * (mass + g)
+		m.mass[n] = mass
 		vec.Mix(m.next, m.term, m.generator)
 		for i, moved := range m.next {
 			m.term[i] = share * (moved + g*m.start[i])
 			m.y[i] += m.term[i]
 		}
 	}
-	m.x = end
+	floats.Scale(math.Exp(-m.length), m.y)
 }
 
 // massOver returns the integral of g over the first share of the last step.
@@ -148,5 +155,5 @@ func (m *march) massOver(share float64) (sum float64) {
 	for n := taylorTerms - 1; n >= 0; n-- {
 		sum = share * (sum + m.mass[n])
 	}
-	return sum
+	return sum * math.Exp(-share*m.length)
 }
