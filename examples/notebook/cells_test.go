@@ -127,7 +127,7 @@ func TestCellsRunAndDisplay(t *testing.T) {
 		}
 		shown[name]++
 	}
-	if want := (map[string]int{"span": 3, "table": 2, "svg": 3}); !maps.Equal(shown, want) {
+	if want := (map[string]int{"span": 3, "table": 3, "svg": 3}); !maps.Equal(shown, want) {
 		t.Errorf("the cells display %v, want %v", shown, want)
 	}
 }
