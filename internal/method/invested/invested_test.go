@@ -73,6 +73,7 @@ func TestInversionAgreesWithSegerdahlInAnyUnits(t *testing.T) {
 
 func TestPhaseTypeEquationsAgreeWithBothMethods(t *testing.T) {
 	mixed := dist.Mixture{Weights: []float64{0.5, 0.3, 0.2}, Laws: []dist.Law{dist.Gamma{Shape: 5, Rate: 4e-9}, dist.Exponential{Rate: 1e-9}, dist.Constant{}}}
+	dense := dist.PhaseType{Start: []float64{0.5, 0.5, 0, 0}, Rates: [][]float64{{-4, 1, 1, 1}, {2, -5, 1, 1}, {1, 1, -3, 0.5}, {1, 2, 1, -9}}}
 	for _, c := range []struct {
 		by       method.Method
 		m        model.Invested
@@ -82,6 +83,7 @@ func TestPhaseTypeEquationsAgreeWithBothMethods(t *testing.T) {
 		{Segerdahl, invest(1, 1e-9, 3, unit), []float64{0, 1e-9, 50}},
 		{Segerdahl, invest(1000, 500, 0.2, unit), []float64{0, 2500, 4000}},
 		{Segerdahl, invest(50_000, 52_500, 0.03, unit), []float64{1, 5000}},
+		{Inversion, invest(2, 1.5, 0.1, dense), []float64{0, 3, 40}},
 		{Inversion, invest(3, 2.5e9, 0.1, mixed), []float64{0, 4e9, 2e11}},
 		{Inversion, invest(1, 20, 0.1, dist.Gamma{Shape: 20, Rate: 20}), []float64{1, 20}}, // errors grow along the imaginary axis
 	} {

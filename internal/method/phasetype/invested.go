@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
@@ -33,7 +32,7 @@ const (
 // A march is the solution so far. Its units make λ, and the greatest rate of leaving a phase, 1.
 type march struct {
 	start, remaining []float64 // α, and the mean of what is left of a claim in each phase
-	generator        matrix    // T + I
+	generator        sparse    // T + I
 	premium, force   float64
 	unit             float64 // of money
 
@@ -75,12 +74,12 @@ func newMarch(claims phases, c *risk.Continuous) *march {
 		fastest = max(fastest, -row[i])
 	}
 	for i, row := range generator {
+		row[i] += fastest
 		floats.Scale(1/fastest, row)
-		row[i]++
 	}
 	rate, _ := c.Claims.PoissonRate()
 	return &march{
-		start: claims.start, remaining: claims.sojourns(0).times(slices.Repeat([]float64{fastest}, n)), generator: generator,
+		start: claims.start, remaining: claims.sojourns(0).times(slices.Repeat([]float64{fastest}, n)), generator: newSparse(generator),
 		premium: c.PremiumRate * fastest / rate, force: c.Force / rate, unit: 1 / fastest,
 		y: slices.Clone(claims.start), term: make([]float64, n), next: make([]float64, n),
 	}
@@ -89,10 +88,11 @@ func newMarch(claims phases, c *risk.Continuous) *march {
 // between returns the mass up to the first capital, from each to the next, and beyond the last, all up to one factor.
 func (m *march) between(ctx context.Context, capitals []float64) (masses []float64, steps int, err error) {
 	const (
-		work  = 2e6   // steps × (phases + 6)², some tens of milliseconds: about what Laplace inversion takes
+		work  = 1.5e6 // steps × the terms in a step's sums, some tens of milliseconds: about what Laplace inversion takes
+		fixed = 16    // what a step costs besides, in such terms
 		large = 1e100 // at which all is scaled down, as a negative loading makes it grow
 	)
-	most := work / math.Pow(float64(len(m.y)+6), 2)
+	most := work / float64(m.generator.cost()+3*len(m.y)+fixed)
 	if mean := floats.Dot(m.start, m.remaining); mean > m.premium+m.force*most {
 		return nil, 0, method.ErrPass
 	}
@@ -141,7 +141,7 @@ func (m *march) step() {
 		share := m.length / float64(n+1)
 		mass = share * (mass + g)
 		m.mass[n] = mass
-		vec.Mix(m.next, m.term, m.generator)
+		m.generator.mix(m.next, m.term)
 		for i, moved := range m.next {
 			m.term[i] = share * (moved + g*m.start[i])
 			m.y[i] += m.term[i]
