@@ -94,14 +94,15 @@ func (l *Law) LogMGF(t float64) float64 {
 	if value, ok := l.logMGFByTransform(t); ok {
 		return value
 	}
-	exponents := make([]Atom, 0, min(len(l.Atoms), manyAtoms)+len(l.Parts))
-	add := func(x, prob float64) { exponents = append(exponents, Atom{t * x, prob}) }
+	var exponents []Atom
 	if len(l.Atoms) < manyAtoms {
+		exponents = make([]Atom, 0, len(l.Atoms)+len(l.Parts))
 		for _, atom := range l.Atoms {
-			add(atom.Value, atom.Prob)
+			exponents = append(exponents, Atom{t * atom.Value, atom.Prob})
 		}
 	} else {
-		l.numerical().atoms.visit(0, l.Atoms[0].Value+maxExponent/max(-t, 0), math.Abs(t), add)
+		atoms := l.numerical().atoms
+		exponents = append(exponents, Atom{atoms.logMGF(t, 0, inf), atoms.mass})
 	}
 	for _, p := range l.Parts {
 		exponents = append(exponents, Atom{p.LogMGF(t), p.Weight})
@@ -128,11 +129,11 @@ func LogMeanExp(atoms []Atom) float64 {
 	return peak + math.Log(sum)
 }
 
-// logMGFByTransform is the quick way for a law that needs quadrature or has many atoms, since the work is kept from one t to the next.
+// logMGFByTransform is the quick way for a law that needs quadrature, since the work is kept from one t to the next.
 // It declines where the amounts past underflow may matter, and where the result is too small to be found as 1 + a gain.
 func (l *Law) logMGFByTransform(t float64) (float64, bool) {
 	const logUnderflow = 650
-	if len(l.Atoms) < manyAtoms && !l.NeedsQuadrature() || slices.ContainsFunc(l.Parts, func(p Part) bool { return p.hasGenerating() || p.Family.Span() > 0 }) {
+	if !l.NeedsQuadrature() || slices.ContainsFunc(l.Parts, func(p Part) bool { return p.hasGenerating() || p.Family.Span() > 0 }) {
 		return 0, false
 	}
 	if t > 0 && (t >= l.MGFLimit() || t*l.numerical().reach(2*logUnderflow/t) > logUnderflow) {

@@ -36,7 +36,7 @@ func (l *Law) Constant() bool { return len(l.Atoms) == 1 && len(l.Parts) == 0 }
 
 // Landmarks returns amounts whose common multiples hold every atom and kink of the law.
 func (l *Law) Landmarks() []float64 {
-	var marks []float64
+	marks := make([]float64, 0, len(l.Atoms))
 	for _, atom := range l.Atoms {
 		marks = append(marks, atom.Value)
 	}

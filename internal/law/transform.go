@@ -142,6 +142,8 @@ func (n *numerical) transform(g laplace.Grid) laplace.Values {
 		return shifted(laplace.Logs(make([]complex128, g.Count)), g, n.origin)
 	case g.DFT != nil:
 		gains = n.lattice(g.Step(), reach, g.Bandwidth()).gainsOn(g)
+	case imag(g.First) == 0 && len(n.rules) == 0:
+		return shifted(laplace.Logs([]complex128{complex(n.logMGFOfAtoms(tilt, reach), 0)}), g, n.origin)
 	default:
 		step := pointPhase / powerOfTwo(max(cmplx.Abs(g.First), 4/reach)) // all small s share a lattice
 		key := [2]float64{step, reach}
@@ -151,6 +153,18 @@ func (n *numerical) transform(g laplace.Grid) laplace.Values {
 		gains = []complex128{n.lattices[key].gainAt(g.First)}
 	}
 	return shifted(laplace.Gains(gains), g, n.origin)
+}
+
+// logMGFOfAtoms returns log E e^{tX} for a law with no rules, with each amount less the origin and limited to reach.
+func (n *numerical) logMGFOfAtoms(t, reach float64) float64 {
+	var terms []Atom
+	if len(n.atoms.atoms) > 0 {
+		terms = append(terms, Atom{n.atoms.logMGF(t, n.origin, n.origin+reach), n.atoms.mass / n.weight})
+	}
+	for _, p := range n.tables {
+		terms = append(terms, Atom{p.Family.(*packed).clusters.logMGF(t, n.origin, min(p.Max, n.origin+reach)), p.Weight / n.weight})
+	}
+	return LogMeanExp(terms)
 }
 
 // lattice matches the amounts, each limited to reach past the origin.

@@ -177,7 +177,7 @@ func (l *ladder) Bound(ctx context.Context, on lattice.Lattice) (lattice.Reading
 }
 
 func (l *ladder) read(ctx context.Context, on lattice.Lattice, z netLoss, points int) ([]refine.Reading, error) {
-	up, down, uncertainty, err := z.ladders(ctx)
+	up, down, uncertainty, err := z.ladders(ctx, l.Share/float64(points)) // the error counts at most once for each point
 	if err != nil {
 		return nil, err
 	}

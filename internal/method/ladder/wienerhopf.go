@@ -121,8 +121,8 @@ func (z netLoss) ascents(ctx context.Context, down []float64) (Heights, error) {
 // maxRounds ends an iteration that converges too slowly. What is left goes into the error.
 const maxRounds = 300
 
-// ladders alternates between the two ladders until they agree. It returns both, and their relative error.
-func (z netLoss) ladders(ctx context.Context) (up Heights, down []float64, uncertainty float64, err error) {
+// ladders alternates between the two ladders until they agree to the tolerance, or to rounding. It returns both, and their relative error.
+func (z netLoss) ladders(ctx context.Context, tolerance float64) (up Heights, down []float64, uncertainty float64, err error) {
 	up.Mass = []float64{0}
 	change := math.Inf(1)
 	for range maxRounds {
@@ -141,7 +141,9 @@ func (z netLoss) ladders(ctx context.Context) (up Heights, down []float64, uncer
 		if change <= 2*method.Epsilon || change >= previous && change < 1e-12 { // settled, or down to rounding
 			return up, down, change, nil
 		}
-		uncertainty = change / max(1-change/previous, 1e-6)
+		if uncertainty = change / max(1-change/previous, 1e-6); uncertainty <= tolerance && previous < math.Inf(1) {
+			break
+		}
 	}
 	return up, down, uncertainty, nil
 }
@@ -154,6 +156,6 @@ func Ascending(ctx context.Context, claims law.Lattice, premium []float64) (up H
 		return Heights{}, 0, 0, err
 	}
 	z, unit = z.coarsened()
-	up, _, uncertainty, err = z.ladders(ctx)
+	up, _, uncertainty, err = z.ladders(ctx, 0)
 	return up, unit, uncertainty, err
 }

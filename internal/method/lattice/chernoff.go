@@ -37,19 +37,22 @@ type Bounds struct {
 func newBounds(ctx context.Context, p *risk.Periodic, scale float64) (*Bounds, error) {
 	b := &Bounds{}
 	premiums, claims, thetas := tilt.New(p.Premium), tilt.New(p.Claims), exponents(p, scale)
-	b.falls = boundsOn(ctx, thetas, claims, premiums)
 	if !p.HasInterest() {
 		b.rises = boundsOn(ctx, thetas, premiums, tilt.New(RoundedDown(ctx, p.Claims)))
 	}
-	if p.HasInterest() {
-		b.addInterest(tilt.New(RoundedDown(ctx, p.Interest)), scale)
-	}
 	if r, err := tilt.Coefficient(risk.Model{Periodic: p}); err == nil {
 		b.Coefficient = r
-		// Just below the root the growth is negative in spite of rounding; half way it is about its least.
-		for _, share := range []float64{1 - 1e-4, 0.9, 0.75, 0.6, 0.5, 0.4} {
+		// Just below the root the growth is negative in spite of rounding. Half way it is about its least, and no lower theta does better.
+		const lowest = 0.4
+		for _, share := range []float64{1 - 1e-4, 0.9, 0.75, 0.6, 0.5, lowest} {
 			b.falls = appendBound(b.falls, r*share, claims, premiums)
 		}
+		skipped, _ := slices.BinarySearch(thetas, r*lowest)
+		thetas = thetas[skipped:]
+	}
+	b.falls = append(b.falls, boundsOn(ctx, thetas, claims, premiums)...)
+	if p.HasInterest() {
+		b.addInterest(tilt.New(RoundedDown(ctx, p.Interest)), scale)
 	}
 	return b, ctx.Err()
 }

@@ -24,7 +24,7 @@ type schedule struct {
 type block struct{ periods, length float64 }
 
 const (
-	maxBlocks = 256 // each costs a search through the bounds
+	maxBlocks = 64 // each costs a search through the bounds
 	// stopEarlyFrom is the horizon from which, under interest, stopping early is worth a second table.
 	stopEarlyFrom = 40
 )
