@@ -60,7 +60,7 @@ func newCluster(atoms []Atom) *cluster {
 	if len(atoms) > 2*clusterNodes {
 		c.nodes = condense(points, atoms[0].Value, atoms[len(atoms)-1].Value)
 	}
-	if len(atoms) > 1 {
+	if len(atoms) > 0 {
 		c.findMoments()
 	}
 	return c
@@ -69,6 +69,10 @@ func newCluster(atoms []Atom) *cluster {
 // findMoments sums over the atoms of a leaf, and otherwise moves the moments of each half by the binomial theorem.
 func (c *cluster) findMoments() {
 	from, to := c.ends()
+	if from == to {
+		c.moments[0] = c.mass
+		return
+	}
 	if c.halves[0] == nil {
 		for _, atom := range c.atoms {
 			u := (atom.Value - from) / (to - from)

@@ -113,6 +113,15 @@ func (p *Problem) totalsAim() float64 { return max(p.Share, 1e-12) }
 
 const totalsGain = 10
 
+// costlyAim returns the Enough of a law.Precision. A hasty solve takes whatever error a series has when it becomes costly:
+// that is left only near the jumps of a far tail.
+func (p *Problem) costlyAim() float64 {
+	if p.Goal.Hasty {
+		return 1
+	}
+	return 0
+}
+
 // DiscretizeClaims rounds claims for a lattice. A total among them is read no further into its tails than can matter.
 func (p *Problem) DiscretizeClaims(ctx context.Context, l *law.Law, step float64, points int, r law.Rounding) (law.Lattice, error) {
 	if !l.HasCompound() || p.InPeriod {
@@ -123,12 +132,13 @@ func (p *Problem) DiscretizeClaims(ctx context.Context, l *law.Law, step float64
 		precision.NegligibleBelow, precision.NegligibleAbove = 1e-5, 1e-2
 	}
 	precision.NegligibleAbove *= p.leastRuin(ctx)
+	precision.Enough = p.costlyAim()
 	return l.Within(ctx, precision).Discretize(ctx, step, points, r)
 }
 
 // leastRuin returns a chance that no answer is much below: that of ruin in the first period.
 func (p *Problem) leastRuin(ctx context.Context) float64 {
-	const rough, periods = 1e-3, 100 // of which each may add the error
+	const rough, periods = 0.05, 100 // of which each may add the error
 	growth, chance := 1+p.Interest.Max(), 1.0
 	if p.Interest.Law != nil { // half of the time it is no more than this
 		growth, chance = p.Growth().Quantile(0.5), 0.5
@@ -137,7 +147,7 @@ func (p *Problem) leastRuin(ctx context.Context) float64 {
 		chance *= slices.Max(p.Regimes.First)
 	}
 	funds := (min(p.MaxCapital(), p.Ceiling()) + p.Premium.Max()) * max(growth, 1)
-	return chance * p.Claims.Law.Within(ctx, law.Precision{Aim: rough}).Survival(min(funds, math.MaxFloat64)) / periods
+	return chance * p.Claims.Law.Within(ctx, law.Precision{Aim: rough, Enough: 1}).Survival(min(funds, math.MaxFloat64)) / periods
 }
 
 func (p *Problem) hasTotal() bool {

@@ -37,7 +37,7 @@ func (p *Problem) firstClaimRuin(ctx context.Context) [][]refine.Reading {
 		detail      = 512 // steps to the scale, which few affordable lattices have
 		near        = 8   // scales, past which the steps of a total are too few to be worth reading it for
 	)
-	claims := p.Claims.Law.Within(ctx, law.Precision{Aim: p.Goal.Aim / 10, Step: p.Scale / detail})
+	claims := p.Claims.Law.Within(ctx, law.Precision{Aim: p.Goal.Aim / 10, Enough: p.costlyAim(), Step: p.Scale / detail})
 	runs := max(min(math.Ceil(math.Log(faint)/math.Log(min(claims.CDF(0), 1-faint))), p.MaxHorizon(), maxRuns), 1)
 	low := len(p.Capitals)
 	if claims.HasCompound() {
