@@ -37,7 +37,7 @@ func flattened(terms []law.Term) []law.Term {
 		if term.Count.Max() == 0 || term.Size.Max() == 0 {
 			continue
 		}
-		if inner, ok := plainTotal(term.Size); ok && isOne(term.Count) {
+		if inner, ok := term.Size.PlainSum(); ok && isOne(term.Count) {
 			kept = append(kept, inner.Terms()...)
 		} else {
 			kept = append(kept, term)
@@ -59,16 +59,6 @@ func Poisson(rate float64, size *law.Law) *law.Law {
 }
 
 func isOne(count *law.Law) bool { return count.Constant() && count.Min() == 1 }
-
-// plainTotal returns the total that a law is, with nothing done to it.
-func plainTotal(l *law.Law) (law.Total, bool) {
-	if len(l.Atoms) > 0 || len(l.Parts) != 1 {
-		return nil, false
-	}
-	p := l.Parts[0]
-	t, ok := p.Family.(law.Sum)
-	return t, ok && t.Programme() == nil && p.Shift == 0 && p.Factor == 1 && !p.Floored() && !p.Capped()
-}
 
 // A total is a sum of terms, with what has been found of it so far.
 type total struct {

@@ -197,3 +197,13 @@ func (t Term) PoissonRate() (float64, bool) {
 	f, ok := t.Count.PlainCount().(Poisson)
 	return f.Rate, ok
 }
+
+// PlainSum returns the sum that a law is, with nothing done to it.
+func (l *Law) PlainSum() (Sum, bool) {
+	if len(l.Atoms) > 0 || len(l.Parts) != 1 {
+		return nil, false
+	}
+	p := l.Parts[0]
+	t, ok := p.claims()
+	return t, ok && t.Programme() == nil && p.Shift == 0 && p.Factor == 1
+}

@@ -113,32 +113,30 @@ func (p *Problem) totalsAim() float64 { return max(p.Share, 1e-12) }
 
 const totalsGain = 10
 
-// costlyAim returns the Enough of a law.Precision. A hasty solve takes whatever error a series has when it becomes costly:
-// that is left only near the jumps of a far tail.
-func (p *Problem) costlyAim() float64 {
-	if p.Goal.Hasty {
-		return 1
-	}
-	return 0
-}
-
 // DiscretizeClaims rounds claims for a lattice. A total among them is read no further into its tails than can matter.
 func (p *Problem) DiscretizeClaims(ctx context.Context, l *law.Law, step float64, points int, r law.Rounding) (law.Lattice, error) {
 	if !l.HasCompound() || p.InPeriod {
 		return l.Discretize(ctx, step, points, r)
 	}
-	precision := law.Precision{Aim: p.totalsAim(), NegligibleBelow: p.totalsAim(), NegligibleAbove: p.totalsAim(), Sharpness: p.Sharpness}
+	const seriesCost = 2e7 // nanoseconds, for a total that is as rough as a sample
+	if p.Goal.Hasty && r == law.Split && likeSample(l) {
+		if few, ok := l.FewClaims(); ok && few.Cost(step, points) <= l.DiscretizeCost(step, float64(points))+seriesCost {
+			return few.Split(ctx, step, points)
+		}
+	}
+	aim := p.totalsAim()
+	precision := law.Precision{Aim: aim, NegligibleBelow: aim, NegligibleAbove: aim, Sharpness: p.Sharpness}
 	if r != law.Split && l.Span() == 0 { // bounds are far coarser than this, and allow for it
 		precision.NegligibleBelow, precision.NegligibleAbove = 1e-5, 1e-2
 	}
 	precision.NegligibleAbove *= p.leastRuin(ctx)
-	precision.Enough = p.costlyAim()
 	return l.Within(ctx, precision).Discretize(ctx, step, points, r)
 }
 
-// leastRuin returns a chance that no answer is much below: that of ruin in the first period.
+// leastRuin returns, for each period, a share of a chance that no answer is much below: that of ruin in the first period.
 func (p *Problem) leastRuin(ctx context.Context) float64 {
-	const rough, periods = 0.05, 100 // of which each may add the error
+	const rough = 0.05
+	periods := min(p.MaxHorizon(), 100) // of which each may add the error
 	growth, chance := 1+p.Interest.Max(), 1.0
 	if p.Interest.Law != nil { // half of the time it is no more than this
 		growth, chance = p.Growth().Quantile(0.5), 0.5

@@ -37,10 +37,14 @@ func (p *Problem) firstClaimRuin(ctx context.Context) [][]refine.Reading {
 		detail      = 512 // steps to the scale, which few affordable lattices have
 		near        = 8   // scales, past which the steps of a total are too few to be worth reading it for
 	)
-	claims := p.Claims.Law.Within(ctx, law.Precision{Aim: p.Goal.Aim / 10, Enough: p.costlyAim(), Step: p.Scale / detail})
-	runs := max(min(math.Ceil(math.Log(faint)/math.Log(min(claims.CDF(0), 1-faint))), p.MaxHorizon(), maxRuns), 1)
+	precision := law.Precision{Aim: p.Goal.Aim / 10, Step: p.Scale / detail}
+	if p.Goal.Hasty {
+		precision.Enough = 1
+	}
+	total := p.Claims.Law.Within(ctx, precision)
+	runs := max(min(math.Ceil(math.Log(faint)/math.Log(min(total.CDF(0), 1-faint))), p.MaxHorizon(), maxRuns), 1)
 	low := len(p.Capitals)
-	if claims.HasCompound() {
+	if total.HasCompound() {
 		low, _ = slices.BinarySearch(p.Capitals, near*p.Scale)
 	}
 	ruin := make([][]refine.Reading, min(low, maxCapitals))
@@ -48,11 +52,15 @@ func (p *Problem) firstClaimRuin(ctx context.Context) [][]refine.Reading {
 		if ctx.Err() != nil { // the first lattice then reports it
 			return nil
 		}
+		claims := total
 		for k := range int(runs) {
 			funds := p.Capitals[i] + float64(k+1)*p.Premium.Min()
 			value := claims.Survival(funds)
 			off, _ := claims.Errors(funds)
 			ruin[i] = append(ruin[i], refine.Reading{Value: value, Residual: off + 100*quadratureError*value})
+			if k == 0 { // the runs add up to an answer of no less than this
+				claims = claims.Within(ctx, law.Precision{NegligibleAbove: p.Goal.Aim / 10 * value / runs})
+			}
 		}
 	}
 	return ruin
