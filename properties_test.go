@@ -92,18 +92,37 @@ func TestAFiniteHorizonIsBoundedByForever(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		claims, loading := arbitrary.Light(t), arbitrary.Between(t, "loading", 0.1, 1)
 		mean := testkit.Must(claims.Mean())
-		m := arbitrary.Pick[model.Model](t, "time", perPeriod((1+loading)*mean, claims), loaded(claims, 1+loading))
+		premium := dist.Constant{Value: (1 + loading) * mean}
+		earning := model.Periodic{Premium: premium, Claims: claims, Interest: dist.Constant{Value: arbitrary.Between(t, "interest", 0.02, 0.1)}}
+		m := arbitrary.Pick[model.Model](t, "model", perPeriod(premium.Value, claims), loaded(claims, 1+loading), earning,
+			model.Plan{Periods: []model.Periodic{earning, {Premium: dist.Constant{Value: 2 * mean}, Claims: claims}}})
 		capitals := []float64{arbitrary.Between(t, "capital", 0, 20) * mean}
-		horizons := []float64{arbitrary.Pick(t, "horizon", 3.0, 20, 100)}
+		horizons := []float64{arbitrary.Pick(t, "horizon", 1.0, 3, 20, 100)}
 		together := roughTable(t, m, capitals, append(horizons, ruin.Forever))
 		apart, ultimate := roughTable(t, m, capitals, horizons), roughTable(t, m, capitals, []float64{ruin.Forever}).At(0, 0)
 		if e := together.At(0, 0); e.Upper > together.At(0, 1).Upper || e.Value > e.Upper || e.Lower > e.Value {
 			t.Fatalf("in one table, %+v is above %+v", e, together.At(0, 1))
 		}
-		if e := apart.At(0, 0); e.Kind == model.Bracket && e.Upper > max(ultimate.Upper, 1.25*e.Value, 2e-300) {
+		if e := apart.At(0, 0); e.Kind == model.Bracket && ultimate.Kind != model.ConfidenceInterval && e.Upper > max(ultimate.Upper, (1+1e-6)*e.Value, 2e-300) {
 			t.Fatalf("asked apart, %+v is above %+v", e, ultimate)
 		}
 	})
+}
+
+func TestSearchesAreBoundedByForever(t *testing.T) {
+	claims := dist.Gamma{Shape: 2, Rate: 2}
+	earning := model.Periodic{Premium: dist.Constant{Value: 1.5}, Claims: claims, Interest: dist.Constant{Value: 0.05}}
+	book := model.Continuous{PremiumRate: 5300, Claims: model.Poisson(5000, dist.LogNormal{Mu: -0.125, Sigma: 0.5})}
+	for name, m := range map[string]model.Model{"few claims": loaded(claims, 1.5), "a book": book, "periods": perPeriod(1.5, claims), "interest": earning} {
+		for kind, find := range map[string]func(horizon float64) (model.Estimate, error){
+			"capital": func(horizon float64) (model.Estimate, error) { return ruin.Capital(t.Context(), m, 0.01, horizon, nil) },
+			"premium": func(horizon float64) (model.Estimate, error) { return ruin.Premium(t.Context(), m, 0.001, 8, horizon, nil) },
+		} {
+			if e, ultimate := testkit.Must(find(100)), testkit.Must(find(ruin.Forever)); e.Upper > ultimate.Upper || e.Value > e.Upper || e.Lower > e.Value {
+				t.Errorf("%s, %s: %+v is above %+v", name, kind, e, ultimate)
+			}
+		}
+	}
 }
 
 func TestNoBoundIsBelowTheRecursion(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 
 // Claims that lie on the finer lattice are not moved by it, so the two ways must agree, far into the tail and past the last point.
 func TestFewClaimsAgreeWithTheSeries(t *testing.T) {
-	rapid.Check(t, func(r *rapid.T) {
+	testkit.Check(t, func(r *rapid.T) {
 		term := func(count law.Family) law.Term {
 			values := rapid.SliceOfNDistinct(rapid.IntRange(0, 40), 2, 9, rapid.ID).Draw(r, "claims")
 			atoms := make([]law.Atom, len(values))

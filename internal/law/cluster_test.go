@@ -28,7 +28,7 @@ func longTable(t *rapid.T) *law.Law {
 }
 
 func TestClustersStandForTheirAtoms(t *testing.T) {
-	rapid.Check(t, func(r *rapid.T) {
+	testkit.Check(t, func(r *rapid.T) {
 		table := longTable(r)
 		for power := -12.0; power < 6; power += 0.7 {
 			for _, tilt := range []float64{math.Exp(power) / table.Max(), -math.Exp(power) / table.Max(), -math.Exp(power/4) / table.Mean()} {

@@ -25,7 +25,7 @@ func (l List) Table(ctx context.Context, q risk.Question, capitals, horizons []f
 	if !q.InPeriod {
 		orderBounds(answers)
 	}
-	if err == nil && needsUltimate(&q, answers) {
+	if err == nil {
 		err = l.limitByUltimate(ctx, q, answers)
 	}
 	return q.Grid(capitals, horizons, answers), fault.First(err, miss(&q, answers))

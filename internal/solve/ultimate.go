@@ -26,44 +26,90 @@ func orderBounds(answers risk.Answers) {
 
 func limitBy(column, longer []model.Estimate) {
 	for i := range column {
-		e, upper := &column[i], longer[i].Upper
-		if e.Upper <= upper || longer[i].Kind == model.ConfidenceInterval {
-			continue
-		}
-		e.Lower, e.Upper = min(e.Lower, upper), upper
-		if e.Kind == model.Bracket {
-			e.Value, e.Error = refine.Confine(e.Value, e.Error, e.Lower, e.Upper)
-		} else {
-			e.Value = min(e.Value, upper)
-		}
+		Limit(&column[i], longer[i])
 	}
 }
 
-// needsUltimate reports whether finite horizons have bounds so loose that those of ultimate ruin are worth a solve of their own.
-func needsUltimate(q *risk.Question, answers risk.Answers) bool {
-	// With chains, interest or other waits, ultimate ruin can take far longer than the question itself.
-	const quick = risk.PeriodicTime | risk.ContinuousTime | risk.FiniteHorizon
-	const loose = 1.25 // times the value
-	if q.Probe || q.ValuesOnly || q.Uses().Has(^quick) || q.Outlook() != risk.Profitable {
-		return false
+// Limit holds an estimate to the upper bound of that for a longer horizon, if the bound is proven.
+func Limit(e *model.Estimate, longer model.Estimate) {
+	if e.Upper <= longer.Upper || longer.Kind == model.ConfidenceInterval {
+		return
 	}
-	return slices.ContainsFunc(answers, func(column []model.Estimate) bool {
-		return slices.ContainsFunc(column, func(e model.Estimate) bool {
-			return e.Kind == model.Bracket && e.Upper > loose*max(e.Value, refine.Floor)
-		})
-	})
+	e.Lower, e.Upper = min(e.Lower, longer.Upper), longer.Upper
+	if e.Kind == model.Bracket {
+		e.Value, e.Error = refine.Confine(e.Value, e.Error, e.Lower, e.Upper)
+	} else {
+		e.Value = min(e.Value, e.Upper)
+	}
 }
 
-// limitByUltimate holds the answers to the bounds that the same question gets for Forever. It fails only with its context.
+// limitByUltimate holds finite horizons to the bounds that the same question gets for Forever. It fails only with its context.
 func (l List) limitByUltimate(ctx context.Context, q risk.Question, answers risk.Answers) error {
-	q.Horizons, q.Progress = []float64{model.Forever}, nil
-	computed := slices.DeleteFunc(slices.Clone(l), func(m entry) bool { return m.Name() == simulation.PlainName || m.Name() == simulation.RareEvent.Name() })
-	if len(computed) == 0 {
-		return nil
+	uppers := make([]float64, len(q.Capitals))
+	for _, column := range answers {
+		for i, e := range column {
+			if Loose(e) {
+				uppers[i] = max(uppers[i], e.Upper)
+			}
+		}
 	}
-	ultimate, err := computed.Solve(ctx, q)
+	rows, err := l.MayUndercut(ctx, q, uppers)
+	if len(rows) == 0 {
+		return fault.WithResult(err)
+	}
+	q.Capitals, q.Horizons, q.Progress = pick(q.Capitals, rows), []float64{model.Forever}, nil
+	ultimate, err := l.computed().Solve(ctx, q)
 	for j := 0; j < len(answers) && ultimate != nil; j++ {
-		limitBy(answers[j], ultimate[0])
+		for k, i := range rows {
+			Limit(&answers[j][i], ultimate[0][k])
+		}
 	}
 	return fault.WithResult(fault.Ended(err))
+}
+
+// Loose reports whether a proven upper bound lies far enough from its value for another to be worth a solve.
+func Loose(e model.Estimate) bool {
+	const sixDigits = 1e-6
+	return e.Kind == model.Bracket && refine.Relative(e.Value, e.Upper-e.Value) > sixDigits
+}
+
+// MayUndercut returns the indices of the capitals to ask for Forever, if at some capital that may get a bound below the given one.
+// A rough solve decides it, and fails only with its context.
+func (l List) MayUndercut(ctx context.Context, q risk.Question, uppers []float64) ([]int, error) {
+	const (
+		// Ultimate ruin has a quick method of its own under these features. Under others it comes from the same recursion, run on:
+		// its bracket is then the wider one, and may take far longer, until twice the horizon adds less than the share settled.
+		ownMethod      = risk.PeriodicTime | risk.RandomPremium | risk.ContinuousTime | risk.Diffusion
+		settled, rough = 0.05, 0.01
+	)
+	l, horizon := l.computed(), q.MaxHorizon()
+	if q.Probe || q.ValuesOnly || q.InPeriod || risk.Endless(horizon) || slices.Max(uppers) == 0 || len(l) == 0 || q.Outlook() == risk.Certain {
+		return nil, nil
+	}
+	q.Progress, q.ValuesOnly, q.Hasty, q.Enough = nil, true, true, rough
+	q.Goal, q.Horizons = q.NewGoal(), []float64{model.Forever}
+	quick := !q.Features.Has(^ownMethod)
+	if !quick {
+		q.Horizons = []float64{horizon, min(2*horizon, model.Forever)}
+	}
+	probes, err := l.Solve(ctx, q)
+	if err != nil {
+		return nil, fault.Ended(err)
+	}
+	var rows []int
+	below := false
+	for i, later := range probes[len(probes)-1] {
+		if now := probes[0][i].Value; quick || later.Value-now <= settled*min(now, 1-now) {
+			rows, below = append(rows, i), below || later.Value-later.Error < uppers[i]
+		}
+	}
+	if !below {
+		return nil, nil
+	}
+	return rows, nil
+}
+
+// computed returns the list without its simulations, whose upper limits are no bounds.
+func (l List) computed() List {
+	return slices.DeleteFunc(slices.Clone(l), func(m entry) bool { return m.Name() == simulation.PlainName || m.Name() == simulation.RareEvent.Name() })
 }

@@ -32,7 +32,12 @@ func Capital(ctx context.Context, p solve.Problem, target, horizon float64) (mod
 		p.Method = solve.RareEvent
 		return findCapital(ctx, p, p.Methods(), target, horizon)
 	}
-	computed := func() (model.Estimate, error) { return findCapital(ctx, p, solve.Computed(), target, horizon) }
+	computed := func() (model.Estimate, error) {
+		return search{
+			find: func(horizon float64) (model.Estimate, error) { return findCapital(ctx, p, solve.Computed(), target, horizon) },
+			ask:  func(capital float64) (risk.Question, error) { return p.Ask([]float64{capital}, []float64{horizon}) },
+		}.within(ctx, p, target, horizon)
+	}
 	switch {
 	case p.Method == solve.Simulation:
 		return plain()

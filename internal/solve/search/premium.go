@@ -25,6 +25,19 @@ type premiumSearch struct {
 
 // Premium returns the least premium at which the probability of ruin is at most the target.
 func Premium(ctx context.Context, p solve.Problem, target, capital, horizon float64) (model.Estimate, error) {
+	return search{
+		find: func(horizon float64) (model.Estimate, error) { return findPremium(ctx, p, target, capital, horizon) },
+		ask: func(premium float64) (risk.Question, error) {
+			priced, err := newPricing(p.Compiled)
+			if err != nil {
+				return risk.Question{}, err
+			}
+			return risk.Ask(priced.charging(premium), []float64{capital}, []float64{horizon}, p.Options.Options)
+		},
+	}.within(ctx, p, target, horizon)
+}
+
+func findPremium(ctx context.Context, p solve.Problem, target, capital, horizon float64) (model.Estimate, error) {
 	known, err := newEvidence(target)
 	if err := fault.First(err, p.Compiled.CheckTable([]float64{capital}, []float64{horizon})); err != nil {
 		return model.Estimate{}, err
