@@ -255,6 +255,9 @@ func leftOf(x, shift float64) float64 { return x - shift/(1+law.Slack) }
 // subtractFrom takes the part's transform, over e^logScale, from the given values. Sizes holds the transforms of sizes found so far.
 func (e *exactPart) subtractFrom(values []complex128, g laplace.Grid, logScale float64, sizes map[*law.Law]laplace.Values) {
 	for _, p := range e.pieces {
+		if g.Abandoned() {
+			return
+		}
 		// The size is taken on the scale of its own peak, so that neither factor can overflow.
 		var logs []complex128
 		logSize := 0.0
@@ -297,7 +300,7 @@ func scaledTransform(table *law.Law, g laplace.Grid, logFactor float64) []comple
 	for i, atom := range tilted {
 		terms[i], turns[i] = complex(atom.Prob, 0), cmplx.Rect(1, 2*math.Pi*atom.Value/g.Period)
 	}
-	for k := range values {
+	for k := 0; k < len(values) && !g.Abandoned(); k++ {
 		for i, term := range terms {
 			values[k], terms[i] = values[k]+term, term*turns[i]
 		}

@@ -164,6 +164,9 @@ func (t *total) measure(cutOff float64) laplace.Measure {
 		}).Logs()
 		atZero := math.Exp(t.logZero() - logScale)
 		for k, logValue := range values {
+			if g.Abandoned() {
+				return values
+			}
 			if gain := logValue - complex(t.logZero(), 0); rare && real(gain) < 1 {
 				values[k] = laplace.Scale(atZero, laplace.Expm1(gain))
 			} else {

@@ -209,7 +209,7 @@ func (t *total) LogMGF(tilt float64) float64 {
 	if t.programme != nil {
 		return t.programme.logMGF(tilt)
 	}
-	return t.sum(func(term law.Term) float64 {
+	return t.packed().sum(func(term law.Term) float64 {
 		each := term.Size.LogMGF(tilt)
 		if math.IsInf(each, 1) {
 			return each

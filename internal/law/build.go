@@ -17,8 +17,21 @@ type Law struct {
 
 	sums []partialSums // one for each atom, and one more
 
-	prepare  sync.Once
-	prepared *numerical
+	// These are found at their first use, since a long table takes milliseconds for each.
+	prepared lazy[*numerical]
+	packed   lazy[*Law]
+	span     lazy[float64]
+}
+
+// A lazy value is sync.OnceValue without its allocations, since most laws are short-lived and need none.
+type lazy[T *numerical | *Law | float64,] struct {
+	once  sync.Once
+	value T
+}
+
+func (z *lazy[T]) get(find func() T) T {
+	z.once.Do(func() { z.value = find() })
+	return z.value
 }
 
 // partialSums splits the atoms at an index i.

@@ -37,7 +37,7 @@ func (l *Law) FewClaims() (FewClaims, bool) {
 		mean += term.Count.Mean()
 		ok = ok && !term.Size.HasCompound() && !term.Count.HasCompound() && term.Count.Survival(longestCount-1) <= countTail
 	}
-	return FewClaims{t.Terms(), math.Ceil(math.Sqrt(mean)/2)}, ok && mean <= fewClaims
+	return FewClaims{t.Terms(), math.Ceil(math.Sqrt(mean) / 2)}, ok && mean <= fewClaims
 }
 
 // Cost returns the rough nanoseconds that Split takes.

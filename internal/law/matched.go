@@ -104,7 +104,7 @@ func (m *matched) gainsOn(g laplace.Grid) []complex128 {
 	for i := range within {
 		within[i] = math.Exp(tilt * float64(i))
 	}
-	for first := 0; first < len(m.tails); first += block {
+	for first := 0; first < len(m.tails) && !g.Abandoned(); first += block {
 		half := math.Exp(tilt * float64(first-laplace.Lead) / 2)
 		for i, tail := range m.tails[first:min(first+block, len(m.tails))] {
 			if tail != 0 {
@@ -112,9 +112,12 @@ func (m *matched) gainsOn(g laplace.Grid) []complex128 {
 			}
 		}
 	}
-	g.DFT.Apply()
 	gains := make([]complex128, g.Count)
-	for k := range gains {
+	if g.Abandoned() {
+		return gains
+	}
+	g.DFT.Apply()
+	for k := 0; k < len(gains) && !g.Abandoned(); k++ {
 		sum, mirror := g.DFT.At(k), cmplx.Conj(g.DFT.At(-k))
 		gains[k] = m.gain(g.Point(k), laplace.Scale(0.5, sum+mirror), (sum-mirror)*-0.5i)
 	}

@@ -4,16 +4,20 @@ package law
 // It does not tell of its lattice, for then a cap would spell it out again.
 type packed struct {
 	table    *Law
-	clusters *cluster
 	meanUpTo []float64 // Σ value × chance over the first so many atoms
 }
 
 // Packed returns the same law for Transform and CapEachClaim, with its faint atoms as one part if they are many.
 func (l *Law) Packed() *Law {
-	const many, faint = 1024, 0.01
+	const many = 1024
 	if len(l.Atoms) < many {
 		return l
 	}
+	return l.packed.get(l.newPacked)
+}
+
+func (l *Law) newPacked() *Law {
+	const faint = 0.01
 	var kept []Atom
 	table, weight := make([]Atom, 0, len(l.Atoms)), 0.0
 	for _, atom := range l.Atoms {
@@ -25,7 +29,6 @@ func (l *Law) Packed() *Law {
 	}
 	f := &packed{table: &Law{Atoms: table}, meanUpTo: make([]float64, len(table)+1)}
 	f.table.accumulate()
-	f.clusters = newCluster(table)
 	for i, atom := range table {
 		f.meanUpTo[i+1] = f.meanUpTo[i] + atom.Value*atom.Prob
 	}
@@ -42,6 +45,8 @@ func (f *packed) LogMGF(t float64) float64   { return f.table.LogMGF(t) }
 func (f *packed) Max() float64               { return f.table.Max() }
 func (*packed) MGFLimit() float64            { return inf }
 func (*packed) Span() float64                { return 0 }
+
+func (f *packed) clusters() *cluster { return f.table.numerical().atoms }
 
 func (f *packed) stopLoss(x float64) float64 { return f.table.StopLoss(x) }
 

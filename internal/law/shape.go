@@ -53,7 +53,7 @@ func (l *Law) Span() float64 {
 			return 0
 		}
 	}
-	return CommonSpan(l.Landmarks()...)
+	return l.span.get(func() float64 { return CommonSpan(l.Landmarks()...) })
 }
 
 // ThinnedExponential reports whether the law is exponential with probability share, and otherwise 0.

@@ -87,27 +87,26 @@ type numerical struct {
 	lattices map[[2]float64]*matched // for single points, by step and reach
 }
 
-func (l *Law) numerical() *numerical {
-	l.prepare.Do(func() {
-		n := &numerical{atoms: newCluster(l.Atoms), origin: inf, lattices: map[[2]float64]*matched{}}
-		if len(l.Atoms) > 0 {
-			n.weight, n.origin, n.last = n.atoms.mass, l.Atoms[0].Value, l.Atoms[len(l.Atoms)-1].Value
+func (l *Law) numerical() *numerical { return l.prepared.get(l.newNumerical) }
+
+func (l *Law) newNumerical() *numerical {
+	n := &numerical{atoms: newCluster(l.Atoms), origin: inf, lattices: map[[2]float64]*matched{}}
+	if len(l.Atoms) > 0 {
+		n.weight, n.origin, n.last = n.atoms.mass, l.Atoms[0].Value, l.Atoms[len(l.Atoms)-1].Value
+	}
+	for _, p := range l.Parts {
+		if _, ok := p.Family.(*packed); ok {
+			n.tables, n.weight, n.origin, n.last = append(n.tables, p), n.weight+p.Weight, min(n.origin, p.Min), max(n.last, p.Max)
+		} else if !p.hasGenerating() {
+			r := newTailRule(p)
+			n.rules, n.weight, n.origin = append(n.rules, r), n.weight+p.Weight, min(n.origin, r.part.Min)
+			n.heavy = n.heavy || p.mgfLimit() == 0
 		}
-		for _, p := range l.Parts {
-			if _, ok := p.Family.(*packed); ok {
-				n.tables, n.weight, n.origin, n.last = append(n.tables, p), n.weight+p.Weight, min(n.origin, p.Min), max(n.last, p.Max)
-			} else if !p.hasGenerating() {
-				r := newTailRule(p)
-				n.rules, n.weight, n.origin = append(n.rules, r), n.weight+p.Weight, min(n.origin, r.part.Min)
-				n.heavy = n.heavy || p.mgfLimit() == 0
-			}
-		}
-		if !slices.ContainsFunc(l.Parts, Part.hasGenerating) {
-			n.weight = 1 // and not its rounded sum, which would scale the mean
-		}
-		l.prepared = n
-	})
-	return l.prepared
+	}
+	if !slices.ContainsFunc(l.Parts, Part.hasGenerating) {
+		n.weight = 1 // and not its rounded sum, which would scale the mean
+	}
+	return n
 }
 
 // extent returns how far the amounts reach past the origin, up to a limit.
@@ -162,7 +161,7 @@ func (n *numerical) logMGFOfAtoms(t, reach float64) float64 {
 		terms = append(terms, Atom{n.atoms.logMGF(t, n.origin, n.origin+reach), n.atoms.mass / n.weight})
 	}
 	for _, p := range n.tables {
-		terms = append(terms, Atom{p.Family.(*packed).clusters.logMGF(t, n.origin, min(p.Max, n.origin+reach)), p.Weight / n.weight})
+		terms = append(terms, Atom{p.Family.(*packed).clusters().logMGF(t, n.origin, min(p.Max, n.origin+reach)), p.Weight / n.weight})
 	}
 	return LogMeanExp(terms)
 }
@@ -181,7 +180,7 @@ func (n *numerical) lattice(step, reach, bandwidth float64) *matched {
 	}
 	addClusters(n.atoms, inf, 1)
 	for _, p := range n.tables {
-		addClusters(p.Family.(*packed).clusters, p.Max, p.Weight)
+		addClusters(p.Family.(*packed).clusters(), p.Max, p.Weight)
 	}
 	for _, r := range n.rules {
 		if p := r.part; p.liesOn(step) { // and is then wanted exactly, however far it runs

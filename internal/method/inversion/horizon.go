@@ -52,12 +52,14 @@ func (h *horizon) ruin(ctx context.Context, q *risk.Question, column []model.Est
 			column[i] = risk.Exactly(1, 0, name)
 			continue
 		}
-		extra := h.extraDamping(capital)
-		v := h.inverses(extra, !q.ValuesOnly)
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		v := h.inverses(h.extraDamping(capital))
 		value, err := h.read(ctx, v.exact, capital, estimateAt(capital, q.Goal.Aim))
 		err += h.laterRuin(capital, v.values)
 		lower, upper := 0.0, 1.0
-		if !q.ValuesOnly {
+		if !q.ValuesOnly && (v.hasBounds || ctx.Err() == nil) {
 			lower, upper = h.bracket(ctx, v, capital)
 		}
 		err += pulse * value * (1 + method.Depth(value))
@@ -92,6 +94,9 @@ func (h *horizon) read(ctx context.Context, m maximum, capital float64, a laplac
 }
 
 func (h *horizon) bracket(ctx context.Context, v *inverses, capital float64) (lower, upper float64) {
+	if !v.hasBounds {
+		h.addBounds(v)
+	}
 	wrongSide := distuv.UnitNormal.Survival(boundShift)
 	later, gap := h.read(ctx, v.later, capital, boundAt(capital, h.sharpness))
 	upper = min((later+gap)/(1-wrongSide), 1)
@@ -132,7 +137,7 @@ func (h *horizon) laterRuin(capital float64, s *series) float64 {
 	return 2 * math.Exp(logBound-s.damping*s.period)
 }
 
-func (h *horizon) inverses(extra float64, withBounds bool) *inverses {
+func (h *horizon) inverses(extra float64) *inverses {
 	v := h.series[extra]
 	if v == nil {
 		v = &inverses{values: newSeries(h.book, valuePeriod, valueDamping, extra), bounds: newSeries(h.book, boundPeriod, boundDamping, extra)}
@@ -140,15 +145,16 @@ func (h *horizon) inverses(extra float64, withBounds bool) *inverses {
 		v.exact = v.values.maximum(0, func(count int) []complex128 { return v.values.euler(14 + int(math.Sqrt(2*float64(count)))) })
 		h.series[extra] = v
 	}
-	if withBounds && !v.hasBounds {
-		const sharpestInTime = 2 // after which time has little part in the width
-		terms := boundTerms << min(h.sharpness, sharpestInTime)
-		deviation := math.Sqrt(2*boundDepth) * boundPeriod / (2 * math.Pi * float64(terms))
-		normal := func(shift float64) maximum {
-			weights := v.bounds.normal(terms, 1+shift*deviation, deviation)
-			return v.bounds.maximum(math.Exp(-boundDepth)/boundTerms, func(int) []complex128 { return weights })
-		}
-		v.later, v.earlier, v.hasBounds = normal(boundShift), normal(-boundShift), true
-	}
 	return v
+}
+
+func (h *horizon) addBounds(v *inverses) {
+	const sharpestInTime = 2 // after which time has little part in the width
+	terms := boundTerms << min(h.sharpness, sharpestInTime)
+	deviation := math.Sqrt(2*boundDepth) * boundPeriod / (2 * math.Pi * float64(terms))
+	normal := func(shift float64) maximum {
+		weights := v.bounds.normal(terms, 1+shift*deviation, deviation)
+		return v.bounds.maximum(math.Exp(-boundDepth)/boundTerms, func(int) []complex128 { return weights })
+	}
+	v.later, v.earlier, v.hasBounds = normal(boundShift), normal(-boundShift), true
 }

@@ -14,6 +14,18 @@ type Grid struct {
 	Count  int
 	// DFT sums a lattice of its Len points to a Period at all those s. It is nil for a single point.
 	DFT *fft.DFT
+	// Done is closed once the values are no longer wanted. It may be nil.
+	Done <-chan struct{}
+}
+
+// Abandoned reports whether any values will do, since they are to be thrown away.
+func (g Grid) Abandoned() bool {
+	select {
+	case <-g.Done:
+		return true
+	default:
+		return false
+	}
 }
 
 // At returns the grid of one point.

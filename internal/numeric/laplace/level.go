@@ -69,11 +69,13 @@ func (s *segment) read(ctx context.Context, x float64, a Accuracy) Reading {
 		step = min(step, (s.from-s.start)/40)
 	}
 	for step = max(step, s.tree.law.Finest); terms != exact; terms = s.moreTerms(terms) {
-		last := s.period <= 2*float64(terms)*step || s.moreTerms(terms) == terms || *s.slot(2 * terms) == nil && ctx.Err() != nil
+		last := s.period <= 2*float64(terms)*step || s.moreTerms(terms) == terms || *s.slot(s.moreTerms(terms)) == nil && ctx.Err() != nil
 		if terms >= costlyTerms {
 			a.Aim = max(a.Aim, a.Enough)
 		}
 		switch {
+		case (last || !a.Proven) && !s.prepare(ctx, terms):
+			return s.read(ctx, x, a) // which now ends at the levels that there are
 		case a.Proven && last:
 			return s.level(terms).vaaler().read(x, known)
 		case !a.Proven:
@@ -81,6 +83,9 @@ func (s *segment) read(ctx context.Context, x float64, a Accuracy) Reading {
 				return r
 			}
 		}
+	}
+	if !s.prepare(ctx, exact) {
+		return s.read(ctx, x, a)
 	}
 	return s.level(exact).filter().read(x, known)
 }
@@ -118,19 +123,36 @@ func (s *segment) moreTerms(terms int) int {
 
 func (s *segment) slot(terms int) **level { return &s.levels[bits.Len(uint(terms/minTerms))] }
 
+// prepare makes a level, unless it is a costly one with a cheaper to fall back on, and the context ends first.
+func (s *segment) prepare(ctx context.Context, terms int) bool {
+	l := s.slot(terms)
+	if *l == nil && (terms > costlyTerms || terms == exact) && terms != s.firstTerms() {
+		*l = s.newLevel(terms, ctx.Done())
+		return *l != nil
+	}
+	return true
+}
+
 func (s *segment) level(terms int) *level {
 	l := s.slot(terms)
 	if *l == nil {
-		g := Grid{First: complex(s.tilt, 0), Period: s.period, Count: terms}
-		if terms == exact {
-			g.Count, g.DFT = s.lattice/2+1, fft.Borrow(s.lattice)
-		} else {
-			g.DFT = fft.Borrow(forwardPoints * terms)
-		}
-		*l = &level{segment: s, grid: g, spectrum: s.Spectrum(g, s.logScale), exact: terms == exact}
-		g.DFT.Return()
+		*l = s.newLevel(terms, nil)
 	}
 	return *l
+}
+
+// newLevel returns nil if done is closed before it has finished.
+func (s *segment) newLevel(terms int, done <-chan struct{}) *level {
+	g, points := Grid{First: complex(s.tilt, 0), Period: s.period, Count: terms, Done: done}, forwardPoints*terms
+	if terms == exact {
+		g.Count, points = s.lattice/2+1, s.lattice
+	}
+	g.DFT = fft.Borrow(points)
+	defer g.DFT.Return()
+	if spectrum := s.Spectrum(g, s.logScale); !g.Abandoned() {
+		return &level{segment: s, grid: g, spectrum: spectrum, exact: terms == exact}
+	}
+	return nil
 }
 
 // A series holds the Fourier coefficients of a tail and of its integral, tilted, and with the period as the unit of money.

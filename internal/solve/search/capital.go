@@ -21,7 +21,7 @@ const leastPlainTarget = 1e-4
 func Capital(ctx context.Context, p solve.Problem, target, horizon float64) (model.Estimate, error) {
 	_, err := newEvidence(target)
 	q, askErr := p.Ask([]float64{0}, []float64{horizon})
-	if err := fault.First(err, askErr); err != nil {
+	if err := fault.First(err, askErr, ctx.Err()); err != nil {
 		return model.Estimate{}, err
 	}
 	if settled, ok := p.Compiled.Outlook().Settled(horizon); ok && settled.Value == 1 {
@@ -34,8 +34,10 @@ func Capital(ctx context.Context, p solve.Problem, target, horizon float64) (mod
 	}
 	computed := func() (model.Estimate, error) {
 		return search{
-			find: func(horizon float64) (model.Estimate, error) { return findCapital(ctx, p, solve.Computed(), target, horizon) },
-			ask:  func(capital float64) (risk.Question, error) { return p.Ask([]float64{capital}, []float64{horizon}) },
+			find: func(horizon float64) (model.Estimate, error) {
+				return findCapital(ctx, p, solve.Computed(), target, horizon)
+			},
+			ask: func(capital float64) (risk.Question, error) { return p.Ask([]float64{capital}, []float64{horizon}) },
 		}.within(ctx, p, target, horizon)
 	}
 	switch {

@@ -39,7 +39,7 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 
 func findPremium(ctx context.Context, p solve.Problem, target, capital, horizon float64) (model.Estimate, error) {
 	known, err := newEvidence(target)
-	if err := fault.First(err, p.Compiled.CheckTable([]float64{capital}, []float64{horizon})); err != nil {
+	if err := fault.First(err, p.Compiled.CheckTable([]float64{capital}, []float64{horizon}), ctx.Err()); err != nil {
 		return model.Estimate{}, err
 	}
 	priced, err := newPricing(p.Compiled)
