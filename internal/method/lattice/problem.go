@@ -145,7 +145,8 @@ func (p *Problem) leastRuin(ctx context.Context) float64 {
 		chance *= slices.Max(p.Regimes.First)
 	}
 	funds := (min(p.MaxCapital(), p.Ceiling()) + p.Premium.Max()) * max(growth, 1)
-	return chance * p.Claims.Law.Within(ctx, law.Precision{Aim: rough, Enough: 1}).Survival(min(funds, math.MaxFloat64)) / periods
+	claims := p.Claims.Law.Within(ctx, law.Precision{Aim: rough, Enough: 1, NegligibleAbove: rough * p.Negligible})
+	return max(chance*claims.Survival(min(funds, math.MaxFloat64)), p.Negligible) / periods
 }
 
 func (p *Problem) hasTotal() bool {

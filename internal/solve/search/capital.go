@@ -86,7 +86,8 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 	known, _ := newEvidence(target)
 	goal := p.NewGoal()
 	s := &capitalSearch{evidence: known, problem: p, methods: methods, horizon: horizon, finest: p.Tolerance, span: surplusSpan(p.Compiled)}
-	s.problem.Probe = true
+	const farBelow = 1e-4 // of the target: such a probe only shows that the crossing lies before it
+	s.problem.Probe, s.problem.Negligible = true, farBelow*target
 	simulated := p.Method == solve.RareEvent
 	if !simulated {
 		s.problem.Tolerance, s.problem.ValuesOnly, s.problem.Hasty = max(goal.Accept, roughTolerance), true, true
