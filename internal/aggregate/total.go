@@ -210,7 +210,11 @@ func (t *total) LogMGF(tilt float64) float64 {
 		return t.programme.logMGF(tilt)
 	}
 	return t.packed().sum(func(term law.Term) float64 {
-		each := term.Size.LogMGF(tilt)
+		logMGF := term.Size.LogMGF
+		if _, poisson := term.PoissonRate(); poisson { // the result is then the rate times the claim's transform less 1
+			logMGF = term.Size.QuickLogMGF
+		}
+		each := logMGF(tilt)
 		if math.IsInf(each, 1) {
 			return each
 		}

@@ -91,8 +91,11 @@ func (l *Law) LogMGF(t float64) float64 {
 	if t == 0 {
 		return 0
 	}
-	if value, ok := l.logMGFByTransform(t); ok {
-		return value
+	if l.transformServes(t) {
+		// It is found as 1 + a gain, so a small one has lost digits.
+		if value := l.LogTransform(t); value-t*l.numerical().origin > -math.Ln2 && (t > 0 || value > -math.Ln2) {
+			return value
+		}
 	}
 	var exponents []Atom
 	if len(l.Atoms) < manyAtoms {
@@ -129,18 +132,22 @@ func LogMeanExp(atoms []Atom) float64 {
 	return peak + math.Log(sum)
 }
 
-// logMGFByTransform is the quick way for a law that needs quadrature, since the work is kept from one t to the next.
-// It declines where the amounts past underflow may matter, and where the result is too small to be found as 1 + a gain.
-func (l *Law) logMGFByTransform(t float64) (float64, bool) {
+// QuickLogMGF is LogMGF for a caller to whom E e^{tX} − 1 is what must keep its digits.
+func (l *Law) QuickLogMGF(t float64) float64 {
+	if t < 0 && l.transformServes(t) {
+		return l.LogTransform(t)
+	}
+	return l.LogMGF(t)
+}
+
+// transformServes reports whether LogTransform is the quicker way, as it is for a law that needs quadrature, since the work is kept
+// from one t to the next. It does not serve where the amounts past underflow may matter.
+func (l *Law) transformServes(t float64) bool {
 	const logUnderflow = 650
 	if !l.NeedsQuadrature() || slices.ContainsFunc(l.Parts, func(p Part) bool { return p.hasGenerating() || p.Family.Span() > 0 }) {
-		return 0, false
+		return false
 	}
-	if t > 0 && (t >= l.MGFLimit() || t*l.numerical().reach(2*logUnderflow/t) > logUnderflow) {
-		return 0, false
-	}
-	value := l.LogTransform(t)
-	return value, value-t*l.numerical().origin > -math.Ln2 && (t > 0 || value > -math.Ln2)
+	return t < 0 || t < l.MGFLimit() && t*l.numerical().reach(2*logUnderflow/t) <= logUnderflow
 }
 
 // MGFLimit returns the upper end of the domain of LogMGF: 0 for a heavy tail, +Inf for one lighter than any exponential.

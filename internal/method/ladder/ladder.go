@@ -177,7 +177,11 @@ func (l *ladder) Bound(ctx context.Context, on lattice.Lattice) (lattice.Reading
 }
 
 func (l *ladder) read(ctx context.Context, on lattice.Lattice, z netLoss, points int) ([]refine.Reading, error) {
-	up, down, uncertainty, err := z.ladders(ctx, l.Share/float64(points)) // the error counts at most once for each point
+	share := l.Share
+	if on.Side == lattice.Below || on.Side == lattice.Above {
+		share = max(share, 1e-5) // bounds are far coarser than this, and allow for it
+	}
+	up, down, uncertainty, err := z.ladders(ctx, share/float64(points)) // the error counts at most once for each point
 	if err != nil {
 		return nil, err
 	}
