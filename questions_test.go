@@ -234,3 +234,40 @@ func TestResamplesAgreeWithFullSolves(t *testing.T) {
 	testkit.Near(t, "the least", e.Lower, slices.Min(full), 2e-3)
 	testkit.Near(t, "the greatest", e.Upper, slices.Max(full), 2e-3)
 }
+
+// A total of few draws from a sample makes the probability a staircase. Whole amounts give it exactly, and a hair's breadth off them they do not.
+func TestCapitalForRareClaimsFromASample(t *testing.T) {
+	for _, rate := range []float64{0.1, 3} {
+		whole := testkit.Must(dist.LogNormal{Mu: 6, Sigma: 0.9}.Sample(100, 1))
+		near := slices.Clone(whole)
+		const hair = 1e-7
+		for i, claim := range whole {
+			whole[i], near[i] = math.Ceil(claim), math.Ceil(claim)+hair*(math.Ceil(claim)-claim)
+		}
+		capital := func(sample []float64) model.Estimate {
+			m := perPeriod(math.Ceil(700*rate), dist.CompoundPoisson{Rate: rate, Size: dist.Empirical(sample)})
+			return testkit.Must(ruin.Capital(t.Context(), m, 0.005, 3, nil))
+		}
+		got, want := capital(near), capital(whole)
+		if slack := want.Error + 100*hair; math.Abs(got.Value-want.Value) > 5*got.Error+slack || got.Lower > want.Value+slack || got.Upper < want.Value-slack {
+			t.Errorf("at a rate of %v, got %v, want %v", rate, got, want)
+		}
+	}
+}
+
+// With so few resamples the interval runs from the least to the greatest, which full solves of the same resamples must match.
+func TestBootstrapOfFewClaimsAgainstFullSolves(t *testing.T) {
+	sample := testkit.Must(dist.LogNormal{Sigma: 1}.Sample(300, 1))
+	var models []model.Model
+	monthly := func(sample []float64) model.Model {
+		models = append(models, perPeriod(25, dist.Compound{Count: dist.NegativeBinomial{Shape: 20, Mu: 12}, Size: dist.Empirical(sample)}))
+		return models[len(models)-1]
+	}
+	e := testkit.Must(ruin.Bootstrap(t.Context(), sample, monthly, 9, 40, 12, &ruin.Options{Confidence: 0.8}))
+	var values []float64
+	for _, m := range models {
+		values = append(values, testkit.Must(ruin.Probability(t.Context(), m, 40, 12, &ruin.Options{Tolerance: 1e-4})).Value)
+	}
+	testkit.Near(t, "Lower", e.Lower, slices.Min(values), 2e-3)
+	testkit.Near(t, "Upper", e.Upper, slices.Max(values), 2e-3)
+}

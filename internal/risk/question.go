@@ -23,6 +23,8 @@ type Options struct {
 	Probe bool
 	// Enough is a relative error that will do for a search's probe, if it is computed. Simulated ones all keep the same paths.
 	Enough float64
+	// Usable is a relative error past which a probe is not worth seconds of work, or a second method. It still aims at the tolerance.
+	Usable float64
 	// Negligible is a probability below which a probe needs no relative accuracy, and Hasty is as in refine.Goal.
 	Negligible float64
 	Hasty      bool
@@ -47,7 +49,7 @@ func (o Options) Check() error {
 // NewGoal returns what checked options ask of a method that draws no random numbers.
 func (o Options) NewGoal() refine.Goal {
 	goal, _ := refine.NewGoal(o.Tolerance)
-	goal.Aim, goal.Accept = max(goal.Aim, o.Enough), max(goal.Accept, o.Enough)
+	goal.Aim, goal.Accept = max(goal.Aim, o.Enough), max(goal.Accept, o.Enough, o.Usable)
 	goal.Floor, goal.Hasty = max(goal.Floor, o.Negligible), o.Hasty
 	return goal
 }

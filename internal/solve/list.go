@@ -110,7 +110,7 @@ func short(q *risk.Question, e *model.Estimate) bool {
 
 func worseThan(limit float64) selector {
 	return func(q *risk.Question, e *model.Estimate) bool {
-		return relative(q, e) > max(limit, q.Tolerance, q.Enough)
+		return relative(q, e) > max(limit, q.Tolerance, q.Enough, q.Usable)
 	}
 }
 

@@ -70,6 +70,8 @@ func SolveExactly(ctx context.Context, q risk.Question, slow bool, choose func(*
 			budget = refine.MaxWork
 		case slow:
 			budget = refine.MaxWork / 4
+		case q.Hasty:
+			budget = q.Goal.Budget(0)
 		}
 		if step == 0 || !(s.Cost(step) <= budget) {
 			return nil, method.ErrPass

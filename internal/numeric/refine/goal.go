@@ -36,10 +36,13 @@ func NewGoal(tolerance float64) (Goal, error) {
 
 // Budget is the work that one more refinement may cost, given the worst relative error so far.
 func (g Goal) Budget(worst float64) float64 {
-	if worst <= g.Accept {
-		return Affordable * 0.3
+	switch {
+	case worst > g.Accept:
+		return MaxWork / 10
+	case g.Hasty:
+		return Affordable / 100
 	}
-	return MaxWork / 10
+	return Affordable * 0.3
 }
 
 // Relative returns err as a share of value.

@@ -81,6 +81,10 @@ type capitalSearch struct {
 // maxRounds is more than it takes to split a range by 32 each time down to rounding.
 const maxRounds = 24
 
+// usableProbe is the error that probes may keep, until those at the crossing prove too rough. The others matter little,
+// and where claims are a sample, some of them always lie at a step of the probability that takes seconds to resolve.
+const usableProbe = 0.5
+
 // findCapital finds the crossing roughly, and then closes in on it.
 func findCapital(ctx context.Context, p solve.Problem, methods solve.List, target, horizon float64) (model.Estimate, error) {
 	known, _ := newEvidence(target)
@@ -91,6 +95,7 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 	simulated := p.Method == solve.RareEvent
 	if !simulated {
 		s.problem.Tolerance, s.problem.ValuesOnly, s.problem.Hasty = max(goal.Accept, roughTolerance), true, true
+		s.problem.Usable = usableProbe
 	}
 	scale := newLoss(p.Compiled).capitalScale(horizon)
 	if err := s.enclose(ctx, scale); err != nil {
@@ -103,6 +108,9 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 	}
 	for round := 0; round < maxRounds && !(p.ValuesOnly && width+noise <= goal.Aim*value); round++ {
 		s.problem.Tolerance, s.problem.ValuesOnly, s.problem.Hasty = needed(), p.ValuesOnly, p.Hasty
+		if p.Tolerance > 0 || s.span > 0 { // on a lattice a slower method may be exact
+			s.problem.Usable = 0
+		}
 		if err := s.probe(ctx, s.around(value)); err != nil {
 			return s.stopped(err)
 		}
@@ -115,6 +123,10 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 		}
 		value, width, noise = s.locate()
 		couldImprove := noise > goal.Aim*value/2 && needed() < 0.8*s.problem.Tolerance
+		const withWidth = 1.25 // times the noise, once the capitals are close enough
+		if allowed := goal.Accept * value; s.estimate(value, withWidth*noise, "").Error > allowed && s.problem.Usable > goal.Accept {
+			s.problem.Usable, couldImprove = min(allowed*s.rate/withWidth, s.problem.Usable/4), true
+		}
 		if width <= max(goal.Aim*value/2, noise/4) && !couldImprove {
 			break
 		}
@@ -194,7 +206,7 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
 		}
 		middle, last := s.points[(len(s.points)-1)/2], s.points[len(s.points)-1]
 		if top >= barrier && s.problem.Tolerance > s.finest && last.ruin.Value-s.target < decisive*last.ruin.Error { // too close to call
-			s.problem.Tolerance, s.problem.Hasty = s.finest, false
+			s.problem.Tolerance, s.problem.Hasty, s.problem.Usable = s.finest, false, 0
 			continue
 		}
 		if top >= barrier {
