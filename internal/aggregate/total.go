@@ -69,7 +69,7 @@ type total struct {
 
 	mean, variance, start func() float64
 	logZero               func() float64 // of the chance that it is 0
-	cutBelow              func() float64
+	cutBelow, mgfLimit    func() float64
 	positiveCounts        func() [][]float64
 	packed                func() *total // the same, in the form that is quickest to cap and to transform
 	aboveFloor            func() (floor float64, excess *total)
@@ -91,6 +91,7 @@ func newTotal(terms []law.Term) *total {
 	t.logZero, t.positiveCounts = sync.OnceValue(t.findLogZero), sync.OnceValue(t.findPositiveCounts)
 	t.packed = sync.OnceValue(func() *total { return t.alike(func(term law.Term) *law.Law { return term.Size.Packed() }) })
 	t.cutBelow, t.blur = sync.OnceValue(t.findCutBelow), sync.OnceValue(t.findBlur)
+	t.mgfLimit = sync.OnceValue(t.findMGFLimit)
 	t.exact, t.inverse = sync.OnceValue(t.findExactPart), sync.OnceValue(t.newInverse)
 	t.aboveFloor, t.sampler = sync.OnceValues(t.findFloor), sync.OnceValue(t.newSampler)
 	return t
@@ -128,6 +129,7 @@ func (t *total) Obstacle() error   { return t.obstacle }
 func (t *total) Mean() float64     { return t.mean() }
 func (t *total) Variance() float64 { return t.variance() }
 func (t *total) Start() float64    { return t.start() }
+func (t *total) MGFLimit() float64 { return t.mgfLimit() }
 func (t *total) Max() float64      { return t.max }
 func (t *total) Span() float64     { return t.span }
 
@@ -222,8 +224,8 @@ func (t *total) LogMGF(tilt float64) float64 {
 	})
 }
 
-// MGFLimit is where the transform of a claim ends, or reaches the end of the count's.
-func (t *total) MGFLimit() float64 {
+// findMGFLimit returns where the transform of a claim ends, or reaches the end of the count's.
+func (t *total) findMGFLimit() float64 {
 	if t.programme != nil {
 		return t.programme.mgfLimit()
 	}

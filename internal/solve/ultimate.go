@@ -79,19 +79,21 @@ func (l List) MayUndercut(ctx context.Context, q risk.Question, uppers []float64
 	const (
 		// Ultimate ruin has a quick method of its own under these features. Under others it comes from the same recursion, run on:
 		// its bracket is then the wider one, and may take far longer, until twice the horizon adds less than the share settled.
-		ownMethod      = risk.PeriodicTime | risk.RandomPremium | risk.ContinuousTime | risk.Diffusion
-		settled, rough = 0.05, 0.01
+		ownMethod = risk.PeriodicTime | risk.RandomPremium | risk.ContinuousTime | risk.Diffusion
+		settled   = 0.05
+		// A probe must be as fine as a bracket is wide, but two horizons on one lattice are off alike.
+		rough, alike = 0.01, 0.5
 	)
 	l, horizon := l.computed(), q.MaxHorizon()
 	if q.Probe || q.ValuesOnly || q.InPeriod || risk.Endless(horizon) || slices.Max(uppers) == 0 || len(l) == 0 || q.Outlook() == risk.Certain {
 		return nil, nil
 	}
-	q.Progress, q.ValuesOnly, q.Hasty, q.Enough = nil, true, true, rough
-	q.Goal, q.Horizons = q.NewGoal(), []float64{model.Forever}
 	quick := !q.Features.Has(^ownMethod)
-	if !quick {
-		q.Horizons = []float64{horizon, min(2*horizon, model.Forever)}
+	if q.Enough, q.Horizons = rough, []float64{model.Forever}; !quick {
+		q.Enough, q.Horizons = alike, []float64{horizon, min(2*horizon, model.Forever)}
 	}
+	q.Progress, q.ValuesOnly, q.Hasty = nil, true, true
+	q.Goal = q.NewGoal()
 	probes, err := l.Solve(ctx, q)
 	if err != nil {
 		return nil, fault.Ended(err)

@@ -85,6 +85,9 @@ const maxRounds = 24
 // and where claims are a sample, some of them always lie at a step of the probability that takes seconds to resolve.
 const usableProbe = 0.5
 
+// guessTolerance is met by two lattices, whose extrapolation is far better than they can show.
+const guessTolerance = 0.05
+
 // findCapital finds the crossing roughly, and then closes in on it.
 func findCapital(ctx context.Context, p solve.Problem, methods solve.List, target, horizon float64) (model.Estimate, error) {
 	known, _ := newEvidence(target)
@@ -95,7 +98,9 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 	simulated := p.Method == solve.RareEvent
 	if !simulated {
 		s.problem.Tolerance, s.problem.ValuesOnly, s.problem.Hasty = max(goal.Accept, roughTolerance), true, true
-		s.problem.Usable = usableProbe
+		if s.problem.Usable = usableProbe; !p.ValuesOnly { // so a full round follows, which needs only a guess
+			s.problem.Tolerance = max(goal.Accept, guessTolerance)
+		}
 	}
 	scale := newLoss(p.Compiled).capitalScale(horizon)
 	if err := s.enclose(ctx, scale); err != nil {
