@@ -2,12 +2,14 @@ package solve
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method/simulation"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/risk/tilt"
 	"github.com/goruin/ruin/model"
 )
 
@@ -89,6 +91,10 @@ func (l List) MayUndercut(ctx context.Context, q risk.Question, uppers []float64
 		return nil, nil
 	}
 	quick := !q.Features.Has(^ownMethod)
+	// Where ruin falls only as a power of the capital, it never settles so far that the recursion's bound for Forever can compete.
+	if !quick && (q.Features.Has(risk.NegativeReturn) || errors.Is(tilt.NewWalk(q.Model).Obstacle(), tilt.ErrHeavyTail)) {
+		return nil, nil
+	}
 	if q.Enough, q.Horizons = rough, []float64{model.Forever}; !quick {
 		q.Enough, q.Horizons = alike, []float64{horizon, min(2*horizon, model.Forever)}
 	}
