@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/method/ladder"
 	"github.com/goruin/ruin/internal/method/simulation"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
@@ -77,12 +78,12 @@ func Loose(e model.Estimate) bool {
 
 // MayUndercut returns the indices of the capitals to ask for Forever, if at some capital that may get a bound below the given one.
 // A rough solve decides it, and fails only with its context.
+//
+// Where ultimate ruin has no method of its own it comes from the same recursion, run on. Until ruin has settled its bracket
+// is then the wider one, and takes far longer. So the rough solve is of twice the horizon, and picks the settled capitals.
 func (l List) MayUndercut(ctx context.Context, q risk.Question, uppers []float64) ([]int, error) {
 	const (
-		// Ultimate ruin has a quick method of its own under these features. Under others it comes from the same recursion, run on:
-		// its bracket is then the wider one, and may take far longer, until twice the horizon adds less than the share settled.
-		ownMethod = risk.PeriodicTime | risk.RandomPremium | risk.ContinuousTime | risk.Diffusion
-		settled   = 0.05
+		settled = 0.05 // of ruin or of survival, the most that twice the horizon may change
 		// A probe must be as fine as a bracket is wide, but two horizons on one lattice are off alike.
 		rough, alike = 0.01, 0.5
 	)
@@ -90,12 +91,12 @@ func (l List) MayUndercut(ctx context.Context, q risk.Question, uppers []float64
 	if q.Probe || q.ValuesOnly || q.InPeriod || risk.Endless(horizon) || slices.Max(uppers) == 0 || len(l) == 0 || q.Outlook() == risk.Certain {
 		return nil, nil
 	}
-	quick := !q.Features.Has(^ownMethod)
-	// Where ruin falls only as a power of the capital, it never settles so far that the recursion's bound for Forever can compete.
-	if !quick && (q.Features.Has(risk.NegativeReturn) || errors.Is(tilt.NewWalk(q.Model).Obstacle(), tilt.ErrHeavyTail)) {
-		return nil, nil
-	}
-	if q.Enough, q.Horizons = rough, []float64{model.Forever}; !quick {
+	q.Enough, q.Horizons = rough, []float64{model.Forever}
+	ownMethod := !q.Features.Has(^(risk.ContinuousTime | risk.Diffusion)) || ladder.Applies(&q)
+	if !ownMethod {
+		if fallsAsAPower(q.Model) {
+			return nil, nil
+		}
 		q.Enough, q.Horizons = alike, []float64{horizon, min(2*horizon, model.Forever)}
 	}
 	q.Progress, q.ValuesOnly, q.Hasty = nil, true, true
@@ -107,7 +108,7 @@ func (l List) MayUndercut(ctx context.Context, q risk.Question, uppers []float64
 	var rows []int
 	below := false
 	for i, later := range probes[len(probes)-1] {
-		if now := probes[0][i].Value; quick || later.Value-now <= settled*min(now, 1-now) {
+		if now := probes[0][i].Value; ownMethod || later.Value-now < settled*min(now, 1-now) {
 			rows, below = append(rows, i), below || later.Value-later.Error < uppers[i]
 		}
 	}
@@ -115,6 +116,11 @@ func (l List) MayUndercut(ctx context.Context, q risk.Question, uppers []float64
 		return nil, nil
 	}
 	return rows, nil
+}
+
+// fallsAsAPower reports whether ruin falls so slowly with the capital that a recursion for Forever has to leave much of it to a loose bound.
+func fallsAsAPower(m risk.Model) bool {
+	return m.Features.Has(risk.NegativeReturn) || errors.Is(tilt.NewWalk(m).Obstacle(), tilt.ErrHeavyTail)
 }
 
 // computed returns the list without its simulations, whose upper limits are no bounds.
