@@ -66,7 +66,7 @@ func newLadder(p *lattice.Problem) *ladder {
 	const (
 		logRarePremium = -48 // 1e-21: premiums rarer than this are rounded down
 		logRareClaim   = -60 // the same for claims, beside Lundberg's bound at the largest capital
-		marginPeriods  = 16  // of premium and of claims, for a start
+		marginScales   = 32  // past two premiums, for a start
 	)
 	l := &ladder{Problem: p}
 	l.mostPremium = quantileBound(p.Premium.Law, logRarePremium, p.Scale)
@@ -74,7 +74,7 @@ func newLadder(p *lattice.Problem) *ladder {
 	if p.Bounds.Coefficient == 0 {
 		l.mostClaim = p.Claims.Max()
 	}
-	l.margin = l.mostPremium + marginPeriods*(p.Premium.Law.Mean()+p.Scale)
+	l.margin = 2*l.mostPremium + marginScales*p.Scale
 	return l
 }
 
@@ -105,7 +105,7 @@ func (l *ladder) cutsTail(step float64) bool {
 func (l *ladder) Cost(step float64) float64 { return l.costWith(step, l.direct) }
 
 func (l *ladder) costWith(step float64, direct bool) float64 {
-	const rounds, halvings = 30, 8 // typical of the factorisation, and of the renewal equation by blocks
+	const rounds, halvings = 12, 8 // typical of the factorisation, and of the renewal equation by blocks
 	capital, premium, loss := l.sizes(step)
 	if !(max(capital, loss+premium) <= lattice.MaxPoints) {
 		return math.Inf(1)

@@ -54,8 +54,10 @@ func (s *segment) beyondFloat64() bool {
 	return !(s.period < math.Inf(1) && s.to*maxTerms < maxSteps*s.period && math.Abs(s.logScale) < math.Inf(1))
 }
 
+// readAsNil lets its error fall with the tail. A level one would swamp the rest of a law that its caller goes on to tilt.
 func (s *segment) readAsNil(x float64) Reading {
-	return Reading{Tails: s.tails(x, 0, 0, s.known(x)), Error: s.peak, MeanError: s.peak * (s.to - s.start)}
+	bound := s.peak * math.Exp(-s.decay*max(x-s.from, 0))
+	return Reading{Tails: s.tails(x, 0, 0, s.known(x)), Error: bound, MeanError: s.peak * (s.to - s.start)}
 }
 
 // read sums as many terms as the accuracy needs.

@@ -39,6 +39,7 @@ type segment struct {
 	tooWide         bool // for one tilt, so it has only halves
 	allowances
 	peak   float64 // bounds its tail
+	decay  float64 // the rate at which that bound falls from the bottom up
 	halves [2]*segment
 
 	upper    bool // the series is of P(X > x) from the start on, and not of P(X ≤ x)
@@ -159,9 +160,9 @@ func (s *segment) chooseTilt() {
 	if s.TiltNoise != nil {
 		s.Noise += s.TiltNoise(s.tilt)
 	}
-	atBottom, _ := s.chernoff(s.from, logMass)
+	atBottom, decay := s.chernoff(s.from, logMass)
 	const allowance = 2 // at the bottom, since halving costs a second series
-	s.peak = math.Exp(max(atBottom, logBound))
+	s.peak, s.decay = math.Exp(max(atBottom, logBound)), max(decay, 0)
 	s.tooWide = s.canHalve() && s.logScale-s.tilt*s.from > atBottom+margin+allowance
 }
 
