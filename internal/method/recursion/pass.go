@@ -69,7 +69,7 @@ func (p *pass) setUp(ctx context.Context, hold bool) (err error) {
 	const maxTiltDepth = 299 // a convolution multiplies two tilted values, and e^600 is still finite
 	length := int(p.plan.longest)
 	// Tilting by the adjustment coefficient makes the table about level, so the FFT's noise is small beside every point.
-	p.tilt = min(p.Bounds.Coefficient*p.lattice.Step, maxTiltDepth/p.plan.longest)
+	p.tilt = min(p.tiltRate*p.lattice.Step, maxTiltDepth/p.plan.longest)
 	builder := periodBuilder{p.lattice, p.Problem, length, int(min(p.directTaps, lattice.MaxPoints)), conv.Options{Tilt: p.tilt, Workers: p.Workers}, nil}
 	if p.period, err = builder.build(ctx, p.Periodic); err != nil {
 		return err

@@ -25,6 +25,7 @@ type solver struct {
 
 	logOmitted []float64 // by horizon, the logarithm of the chance that is left out; ascending
 	directTaps float64   // see newLawStage
+	tiltRate   float64   // for each unit of money, by which an FFT lifts the tail of the table
 	lastStop   earlyStop
 
 	// Where no bound limits the surplus, it is cut at a ceiling that is found by trial. The gaps are what that can cost.
@@ -40,7 +41,7 @@ func newSolver(p *lattice.Problem, report *method.Progress) *solver {
 	s := &solver{
 		Problem: p, costs: newCostModel(p.Periodic), progress: report,
 		mostPremium: p.Premium.Max(), mostRate: p.Interest.Max(), leastClaim: p.Claims.Min(),
-		lastStop: earlyStop{periods: 4 * stopEarlyFrom}, ceiling: math.Inf(1),
+		tiltRate: p.Bounds.Coefficient, lastStop: earlyStop{periods: 4 * stopEarlyFrom}, ceiling: math.Inf(1),
 	}
 	if s.needsCeiling() {
 		s.ceiling = 2*(p.MaxCapital()+p.Premium.Min()) + 32*p.Scale // a first try: the highest start, and room for some claims
@@ -91,12 +92,38 @@ func (s *solver) Bound(ctx context.Context, l lattice.Lattice) (lattice.Readings
 		return s.boundDifferences(ctx, l)
 	}
 	capped := l.Side == lattice.Above && s.ceiling < math.Inf(1)
-	readings, _, err := s.pass(ctx, l, capped && !risk.Endless(s.MaxHorizon()), new(method.Progress))
+	hold := capped && !risk.Endless(s.MaxHorizon())
+	readings, _, err := s.pass(ctx, l, hold, new(method.Progress))
+	// Rounding up, and the errors of a total, leave a heavier tail than the tilt was chosen for. Noise then grows with each period.
+	for flatter := *s; err == nil && l.Side == lattice.Above && flatter.tiltRate > s.tiltRate/4 && flatter.swamped(readings); {
+		var again lattice.Readings
+		flatter.tiltRate *= 0.6
+		if again, _, err = flatter.pass(ctx, l, hold, new(method.Progress)); err == nil {
+			keepLower(readings, again)
+		}
+	}
 	if err == nil && l.Side == lattice.Above {
 		s.addUnproven(ctx, readings)
 		s.LimitByChernoff(readings)
 	}
 	return readings, err
+}
+
+// swamped reports whether noise widens some bound by more than a trifle.
+func (s *solver) swamped(readings lattice.Readings) bool {
+	const trifle = 1e-3
+	return slices.ContainsFunc(slices.Concat(readings...), func(r refine.Reading) bool { return s.Goal.Relative(r.Value, r.Noise) > trifle })
+}
+
+// keepLower replaces each upper bound by the other, where that is lower.
+func keepLower(bounds, others lattice.Readings) {
+	for j, column := range others {
+		for i, r := range column {
+			if r.Most() < bounds[j][i].Most() {
+				bounds[j][i] = r
+			}
+		}
+	}
 }
 
 // cumulative returns the solver for ruin by the given horizons, leaving out no more than this one.

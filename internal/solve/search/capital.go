@@ -152,7 +152,11 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 // sharpen asks for ever narrower bounds, until those of the capital are near enough to act on or gain little.
 func (s *capitalSearch) sharpen(ctx context.Context, e model.Estimate) (model.Estimate, error) {
 	const widest, little = 0.048, 0.9 // of the capital, and of the width before
-	for before := math.Inf(1); e.Upper-e.Lower > widest*e.Value && e.Upper-e.Lower < little*before && e.Value > 0; {
+	for before := math.Inf(1); e.Upper-e.Lower > widest*e.Value && e.Value > 0; {
+		// One halving may only make up for values that have settled a lattice sooner.
+		if e.Upper-e.Lower >= little*before && s.problem.Sharpness > 1 {
+			break
+		}
 		before = e.Upper - e.Lower
 		if s.problem.Sharpness += int(min(math.Ceil(math.Log2(before/widest/e.Value)), 2)); s.problem.Sharpness > risk.MaxSharpness {
 			break
