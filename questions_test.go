@@ -280,10 +280,11 @@ func TestCapitalOfABookIsBracketedWithinFivePercent(t *testing.T) {
 		model           model.Model
 		target, horizon float64
 	}{
-		"a thin margin": {book(196_678_088, 16_800, dist.LogNormal{Mu: 9, Sigma: 0.855}, nil), 0.005, ruin.Forever},
-		"few claims":    {book(149_260, 22.4, dist.Capped{Limit: 6.194e6, Size: dist.Pareto{Shape: 3.96, Scale: 16_300}}, nil), 0.005, ruin.Forever},
-		"a far tail":    {book(257_197, 15.5, dist.Capped{Limit: 236_898, Size: dist.Gamma{Shape: 1.24, Rate: 0.000159}}, nil), 0.0005, 10},
-		"a wide margin": {book(1_799_581, 557, dist.Capped{Limit: 978_930, Size: dist.Weibull{Shape: 0.693, Scale: 2190}}, dist.Constant{Value: 0.03}), 0.005, 5},
+		"a thin margin":         {book(196_678_088, 16_800, dist.LogNormal{Mu: 9, Sigma: 0.855}, nil), 0.005, ruin.Forever},
+		"few claims":            {book(149_260, 22.4, dist.Capped{Limit: 6.194e6, Size: dist.Pareto{Shape: 3.96, Scale: 16_300}}, nil), 0.005, ruin.Forever},
+		"a limit often reached": {book(778_809, 12.4, dist.Capped{Limit: 1.512e6, Size: dist.LogNormal{Mu: 10, Sigma: 1.33}}, nil), 0.005, ruin.Forever},
+		"a far tail":            {book(257_197, 15.5, dist.Capped{Limit: 236_898, Size: dist.Gamma{Shape: 1.24, Rate: 0.000159}}, nil), 0.0005, 10},
+		"a wide margin":         {book(1_799_581, 557, dist.Capped{Limit: 978_930, Size: dist.Weibull{Shape: 0.693, Scale: 2190}}, dist.Constant{Value: 0.03}), 0.005, 5},
 	} {
 		if e := testkit.Must(ruin.Capital(t.Context(), c.model, c.target, c.horizon, nil)); e.Upper-e.Lower > 0.05*e.Value {
 			t.Errorf("%s: got %v", name, e)

@@ -204,7 +204,8 @@ func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 	for !l.RoughAtZero && l.Step > s.Scale/usefulSteps && s.Cost(l.Step/2) <= cheap {
 		l = s.layout.at(l.Step / 2)
 	}
-	for i := 0; i < s.Sharpness && !l.RoughAtZero && s.Cost(l.Step/2) <= refine.Affordable/5; i++ {
+	// Sharper bounds are asked for their own sake, so they need not show the jumps of the lattice that gave the values.
+	for i := 0; i < s.Sharpness && s.Cost(l.Step/2) <= refine.Affordable/5; i++ {
 		l = s.layout.at(l.Step / 2)
 	}
 	var bounds [2]Readings
