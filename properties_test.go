@@ -109,6 +109,20 @@ func TestAFiniteHorizonIsBoundedByForever(t *testing.T) {
 	})
 }
 
+// The bound for one period is from the tail of the total, and that for Forever from a lattice, which here is the finer.
+func TestOnePeriodIsBoundedByForever(t *testing.T) {
+	m := model.Periodic{
+		Premium: dist.Constant{Value: 126_534}, Interest: dist.Constant{Value: 0.03},
+		Claims: dist.CompoundPoisson{Rate: 49.5, Size: dist.Gamma{Shape: 2.61, Rate: 0.00148}},
+	}
+	ruinBy := func(horizon float64) model.Estimate {
+		return testkit.Must(ruin.Probability(t.Context(), m, 11_456, horizon, nil))
+	}
+	if e, ultimate := ruinBy(1), ruinBy(ruin.Forever); e.Upper > ultimate.Upper {
+		t.Errorf("%v is above %v", e, ultimate)
+	}
+}
+
 func TestSearchesAreBoundedByForever(t *testing.T) {
 	claims := dist.Gamma{Shape: 2, Rate: 2}
 	earning := model.Periodic{Premium: dist.Constant{Value: 1.5}, Claims: claims, Interest: dist.Constant{Value: 0.05}}
@@ -116,7 +130,9 @@ func TestSearchesAreBoundedByForever(t *testing.T) {
 	for name, m := range map[string]model.Model{"few claims": loaded(claims, 1.5), "a book": book, "periods": perPeriod(1.5, claims), "interest": earning} {
 		for kind, find := range map[string]func(horizon float64) (model.Estimate, error){
 			"capital": func(horizon float64) (model.Estimate, error) { return ruin.Capital(t.Context(), m, 0.01, horizon, nil) },
-			"premium": func(horizon float64) (model.Estimate, error) { return ruin.Premium(t.Context(), m, 0.001, 8, horizon, nil) },
+			"premium": func(horizon float64) (model.Estimate, error) {
+				return ruin.Premium(t.Context(), m, 0.001, 8, horizon, nil)
+			},
 		} {
 			if e, ultimate := testkit.Must(find(100)), testkit.Must(find(ruin.Forever)); e.Upper > ultimate.Upper || e.Value > e.Upper || e.Lower > e.Value {
 				t.Errorf("%s, %s: %+v is above %+v", name, kind, e, ultimate)

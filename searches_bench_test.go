@@ -46,16 +46,19 @@ func fireBooks() []insurerCase {
 	flowing := func(sample []float64) model.Model {
 		return model.Continuous{PremiumRate: premium, Claims: model.Poisson(perYear, dist.Empirical(sample))}
 	}
-	yearly := func(sample []float64) model.Model {
-		return perPeriod(premium, dist.CompoundPoisson{Rate: perYear, Size: dist.Empirical(sample)})
+	totals := func(periods float64) func(sample []float64) model.Model {
+		return func(sample []float64) model.Model {
+			return perPeriod(premium/periods, dist.CompoundPoisson{Rate: perYear / periods, Size: dist.Empirical(sample)})
+		}
 	}
 	daily := func(sample []float64) model.Model {
 		return perPeriod(premium/365, dist.Thinned{P: perYear / 365.0, Size: dist.Empirical(sample)})
 	}
 	return []insurerCase{
 		{"fire/365 days", daily, 100, 365, 0.2},
-		{"fire/5 years", yearly, 100, 5, 0.2},
-		{"fire/forever", yearly, 100, ruin.Forever, 0.2},
+		{"fire/365 daily totals", totals(365), 100, 365, 0.2},
+		{"fire/5 years", totals(1), 100, 5, 0.2},
+		{"fire/forever", totals(1), 100, ruin.Forever, 0.2},
 		{"fire/any time in a year", flowing, 100, 1, 0.2},
 		{"fire/any time ever", flowing, 100, ruin.Forever, 0.2},
 	}

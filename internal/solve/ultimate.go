@@ -82,11 +82,8 @@ func Loose(e model.Estimate) bool {
 // Where ultimate ruin has no method of its own it comes from the same recursion, run on. Until ruin has settled its bracket
 // is then the wider one, and takes far longer. So the rough solve is of twice the horizon, and picks the settled capitals.
 func (l List) MayUndercut(ctx context.Context, q risk.Question, uppers []float64) ([]int, error) {
-	const (
-		settled = 0.05 // of ruin or of survival, the most that twice the horizon may change
-		// A probe must be as fine as a bracket is wide, but two horizons on one lattice are off alike.
-		rough, alike = 0.01, 0.5
-	)
+	// A probe must be as fine as a bracket is wide, but two horizons on one lattice are off alike.
+	const rough, alike = 0.01, 0.5
 	l, horizon := l.computed(), q.MaxHorizon()
 	if q.Probe || q.ValuesOnly || q.InPeriod || risk.Endless(horizon) || slices.Max(uppers) == 0 || len(l) == 0 || q.Outlook() == risk.Certain {
 		return nil, nil
@@ -108,7 +105,7 @@ func (l List) MayUndercut(ctx context.Context, q risk.Question, uppers []float64
 	var rows []int
 	below := false
 	for i, later := range probes[len(probes)-1] {
-		if now := probes[0][i].Value; ownMethod || later.Value-now < settled*min(now, 1-now) {
+		if now := probes[0][i].Value; ownMethod || settled(now, later.Value, horizon) {
 			rows, below = append(rows, i), below || later.Value-later.Error < uppers[i]
 		}
 	}
@@ -116,6 +113,13 @@ func (l List) MayUndercut(ctx context.Context, q risk.Question, uppers []float64
 		return nil, nil
 	}
 	return rows, nil
+}
+
+// settled reports whether twice the horizon changes little of ruin, and of survival. More may be left after the first period,
+// whose bound is not from a lattice, and after which so small a change means that the rest is quick.
+func settled(now, later, horizon float64) bool {
+	const least, afterOne = 0.01, 0.1
+	return later-now < max(least, afterOne/horizon/horizon)*min(now, 1-now)
 }
 
 // fallsAsAPower reports whether ruin falls so slowly with the capital that a recursion for Forever has to leave much of it to a loose bound.
