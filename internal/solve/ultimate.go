@@ -48,6 +48,9 @@ func Limit(e *model.Estimate, longer model.Estimate) {
 
 // limitByUltimate holds finite horizons to the bounds that the same question gets for Forever. It fails only with its context.
 func (l List) limitByUltimate(ctx context.Context, q risk.Question, answers risk.Answers) error {
+	if risk.Endless(q.MaxHorizon()) {
+		return nil
+	}
 	uppers := make([]float64, len(q.Capitals))
 	for _, column := range answers {
 		for i, e := range column {

@@ -134,7 +134,7 @@ func (p *pass) step(ctx context.Context, length int) error {
 	if p.premiumShift != nil {
 		p.period.premium.(*chainStage).moves[0].shift = min(p.premiumShift(p.plan.periods-p.done), length)
 	}
-	if p.SplitsFirstPeriod() {
+	if p.SplitsFirstPeriod() && (p.plan.stopsEarly || p.done+1 >= min(p.Horizons[len(p.readings)], p.plan.periods)) { // so it may be read next
 		p.survival = 1 - p.lattice.Read(p.row(p.ruin), 0).Value
 	}
 	if err := p.period.back(ctx, p.ruin, p.spare, length, p.probe); err != nil {

@@ -81,27 +81,12 @@ type capitalSearch struct {
 // maxRounds is more than it takes to split a range by 32 each time down to rounding.
 const maxRounds = 24
 
-// usableProbe is the error that probes may keep, until those at the crossing prove too rough. The others matter little,
-// and where claims are a sample, some of them always lie at a step of the probability that takes seconds to resolve.
-const usableProbe = 0.5
-
-// guessTolerance is met by two lattices, whose extrapolation is far better than they can show.
-const guessTolerance = 0.05
-
 // findCapital finds the crossing roughly, and then closes in on it.
 func findCapital(ctx context.Context, p solve.Problem, methods solve.List, target, horizon float64) (model.Estimate, error) {
 	known, _ := newEvidence(target)
 	goal := p.NewGoal()
 	s := &capitalSearch{evidence: known, problem: p, methods: methods, horizon: horizon, finest: p.Tolerance, span: surplusSpan(p.Compiled)}
-	const farBelow = 1e-4 // of the target: such a probe only shows that the crossing lies before it
-	s.problem.Probe, s.problem.Negligible = true, farBelow*target
-	simulated := p.Method == solve.RareEvent
-	if !simulated {
-		s.problem.Tolerance, s.problem.ValuesOnly, s.problem.Hasty = max(goal.Accept, roughTolerance), true, true
-		if s.problem.Usable = usableProbe; !p.ValuesOnly { // so a full round follows, which needs only a guess
-			s.problem.Tolerance = max(goal.Accept, guessTolerance)
-		}
-	}
+	s.startRoughly(goal)
 	scale := newLoss(p.Compiled).capitalScale(horizon)
 	if err := s.enclose(ctx, scale); err != nil {
 		return s.stopped(err)
@@ -143,10 +128,29 @@ func findCapital(ctx context.Context, p solve.Problem, methods solve.List, targe
 			return e, fault.WithResult(err)
 		}
 	}
-	if simulated && p.Tolerance == 0 {
+	if p.Method == solve.RareEvent && p.Tolerance == 0 {
 		return e, nil
 	}
 	return e, goal.Miss(refine.Relative(e.Value, e.Error))
+}
+
+// startRoughly sets the options of the probes that enclose the crossing.
+func (s *capitalSearch) startRoughly(goal refine.Goal) {
+	const (
+		farBelow = 1e-4 // of the target: such a probe only shows that the crossing lies before it
+		// Probes may keep this error, until those at the crossing prove too rough. The others matter little,
+		// and where claims are a sample, some of them always lie at a step of the probability that takes seconds to resolve.
+		usable = 0.5
+		guess  = 0.05 // a tolerance that two lattices meet, whose extrapolation is far better than they can show
+	)
+	p, tolerance := &s.problem, guess
+	if p.Probe, p.Negligible = true, farBelow*s.target; p.Method == solve.RareEvent {
+		return
+	}
+	if p.ValuesOnly { // so these may be the only probes
+		tolerance = roughTolerance
+	}
+	p.Tolerance, p.Usable, p.ValuesOnly, p.Hasty = max(goal.Accept, tolerance), usable, true, true
 }
 
 // sharpen asks for ever narrower bounds, until those of the capital are near enough to act on or gain little.
