@@ -35,7 +35,7 @@ func limitBy(column, longer []model.Estimate) {
 
 // Limit holds an estimate to the upper bound of that for a longer horizon, if the bound is proven.
 func Limit(e *model.Estimate, longer model.Estimate) {
-	if e.Upper <= longer.Upper || longer.Kind == model.ConfidenceInterval {
+	if e.Upper <= longer.Upper || longer.Kind != model.Exact && longer.Kind != model.Bracket {
 		return
 	}
 	e.Lower, e.Upper = min(e.Lower, longer.Upper), longer.Upper
