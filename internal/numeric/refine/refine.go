@@ -48,6 +48,7 @@ type Cell struct {
 
 	levels     []float64
 	unresolved float64 // in the reading before
+	shrank     bool    // whether that was far less than in the one before it
 }
 
 // Error returns the estimated absolute error of Limit.
@@ -194,11 +195,13 @@ func (c *Cell) extrapolate(hasty bool) {
 	}
 	const margin = 2 // atoms off the lattice add errors that follow no series
 	hidden := c.Unresolved
-	if 3*hidden < c.unresolved { // most of it shrinks as the square of the step or faster, and so is in err already
+	// If it shrinks as the square of the step or faster, most of it is in err already. One such fall can be luck, as it changes sign.
+	shrinks := 3*hidden < c.unresolved
+	if shrinks && c.shrank {
 		hidden /= 4
 	}
 	c.Limit, c.Discretization, c.Lower, c.Upper = limit, max(margin*err, hidden)+c.Roughness, 0, 1
-	c.unresolved = c.Unresolved
+	c.unresolved, c.shrank = c.Unresolved, shrinks || len(c.levels) == 1
 	if stillDrifting(c.levels, c.Roughness+4*c.Irreducible()) {
 		c.Discretization = math.Inf(1)
 	}

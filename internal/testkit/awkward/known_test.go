@@ -41,6 +41,12 @@ func TestLatticesThatAgreeWrongly(t *testing.T) {
 		},
 		"a premium and claims far below a step": {small, 29000, 2, 0.01, smallRuin},
 		"interest on the first cell":            {earning, 175, 2, 0.01, earningRuin},
+		"values about to turn back": {
+			model.Periodic{
+				Premium: dist.Constant{Value: 0.1539225813351823}, Interest: dist.Constant{Value: 0.03048416040861644},
+				Claims: mix(0.2635696398622604, dist.LogNormal{Sigma: 2.2896600274025336}, dist.Exponential{Rate: 5.4639894389446764e-05}),
+			}, 0.32583139259150184, 2, 0.01, 0.924561609216, // by quadrature
+		},
 		"a capital just past an atom": {
 			model.Continuous{PremiumRate: 3.1, Claims: model.Poisson(1, twoAtoms.law())}, 1.00007, 0.135, 0.01, twoAtoms.seal(3.1, 1.00007, 0.135),
 		},
