@@ -48,13 +48,13 @@ func wantError(t *testing.T, h http.Handler, route, body string, status int, cod
 	return w.Header()
 }
 
-// libraryIsRunning reports whether any goroutine is inside the simulator.
+// libraryIsRunning reports whether any goroutine is walking paths. Others of the simulator, which only wake its workers, can outlive a call by a moment.
 func libraryIsRunning(t *testing.T) bool {
 	var stacks strings.Builder
 	if err := pprof.Lookup("goroutine").WriteTo(&stacks, 1); err != nil {
 		t.Fatal(err)
 	}
-	return strings.Contains(stacks.String(), "goruin/ruin/internal/simulate/paths")
+	return strings.Contains(stacks.String(), "goruin/ruin/internal/simulate/paths.(*Walker)")
 }
 
 // startEndless returns once a long solve is under way. Its status arrives when it ends.
