@@ -157,7 +157,11 @@ func (s scheme) firstStep() (float64, error) {
 	if Heavy(s.Claims) {
 		coarsest = max(coarsest, min(s.MaxCapital(), s.Ceiling())/256)
 	}
-	for step > 0 && s.Cost(step/finest) > refine.Affordable/10 && 2*step <= coarsest {
+	affordable := refine.Affordable / 10
+	if s.Goal.Hasty { // thousands of them may be asked for
+		affordable /= 100
+	}
+	for step > 0 && s.Cost(step/finest) > affordable && 2*step <= coarsest {
 		step *= 2
 	}
 	if !(s.Cost(step/finest) <= s.Goal.Budget(math.Inf(1))) {

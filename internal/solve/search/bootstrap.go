@@ -19,8 +19,9 @@ import (
 
 const (
 	maxResamples = 1_000_000
-	// resampleTolerance is far below the sampling error of any real set of claims.
-	resampleTolerance = 2e-3
+	// The errors that a resample may state are far below the sampling error of any real set of claims, which is several times
+	// as large for a probability as for a capital.
+	probabilityTolerance, capitalTolerance = 1e-2, 2e-3
 )
 
 // A Bootstrap is a sample of claims, and the way from such a sample to a model.
@@ -53,14 +54,14 @@ type statistic func(context.Context, solve.Problem) (model.Estimate, error)
 
 // Probability bootstraps the probability of ruin.
 func (b Bootstrap) Probability(ctx context.Context, capital, horizon float64, o solve.Options) (model.Estimate, error) {
-	return b.estimate(ctx, o, func(ctx context.Context, p solve.Problem) (model.Estimate, error) {
+	return b.estimate(ctx, o, probabilityTolerance, func(ctx context.Context, p solve.Problem) (model.Estimate, error) {
 		return p.Probability(ctx, capital, horizon)
 	})
 }
 
 // Capital bootstraps the least capital that meets a target.
 func (b Bootstrap) Capital(ctx context.Context, target, horizon float64, o solve.Options) (model.Estimate, error) {
-	return b.estimate(ctx, o, func(ctx context.Context, p solve.Problem) (model.Estimate, error) {
+	return b.estimate(ctx, o, capitalTolerance, func(ctx context.Context, p solve.Problem) (model.Estimate, error) {
 		return Capital(ctx, p, target, horizon)
 	})
 }
@@ -75,7 +76,7 @@ func (s statistic) of(ctx context.Context, m model.Model, o solve.Options) (mode
 
 // estimate returns the statistic of the sample itself, with the percentile interval of its resamples.
 // If the context ends, that interval is from the resamples before the first unfinished one, if they are enough.
-func (b Bootstrap) estimate(ctx context.Context, o solve.Options, s statistic) (model.Estimate, error) {
+func (b Bootstrap) estimate(ctx context.Context, o solve.Options, tolerance float64, s statistic) (model.Estimate, error) {
 	confidence := cmp.Or(o.Confidence, 0.95)
 	if err := fault.First(o.Check(), b.check(confidence)); err != nil {
 		return model.Estimate{}, err
@@ -86,7 +87,7 @@ func (b Bootstrap) estimate(ctx context.Context, o solve.Options, s statistic) (
 	if usable(missed) != nil {
 		return model.Estimate{}, fault.WithoutResult(missed)
 	}
-	values, err := b.replicate(ctx, o, s)
+	values, err := b.replicate(ctx, o, tolerance, s)
 	if err != nil && (fault.Ended(err) == nil || float64(len(values)) < leastResamples(confidence)) {
 		return model.Estimate{}, fault.WithoutResult(err)
 	}
@@ -108,10 +109,10 @@ func (b Bootstrap) estimate(ctx context.Context, o solve.Options, s statistic) (
 const unreachable = math.MaxFloat64
 
 // replicate returns the statistic of each resample in turn, up to the first that fails.
-func (b Bootstrap) replicate(ctx context.Context, o solve.Options, s statistic) ([]float64, error) {
+func (b Bootstrap) replicate(ctx context.Context, o solve.Options, tolerance float64, s statistic) ([]float64, error) {
 	each := o
 	each.Workers, each.Progress = 1, nil
-	each.ValuesOnly, each.Enough, each.Hasty = true, resampleTolerance, true
+	each.ValuesOnly, each.Enough, each.Hasty = true, tolerance, true
 	var turn sync.Mutex // the caller's functions run one at a time
 	inTurn := func(f func()) {
 		turn.Lock()
