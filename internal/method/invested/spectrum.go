@@ -73,11 +73,9 @@ func (s *store) fromTheLeft(point complex128, step, logScale float64) complex128
 // which the transform of a claim is smoother on than that of V is.
 func (s *store) outgoAlong(g laplace.Grid) func(k int) radau.Stages {
 	const finer = 4
-	points := finer * g.DFT.Len()
-	if s.dfts[points] == nil {
-		s.dfts[points] = fft.NewDFT(points)
-	}
-	fine := laplace.Grid{First: g.First, Period: finer * g.Period, Count: finer*g.Count + laplace.Order, DFT: s.dfts[points]}
+	dft := fft.Borrow(finer * g.DFT.Len())
+	defer dft.Return()
+	fine := laplace.Grid{First: g.First, Period: finer * g.Period, Count: finer*g.Count + laplace.Order, DFT: dft}
 	outgo := make([]complex128, laplace.Lead+fine.Count)
 	for k, gain := range s.claims.Transform(fine).Gains() {
 		if outgo[laplace.Lead+k] = laplace.Scale(s.rate, gain/fine.Point(k)); 0 < k && k <= laplace.Lead {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/goruin/ruin/internal/kernel/fft"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/numeric"
@@ -24,13 +23,12 @@ type store struct {
 	logAtom      float64 // log φ
 	mass         float64 // 1 − φ
 
-	centre, spread float64 // where ruin falls from 1 under a negative loading, and over what range
-	dfts           map[int]*fft.DFT
+	centre, spread float64                   // where ruin falls from 1 under a negative loading, and over what range
 	shares         map[complex128]complex128 // N over its size on the real axis, where it was found from the left
 }
 
 func newStore(ctx context.Context, b book) *store {
-	s := &store{book: b, root: math.Inf(1), logAtom: math.Inf(-1), mass: 1, dfts: map[int]*fft.DFT{}, shares: map[complex128]complex128{}}
+	s := &store{book: b, root: math.Inf(1), logAtom: math.Inf(-1), mass: 1, shares: map[complex128]complex128{}}
 	negligible := method.Roundoff * min(b.rate/b.premium, 1)
 	s.below = newCurve(ctx, func(x float64) float64 { return b.outgo(b.claims, -x) }, 1, negligible)
 	s.above = newCurve(ctx, func(x float64) float64 { return b.outgo(b.claims, x) }, 0.5, negligible)
