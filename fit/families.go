@@ -107,9 +107,9 @@ func logNormalTail(z float64) float64 {
 	const underflows = 37 // Erfc does, a little further out
 	switch {
 	case z < 0:
-		return math.Log1p(-math.Erfc(-z/math.Sqrt2) / 2)
+		return math.Log1p(-numeric.NormalTail(-z))
 	case z < underflows:
-		return math.Log(math.Erfc(z/math.Sqrt2) / 2)
+		return math.Log(numeric.NormalTail(z))
 	}
 	return numeric.LogUpperGamma(0.5, z*z/2) - math.Ln2
 }

@@ -40,7 +40,7 @@ func (g InverseGaussian) scores(x float64) (r, low, high float64) {
 
 func (g InverseGaussian) CDF(x float64) float64 {
 	_, low, high := g.scores(x)
-	return min(normalTail(-low)+math.Exp(logNormalDensity(low))*mills(0, high), 1)
+	return min(numeric.NormalTail(-low)+math.Exp(logNormalDensity(low))*mills(0, high), 1)
 }
 
 func (g InverseGaussian) LogSurvival(x float64) float64 {
@@ -60,7 +60,7 @@ func (g InverseGaussian) stopLoss(x float64) float64 {
 	r, low, high := g.scores(x)
 	density := math.Exp(logNormalDensity(low))
 	if x < 1 {
-		return (1-x)*normalTail(low) + (1+x)*density*mills(0, high)
+		return (1-x)*numeric.NormalTail(low) + (1+x)*density*mills(0, high)
 	}
 	return density * (millsFall(1, low, 2*r) / r)
 }
@@ -86,7 +86,7 @@ func logNormalDensity(z float64) float64 { return -(z*z + math.Log(2*math.Pi)) /
 func mills(order int, z float64) float64 {
 	const far = 3 // beyond which the differences below would lose over two digits
 	if z < far {
-		ratio := normalTail(z) * math.Exp(-logNormalDensity(z))
+		ratio := numeric.NormalTail(z) * math.Exp(-logNormalDensity(z))
 		slope := 1 - z*ratio
 		return [...]float64{ratio, slope, ratio - z*slope}[order]
 	}

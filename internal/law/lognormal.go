@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // LogNormal has median 1.
@@ -14,8 +16,8 @@ type LogNormal struct {
 }
 
 func (l LogNormal) Mean() float64              { return math.Exp(l.Sigma * l.Sigma / 2) }
-func (l LogNormal) CDF(x float64) float64      { return normalTail(-math.Log(x) / l.Sigma) }
-func (l LogNormal) Survival(x float64) float64 { return normalTail(math.Log(x) / l.Sigma) }
+func (l LogNormal) CDF(x float64) float64      { return numeric.NormalTail(-math.Log(x) / l.Sigma) }
+func (l LogNormal) Survival(x float64) float64 { return numeric.NormalTail(math.Log(x) / l.Sigma) }
 func (l LogNormal) Quantile(p float64) float64 { return math.Exp(l.Sigma * mathext.NormalQuantile(p)) }
 func (l LogNormal) Layer(a, b float64) float64 { return layerOf(l, a, b) }
 func (l LogNormal) LogMGF(t float64) float64   { return LogMGFByQuadrature(l, t) }
@@ -31,13 +33,11 @@ func (l LogNormal) Skewness() float64 {
 }
 
 func (l LogNormal) limitedMean(x float64) float64 {
-	return l.Mean()*normalTail(l.Sigma-math.Log(x)/l.Sigma) + x*l.Survival(x)
+	return l.Mean()*numeric.NormalTail(l.Sigma-math.Log(x)/l.Sigma) + x*l.Survival(x)
 }
 
 func (l LogNormal) stopLoss(x float64) float64 {
-	return l.Mean()*normalTail(math.Log(x)/l.Sigma-l.Sigma) - x*l.Survival(x)
+	return l.Mean()*numeric.NormalTail(math.Log(x)/l.Sigma-l.Sigma) - x*l.Survival(x)
 }
 
 func (l LogNormal) Rand(random *rand.Rand) float64 { return math.Exp(l.Sigma * random.NormFloat64()) }
-
-func normalTail(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }

@@ -102,6 +102,9 @@ func IncompleteBeta(a, b, x, y float64) Tails {
 	return betaFromBelow(b, a, y, -gap, kernel).mirrored()
 }
 
+// NormalTail returns P(Z > z) for a standard normal Z.
+func NormalTail(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }
+
 // LogBeta returns log B(a, b). Stirling's series takes the large terms out before they can cancel.
 func LogBeta(a, b float64) float64 {
 	return stirlingRemainder(a) + stirlingRemainder(b) - stirlingRemainder(a+b) -

@@ -104,10 +104,8 @@ func (b bridge) passage(depth, chance float64) float64 {
 		below, back := (start*(1-share)+end*share)/spread, (start*(1-share)-end*share)/spread
 		const far = 30 // deviations: the normal tail then nears underflow, and four terms of Mills's ratio give 12 digits
 		if back > far {
-			return normalTail(below) + math.Exp(-below*below/2)/(math.Sqrt2*math.SqrtPi)/(back+1/(back+2/(back+3/(back+4/back)))) - chance
+			return numeric.NormalTail(below) + math.Exp(-below*below/2)/(math.Sqrt2*math.SqrtPi)/(back+1/(back+2/(back+3/(back+4/back)))) - chance
 		}
-		return normalTail(below) + math.Exp(-2*start*end)*normalTail(back) - chance
+		return numeric.NormalTail(below) + math.Exp(-2*start*end)*numeric.NormalTail(back) - chance
 	}, 0, 1)
 }
-
-func normalTail(x float64) float64 { return math.Erfc(x/math.Sqrt2) / 2 }
