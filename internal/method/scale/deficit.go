@@ -30,10 +30,7 @@ func (r *resolvent) overLevels(ctx context.Context, tail func(float64) float64, 
 	if r.Claims.Max() <= excess || r.capital == 0 && r.Diffusion > 0 {
 		return amount{}
 	}
-	marks := r.Claims.Landmarks()
-	for _, atom := range r.Claims.PointMasses() {
-		marks = append(marks, atom.Value)
-	}
+	marks := r.claimMarks()
 	for i := range marks {
 		marks[i] -= excess
 	}

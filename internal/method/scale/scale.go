@@ -115,11 +115,16 @@ func graded(least, most float64) (points []float64) {
 
 // marks returns the depths up to a limit that panels should end at: where the density may jump or bend, and graded ones.
 func (f *Function) marks(limit float64) []float64 {
-	points := slices.Concat(f.Claims.Landmarks(), graded(f.finest(), limit))
+	return upTo(limit, append(f.claimMarks(), graded(f.finest(), limit)...))
+}
+
+// claimMarks returns the sizes at which the tail of a claim may jump or bend, in no order.
+func (f *Function) claimMarks() []float64 {
+	points := f.Claims.Landmarks()
 	for _, atom := range f.Claims.PointMasses() {
 		points = append(points, atom.Value)
 	}
-	return upTo(limit, points)
+	return points
 }
 
 // finest returns the least depth over which the density changes much.

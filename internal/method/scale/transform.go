@@ -41,7 +41,7 @@ type heights struct {
 }
 
 func newHeights(p levy.Process, root float64) heights {
-	return heights{p, -root, p.Rate * math.Expm1(p.Claims.LogTransform(-root))}
+	return heights{p, -root, p.JumpsAt(-root)}
 }
 
 // on returns Ĝ on a grid.
@@ -55,8 +55,7 @@ func (h heights) on(g laplace.Grid) []complex128 {
 
 // denominator returns the reciprocal of the transform at a real s other than −Φ. It is 0 outside the domain.
 func (t transform) denominator(s float64) float64 {
-	jumps := t.Rate * math.Expm1(t.Claims.LogTransform(s))
-	return max(t.drift-t.Diffusion*s-(jumps-t.base)/(s+t.root), 0)
+	return max(t.drift-t.Diffusion*s-(t.JumpsAt(s)-t.base)/(s+t.root), 0)
 }
 
 // noise returns the relative error of the transform, for depths up to top. Premiums and claims cancel in its denominator.

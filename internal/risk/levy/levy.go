@@ -55,9 +55,12 @@ func (p Process) Jumps(g laplace.Grid) []complex128 {
 	return values
 }
 
+// JumpsAt returns the claims' part of κ(t), which may be +Inf.
+func (p Process) JumpsAt(t float64) float64 { return p.Rate * math.Expm1(p.Claims.LogTransform(t)) }
+
 // Cumulant returns κ(t), which may be +Inf.
 func (p Process) Cumulant(t float64) float64 {
-	return p.Rate*math.Expm1(p.Claims.LogTransform(t)) - (p.Premium-p.Diffusion*t)*t
+	return p.JumpsAt(t) - (p.Premium-p.Diffusion*t)*t
 }
 
 // Root returns Φ, the greatest root of Lundberg's equation κ(−Φ) = q. It is 0 if q is 0 and there is no net loss.
