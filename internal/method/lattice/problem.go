@@ -190,13 +190,13 @@ func (p *Problem) chargeTotals(ctx context.Context, answers risk.Answers) {
 func readingError(period *risk.Periodic, claims *law.Law, capital, horizon float64) float64 {
 	const mostPoints, faint = 64, 1e-3
 	type visit struct{ surplus, chance, periods float64 }
+	growth, premium := 1+period.Interest.Min(), period.Premium.Min()
+	if period.PremiumEarnsInterest {
+		premium *= growth
+	}
 	atoms, visits, sum := claims.PointMasses(), []visit{{capital, 1, 1}}, 0.0
 	for left := mostPoints; left > 0 && len(visits) > 0; left, visits = left-1, visits[1:] {
 		v := visits[0]
-		growth, premium := 1+period.Interest.Min(), period.Premium.Min()
-		if period.PremiumEarnsInterest {
-			premium *= growth
-		}
 		funds := min(v.surplus*growth+premium, math.MaxFloat64)
 		off, _ := claims.Errors(funds)
 		sum += v.chance * off
