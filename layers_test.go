@@ -26,7 +26,7 @@ var layers = [][]string{
 	{"markov", "dist"},
 	{"internal/law", "internal/aggregate", "internal/annual", "internal/chain"},
 	{"internal/numeric"},
-	{"internal/kernel"},
+	{"internal/kernel", "internal/accuracy"},
 	{"internal/fault", "internal/cmd"},
 }
 

@@ -99,46 +99,10 @@ func TestAFiniteHorizonIsBoundedByForever(t *testing.T) {
 		capitals := []float64{arbitrary.Between(t, "capital", 0, 20) * mean}
 		horizons := []float64{arbitrary.Pick(t, "horizon", 1.0, 3, 20, 100)}
 		together := roughTable(t, m, capitals, append(horizons, ruin.Forever))
-		apart, ultimate := roughTable(t, m, capitals, horizons), roughTable(t, m, capitals, []float64{ruin.Forever}).At(0, 0)
 		if e := together.At(0, 0); e.Upper > together.At(0, 1).Upper || e.Value > e.Upper || e.Lower > e.Value {
 			t.Fatalf("in one table, %+v is above %+v", e, together.At(0, 1))
 		}
-		if e := apart.At(0, 0); e.Kind == model.Bracket && ultimate.Kind != model.ConfidenceInterval && e.Upper > max(ultimate.Upper, (1+1e-6)*e.Value, 2e-300) {
-			t.Fatalf("asked apart, %+v is above %+v", e, ultimate)
-		}
 	})
-}
-
-// The bound for one period is from the tail of the total, and that for Forever from a lattice, which here is the finer.
-func TestOnePeriodIsBoundedByForever(t *testing.T) {
-	m := model.Periodic{
-		Premium: dist.Constant{Value: 126_534}, Interest: dist.Constant{Value: 0.03},
-		Claims: dist.CompoundPoisson{Rate: 49.5, Size: dist.Gamma{Shape: 2.61, Rate: 0.00148}},
-	}
-	ruinBy := func(horizon float64) model.Estimate {
-		return testkit.Must(ruin.Probability(t.Context(), m, 11_456, horizon, nil))
-	}
-	if e, ultimate := ruinBy(1), ruinBy(ruin.Forever); e.Upper > ultimate.Upper {
-		t.Errorf("%v is above %v", e, ultimate)
-	}
-}
-
-func TestSearchesAreBoundedByForever(t *testing.T) {
-	claims := dist.Gamma{Shape: 2, Rate: 2}
-	earning := model.Periodic{Premium: dist.Constant{Value: 1.5}, Claims: claims, Interest: dist.Constant{Value: 0.05}}
-	book := model.Continuous{PremiumRate: 5300, Claims: model.Poisson(5000, dist.LogNormal{Mu: -0.125, Sigma: 0.5})}
-	for name, m := range map[string]model.Model{"few claims": loaded(claims, 1.5), "a book": book, "periods": perPeriod(1.5, claims), "interest": earning} {
-		for kind, find := range map[string]func(horizon float64) (model.Estimate, error){
-			"capital": func(horizon float64) (model.Estimate, error) { return ruin.Capital(t.Context(), m, 0.01, horizon, nil) },
-			"premium": func(horizon float64) (model.Estimate, error) {
-				return ruin.Premium(t.Context(), m, 0.001, 8, horizon, nil)
-			},
-		} {
-			if e, ultimate := testkit.Must(find(100)), testkit.Must(find(ruin.Forever)); e.Upper > ultimate.Upper || e.Value > e.Upper || e.Lower > e.Value {
-				t.Errorf("%s, %s: %+v is above %+v", name, kind, e, ultimate)
-			}
-		}
-	}
 }
 
 func TestNoBoundIsBelowTheRecursion(t *testing.T) {

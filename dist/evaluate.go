@@ -5,9 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/numeric/refine"
 )
 
 // This file holds the one body behind each method of Law.
@@ -95,7 +95,7 @@ func probability(l Law, x float64, of func(*law.Law, float64) float64) (float64,
 	return approximately(l, number("x", x), func(form *law.Law) (float64, bool) {
 		value := of(form, x)
 		off, _ := form.Errors(x)
-		return value, off <= maxRelativeError*max(value, refine.Floor)
+		return value, off <= maxRelativeError*max(value, accuracy.Floor)
 	})
 }
 
@@ -134,7 +134,7 @@ func stopLoss(l Law, retention float64) (float64, error) {
 			return 0, true
 		}
 		value := form.StopLoss(retention)
-		return value, form.StopLossError(retention) <= maxRelativeError*max(value, refine.Floor*retention)
+		return value, form.StopLossError(retention) <= maxRelativeError*max(value, accuracy.Floor*retention)
 	})
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/model"
@@ -17,19 +18,6 @@ type Options struct {
 	Workers    int
 	Confidence float64
 	Progress   func(done, total int)
-	// ValuesOnly is set by a search that has no use for the bounds of a probe, so that a method may leave them at 0 and 1.
-	ValuesOnly bool
-	// Probe is set by a search for any table of its own, which no caller will hold against another.
-	Probe bool
-	// Enough is a relative error that will do for a search's probe, if it is computed. Simulated ones all keep the same paths.
-	Enough float64
-	// Usable is a relative error past which a probe is not worth seconds of work, or a second method. It still aims at the tolerance.
-	Usable float64
-	// Negligible is a probability below which a probe needs no relative accuracy, and Hasty is as in refine.Goal.
-	Negligible float64
-	Hasty      bool
-	// Sharpness asks for brackets that are narrower than usual by so many halvings, where a method can afford them.
-	Sharpness int
 }
 
 // Check validates every option, whether or not the method chosen will read it.
@@ -42,25 +30,23 @@ func (o Options) Check() error {
 	case !(o.Confidence >= 0 && o.Confidence < 1):
 		return fault.Invalidf("Confidence is %v; use a level between 0 and 1, such as 0.95", o.Confidence)
 	}
-	_, err := refine.NewGoal(o.Tolerance)
+	_, err := accuracy.New(o.Tolerance)
 	return err
 }
 
-// NewGoal returns what checked options ask of a method that draws no random numbers.
-func (o Options) NewGoal() refine.Goal {
-	goal, _ := refine.NewGoal(o.Tolerance)
-	goal.Aim, goal.Accept = max(goal.Aim, o.Enough), max(goal.Accept, o.Enough, o.Usable)
-	goal.Floor, goal.Hasty = max(goal.Floor, o.Negligible), o.Hasty
-	return goal
+// Request returns what checked options ask of a method that draws no random numbers.
+func (o Options) Request() accuracy.Request {
+	request, _ := accuracy.New(o.Tolerance)
+	return request
 }
 
 // A Question asks for the probability of ruin of a model from each capital by each horizon. All of it has been checked.
 type Question struct {
 	Model
 	Options
-	Capitals, Horizons []float64   // ascending and distinct
-	InPeriod           bool        // ruin in the period that ends at the horizon, and not by then
-	Goal               refine.Goal // what the Tolerance means to a method that draws no random numbers
+	Capitals, Horizons []float64 // ascending and distinct
+	InPeriod           bool      // ruin in the period that ends at the horizon, and not by then
+	Accuracy           accuracy.Request
 }
 
 // Ask validates a table and its options, and returns the question for its distinct capitals and horizons.
@@ -68,7 +54,13 @@ func (m Model) Ask(capitals, horizons []float64, o Options) (Question, error) {
 	if err := fault.First(m.CheckTable(capitals, horizons), o.Check()); err != nil {
 		return Question{}, err
 	}
-	return Question{Model: m, Options: o, Capitals: distinct(capitals), Horizons: distinct(horizons), Goal: o.NewGoal()}, nil
+	return Question{Model: m, Options: o, Capitals: distinct(capitals), Horizons: distinct(horizons), Accuracy: o.Request()}, nil
+}
+
+// Within returns the same question under another request for effort.
+func (q Question) Within(request accuracy.Request) Question {
+	q.Accuracy, q.Tolerance = request, request.Tolerance()
+	return q
 }
 
 // Ask is Compile and then Model.Ask.
@@ -185,6 +177,3 @@ func Bracketed(value, err, lower, upper float64, method string) model.Estimate {
 	value, err = refine.Confine(value, err, lower, upper)
 	return model.Estimate{Value: value, Error: err, Lower: lower, Upper: upper, Kind: model.Bracket, Method: method}
 }
-
-// MaxSharpness is the most that is asked for. Each step up doubles the work of a bracket, or more.
-const MaxSharpness = 4

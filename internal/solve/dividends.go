@@ -4,12 +4,12 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method/inversion"
 	"github.com/goruin/ruin/internal/method/recursion"
 	"github.com/goruin/ruin/internal/method/scale"
 	"github.com/goruin/ruin/internal/method/simulation"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -57,5 +57,5 @@ func computedDividends(ctx context.Context, q risk.Question, discount float64) (
 		}
 	}
 	e.Value, e.Lower, e.Upper = e.Value+atOnce, e.Lower+atOnce, min(e.Upper+atOnce, math.MaxFloat64)
-	return e, fault.First(err, q.Goal.Miss(refine.Relative(e.Value, e.Error)))
+	return e, fault.First(err, q.Accuracy.Miss(accuracy.Relative(e.Value, e.Error)))
 }

@@ -25,9 +25,6 @@ func (l List) Table(ctx context.Context, q risk.Question, capitals, horizons []f
 	if !q.InPeriod {
 		orderBounds(answers)
 	}
-	if err == nil {
-		err = l.limitByUltimate(ctx, q, answers)
-	}
 	return q.Grid(capitals, horizons, answers), fault.First(err, miss(&q, answers))
 }
 
@@ -198,7 +195,7 @@ func relative(q *risk.Question, e *model.Estimate) float64 {
 	if e.Kind == "" || e.Value == 0 && e.Kind == model.ConfidenceInterval {
 		return math.Inf(1)
 	}
-	return q.Goal.Relative(e.Value, e.Error)
+	return q.Accuracy.Relative(e.Value, e.Error)
 }
 
 // miss reports a tolerance that was not met. Simulated cells count only if the caller gave one.
@@ -214,7 +211,7 @@ func miss(q *risk.Question, answers risk.Answers) error {
 	if simulated && worst > q.Tolerance {
 		return fault.Newf(fault.ErrTolerance, "Tolerance is %g, but the relative error is %.2g at the limit on paths; raise Paths or Tolerance", q.Tolerance, worst)
 	}
-	return q.Goal.Miss(worst)
+	return q.Accuracy.Miss(worst)
 }
 
 func pick(values []float64, indices []int) []float64 {

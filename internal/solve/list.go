@@ -105,12 +105,12 @@ func unanswered(_ *risk.Question, e *model.Estimate) bool { return e.Kind == "" 
 func short(q *risk.Question, e *model.Estimate) bool {
 	const rounding = 1e-6
 	err := relative(q, e)
-	return err > q.Goal.Accept && (e.Kind != model.Exact || err > rounding)
+	return err > q.Accuracy.Accept() && (e.Kind != model.Exact || err > rounding)
 }
 
 func worseThan(limit float64) selector {
 	return func(q *risk.Question, e *model.Estimate) bool {
-		return relative(q, e) > max(limit, q.Tolerance, q.Enough, q.Usable)
+		return relative(q, e) > max(limit, q.Accuracy.Accept())
 	}
 }
 
@@ -121,7 +121,7 @@ func tooRare(q *risk.Question, e *model.Estimate) bool {
 		ultimate = 1e-3 // which the estimator reaches in a moment
 	)
 	if risk.Endless(q.MaxHorizon()) {
-		return relative(q, e) > max(ultimate, q.Tolerance, q.Enough)
+		return relative(q, e) > max(ultimate, q.Accuracy.Aim())
 	}
 	return e.Kind != "" && relative(q, e) > max(fewRuins, q.Tolerance)
 }

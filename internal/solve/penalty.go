@@ -16,7 +16,7 @@ func (p Problem) Scale(ctx context.Context, discount, capital float64) (*scale.F
 	if p.Method != Any {
 		return nil, fault.Unsupportedf("the answer is computed from the scale function, and is not simulated; use the Method Auto")
 	}
-	return scale.New(p.Compiled, discount, p.NewGoal())
+	return scale.New(p.Compiled, discount, p.Accuracy)
 }
 
 // GerberShiu returns the expected discounted penalty at ruin.

@@ -4,10 +4,10 @@ import (
 	"context"
 
 	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method/simulation"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -51,17 +51,31 @@ func (o Options) Methods() List {
 type Problem struct {
 	Compiled risk.Model
 	Options
+	Accuracy accuracy.Request
 }
 
 // New validates a model and options.
 func New(m model.Model, o Options) (Problem, error) {
 	compiled, err := risk.Compile(m)
-	return Problem{compiled, o}, fault.First(err, o.Check())
+	return Problem{compiled, o, o.Request()}, fault.First(err, o.Check())
+}
+
+// For validates another model, and returns the same problem for it.
+func (p Problem) For(m model.Model) (_ Problem, err error) {
+	p.Compiled, err = risk.Compile(m)
+	return p, err
+}
+
+// Within returns the same problem under another request for effort.
+func (p Problem) Within(request accuracy.Request) Problem {
+	p.Accuracy = request
+	return p
 }
 
 // Ask returns the question for a table.
 func (p Problem) Ask(capitals, horizons []float64) (risk.Question, error) {
-	return p.Compiled.Ask(capitals, horizons, p.Options.Options)
+	q, err := p.Compiled.Ask(capitals, horizons, p.Options.Options)
+	return q.Within(p.Accuracy), err
 }
 
 // Table answers by the given methods. A grid comes with no error, or with one that matches ErrTolerance.
@@ -84,7 +98,7 @@ func (p Problem) Probability(ctx context.Context, capital, horizon float64) (mod
 
 // A Measure of risk is a way to compute it, and a way to estimate it for a law that can only be simulated.
 type Measure struct {
-	Computed  func(context.Context, *law.Law, float64, refine.Goal) (model.Estimate, error)
+	Computed  func(context.Context, *law.Law, float64, accuracy.Request) (model.Estimate, error)
 	Simulated func(context.Context, *law.Law, float64, risk.Options) (model.Estimate, error)
 }
 
@@ -99,6 +113,5 @@ func (m Measure) Of(ctx context.Context, l dist.Law, p float64, o Options) (mode
 	case form.Obstacle() != nil:
 		return m.Simulated(ctx, form, p, o.Options)
 	}
-	goal, _ := refine.NewGoal(o.Tolerance) // which Check has passed
-	return m.Computed(ctx, form, p, goal)
+	return m.Computed(ctx, form, p, o.Request())
 }

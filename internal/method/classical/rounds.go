@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/law"
@@ -67,7 +68,7 @@ func (c *Cell) SetBound(rounding law.Rounding, value, err float64) {
 
 // Answer runs rounds until all the given cells of a question have their answers. It reports progress in cells.
 func Answer(ctx context.Context, q risk.Question, s Scheme, open []*Cell) error {
-	r := round{Scheme: s, goal: q.Goal, valuesOnly: q.ValuesOnly, grid: Grid{Options: conv.Options{Workers: q.Workers}}}
+	r := round{Scheme: s, request: q.Accuracy, grid: Grid{Options: conv.Options{Workers: q.Workers}}}
 	r.coefficient = sync.OnceValue(func() float64 {
 		coefficient, err := tilt.Coefficient(q.Model)
 		if err != nil {
@@ -89,8 +90,7 @@ func Answer(ctx context.Context, q risk.Question, s Scheme, open []*Cell) error 
 // A round is a scheme, fitted to one lead, as a refine.Scheme.
 type round struct {
 	Scheme
-	goal        refine.Goal
-	valuesOnly  bool
+	request     accuracy.Request
 	coefficient func() float64 // of adjustment, or 0
 	short       float64        // the rounds that ran out of budget; each makes work dearer for the next
 
@@ -108,7 +108,7 @@ func (r *round) run(ctx context.Context, open []*Cell) error {
 			r.cells, cells = append(r.cells, c), append(cells, &c.Cell)
 		}
 	}
-	short, err := r.goal.Refine(ctx, r, r.Coarsest(r.lead), cells)
+	short, err := refine.Refine(ctx, r.request, r, r.Coarsest(r.lead), cells)
 	if short {
 		r.short++
 	}
@@ -116,7 +116,7 @@ func (r *round) run(ctx context.Context, open []*Cell) error {
 	case !fault.HasResult(err):
 		return err
 	case err != nil: // no cell will get a round of its own
-		r.bounded = slices.DeleteFunc(r.cells, func(c *Cell) bool { return c.Optional && !r.goal.Met(&c.Cell) })
+		r.bounded = slices.DeleteFunc(r.cells, func(c *Cell) bool { return c.Optional && !c.Meets(r.request) })
 	}
 	for _, c := range r.bounded {
 		*c.Answer = risk.Bracketed(c.Limit, c.Error(), c.Lower, c.Upper, r.Name())
@@ -135,9 +135,9 @@ func (r *round) costOn(step float64, direct bool) float64 {
 	return r.Scheme.Cost(Grid{step, conv.Options{Direct: direct}}, r.lead) * (1 + r.short*r.short)
 }
 
-func relativeNoise(c *Cell) float64 { return refine.Relative(c.Value, c.Noise) }
+func relativeNoise(c *Cell) float64 { return accuracy.Relative(c.Value, c.Noise) }
 
-func (r *round) noisy(c *Cell) bool { return !(relativeNoise(c) <= r.goal.Aim/4) }
+func (r *round) noisy(c *Cell) bool { return !(relativeNoise(c) <= r.request.Aim()/4) }
 
 // Read takes a reading with FFTs. If their noise spoils it, it is taken again without them, as far as the budget allows.
 func (r *round) Read(ctx context.Context, step float64) error {
@@ -146,7 +146,7 @@ func (r *round) Read(ctx context.Context, step float64) error {
 	r.noise = r.lead.Noise
 	// Early on, only a noise that hides the value itself is worth the price.
 	spoilt := r.noisy(r.lead) && r.noise > min(r.lead.Discretization, r.lead.Value)/1000
-	if err == nil && spoilt && r.costOn(step, true) <= r.goal.Budget(relativeNoise(r.lead)) {
+	if err == nil && spoilt && r.costOn(step, true) <= r.request.Budget(relativeNoise(r.lead)) {
 		r.grid.Direct = true
 		err = r.Scheme.Read(ctx, r.grid, r.cells)
 	}
@@ -167,8 +167,8 @@ func (r *round) Bracket(ctx context.Context, _ float64, tight bool) error {
 		g.Step /= 2
 	}
 	g.Step *= 2
-	r.bounded = slices.DeleteFunc(slices.Clone(r.cells), func(c *Cell) bool { return c.Optional && !r.goal.Met(&c.Cell) })
-	if r.valuesOnly && !tight {
+	r.bounded = slices.DeleteFunc(slices.Clone(r.cells), func(c *Cell) bool { return c.Optional && !c.Meets(r.request) })
+	if !r.request.WantsBounds() && !tight {
 		return nil
 	}
 	for _, rounding := range []law.Rounding{law.Down, law.Up} {

@@ -10,11 +10,11 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/numeric"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -27,7 +27,7 @@ var Method = method.New("the closed form", supports, func(ctx context.Context, q
 	switch {
 	case form == nil:
 		return nil, fault.Unsupportedf("no closed form covers these claims; use Table")
-	case seriesCost(&q, form) > refine.MaxWork:
+	case seriesCost(&q, form) > accuracy.MaxWork:
 		return nil, fault.TooLargef("a horizon of %g periods is past the limit on work for the closed form; use Forever or a shorter one", q.MaxHorizon())
 	}
 	return series(ctx, &q, form)
@@ -36,9 +36,9 @@ var Method = method.New("the closed form", supports, func(ctx context.Context, q
 // Quick is Method, but passes on a table so large that one recursion is far cheaper than a sum for each capital.
 var Quick = method.New("the closed form", supports, func(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	const manyCapitals, recursionAim = 16, 1e-8 // the recursion is slow to do better than the latter
-	form, budget := formulaOf(q.Reduced().Periodic), refine.MaxWork
-	if len(q.Capitals) >= manyCapitals && q.Goal.Aim >= recursionAim {
-		budget = refine.Affordable
+	form, budget := formulaOf(q.Reduced().Periodic), accuracy.MaxWork
+	if len(q.Capitals) >= manyCapitals && q.Accuracy.Aim() >= recursionAim {
+		budget = accuracy.Affordable
 	}
 	if form == nil || seriesCost(&q, form) > budget {
 		return nil, method.ErrPass

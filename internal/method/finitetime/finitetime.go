@@ -10,11 +10,11 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/method/classical"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 )
 
@@ -35,14 +35,14 @@ func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 		return nil, fault.TooLargef("a capital of %g is past the limit of %d times the premiums up to the horizon %g; ask for that pair apart", q.MaxCapital(), maxRatio, q.Horizons[0])
 	}
 	cells, answers := classical.Cells(&q)
-	err := classical.Answer(ctx, q, &stepping{Model: m, aim: q.Goal.Aim}, cells)
+	err := classical.Answer(ctx, q, &stepping{Model: m, aim: q.Accuracy.Aim()}, cells)
 	return method.Monotone(answers), err
 }
 
 // checkPeriods refuses a horizon at which no affordable lattice resolves the claims.
 func checkPeriods(ctx context.Context, m classical.Model, horizon float64) error {
 	const (
-		affordable   = refine.MaxWork / 10
+		affordable   = accuracy.MaxWork / 10
 		lost, points = 1e-9, 1 << 14 // the chance left out on the trial lattice, and its size
 	)
 	premiums, typical := m.Premium*horizon, m.Claims.Mean()

@@ -32,7 +32,7 @@ func solveBarrier(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	}
 	b := book{levy.New(q.Model)}
 	for j, column := range answers {
-		h := newHorizon(b, q.Horizons[j], q.Sharpness)
+		h := newHorizon(b, q.Horizons[j], q.Accuracy.Sharpness())
 		if err := h.addBarrier(ctx, &q, column); err != nil {
 			return nil, err
 		}
@@ -56,7 +56,7 @@ func (h *horizon) addBarrier(ctx context.Context, q *risk.Question, column []mod
 	s := newSeries(h.book, valuePeriod, valueDamping, h.extraDamping(q.Barrier))
 	pair, bound := newReflections(s, q.Barrier), h.barrierBound(max(s.extra, 1), q.Barrier)
 	unseen := h.pulse() + pair[0].unseenJumps()
-	if unseen > max(q.Goal.Accept, usual) {
+	if unseen > max(q.Accuracy.Accept(), usual) {
 		return method.ErrPass
 	}
 	for i, free := range column {
@@ -111,7 +111,7 @@ func Dividends(_ context.Context, q risk.Question, discount float64) (model.Esti
 	root := h.Root(discount + 1)
 	upper := math.Exp(1-root*(q.Barrier-capital)) / root
 	err += (h.pulse()+pair[0].unseenJumps())*value + 2*math.Exp((1-valueDamping)*valuePeriod)*upper
-	if s.err != nil || !(err <= q.Goal.Accept*value) {
+	if s.err != nil || !(err <= q.Accuracy.Accept()*value) {
 		return model.Estimate{}, method.ErrPass
 	}
 	return model.Estimate{Value: min(value, upper), Error: err, Upper: upper, Kind: model.Bracket, Method: name}, nil

@@ -56,10 +56,10 @@ func (h *horizon) ruin(ctx context.Context, q *risk.Question, column []model.Est
 			return err
 		}
 		v := h.inverses(h.extraDamping(capital))
-		value, err := h.read(ctx, v.exact, capital, estimateAt(capital, q.Goal.Aim))
+		value, err := h.read(ctx, v.exact, capital, estimateAt(capital, q.Accuracy.Aim()))
 		err += h.laterRuin(capital, v.values)
 		lower, upper := 0.0, 1.0
-		if !q.ValuesOnly && (v.hasBounds || ctx.Err() == nil) {
+		if q.Accuracy.WantsBounds() && (v.hasBounds || ctx.Err() == nil) {
 			lower, upper = h.bracket(ctx, v, capital)
 		}
 		err += pulse * value * (1 + method.Depth(value))

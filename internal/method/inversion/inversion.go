@@ -53,7 +53,7 @@ func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	err := parallel.For(q.Workers, len(q.Horizons), func(j int) error {
 		ruin := b.ultimate
 		if horizon := q.Horizons[j]; !risk.Endless(horizon) {
-			ruin = newHorizon(b, horizon, q.Sharpness).ruin
+			ruin = newHorizon(b, horizon, q.Accuracy.Sharpness()).ruin
 		}
 		return ruin(ctx, &q, answers[j])
 	})
@@ -141,10 +141,10 @@ func (b book) ultimate(ctx context.Context, q *risk.Question, column []model.Est
 	})
 	for i, capital := range q.Capitals {
 		if column[i] = risk.Exactly(atZero, 8*method.Epsilon*atZero, name); capital > b.negligibleCapital() {
-			value, err := m.read(ctx, capital, estimateAt(capital, q.Goal.Aim))
+			value, err := m.read(ctx, capital, estimateAt(capital, q.Accuracy.Aim()))
 			lower, upper := 0.0, 1.0
-			if !q.ValuesOnly {
-				middle, gap := m.read(ctx, capital, boundAt(capital, q.Sharpness))
+			if q.Accuracy.WantsBounds() {
+				middle, gap := m.read(ctx, capital, boundAt(capital, q.Accuracy.Sharpness()))
 				lower, upper = middle-gap, middle+gap
 			}
 			column[i] = risk.Bracketed(value, err+method.Depth(value)*value*4*method.Epsilon/(1-load), lower, upper, name)

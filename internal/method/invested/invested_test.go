@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/method/phasetype"
@@ -116,7 +117,7 @@ func TestAHeavyTailKeepsItsDigits(t *testing.T) {
 		testkit.Near(t, "ruin", got.Value, 8e-27/3/0.04, 1e-6)
 	}
 	// Past the range of the transforms, ruin is only bounded.
-	q := testkit.Must(risk.Ask(invest(1, 1, 10, dist.Pareto{Shape: 1, Scale: 1}), []float64{1e300}, []float64{model.Forever}, risk.Options{ValuesOnly: true}))
+	q := testkit.Must(risk.Ask(invest(1, 1, 10, dist.Pareto{Shape: 1, Scale: 1}), []float64{1e300}, []float64{model.Forever}, risk.Options{})).Within(accuracy.Request{}.WithoutBounds())
 	if got := testkit.Must(Inversion.Solve(t.Context(), q))[0][0]; !(got.Value+got.Error >= 1e-301 && got.Error < 1e-20) {
 		t.Errorf("from 1e300: %#v", got)
 	}

@@ -125,10 +125,10 @@ func (l *ladder) Solve(ctx context.Context, on lattice.Lattice) (lattice.Reading
 		}
 		worst := 0.0
 		for _, r := range readings[0] {
-			worst = max(worst, l.Goal.Relative(r.Value, r.Omitted))
+			worst = max(worst, l.Accuracy.Relative(r.Value, r.Omitted))
 		}
 		const rounding = 1e-13 // which hides any smaller effect of the cut
-		if l.margin *= 4; worst > max(l.Share, rounding) && l.Cost(on.Step) <= l.Goal.Budget(worst) {
+		if l.margin *= 4; worst > max(l.Share, rounding) && l.Cost(on.Step) <= l.Accuracy.Budget(worst) {
 			continue
 		}
 		if l.margin /= 4; l.direct || !l.NoiseMatters(readings, on, l.costWith(on.Step, true)) {

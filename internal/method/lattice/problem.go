@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric/refine"
@@ -66,7 +67,7 @@ func (p *Problem) Over(horizons []float64) *Problem {
 // TooLarge returns the error for a problem that no lattice within the limits can answer.
 func (p *Problem) TooLarge() error {
 	return fault.TooLargef("the recursion to a capital of %g is past the limit of %g periods, %d lattice points, or about %g seconds of work; "+
-		"use a shorter horizon or a smaller capital, or simulate", p.MaxCapital(), MaxPeriods, MaxPoints, refine.MaxWork/1e9)
+		"use a shorter horizon or a smaller capital, or simulate", p.MaxCapital(), MaxPeriods, MaxPoints, accuracy.MaxWork/1e9)
 }
 
 // Heavy reports whether amounts have no exponential moments.
@@ -94,16 +95,16 @@ func (p *Problem) NoiseMatters(readings Readings, l Lattice, cost float64) bool 
 	worst := 0.0
 	for _, column := range readings {
 		for _, r := range column {
-			worst = max(worst, p.Goal.Relative(r.Value, r.Noise))
+			worst = max(worst, p.Accuracy.Relative(r.Value, r.Noise))
 		}
 	}
 	switch {
 	case l.Side != Exact:
-		return worst > p.Goal.Aim/10 && cost <= p.Goal.Budget(10*worst)
-	case worst > p.Goal.Accept/2:
-		return cost <= refine.MaxWork/4
-	case p.Goal.Aim < p.Goal.Accept: // no tolerance was given, so exact should mean exact where that is cheap
-		return worst > 1e-9 && cost <= refine.Affordable
+		return worst > p.Accuracy.Aim()/10 && cost <= p.Accuracy.Budget(10*worst)
+	case worst > p.Accuracy.Accept()/2:
+		return cost <= accuracy.MaxWork/4
+	case p.Accuracy.Aim() < p.Accuracy.Accept(): // no tolerance was given, so exact should mean exact where that is cheap
+		return worst > 1e-9 && cost <= accuracy.Affordable
 	}
 	return false
 }
@@ -119,13 +120,13 @@ func (p *Problem) DiscretizeClaims(ctx context.Context, l *law.Law, step float64
 		return l.Discretize(ctx, step, points, r)
 	}
 	const seriesCost = 2e7 // nanoseconds, for a total that is as rough as a sample
-	if p.Goal.Hasty && r == law.Split && likeSample(l) {
+	if p.Accuracy.IsQuick() && r == law.Split && likeSample(l) {
 		if few, ok := l.FewClaims(); ok && few.Cost(step, points) <= l.DiscretizeCost(step, float64(points))+seriesCost {
 			return few.Split(ctx, step, points)
 		}
 	}
 	aim := p.totalsAim()
-	precision := law.Precision{Aim: aim, NegligibleBelow: aim, NegligibleAbove: aim, Sharpness: p.Sharpness}
+	precision := law.Precision{Aim: aim, NegligibleBelow: aim, NegligibleAbove: aim, Sharpness: p.Accuracy.Sharpness()}
 	if r != law.Split && l.Span() == 0 { // bounds are far coarser than this, and allow for it
 		precision.NegligibleBelow, precision.NegligibleAbove = 1e-5, 1e-2
 	}
@@ -145,8 +146,8 @@ func (p *Problem) leastRuin(ctx context.Context) float64 {
 		chance *= slices.Max(p.Regimes.First)
 	}
 	funds := (min(p.MaxCapital(), p.Ceiling()) + p.Premium.Max()) * max(growth, 1)
-	claims := p.Claims.Law.Within(ctx, law.Precision{Aim: rough, Enough: 1, NegligibleAbove: rough * p.Negligible})
-	return max(chance*claims.Survival(min(funds, math.MaxFloat64)), p.Negligible) / periods
+	claims := p.Claims.Law.Within(ctx, law.Precision{Aim: rough, Enough: 1, NegligibleAbove: rough * p.Accuracy.Floor()})
+	return max(chance*claims.Survival(min(funds, math.MaxFloat64)), p.Accuracy.Floor()) / periods
 }
 
 func (p *Problem) hasTotal() bool {
@@ -154,13 +155,13 @@ func (p *Problem) hasTotal() bool {
 	return slices.ContainsFunc(p.Periods, func(period *risk.Periodic) bool { return total(period.Claims) || total(period.Premium) })
 }
 
-// latticeGoal leaves room in the goal for what chargeTotals adds.
-func (p *Problem) latticeGoal() refine.Goal {
-	g := p.Goal
-	if charge := totalsGain * p.totalsAim(); p.hasTotal() && charge < g.Aim {
-		g.Aim, g.Accept = g.Aim-charge, g.Accept-charge
+// latticeRequest leaves room in the request for what chargeTotals adds.
+func (p *Problem) latticeRequest() accuracy.Request {
+	request := p.Accuracy
+	if charge := totalsGain * p.totalsAim(); p.hasTotal() && charge < request.Aim() {
+		return request.WithError(request.Aim()-charge, request.Accept()-charge)
 	}
-	return g
+	return request
 }
 
 // chargeTotals adds to each answer what the error of a total among the amounts may have done to it.

@@ -37,8 +37,8 @@ func (p *Problem) firstClaimRuin(ctx context.Context) [][]refine.Reading {
 		detail      = 512 // steps to the scale, which few affordable lattices have
 		near        = 8   // scales, past which the steps of a total are too few to be worth reading it for
 	)
-	precision := law.Precision{Aim: p.Goal.Aim / 10, Step: p.Scale / detail}
-	if p.Goal.Hasty {
+	precision := law.Precision{Aim: p.Accuracy.Aim() / 10, Step: p.Scale / detail}
+	if p.Accuracy.IsQuick() {
 		precision.Enough = 1
 	}
 	total := p.Claims.Law.Within(ctx, precision)
@@ -59,7 +59,7 @@ func (p *Problem) firstClaimRuin(ctx context.Context) [][]refine.Reading {
 			off, _ := claims.Errors(funds)
 			ruin[i] = append(ruin[i], refine.Reading{Value: value, Residual: off + 100*quadratureError*value})
 			if k == 0 { // the runs add up to an answer of no less than this
-				claims = claims.Within(ctx, law.Precision{NegligibleAbove: p.Goal.Aim / 10 * value / runs})
+				claims = claims.Within(ctx, law.Precision{NegligibleAbove: p.Accuracy.Aim() / 10 * value / runs})
 			}
 		}
 	}

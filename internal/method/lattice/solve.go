@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/method"
@@ -64,14 +65,14 @@ func SolveExactly(ctx context.Context, q risk.Question, slow bool, choose func(*
 	}
 	return withinReach(ctx, q, share, func(p *Problem) (risk.Answers, error) {
 		s, step := choose(p)
-		budget := refine.Affordable
+		budget := accuracy.Affordable
 		switch {
 		case step >= p.Scale/refinedSteps:
-			budget = refine.MaxWork
+			budget = accuracy.MaxWork
 		case slow:
-			budget = refine.MaxWork / 4
-		case q.Hasty:
-			budget = q.Goal.Budget(0)
+			budget = accuracy.MaxWork / 4
+		case q.Accuracy.IsQuick():
+			budget = q.Accuracy.Budget(0)
 		}
 		if step == 0 || !(s.Cost(step) <= budget) {
 			return nil, method.ErrPass
@@ -84,7 +85,7 @@ func SolveExactly(ctx context.Context, q risk.Question, slow bool, choose func(*
 		return method.Table(&p.Question, func(i, j int) model.Estimate {
 			r := &readings[j][i]
 			e := risk.Bracketed(r.Value, r.Irreducible(), r.Least(), r.Most(), name)
-			if p.Goal.Relative(r.Value, r.Omitted) <= exactOmitted && p.Goal.Relative(r.Value, r.Irreducible()) <= exactError {
+			if p.Accuracy.Relative(r.Value, r.Omitted) <= exactOmitted && p.Accuracy.Relative(r.Value, r.Irreducible()) <= exactError {
 				e.Kind = model.Exact
 			}
 			return e
@@ -94,7 +95,7 @@ func SolveExactly(ctx context.Context, q risk.Question, slow bool, choose func(*
 
 // SolveRefined answers on ever finer lattices.
 func SolveRefined(ctx context.Context, q risk.Question, newSolver func(*Problem) Bounder) (risk.Answers, error) {
-	return withinReach(ctx, q, q.Goal.Aim/100, func(p *Problem) (risk.Answers, error) {
+	return withinReach(ctx, q, q.Accuracy.Aim()/100, func(p *Problem) (risk.Answers, error) {
 		p.layout.findNarrow(p.Periods)
 		return p.refine(ctx, newSolver)
 	})
@@ -115,7 +116,7 @@ func (p *Problem) refine(ctx context.Context, newSolver func(*Problem) Bounder) 
 	} else if p.layout.finest < math.Inf(1) {
 		p.firstPeriod = p.firstPeriodRuin(ctx)
 	}
-	if _, err = p.latticeGoal().Refine(ctx, s, step, slices.Concat(s.cells...)); !fault.HasResult(err) {
+	if _, err = refine.Refine(ctx, p.latticeRequest(), s, step, slices.Concat(s.cells...)); !fault.HasResult(err) {
 		return nil, err
 	}
 	name := s.Name() + ", extrapolated from lattices"
@@ -157,14 +158,14 @@ func (s scheme) firstStep() (float64, error) {
 	if Heavy(s.Claims) {
 		coarsest = max(coarsest, min(s.MaxCapital(), s.Ceiling())/256)
 	}
-	affordable := refine.Affordable / 10
-	if s.Goal.Hasty { // thousands of them may be asked for
+	affordable := accuracy.Affordable / 10
+	if s.Accuracy.IsQuick() { // thousands of them may be asked for
 		affordable /= 100
 	}
 	for step > 0 && s.Cost(step/finest) > affordable && 2*step <= coarsest {
 		step *= 2
 	}
-	if !(s.Cost(step/finest) <= s.Goal.Budget(math.Inf(1))) {
+	if !(s.Cost(step/finest) <= s.Accuracy.Budget(math.Inf(1))) {
 		return 0, s.TooLarge()
 	}
 	return step, nil
@@ -176,7 +177,7 @@ func (s scheme) Resolves(step float64) bool { return step < s.layout.finest/reso
 
 func (s scheme) Read(ctx context.Context, step float64) error {
 	l, small := s.layout.at(step), s.smallAmounts(step)
-	if shift := small.shift(s.MaxHorizon()); shift > 0 && s.Cost(small.premium.mean/small.premium.chance) <= refine.Affordable {
+	if shift := small.shift(s.MaxHorizon()); shift > 0 && s.Cost(small.premium.mean/small.premium.chance) <= accuracy.Affordable {
 		l.passing = shift
 	} else {
 		l.lasting = shift
@@ -197,19 +198,19 @@ func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 	l := s.layout.at(step)
 	// The steps of a sample are too small for a bracket to close in on one.
 	unsettled := func(c *refine.Cell) bool { return c.Error() > c.Limit/10 }
-	if s.ValuesOnly && (!tight || s.layout.sampled && !slices.ContainsFunc(slices.Concat(s.cells...), unsettled)) {
+	if !s.Accuracy.WantsBounds() && (!tight || s.layout.sampled && !slices.ContainsFunc(slices.Concat(s.cells...), unsettled)) {
 		return nil
 	}
 	// Bounds are only of first order in the step. At a hundredth of the scale they are a few percent of a capital apart.
-	const usefulSteps, cheap = 100, 3e6                                  // and nanoseconds
-	if !tight && !l.RoughAtZero && s.Cost(step) > refine.Affordable/20 { // two more passes this fine would triple the time
+	const usefulSteps, cheap = 100, 3e6                                    // and nanoseconds
+	if !tight && !l.RoughAtZero && s.Cost(step) > accuracy.Affordable/20 { // two more passes this fine would triple the time
 		l = s.layout.at(2 * step)
 	}
 	for !l.RoughAtZero && l.Step > s.Scale/usefulSteps && s.Cost(l.Step/2) <= cheap {
 		l = s.layout.at(l.Step / 2)
 	}
 	// Sharper bounds are asked for their own sake, so they need not show the jumps of the lattice that gave the values.
-	for i := 0; i < s.Sharpness && s.Cost(l.Step/2) <= refine.Affordable/5; i++ {
+	for i := 0; i < s.Accuracy.Sharpness() && s.Cost(l.Step/2) <= accuracy.Affordable/5; i++ {
 		l = s.layout.at(l.Step / 2)
 	}
 	var bounds [2]Readings

@@ -40,14 +40,14 @@ func (s *solver) findCeiling(ctx context.Context, l lattice.Lattice) error {
 		worst := 0.0
 		for j, column := range s.gaps {
 			for i, gap := range column {
-				worst = max(worst, s.Goal.Relative(dropped[j][i].Value, gap))
+				worst = max(worst, s.Accuracy.Relative(dropped[j][i].Value, gap))
 			}
 		}
-		if worst <= max(s.Share, s.Goal.Aim/10) {
+		if worst <= max(s.Share, s.Accuracy.Aim()/10) {
 			return nil
 		}
 		lower, s.lastStop.periods = dropped, seen.periods // with no remainders, the next pass bounds later ruin anew
-		if s.ceiling *= 2; s.Cost(finest) > s.Goal.Budget(worst)/2 {
+		if s.ceiling *= 2; s.Cost(finest) > s.Accuracy.Budget(worst)/2 {
 			s.ceiling /= 2
 			return nil
 		}

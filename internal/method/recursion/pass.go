@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/method/lattice"
@@ -93,7 +94,7 @@ func (p *pass) boundLaterRuin() {
 		return
 	}
 	// Nothing says in advance how long this takes, so the budget ends it if the bound does not.
-	p.plan.blocks = []block{{min(p.plan.periods, math.Ceil(refine.MaxWork/16/each), lattice.MaxPeriods), p.plan.longest}}
+	p.plan.blocks = []block{{min(p.plan.periods, math.Ceil(accuracy.MaxWork/16/each), lattice.MaxPeriods), p.plan.longest}}
 	p.later = newValueTable(p.period.states, p.period.margin, false)
 	p.later.resize(length)
 	for j := range length {
@@ -192,7 +193,7 @@ func (p *pass) settled() bool {
 	noise := p.later.noise[p.period.start] // which no more periods would reduce
 	for i, capital := range p.Capitals {
 		remaining := p.remaining(i) - 2*noise*math.Exp(-p.tilt*capital/p.lattice.Step)
-		if remaining > math.Exp(p.logOmitted[0]) && p.Goal.Relative(p.lattice.On(lattice.Exact).Read(row, capital).Value, remaining) > p.Share {
+		if remaining > math.Exp(p.logOmitted[0]) && p.Accuracy.Relative(p.lattice.On(lattice.Exact).Read(row, capital).Value, remaining) > p.Share {
 			return false
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/law"
@@ -153,7 +154,7 @@ const ceilingGrowth = 1.6
 
 // findLimits raises the ceiling and the periods until what they leave out no longer matters, or more would cost too much.
 func (s *regimeSolver) findLimits(ctx context.Context, l lattice.Lattice) (lattice.Readings, error) {
-	finest, slight := l.Step, max(s.Share, s.Goal.Aim/20)
+	finest, slight := l.Step, max(s.Share, s.Accuracy.Aim()/20)
 	if l.Side != lattice.Exact {
 		finest /= 1 << (refine.MinLevels - 1)
 	} else {
@@ -196,19 +197,19 @@ func (s *regimeSolver) findLimits(ctx context.Context, l lattice.Lattice) (latti
 func (s *regimeSolver) trialBudget(left, before float64) float64 {
 	const slowly = 0.7 // as when ruin falls by a power below 1, which no ceiling within reach would settle
 	if left > slowly*before {
-		return refine.Affordable / 5
+		return accuracy.Affordable / 5
 	}
-	return min(s.Goal.Budget(left)/2, refine.Affordable)
+	return min(s.Accuracy.Budget(left)/2, accuracy.Affordable)
 }
 
 // loosensBound reports whether the ceiling shows in the upper bounds, and a higher one would cheaply mend that.
 func (s *regimeSolver) loosensBound(readings lattice.Readings, finest float64) bool {
 	const shows, mends = 0.01, 0.5
-	if !s.stopsEarly() || s.pay != nil || s.ValuesOnly || s.Cost(finest) > refine.Affordable/20 {
+	if !s.stopsEarly() || s.pay != nil || !s.Accuracy.WantsBounds() || s.Cost(finest) > accuracy.Affordable/20 {
 		return false
 	}
 	column, now := readings[len(readings)-1], s.boundAbove(s.ceiling)
-	return s.Goal.Relative(column[len(column)-1].Value, now) > shows && s.boundAbove(ceilingGrowth*ceilingGrowth*s.ceiling) < mends*now
+	return s.Accuracy.Relative(column[len(column)-1].Value, now) > shows && s.boundAbove(ceilingGrowth*ceilingGrowth*s.ceiling) < mends*now
 }
 
 // morePeriods returns the factor that would take a share which falls geometrically down to the wanted one, within limits.
@@ -228,7 +229,7 @@ func (s *regimeSolver) worst(readings lattice.Readings, omitted [][]float64) flo
 	worst := 0.0
 	for j, column := range readings {
 		for i, r := range column {
-			worst = max(worst, s.Goal.Relative(r.Value, omitted[j][i]-4*r.Irreducible()))
+			worst = max(worst, s.Accuracy.Relative(r.Value, omitted[j][i]-4*r.Irreducible()))
 		}
 	}
 	return worst

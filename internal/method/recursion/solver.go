@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/method/lattice"
 	"github.com/goruin/ruin/internal/numeric"
@@ -60,7 +61,7 @@ func (s *solver) guessOmitted() {
 		guess = -4 * math.Log1p(surplus/s.Scale) // as for a tail that falls with the fourth power
 	}
 	for _, horizon := range s.Horizons {
-		smallest := max(min(s.Bounds.LogBound(surplus, horizon), guess)-math.Log(overstated), math.Log(s.Goal.Floor))
+		smallest := max(min(s.Bounds.LogBound(surplus, horizon), guess)-math.Log(overstated), math.Log(s.Accuracy.Floor()))
 		s.logOmitted = append(s.logOmitted, max(smallest+math.Log(s.Share), lattice.LogNegligible))
 	}
 }
@@ -112,7 +113,7 @@ func (s *solver) Bound(ctx context.Context, l lattice.Lattice) (lattice.Readings
 // swamped reports whether noise widens some bound by more than a trifle.
 func (s *solver) swamped(readings lattice.Readings) bool {
 	const trifle = 1e-3
-	return slices.ContainsFunc(slices.Concat(readings...), func(r refine.Reading) bool { return s.Goal.Relative(r.Value, r.Noise) > trifle })
+	return slices.ContainsFunc(slices.Concat(readings...), func(r refine.Reading) bool { return s.Accuracy.Relative(r.Value, r.Noise) > trifle })
 }
 
 // keepLower replaces each upper bound by the other, where that is lower.
@@ -173,10 +174,10 @@ func (s *solver) tighten(readings lattice.Readings, step float64) bool {
 	previous := slices.Clone(s.logOmitted)
 	for j := len(readings) - 1; j >= 0; j-- {
 		for _, r := range readings[j] {
-			if s.Goal.Relative(r.Value, min(r.Omitted, math.Exp(previous[j]))) <= 10*s.Share {
+			if s.Accuracy.Relative(r.Value, min(r.Omitted, math.Exp(previous[j]))) <= 10*s.Share {
 				continue
 			}
-			wanted := numeric.Log(max(r.Value, s.Goal.Floor) * s.Share / 10)
+			wanted := numeric.Log(max(r.Value, s.Accuracy.Floor()) * s.Share / 10)
 			if r.Value == 0 { // the capital itself was cut off, so its size is unknown: go twice as deep, and some
 				wanted = max(wanted, 2*previous[j]-50)
 			}
@@ -186,7 +187,7 @@ func (s *solver) tighten(readings lattice.Readings, step float64) bool {
 			s.logOmitted[j-1] = min(s.logOmitted[j-1], s.logOmitted[j])
 		}
 	}
-	if s.Cost(step) > refine.MaxWork/4 {
+	if s.Cost(step) > accuracy.MaxWork/4 {
 		s.logOmitted = previous
 	}
 	return !slices.Equal(s.logOmitted, previous)

@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric/lobatto"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/model"
 )
 
@@ -69,7 +69,7 @@ func (r Ruin) MeanDeficit(ctx context.Context) (model.Estimate, error) {
 
 func (r Ruin) given(ctx context.Context, a amount, most float64) (model.Estimate, error) {
 	ruin := r.byClaim.plus(r.byOscillation)
-	if ruin.value < refine.Floor {
+	if ruin.value < accuracy.Floor {
 		return model.Estimate{}, fault.First(ctx.Err(), fault.Unsupportedf("ruin is impossible or too rare for a float64, so it has no deficit to describe; use less capital"))
 	}
 	return r.estimate(ctx, a.over(ruin), r.exact, 0, most)

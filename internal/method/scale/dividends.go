@@ -60,7 +60,7 @@ func (d damped) dividends(ctx context.Context, capital, barrier float64) amount 
 // Dividends returns the expected present value of the dividends until ruin, for a question with one cell and a capital up to the barrier.
 func Dividends(ctx context.Context, q risk.Question, discount float64) (model.Estimate, error) {
 	q.Features &^= risk.Dividends
-	f, err := New(q.Model, discount, q.Goal)
+	f, err := New(q.Model, discount, q.Accuracy)
 	if err := fault.First(err, q.Uses().Within(^risk.FiniteHorizon, name)); err != nil {
 		return model.Estimate{}, err
 	}

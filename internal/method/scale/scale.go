@@ -16,9 +16,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method/phasetype"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/risk/levy"
 	"github.com/goruin/ruin/model"
@@ -36,7 +36,7 @@ const (
 type Function struct {
 	levy.Process
 	discount, root float64 // q and Φ
-	goal           refine.Goal
+	request        accuracy.Request
 	tolerance      float64 // of each step of the work
 
 	atom    float64
@@ -45,7 +45,7 @@ type Function struct {
 }
 
 // New returns the scale function of a model. It declines a barrier, as it does all else that it would ignore.
-func New(m risk.Model, discount float64, goal refine.Goal) (*Function, error) {
+func New(m risk.Model, discount float64, request accuracy.Request) (*Function, error) {
 	if err := m.Features.Within(levy.Features, name); err != nil {
 		return nil, err
 	}
@@ -53,7 +53,7 @@ func New(m risk.Model, discount float64, goal refine.Goal) (*Function, error) {
 		return nil, err
 	}
 	const share = 64 // of the aim for each step, which leaves room for errors that are estimated cautiously
-	f := &Function{Process: levy.New(m), discount: discount, goal: goal, tolerance: max(goal.Aim/share, rounding)}
+	f := &Function{Process: levy.New(m), discount: discount, request: request, tolerance: max(request.Aim()/share, rounding)}
 	if f.Premium == 0 && f.Diffusion == 0 {
 		return nil, fault.Unsupportedf("%s needs a surplus that can rise; use a positive PremiumRate", name)
 	}
@@ -102,7 +102,7 @@ func (f *Function) estimate(ctx context.Context, a amount, exact bool, lower, up
 	if exact && ctx.Err() == nil {
 		e.Lower, e.Upper, e.Kind = max(e.Value-e.Error, lower), min(e.Value+e.Error, upper), model.Exact
 	}
-	return e, fault.First(fault.WithResult(ctx.Err()), f.goal.Miss(refine.Relative(math.Abs(e.Value), e.Error)))
+	return e, fault.First(fault.WithResult(ctx.Err()), f.request.Miss(accuracy.Relative(math.Abs(e.Value), e.Error)))
 }
 
 // graded returns the powers of 4 times the least amount, up to the most. Between them quadrature sees every scale.

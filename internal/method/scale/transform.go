@@ -101,7 +101,7 @@ func (t transform) density() func(context.Context, float64) amount {
 			return amount{first, 4 * method.Epsilon * max(first, usual)}
 		}
 		const steps, costly = 2048, 64 // to the depth, and the share of what is acceptable that will do near a kink
-		r := inverse.Read(ctx, depth, laplace.Accuracy{Aim: t.tolerance, Enough: t.goal.Accept / costly, Step: depth / steps})
+		r := inverse.Read(ctx, depth, laplace.Accuracy{Aim: t.tolerance, Enough: t.request.Accept() / costly, Step: depth / steps})
 		return amount{unit*r.Above + t.atom*t.atom*jumps.at(depth), unit * r.Error}
 	}
 }

@@ -4,10 +4,9 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/numeric/refine"
-	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
 
@@ -18,14 +17,14 @@ const rounding = 1e-12
 const widest = 0.018
 
 // VaR returns the quantile of a law at p, strictly between 0 and 1.
-func VaR(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.Estimate, error) {
+func VaR(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (model.Estimate, error) {
 	e, _, err := valueAtRisk(ctx, l, p, goal)
 	return judged(ctx, e, goal, err)
 }
 
 // TVaR returns the mean of the quantiles above p. That is the least of v + E(X − v)⁺/(1 − p), which the quantile attains,
 // so an error in the quantile hardly shows.
-func TVaR(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.Estimate, error) {
+func TVaR(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (model.Estimate, error) {
 	e, read, err := valueAtRisk(ctx, l, p, goal)
 	if err != nil {
 		return model.Estimate{}, err
@@ -48,7 +47,7 @@ func TVaR(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.E
 	return judged(ctx, out, goal, nil)
 }
 
-func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (model.Estimate, Law, error) {
+func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (model.Estimate, Law, error) {
 	read := New(ctx, l, goal, 0)
 	value := read.value.Quantile(p)
 	if !(value < math.MaxFloat64) {
@@ -59,7 +58,7 @@ func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal refine.Goal) (
 	if l.HasCompound() {
 		e.Error += read.value.QuantileError(p, value)
 		e.Lower, e.Upper = read.bracket(p, value)
-		for sharpness := 1; e.Upper-e.Lower > widest*value && sharpness <= risk.MaxSharpness; sharpness++ {
+		for sharpness := 1; e.Upper-e.Lower > widest*value && sharpness <= accuracy.MaxSharpness; sharpness++ {
 			read = New(ctx, l, goal, sharpness)
 			before := e.Upper - e.Lower
 			if e.Lower, e.Upper = read.bracket(p, value); e.Upper-e.Lower > 0.9*before { // rounding, and not the step, keeps it wide
@@ -114,7 +113,7 @@ func distance(x, reach float64, settles func(step float64) bool) float64 {
 }
 
 // judged puts an estimate in order, and reports a missed tolerance or an ended context.
-func judged(ctx context.Context, e model.Estimate, goal refine.Goal, err error) (model.Estimate, error) {
+func judged(ctx context.Context, e model.Estimate, goal accuracy.Request, err error) (model.Estimate, error) {
 	if err != nil {
 		return model.Estimate{}, err
 	}

@@ -8,11 +8,11 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -29,9 +29,9 @@ func onePeriod(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	if p.PremiumEarnsInterest {
 		premium *= growth
 	}
-	claims := New(ctx, p.Claims.Law, q.Goal, q.Sharpness)
+	claims := New(ctx, p.Claims.Law, q.Accuracy, q.Accuracy.Sharpness())
 	return method.Table(&q, func(i, _ int) model.Estimate {
-		return claims.Above(min(q.Capitals[i]*growth+premium, math.MaxFloat64), !q.ValuesOnly, "tail of one period's claims")
+		return claims.Above(min(q.Capitals[i]*growth+premium, math.MaxFloat64), q.Accuracy.WantsBounds(), "tail of one period's claims")
 	}), fault.WithResult(ctx.Err())
 }
 
@@ -48,11 +48,11 @@ func smallPremium(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	}
 	answers := method.Blank[model.Estimate](&q)
 	for j, horizon := range q.Horizons {
-		total := New(ctx, aggregate.Poisson(min(rate*horizon, maxClaims), c.Claims.Sizes.Law), q.Goal, q.Sharpness)
+		total := New(ctx, aggregate.Poisson(min(rate*horizon, maxClaims), c.Claims.Sizes.Law), q.Accuracy, q.Accuracy.Sharpness())
 		for i, capital := range q.Capitals {
 			const name = "total of the claims"
-			most := total.Above(capital, !q.ValuesOnly, name)
-			least := total.Above(min(capital+c.PremiumRate*horizon, math.MaxFloat64), !q.ValuesOnly, name)
+			most := total.Above(capital, q.Accuracy.WantsBounds(), name)
+			least := total.Above(min(capital+c.PremiumRate*horizon, math.MaxFloat64), q.Accuracy.WantsBounds(), name)
 			if rate*horizon > maxClaims { // the first so many give only a lower bound
 				most = risk.Exactly(1, 0, name)
 			}
@@ -70,12 +70,12 @@ func smallPremium(ctx context.Context, q risk.Question) (risk.Answers, error) {
 type Law struct{ value, smaller, larger *law.Law }
 
 // New prepares a law to be read.
-func New(ctx context.Context, l *law.Law, goal refine.Goal, sharpness int) Law {
+func New(ctx context.Context, l *law.Law, goal accuracy.Request, sharpness int) Law {
 	bound := func(side law.Bound) *law.Law {
 		return l.Within(ctx, law.Precision{Bound: side, Sharpness: sharpness})
 	}
 	// A rough law takes a hundred times the terms for the aim, so it settles for well within what is accepted.
-	return Law{l.Within(ctx, law.Precision{Aim: goal.Aim / 4, Enough: goal.Accept / 4}), bound(law.Smaller), bound(law.Larger)}
+	return Law{l.Within(ctx, law.Precision{Aim: goal.Aim() / 4, Enough: goal.Accept() / 4}), bound(law.Smaller), bound(law.Larger)}
 }
 
 // Above returns P(X > x). Without bounds, those of a total are 0 and 1.

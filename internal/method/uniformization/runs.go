@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/numeric"
-	"github.com/goruin/ruin/internal/numeric/refine"
 )
 
 // A run works backwards from the horizon, through the stretches of time in which capital and premiums stay on one level
@@ -139,7 +139,7 @@ func (r run) gatherer(starts []start, rate float64, values []float64) func(event
 			switch mean := rate * s.time; {
 			case i > 0 && s.time == starts[i-1].time:
 				weights[i] = weights[i-1]
-			case events == 0 || weights[i] < refine.Floor && float64(events) <= mean: // too small yet to build on
+			case events == 0 || weights[i] < accuracy.Floor && float64(events) <= mean: // too small yet to build on
 				weights[i] = poissonChance(events, mean)
 			default:
 				weights[i] *= mean / float64(events)

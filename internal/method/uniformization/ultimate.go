@@ -40,7 +40,7 @@ func ultimate(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	horizon := math.Inf(1)
 	for share := 0.3; share < 0.95; share += 0.1 {
 		b := newLateRuin(walk, share*coefficient)
-		depth := b.offset + (coefficient-b.theta)*q.MaxCapital() - math.Log(q.Goal.Aim/1e3)
+		depth := b.offset + (coefficient-b.theta)*q.MaxCapital() - math.Log(q.Accuracy.Aim()/1e3)
 		if t := depth / -b.growth; b.growth < 0 && t < horizon {
 			late, horizon = b, t
 		}

@@ -11,10 +11,10 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -23,7 +23,7 @@ const (
 	// exactAim is the relative error at which the cut-offs of an exact method no longer count.
 	exactAim = 1e-14
 	// maxWork is in estimated nanoseconds.
-	maxWork   = refine.MaxWork / 10
+	maxWork   = accuracy.MaxWork / 10
 	maxStates = 1 << 23 // of surplus and chains together
 )
 
@@ -39,7 +39,7 @@ var Method = method.New(name, supports|risk.FiniteHorizon, func(ctx context.Cont
 
 // Quick is Method for the classical model, but passes where rounding the claims to lattices would be far cheaper.
 var Quick = method.New(name, risk.ContinuousTime|risk.FiniteHorizon, func(ctx context.Context, q risk.Question) (risk.Answers, error) {
-	budget := q.Goal.Budget(0)
+	budget := q.Accuracy.Budget(0)
 	if q.Continuous.PremiumRate == 0 { // the answer then jumps at each point of the lattice, which only this method gets right
 		budget = maxWork
 	}
@@ -162,13 +162,13 @@ func (u *uniformized) solve(ctx context.Context) (risk.Answers, error) {
 			rounding := value*method.Roundoff*(64+4*jumps+16*method.Depth(value)) + method.Underflow
 			cut := math.Abs(upper[i]-value) + u.cutoff
 			cells[i] = risk.Bracketed(value, rounding+cut, value-rounding, value+rounding+cut, name)
-			if cut <= max(rounding, exactAim*refine.Floor) {
+			if cut <= max(rounding, exactAim*accuracy.Floor) {
 				cells[i].Kind = model.Exact
 			}
-			least, worst = min(least, value), max(worst, refine.Relative(value, rounding+cut))
-			gap = max(gap, (cut-u.cutoff)/max(rounding/2, exactAim*refine.Floor/2))
+			least, worst = min(least, value), max(worst, accuracy.Relative(value, rounding+cut))
+			gap = max(gap, (cut-u.cutoff)/max(rounding/2, exactAim*accuracy.Floor/2))
 		}
-		cutoff := exactAim / 8 * max(least, refine.Floor)
+		cutoff := exactAim / 8 * max(least, accuracy.Floor)
 		if gap <= 1 && u.cutoff <= 2*cutoff {
 			return u.answers(cells), nil
 		}
@@ -179,7 +179,7 @@ func (u *uniformized) solve(ctx context.Context) (risk.Answers, error) {
 			u.levels = min(2*u.levels, u.highest+1)
 		}
 		if err := u.charge(); err != nil {
-			if worst <= u.Goal.Accept {
+			if worst <= u.Accuracy.Accept() {
 				return u.answers(cells), nil
 			}
 			return nil, err

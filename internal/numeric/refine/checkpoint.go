@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 )
 
@@ -36,7 +37,7 @@ func (k *checkpoint) save(ctx context.Context) {
 func (k *checkpoint) bracket(ctx context.Context, s Scheme, step, cost float64) error {
 	const margin = 16 // for a busy machine, and for the lattices after the next
 	deadline, ok := ctx.Deadline()
-	if soon := ok && margin*cost > float64(time.Until(deadline)); k.bracketed || k.saved == nil || !soon && cost < Affordable/4 {
+	if soon := ok && margin*cost > float64(time.Until(deadline)); k.bracketed || k.saved == nil || !soon && cost < accuracy.Affordable/4 {
 		return nil
 	}
 	if err := fault.First(s.Bracket(ctx, step, false), ctx.Err()); err != nil {

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 )
 
@@ -68,9 +69,9 @@ type Scheme interface {
 	Bracket(ctx context.Context, step float64, tight bool) error
 }
 
-// Refine halves the step until the cells meet the goal, no finer lattice would help, or the next costs too much.
+// Refine halves the step until the cells meet the request, no finer lattice would help, or the next costs too much.
 // It reports whether it stopped for cost. If the context ends, the cells hold the best so far where fault.HasResult says so.
-func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell) (short bool, err error) {
+func Refine(ctx context.Context, request accuracy.Request, s Scheme, step float64, cells []*Cell) (short bool, err error) {
 	last := checkpoint{cells: cells}
 	defer func() { err = last.restore(err) }()
 	for _, c := range cells {
@@ -78,20 +79,22 @@ func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell)
 	}
 	bracketsCompete := true
 	for level := 1; ; level, step = level+1, step/2 {
-		before := g.worst(cells)
-		if err := g.read(ctx, s, step, cells); err != nil {
+		before := worstError(request, cells)
+		if err := read(ctx, request, s, step, cells); err != nil {
 			return false, err
 		}
 		cost, jumps := s.Cost(step/2), s.Jumps(step)
-		if level < MinLevels && cost <= MaxWork && !(g.Hasty && level > 1 && g.worst(cells) <= g.Aim) {
+		if level < MinLevels && cost <= accuracy.MaxWork && !(request.IsQuick() && level > 1 && worstError(request, cells) <= request.Aim()) {
 			continue
 		}
 		// Where the probability jumps or is 0, the bracket may close although the values do not settle.
 		const unsettled = 0.1
-		tight := jumps && bracketsCompete || g.worst(cells) > unsettled
+		tight := jumps && bracketsCompete || worstError(request, cells) > unsettled
 		const brisk = 8 // a series in the square of the step falls by 16 or more, once extrapolated
-		creeps := !s.Resolves(step/2) && brisk*g.worst(cells) > before
-		done := func() bool { return level >= maxLevels || !g.worthRefining(g.worst(cells), cost, jumps, creeps) }
+		creeps := !s.Resolves(step/2) && brisk*worstError(request, cells) > before
+		done := func() bool {
+			return level >= maxLevels || !worthRefining(request, worstError(request, cells), cost, jumps, creeps)
+		}
 		if last.save(ctx); !tight && !done() {
 			if err := last.bracket(ctx, s, step, cost); err != nil {
 				return false, err
@@ -105,23 +108,23 @@ func (g Goal) Refine(ctx context.Context, s Scheme, step float64, cells []*Cell)
 			c.confine()
 		}
 		if done() {
-			return g.worst(cells) > g.Aim, nil
+			return worstError(request, cells) > request.Aim(), nil
 		}
 		last.save(ctx)
 		last.bracketed = true
 		// A bracket far wider than the estimated error will not overtake it on the next lattice either.
 		const farWider = 30
-		bracketsCompete = slices.ContainsFunc(cells, func(c *Cell) bool { return !g.Met(c) && c.Upper-c.Lower < farWider*c.Error() })
+		bracketsCompete = slices.ContainsFunc(cells, func(c *Cell) bool { return !c.Meets(request) && c.Upper-c.Lower < farWider*c.Error() })
 	}
 }
 
 // read takes one more lattice into each cell.
-func (g Goal) read(ctx context.Context, s Scheme, step float64, cells []*Cell) error {
+func read(ctx context.Context, request accuracy.Request, s Scheme, step float64, cells []*Cell) error {
 	if err := s.Read(ctx, step); err != nil {
 		return err
 	}
 	for i, c := range cells {
-		if c.extrapolate(g.Hasty); i%1024 == 0 && ctx.Err() != nil {
+		if c.extrapolate(request.IsQuick()); i%1024 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 	}
@@ -129,26 +132,26 @@ func (g Goal) read(ctx context.Context, s Scheme, step float64, cells []*Cell) e
 }
 
 // worthRefining weighs the cost of the next lattice. An error creeps if it falls slowly while some narrow part is unresolved.
-func (g Goal) worthRefining(worst, cost float64, jumps, creeps bool) bool {
-	budget, wanted := g.Budget(worst), g.Accept
+func worthRefining(request accuracy.Request, worst, cost float64, jumps, creeps bool) bool {
+	budget, wanted := request.Budget(worst), request.Accept()
 	if creeps { // seconds would gain less than a digit, so they are spent only on making the answer usable
-		if wanted = max(wanted, usable); worst <= wanted {
-			budget = min(budget, Affordable/2)
+		if wanted = max(wanted, accuracy.DefaultAccept); worst <= wanted {
+			budget = min(budget, accuracy.Affordable/2)
 		}
 	}
 	// Across jumps the error falls about as fast as the cost rises; to hope for its square is generous.
-	hopeless := (jumps || creeps) && cost > Affordable/4 && worst*cost*cost > wanted*budget*budget
+	hopeless := (jumps || creeps) && cost > accuracy.Affordable/4 && worst*cost*cost > wanted*budget*budget
 	// An acceptable answer is taken further across jumps only while that is cheap, or likely to reach the aim.
-	futile := jumps && worst <= g.Accept && cost > Affordable/100 && worst*cost > g.Aim*budget
-	return worst > g.Aim && cost <= budget && !hopeless && !futile
+	futile := jumps && worst <= request.Accept() && cost > accuracy.Affordable/100 && worst*cost > request.Aim()*budget
+	return worst > request.Aim() && cost <= budget && !hopeless && !futile
 }
 
-// Met reports whether a cell is as accurate as the goal aims at.
-func (g Goal) Met(c *Cell) bool { return g.errorOf(c) <= g.Aim }
+// Meets reports whether a cell is as accurate as the request aims at.
+func (c *Cell) Meets(request accuracy.Request) bool { return c.relativeError(request) <= request.Aim() }
 
-// errorOf returns the relative error of a cell, as far as its bracket allows.
-func (g Goal) errorOf(c *Cell) float64 {
-	return g.Relative(Confine(c.Limit, c.Error(), c.Lower, c.Upper))
+// relativeError returns the relative error of a cell, as far as its bracket allows.
+func (c *Cell) relativeError(request accuracy.Request) float64 {
+	return request.Relative(Confine(c.Limit, c.Error(), c.Lower, c.Upper))
 }
 
 // Confine moves a value inside proven bounds, and returns it with its error. The move adds to that, and the bounds limit it.
@@ -169,26 +172,26 @@ func (c *Cell) confine() {
 	}
 }
 
-// worst returns the largest relative error among the cells that a finer lattice would improve.
-func (g Goal) worst(cells []*Cell) float64 {
+// worstError returns the largest relative error among the cells that a finer lattice would improve.
+func worstError(request accuracy.Request, cells []*Cell) float64 {
 	worst := 0.0
 	for _, c := range cells {
 		if !c.Optional && c.Discretization > c.Irreducible()/2 {
-			worst = max(worst, g.errorOf(c))
+			worst = max(worst, c.relativeError(request))
 		}
 	}
 	return worst
 }
 
 // extrapolate takes in the latest reading.
-func (c *Cell) extrapolate(hasty bool) {
+func (c *Cell) extrapolate(quick bool) {
 	if c.levels = append(c.levels, c.Value); math.IsInf(c.Roughness, 1) {
 		c.levels = c.levels[len(c.levels)-1:]
 	}
 	limit, err := Extrapolate(c.levels)
 	if n := len(c.levels); n > 1 {
 		change := c.levels[n-1] - c.levels[n-2]
-		if hasty && n < MinLevels && c.Value > 0 { // one round of extrapolation, whose own size is the error
+		if quick && n < MinLevels && c.Value > 0 { // one round of extrapolation, whose own size is the error
 			limit, err = c.Value+change/3, math.Abs(change)/3
 		}
 		err += c.Skew * math.Abs(change)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/testkit"
 )
@@ -65,12 +66,12 @@ func (s *series) Bracket(_ context.Context, h float64, _ bool) error {
 }
 
 func TestRefineStopsAtTheGoalOrTheBudget(t *testing.T) {
-	goal := testkit.Must(refine.NewGoal(1e-10))
+	goal := testkit.Must(accuracy.New(1e-10))
 	for price, wantShort := range map[float64]bool{1: false, goal.Budget(1) / 32: true} {
 		s := &series{price: price}
 		c := &s.cell
-		short := testkit.Must(goal.Refine(t.Context(), s, 0.25, []*refine.Cell{c}))
-		if short != wantShort || goal.Met(c) == short || s.Cost(s.finest) > goal.Budget(1) || s.finest < 1e-4 {
+		short := testkit.Must(refine.Refine(t.Context(), goal, s, 0.25, []*refine.Cell{c}))
+		if short != wantShort || c.Meets(goal) == short || s.Cost(s.finest) > goal.Budget(1) || s.finest < 1e-4 {
 			t.Errorf("at a price of %g it stopped at the step %g with an error of %g, and short = %v", price, s.finest, c.Error(), short)
 		}
 		if math.Abs(c.Limit-0.25) > c.Error() || c.Upper != 0.25+s.finest {

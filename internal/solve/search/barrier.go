@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
@@ -28,7 +29,7 @@ func BestBarrier(ctx context.Context, p solve.Problem, discount, capital float64
 			return 0, model.Estimate{}, err
 		}
 		// One value takes a moment, and without it the search would have nothing to show.
-		e, err := s.value(context.WithoutCancel(ctx), s.best, p.Options)
+		e, err := s.value(context.WithoutCancel(ctx), s.best, p.Accuracy)
 		if fault.HasResult(err) && ctx.Err() != nil {
 			err = fault.WithResult(ctx.Err())
 		}
@@ -38,7 +39,7 @@ func BestBarrier(ctx context.Context, p solve.Problem, discount, capital float64
 		return 0, model.Estimate{}, fault.Unsupportedf("the surplus earns at least the discount, so a higher barrier is always better; use a higher discount")
 	}
 	if s.search(ctx); s.err == nil {
-		e, err := s.value(ctx, s.best, p.Options)
+		e, err := s.value(ctx, s.best, p.Accuracy)
 		if s.err = err; fault.HasResult(err) && fault.Ended(err) == nil {
 			return s.best, e, err
 		}
@@ -60,8 +61,8 @@ type barriers struct {
 	err   error
 }
 
-func (s *barriers) value(ctx context.Context, barrier float64, o solve.Options) (model.Estimate, error) {
-	p, err := solve.New(model.Dividends{Insurer: s.Compiled.Source, Barrier: barrier}, o)
+func (s *barriers) value(ctx context.Context, barrier float64, request accuracy.Request) (model.Estimate, error) {
+	p, err := s.Within(request).For(model.Dividends{Insurer: s.Compiled.Source, Barrier: barrier})
 	if err != nil {
 		return model.Estimate{}, err
 	}
@@ -84,10 +85,8 @@ func (s *barriers) gain(ctx context.Context, barrier float64) float64 {
 	}
 	e, ok := s.tried[barrier]
 	if !ok && s.err == nil {
-		probe := s.Options
-		probe.ValuesOnly, probe.Probe = true, true
 		var err error
-		if e, err = s.value(ctx, barrier, probe); !fault.HasResult(err) || fault.Ended(err) != nil {
+		if e, err = s.value(ctx, barrier, s.Accuracy.WithoutBounds()); !fault.HasResult(err) || fault.Ended(err) != nil {
 			s.err = err
 			return math.Inf(-1)
 		}

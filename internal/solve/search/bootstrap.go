@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/solve"
@@ -66,12 +67,12 @@ func (b Bootstrap) Capital(ctx context.Context, target, horizon float64, o solve
 	})
 }
 
-func (s statistic) of(ctx context.Context, m model.Model, o solve.Options) (model.Estimate, error) {
+func (s statistic) of(ctx context.Context, m model.Model, o solve.Options, request accuracy.Request) (model.Estimate, error) {
 	p, err := solve.New(m, o)
 	if err != nil {
 		return model.Estimate{}, err
 	}
-	return s(ctx, p)
+	return s(ctx, p.Within(request))
 }
 
 // estimate returns the statistic of the sample itself, with the percentile interval of its resamples.
@@ -82,8 +83,8 @@ func (b Bootstrap) estimate(ctx context.Context, o solve.Options, tolerance floa
 		return model.Estimate{}, err
 	}
 	quiet := o
-	quiet.Progress, quiet.ValuesOnly = nil, true
-	fitted, missed := s.of(ctx, b.Fit(slices.Clone(b.Sample)), quiet)
+	quiet.Progress = nil
+	fitted, missed := s.of(ctx, b.Fit(slices.Clone(b.Sample)), quiet, o.Request().WithoutBounds())
 	if usable(missed) != nil {
 		return model.Estimate{}, fault.WithoutResult(missed)
 	}
@@ -112,7 +113,7 @@ const unreachable = math.MaxFloat64
 func (b Bootstrap) replicate(ctx context.Context, o solve.Options, tolerance float64, s statistic) ([]float64, error) {
 	each := o
 	each.Workers, each.Progress = 1, nil
-	each.ValuesOnly, each.Enough, each.Hasty = true, tolerance, true
+	request := o.Request().Loosened(tolerance).WithoutBounds().Quick()
 	var turn sync.Mutex // the caller's functions run one at a time
 	inTurn := func(f func()) {
 		turn.Lock()
@@ -124,7 +125,7 @@ func (b Bootstrap) replicate(ctx context.Context, o solve.Options, tolerance flo
 		var m model.Model
 		sample := b.resample(o.Seed, i)
 		inTurn(func() { m = b.Fit(sample) })
-		e, err := s.of(ctx, m, each)
+		e, err := s.of(ctx, m, each, request)
 		if errors.Is(err, fault.ErrUnreachable) {
 			e.Value = unreachable
 		} else if usable(err) != nil {

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method/simulation"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/solve"
 	"github.com/goruin/ruin/model"
@@ -32,14 +32,7 @@ func Capital(ctx context.Context, p solve.Problem, target, horizon float64) (mod
 		p.Method = solve.RareEvent
 		return findCapital(ctx, p, p.Methods(), target, horizon)
 	}
-	computed := func() (model.Estimate, error) {
-		return search{
-			find: func(horizon float64) (model.Estimate, error) {
-				return findCapital(ctx, p, solve.Computed(), target, horizon)
-			},
-			ask: func(capital float64) (risk.Question, error) { return p.Ask([]float64{capital}, []float64{horizon}) },
-		}.within(ctx, p, target, horizon)
-	}
+	computed := func() (model.Estimate, error) { return findCapital(ctx, p, solve.Computed(), target, horizon) }
 	switch {
 	case p.Method == solve.Simulation:
 		return plain()
@@ -71,7 +64,6 @@ type capitalSearch struct {
 	problem solve.Problem
 	methods solve.List
 	horizon float64
-	finest  float64 // the caller's tolerance
 	span    float64 // the probability only changes at multiples of this; 0 if it can change anywhere
 
 	points []point // of the last solve, ascending
@@ -83,90 +75,96 @@ const maxRounds = 24
 
 // findCapital finds the crossing roughly, and then closes in on it.
 func findCapital(ctx context.Context, p solve.Problem, methods solve.List, target, horizon float64) (model.Estimate, error) {
+	const farBelow = 1e-4 // of the target: such a probe only shows that the crossing lies before it
 	known, _ := newEvidence(target)
-	goal := p.NewGoal()
-	s := &capitalSearch{evidence: known, problem: p, methods: methods, horizon: horizon, finest: p.Tolerance, span: surplusSpan(p.Compiled)}
-	s.startRoughly(goal)
-	scale := newLoss(p.Compiled).capitalScale(horizon)
-	if err := s.enclose(ctx, scale); err != nil {
+	s := &capitalSearch{evidence: known, problem: p.Within(p.Accuracy.WithFloor(farBelow * target)), methods: methods, horizon: horizon, span: surplusSpan(p.Compiled)}
+	if err := s.enclose(ctx, newLoss(p.Compiled).capitalScale(horizon), s.roughRequest()); err != nil {
 		return s.stopped(err)
 	}
-	value, width, noise := s.locate()
-	// The probability needs more accuracy than the capital where it falls slowly.
-	needed := func() float64 {
-		return p.Tolerance * min(max(max(value, math.SmallestNonzeroFloat64)*s.rate/2, 1e-4), 1)
+	e, last, err := s.closeIn(ctx)
+	if err != nil {
+		return s.stopped(err)
 	}
-	for round := 0; round < maxRounds && !(p.ValuesOnly && width+noise <= goal.Aim*value); round++ {
-		s.problem.Tolerance, s.problem.ValuesOnly, s.problem.Hasty = needed(), p.ValuesOnly, p.Hasty
-		if p.Tolerance > 0 || s.span > 0 { // on a lattice a slower method may be exact
-			s.problem.Usable = 0
-		}
-		if err := s.probe(ctx, s.around(value)); err != nil {
-			return s.stopped(err)
-		}
-		if s.first == len(s.points) || s.first == 0 && s.points[0].x > 0 { // the rough answer was far off
-			if err := s.enclose(ctx, max(value/4, scale/8)); err != nil {
-				return s.stopped(err)
-			}
-			value, width, noise = s.locate()
-			continue
-		}
-		value, width, noise = s.locate()
-		couldImprove := noise > goal.Aim*value/2 && needed() < 0.8*s.problem.Tolerance
-		const withWidth = 1.25 // times the noise, once the capitals are close enough
-		if allowed := goal.Accept * value; s.estimate(value, withWidth*noise, "").Error > allowed && s.problem.Usable > goal.Accept {
-			s.problem.Usable, couldImprove = min(allowed*s.rate/withWidth, s.problem.Usable/4), true
-		}
-		if width <= max(goal.Aim*value/2, noise/4) && !couldImprove {
-			break
-		}
-	}
-	e := s.estimate(value, width+noise, s.points[min(s.first, len(s.points)-1)].ruin.Method)
-	if e.Kind == model.Bracket && !p.ValuesOnly {
-		var err error
-		if e, err = s.sharpen(ctx, e); err != nil {
+	if e.Kind == model.Bracket && p.Accuracy.WantsBounds() {
+		if e, err = s.sharpen(ctx, e, last); err != nil {
 			return e, fault.WithResult(err)
 		}
 	}
 	if p.Method == solve.RareEvent && p.Tolerance == 0 {
 		return e, nil
 	}
-	return e, goal.Miss(refine.Relative(e.Value, e.Error))
+	return e, p.Accuracy.Miss(accuracy.Relative(e.Value, e.Error))
 }
 
-// startRoughly sets the options of the probes that enclose the crossing.
-func (s *capitalSearch) startRoughly(goal refine.Goal) {
-	const (
-		farBelow = 1e-4 // of the target: such a probe only shows that the crossing lies before it
-		// Probes may keep this error, until those at the crossing prove too rough. The others matter little,
-		// and where claims are a sample, some of them always lie at a step of the probability that takes seconds to resolve.
-		usable = 0.5
-		guess  = 0.05 // a tolerance that two lattices meet, whose extrapolation is far better than they can show
-	)
-	p, tolerance := &s.problem, guess
-	if p.Probe, p.Negligible = true, farBelow*s.target; p.Method == solve.RareEvent {
-		return
+// probeError is the relative error that probes may keep, until those at the crossing prove too rough. The others matter little,
+// and where claims are a sample, some of them always lie at a step of the probability that takes seconds to resolve.
+const probeError = 0.5
+
+// roughRequest returns the request for the probes that enclose the crossing.
+func (s *capitalSearch) roughRequest() accuracy.Request {
+	wanted := s.problem.Accuracy
+	if s.problem.Method == solve.RareEvent {
+		return wanted
 	}
-	if p.ValuesOnly { // so these may be the only probes
+	tolerance := 0.05          // which two lattices meet, whose extrapolation is far better than they can show
+	if !wanted.WantsBounds() { // so these may be the only probes
 		tolerance = roughTolerance
 	}
-	p.Tolerance, p.Usable, p.ValuesOnly, p.Hasty = max(goal.Accept, tolerance), usable, true, true
+	return wanted.Loosened(max(wanted.Accept(), tolerance)).Accepting(probeError).WithoutBounds().Quick()
+}
+
+// closeIn crowds probes around the crossing until it is as accurate as wanted. It also returns the request of the last probes.
+func (s *capitalSearch) closeIn(ctx context.Context) (model.Estimate, accuracy.Request, error) {
+	wanted := s.problem.Accuracy
+	value, width, noise := s.locate()
+	// The probability needs more accuracy than the capital where it falls slowly, but no more than four further digits.
+	needed := func() accuracy.Request {
+		return wanted.Tightened(min(max(max(value, math.SmallestNonzeroFloat64)*s.rate/2, 1e-4), 1))
+	}
+	accepted := probeError
+	if wanted.Tolerance() > 0 || s.span > 0 || s.problem.Method == solve.RareEvent { // on a lattice a slower method may be exact
+		accepted = 0
+	}
+	request := wanted
+	for round := 0; round < maxRounds && (wanted.WantsBounds() || width+noise > wanted.Aim()*value); round++ {
+		request = needed().Accepting(accepted)
+		if err := s.probe(ctx, s.around(value), request); err != nil {
+			return model.Estimate{}, request, err
+		}
+		if s.first == len(s.points) || s.first == 0 && s.points[0].x > 0 { // the rough answer was far off
+			if err := s.enclose(ctx, max(value/4, newLoss(s.problem.Compiled).capitalScale(s.horizon)/8), request); err != nil {
+				return model.Estimate{}, request, err
+			}
+			value, width, noise = s.locate()
+			continue
+		}
+		value, width, noise = s.locate()
+		couldImprove := noise > wanted.Aim()*value/2 && needed().Tolerance() < 0.8*request.Tolerance()
+		const withWidth = 1.25 // times the noise, once the capitals are close enough
+		if allowed := wanted.Accept() * value; s.estimate(value, withWidth*noise, "").Error > allowed && accepted > wanted.Accept() {
+			accepted, couldImprove = min(allowed*s.rate/withWidth, accepted/4), true
+		}
+		if width <= max(wanted.Aim()*value/2, noise/4) && !couldImprove {
+			break
+		}
+	}
+	return s.estimate(value, width+noise, s.points[min(s.first, len(s.points)-1)].ruin.Method), request, nil
 }
 
 // sharpen asks for ever narrower bounds, until those of the capital are near enough to act on or gain little.
-func (s *capitalSearch) sharpen(ctx context.Context, e model.Estimate) (model.Estimate, error) {
+func (s *capitalSearch) sharpen(ctx context.Context, e model.Estimate, request accuracy.Request) (model.Estimate, error) {
 	const widest, little = 0.048, 0.9 // of the capital, and of the width before
-	for before := math.Inf(1); e.Upper-e.Lower > widest*e.Value && e.Value > 0; {
+	for before, sharpness := math.Inf(1), 0; e.Upper-e.Lower > widest*e.Value && e.Value > 0; {
 		// One halving may only make up for values that have settled a lattice sooner.
-		if e.Upper-e.Lower >= little*before && s.problem.Sharpness > 1 {
+		if e.Upper-e.Lower >= little*before && sharpness > 1 {
 			break
 		}
 		before = e.Upper - e.Lower
-		if s.problem.Sharpness += int(min(math.Ceil(math.Log2(before/widest/e.Value)), 2)); s.problem.Sharpness > risk.MaxSharpness {
+		if sharpness += int(min(math.Ceil(math.Log2(before/widest/e.Value)), 2)); sharpness > accuracy.MaxSharpness {
 			break
 		}
 		const probes = 64
-		if err := s.probe(ctx, evenly(e.Lower, min(e.Upper, 2*e.Value), probes)); err != nil {
+		if err := s.probe(ctx, evenly(e.Lower, min(e.Upper, 2*e.Value), probes), request.WithBounds(sharpness)); err != nil {
 			return e, fault.Ended(err) // sharper bounds may be past some limit, and those so far still hold
 		}
 		e = s.estimate(e.Value, e.Error, e.Method)
@@ -174,7 +172,7 @@ func (s *capitalSearch) sharpen(ctx context.Context, e model.Estimate) (model.Es
 	return e, nil
 }
 
-func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
+func (s *capitalSearch) probe(ctx context.Context, capitals []float64, request accuracy.Request) error {
 	if s.span > 0 {
 		for i, capital := range capitals {
 			capitals[i] = law.Ceil(capital/s.span) * s.span
@@ -185,7 +183,7 @@ func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
 	}
 	slices.Sort(capitals)
 	capitals = slices.Compact(capitals)
-	grid, err := s.problem.Table(ctx, s.methods, capitals, []float64{s.horizon})
+	grid, err := s.problem.Within(request).Table(ctx, s.methods, capitals, []float64{s.horizon})
 	if grid == nil {
 		return err
 	}
@@ -207,19 +205,19 @@ func (s *capitalSearch) probe(ctx context.Context, capitals []float64) error {
 }
 
 // enclose widens the range of capitals until its top meets the target.
-func (s *capitalSearch) enclose(ctx context.Context, scale float64) error {
+func (s *capitalSearch) enclose(ctx context.Context, scale float64, request accuracy.Request) error {
 	const (
 		firstTop, lastTop = 5 * math.Phi, 1e30 // tops of the range, in scales. An irrational one keeps the probes off round claims
 		level             = 1e-6               // the change over half the range below which the probability has stopped falling
 	)
 	for top := firstTop * scale; top < lastTop*scale; {
 		barrier := s.problem.Compiled.Ceiling()
-		if err := s.probe(ctx, evenly(0, min(top, barrier), 16)); err != nil || s.first < len(s.points) {
+		if err := s.probe(ctx, evenly(0, min(top, barrier), 16), request); err != nil || s.first < len(s.points) {
 			return err
 		}
 		middle, last := s.points[(len(s.points)-1)/2], s.points[len(s.points)-1]
-		if top >= barrier && s.problem.Tolerance > s.finest && last.ruin.Value-s.target < decisive*last.ruin.Error { // too close to call
-			s.problem.Tolerance, s.problem.Hasty, s.problem.Usable = s.finest, false, 0
+		if top >= barrier && request.Aim() > s.problem.Accuracy.Aim() && last.ruin.Value-s.target < decisive*last.ruin.Error { // too close to call
+			request = s.problem.Accuracy.WithoutBounds()
 			continue
 		}
 		if top >= barrier {

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/method/lattice"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/solve"
 	"github.com/goruin/ruin/model"
@@ -21,14 +21,15 @@ func MeanTime(ctx context.Context, q risk.Question) (model.Estimate, error) {
 		return model.Estimate{}, fault.WithoutResult(err)
 	}
 	ruin, horizon := total[0][0], q.Horizons[0]
-	if ruin.Value < refine.Floor {
-		return model.Estimate{}, fault.Unsupportedf("ruin from a capital of %v by this horizon has no chance above %g, so it has no mean time", q.Capitals[0], refine.Floor)
+	if ruin.Value < accuracy.Floor {
+		return model.Estimate{}, fault.Unsupportedf("ruin from a capital of %v by this horizon has no chance above %g, so it has no mean time", q.Capitals[0], accuracy.Floor)
 	}
 	periods, tail, err := periodsForMean(ctx, q, ruin.Value)
 	if err != nil {
 		return model.Estimate{}, err
 	}
-	q.Horizons, q.InPeriod, q.Goal.Floor = make([]float64, int(periods)), true, ruin.Value/periods
+	q = q.Within(q.Accuracy.WithFloor(ruin.Value / periods))
+	q.Horizons, q.InPeriod = make([]float64, int(periods)), true
 	for i := range q.Horizons {
 		q.Horizons[i] = float64(i + 1)
 	}
@@ -38,7 +39,7 @@ func MeanTime(ctx context.Context, q risk.Question) (model.Estimate, error) {
 	}
 	mean := meanOf(slices.Concat(chances...), ruin, tail)
 	mean.Upper = max(min(mean.Upper, horizon), mean.Value)
-	return mean, q.Goal.Miss(mean.Error / mean.Value)
+	return mean, q.Accuracy.Miss(mean.Error / mean.Value)
 }
 
 // periodsForMean returns how many periods to sum over, and a bound on Σ n P(ruin in period n) over the rest.

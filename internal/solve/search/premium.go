@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/solve"
 	"github.com/goruin/ruin/model"
@@ -14,7 +14,7 @@ import (
 // A premiumSearch takes one solve for each premium that it tries.
 type premiumSearch struct {
 	*evidence
-	options          solve.Options
+	problem          solve.Problem
 	charging         func(premium float64) model.Model
 	capital, horizon float64
 	canStall         bool    // a claim can come before any premium is paid, or a barrier pays the premium out
@@ -25,19 +25,6 @@ type premiumSearch struct {
 
 // Premium returns the least premium at which the probability of ruin is at most the target.
 func Premium(ctx context.Context, p solve.Problem, target, capital, horizon float64) (model.Estimate, error) {
-	return search{
-		find: func(horizon float64) (model.Estimate, error) { return findPremium(ctx, p, target, capital, horizon) },
-		ask: func(premium float64) (risk.Question, error) {
-			priced, err := newPricing(p.Compiled)
-			if err != nil {
-				return risk.Question{}, err
-			}
-			return risk.Ask(priced.charging(premium), []float64{capital}, []float64{horizon}, p.Options.Options)
-		},
-	}.within(ctx, p, target, horizon)
-}
-
-func findPremium(ctx context.Context, p solve.Problem, target, capital, horizon float64) (model.Estimate, error) {
 	known, err := newEvidence(target)
 	if err := fault.First(err, p.Compiled.CheckTable([]float64{capital}, []float64{horizon}), ctx.Err()); err != nil {
 		return model.Estimate{}, err
@@ -59,8 +46,8 @@ func findPremium(ctx context.Context, p solve.Problem, target, capital, horizon 
 	if outgo == 0 || math.IsInf(outgo, 1) {
 		outgo = claimScale(p.Compiled)
 	}
-	goal := p.NewGoal()
-	s := &premiumSearch{evidence: known, options: p.Options, charging: priced.charging, capital: capital, horizon: horizon, claim: claimScale(p.Compiled), interval: 1, aim: goal.Aim}
+	request := p.Accuracy
+	s := &premiumSearch{evidence: known, problem: p, charging: priced.charging, capital: capital, horizon: horizon, claim: claimScale(p.Compiled), interval: 1, aim: request.Aim()}
 	if c := p.Compiled.Continuous; c != nil {
 		s.canStall, s.interval = c.Claims.Waits.CDF(0) > 0 || p.Compiled.Features.Has(risk.Dividends), min(horizon, c.Claims.Waits.TypicalSize())
 	} else if premium := p.Compiled.Typical().Premium; p.Compiled.Regimes != nil {
@@ -74,7 +61,7 @@ func findPremium(ctx context.Context, p solve.Problem, target, capital, horizon 
 		best, uncertainty, err = s.narrow(ctx, miss, meet)
 	}
 	if err == nil {
-		err = s.certify(ctx, best, max(uncertainty, goal.Aim*best.x))
+		err = s.certify(ctx, best, max(uncertainty, request.Aim()*best.x))
 	}
 	if err != nil {
 		return s.stopped(err)
@@ -83,7 +70,7 @@ func findPremium(ctx context.Context, p solve.Problem, target, capital, horizon 
 	if e.Kind == model.ConfidenceInterval && p.Tolerance == 0 {
 		return e, nil
 	}
-	return e, goal.Miss(refine.Relative(e.Value, e.Error))
+	return e, request.Miss(accuracy.Relative(e.Value, e.Error))
 }
 
 // decisive is how many of its errors a probe must lie from the target, for a better one to be of no use.
@@ -111,9 +98,11 @@ func (s *premiumSearch) at(ctx context.Context, premium, off float64) (point, er
 }
 
 func (s *premiumSearch) solve(ctx context.Context, premium, enough float64, bounds bool) (point, error) {
-	o := s.options
-	o.Probe, o.Enough, o.ValuesOnly = true, enough, !bounds
-	charged, err := solve.New(s.charging(premium), o)
+	request := s.problem.Accuracy.Loosened(enough)
+	if !bounds {
+		request = request.WithoutBounds()
+	}
+	charged, err := s.problem.Within(request).For(s.charging(premium))
 	if err != nil {
 		return point{}, err
 	}

@@ -60,7 +60,7 @@ func netOf(gross solve.Problem, treaty model.Treaty, level float64) (solve.Probl
 	if err != nil {
 		return solve.Problem{}, err
 	}
-	return solve.New(kept, gross.Options)
+	return gross.For(kept)
 }
 
 func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level, capital, horizon float64) (Retention, error) {
@@ -108,8 +108,7 @@ func (s *retentionSearch) ruin(ctx context.Context, level float64) float64 {
 	var ruin model.Estimate
 	net, err := netOf(s.gross, s.treaty, level)
 	if err == nil {
-		net.Enough, net.Negligible, net.ValuesOnly = enough, negligible, true
-		ruin, err = net.Probability(ctx, s.capital, s.horizon)
+		ruin, err = net.Within(net.Accuracy.Loosened(enough).WithFloor(negligible).WithoutBounds()).Probability(ctx, s.capital, s.horizon)
 	}
 	if fault.Declined(err) { // at the edge of a profit a level can be too costly to solve, and is then far from the best
 		return math.Inf(1)
