@@ -85,6 +85,19 @@ func ExampleSpliced() {
 	// Tail.Scale 5.21 ± 0.82
 }
 
+// The book has grown, so its counts vary far more than chance alone would make them. Next year it has 4,000 policies.
+func ExampleFrequency() {
+	counts := []int{55, 42, 50, 77, 47, 79, 110, 89, 78, 134, 187, 118, 136, 225}
+	policies := []float64{859, 858, 1024, 1186, 1313, 1527, 1693, 1916, 1793, 2191, 2477, 2541, 2809, 3722}
+	result, err := fit.Frequency(context.Background(), fit.NegativeBinomial, counts, policies, 4000)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(result)
+	// Output:
+	// negativebinomial: Shape 37.79 ± 20, Mu 218 ± 11
+}
+
 // Counts that vary no more than Poisson ones have no best negative binomial.
 func ExampleCounts() {
 	for _, counts := range [][]int{{12, 31, 18, 9, 25, 22, 14, 37}, {20, 23, 18, 21, 25, 19, 22, 20}} {

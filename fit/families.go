@@ -15,8 +15,9 @@ import (
 // A family maps coordinates t, which are free of units and of bounds, to its laws.
 // The search starts at t = 0. The coordinates are chosen so that the ridges that lead to the family's limits are straight.
 type family struct {
-	names []string // of the parameters, one for each coordinate
-	at    func(t []float64, s *sample) candidate
+	names  []string // of the parameters, one for each coordinate
+	at     func(t []float64, s *sample) candidate
+	limits []limit
 }
 
 // A candidate is one law of a family. Its functions describe Y = log X − center, for the center of the sample.
@@ -24,12 +25,12 @@ type candidate struct {
 	logDensity, logSurvival func(y float64) float64
 
 	law    dist.Law
-	values []float64 // of the parameters
-	limit  string    // if the law is as good as a limit outside the family, which, and what to do
+	values []float64  // of the parameters
+	limit  *noMaximum // if the law is as good as a limit outside the family, which
 }
 
 // near marks the candidate as being at a limit, if it is.
-func (c candidate) near(is bool, limit string) candidate {
+func (c candidate) near(is bool, limit *noMaximum) candidate {
 	if is {
 		c.limit = limit
 	}
@@ -43,22 +44,19 @@ const (
 	// leastLogSeen is the same for families that near a power law only as the share of losses that are seen falls to 0.
 	// This is the logarithm of that share, about 1e-22.
 	leastLogSeen = -50
-
-	toExponential = "the tail is too light, and the law tends to an exponential; fit Exponential or Gamma"
-	toParetoI     = "the law tends to a single-parameter Pareto; fit ParetoI, with a Threshold on each loss"
 )
 
 func severityFamily(f Family) (family, error) {
 	families := map[Family]family{
-		Exponential: {[]string{"Rate"}, exponential},
-		Gamma:       {[]string{"Shape", "Rate"}, gamma},
-		LogNormal:   {[]string{"Mu", "Sigma"}, logNormal},
-		Weibull:     {[]string{"Shape", "Scale"}, weibull},
-		Pareto:      {[]string{"Shape", "Scale"}, pareto},
-		ParetoI:     {[]string{"Shape"}, paretoI},
-		LogLogistic: {[]string{"Shape", "Scale"}, logLogistic},
-		Burr:        {[]string{"Shape1", "Shape2", "Scale"}, burr},
-		GPD:         {[]string{"Shape", "Scale"}, gpd},
+		Exponential: {[]string{"Rate"}, exponential, nil},
+		Gamma:       {[]string{"Shape", "Rate"}, gamma, []limit{zeroShapeLimit}},
+		LogNormal:   {[]string{"Mu", "Sigma"}, logNormal, []limit{powerLimit}},
+		Weibull:     {[]string{"Shape", "Scale"}, weibull, []limit{powerLimit}},
+		Pareto:      {[]string{"Shape", "Scale"}, pareto, []limit{exponentialLimit, powerLimit}},
+		ParetoI:     {[]string{"Shape"}, paretoI, nil},
+		LogLogistic: {[]string{"Shape", "Scale"}, logLogistic, []limit{powerLimit}},
+		Burr:        {[]string{"Shape1", "Shape2", "Scale"}, burr, []limit{sharpStartLimit, weibullLimit}},
+		GPD:         {[]string{"Shape", "Scale"}, gpd, []limit{uniformLimit, powerLimit}},
 	}
 	found, ok := families[f]
 	if !ok {
@@ -86,7 +84,7 @@ func gamma(t []float64, s *sample) candidate {
 		logDensity:  func(y float64) float64 { return peak + shape*(y-logMean-math.Expm1(y-logMean)) },
 		logSurvival: func(y float64) float64 { return numeric.LogUpperGamma(shape, shape*math.Exp(y-logMean)) },
 		law:         law, values: []float64{law.Shape, law.Rate},
-	}.near(shape < negligible, "the tail is too heavy, and Shape tends to 0; fit LogNormal or Pareto")
+	}.near(shape < negligible, toZeroShape)
 }
 
 // logNormal's first coordinate fixes the slope of the log density at the center.
@@ -162,16 +160,14 @@ func burr(t []float64, s *sample) candidate {
 	law := dist.Burr{Shape1: shape1, Shape2: shape2, Scale: math.Exp(logScale + s.center)}
 	c := burrForm(shape1, shape2, logScale, s)
 	c.law, c.values = law, []float64{law.Shape1, law.Shape2, law.Scale}
-	return c.near(shape1 < negligible, toParetoI).near(shape1 > 1/negligible, "the law tends to a Weibull; fit Weibull")
+	return c.near(shape1 < negligible, toParetoI).near(shape1 > 1/negligible, toWeibull)
 }
 
 func paretoI(t []float64, s *sample) candidate {
 	law := dist.ParetoI{Shape: math.Exp(t[0]), Min: s.leastThreshold}
-	return candidate{
-		logDensity:  func(y float64) float64 { return t[0] - law.Shape*(y-s.floor) },
-		logSurvival: func(y float64) float64 { return -law.Shape * (y - s.floor) },
-		law:         law, values: []float64{law.Shape},
-	}.near(law.Min == 0, "a loss has no Threshold, and the least is taken as Min; give each loss one")
+	c := powerFrom(s.floor, t[0])
+	c.law, c.values = law, []float64{law.Shape}
+	return c.near(law.Min == 0, &noMaximum{"a loss has no Threshold, and the least is taken as Min", "give each loss one"})
 }
 
 // gpd's first coordinate is log(1 + largest loss × Shape/Scale), so that no loss lies beyond the end of the law.
@@ -195,5 +191,5 @@ func gpd(t []float64, s *sample) candidate {
 		logSurvival: logSurvival,
 		law:         law, values: []float64{law.Shape, law.Scale},
 	}.near(ratio*math.Exp(s.floor) > 1/negligible, toParetoI).
-		near(shape < negligible-1, "the losses end too abruptly, and the law tends to a uniform; fit Weibull, or use more losses")
+		near(shape < negligible-1, toUniform)
 }

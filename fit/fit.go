@@ -2,7 +2,8 @@
 //
 // Each loss may have its own reporting threshold, and may be censored, as by a policy limit.
 // No starting values are needed, and the unit of money does not matter.
-// Use [Severity] for one family, [Rank] to compare several, [Spliced] for a body with a GPD tail, and [Counts] for numbers of claims.
+// Use [Severity] for one family, [Rank] to compare several, [Spliced] for a body with a GPD tail,
+// and [Counts] or [Frequency] for numbers of claims.
 package fit
 
 import (
@@ -45,7 +46,7 @@ const (
 	GPD         Family = "gpd" // with a Shape above −1; the standard errors hold above −1/2
 )
 
-// The families for [Counts].
+// The families for [Counts] and [Frequency].
 const (
 	Poisson          Family = "poisson"
 	NegativeBinomial Family = "negativebinomial"
@@ -55,9 +56,11 @@ const (
 // rises towards a limit outside the family, which the message names. It also matches ruin.ErrInvalid.
 var ErrNoMaximum = fault.Invalidf("the likelihood has no maximum")
 
-func noMaximum(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrNoMaximum, fmt.Sprintf(format, args...))
-}
+// A noMaximum is an [ErrNoMaximum] with its cause, and what to do about it.
+type noMaximum struct{ cause, remedy string }
+
+func (e *noMaximum) Error() string { return fmt.Sprintf("%v: %s; %s", ErrNoMaximum, e.cause, e.remedy) }
+func (e *noMaximum) Unwrap() error { return ErrNoMaximum }
 
 // Severity returns the law of a family under which the losses are most likely.
 // That is the law of all losses, including those that stayed below their thresholds and were never seen.

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -13,6 +14,7 @@ type sample struct {
 	terms
 	center, spread float64 // the mean and the standard deviation of the logarithms of the amounts
 	floor, top     float64 // the least threshold, which may be −Inf, and the largest amount
+	leastExact     float64 // the least uncensored amount
 	leastThreshold float64 // in money
 }
 
@@ -22,14 +24,14 @@ type terms struct{ exact, censored, thresholds []point }
 type point struct{ y, weight float64 }
 
 func newSample(losses []Loss) *sample {
-	s := &sample{top: math.Inf(-1), leastThreshold: math.Inf(1)}
+	s := &sample{top: math.Inf(-1), leastExact: math.Inf(1), leastThreshold: math.Inf(1)}
 	s.exact = make([]point, 0, len(losses))
 	for _, l := range losses {
 		y := numeric.Log(l.Amount)
 		if l.Censored {
 			s.censored = add(s.censored, y)
 		} else {
-			s.exact = add(s.exact, y)
+			s.exact, s.leastExact = add(s.exact, y), min(s.leastExact, y)
 		}
 		if l.Threshold > 0 {
 			s.thresholds = add(s.thresholds, numeric.Log(l.Threshold))
@@ -44,7 +46,7 @@ func newSample(losses []Loss) *sample {
 	}
 	square := func(y float64) float64 { return y * y }
 	s.spread = math.Sqrt((sum(s.exact, square) + sum(s.censored, square)) / float64(len(losses)))
-	s.floor, s.top = s.y(s.leastThreshold), s.top-s.center
+	s.floor, s.leastExact, s.top = s.y(s.leastThreshold), s.leastExact-s.center, s.top-s.center
 	return s
 }
 
@@ -109,34 +111,30 @@ func (f family) fit(ctx context.Context, losses []Loss) (Result, error) {
 		return Result{}, err
 	}
 	s := newSample(losses)
-	exact := sum(s.exact, func(float64) float64 { return 1 })
-	over := func(points terms) surface {
-		return surface{len(f.names), exact, func(t []float64) float64 { return points.logLikelihood(f.at(t, s)) }}
-	}
 
 	// Search on the condensed losses, and again on all of them if that turns out to have changed the likelihood.
 	const unchanged = 0.01 // one standard error is worth 0.5
-	full, searched := over(s.terms), over(terms{condense(s.exact), condense(s.censored), condense(s.thresholds)})
-	t, err := searched.maximize(ctx)
+	searched := terms{condense(s.exact), condense(s.censored), condense(s.thresholds)}
+	top, err := f.search(ctx, s, searched)
 	if err != nil {
 		return Result{}, err
 	}
-	height := full.logLikelihood(t)
-	if math.Abs(height-searched.logLikelihood(t)) > unchanged {
-		if t, err = full.maximize(ctx); err != nil {
+	height := s.logLikelihood(f.at(top.t, s))
+	if math.Abs(height-top.height) > unchanged {
+		if top, err = f.search(ctx, s, s.terms); err != nil {
 			return Result{}, err
 		}
-		searched, height = full, full.logLikelihood(t)
+		searched, height = s.terms, top.height
 	}
 
-	best := f.at(t, s)
-	if best.limit != "" {
-		return Result{}, noMaximum("%s", best.limit)
+	if top.limit != nil {
+		return Result{}, top.limit
 	}
+	best := f.at(top.t, s)
 	if err := best.law.Validate(); err != nil {
-		return Result{}, noMaximum("the most likely law is out of range: %v", err)
+		return Result{}, &noMaximum{fmt.Sprintf("the most likely law is out of range (%v)", err), "fit another family"}
 	}
-	parameters, err := searched.parameters(t, f.names, func(t []float64) []float64 { return f.at(t, s).values })
+	parameters, err := searched.surface(len(f.names), f.at, s).parameters(top.t, f.names, func(t []float64) []float64 { return f.at(t, s).values })
 	if err != nil {
 		return Result{}, err
 	}
@@ -148,27 +146,38 @@ func (f family) fit(ctx context.Context, losses []Loss) (Result, error) {
 	}, nil
 }
 
-// checkEnough requires as many different uncensored amounts as there are parameters, and an amount above its threshold.
+// checkEnough requires an uncensored loss, as many different amounts as there are parameters, and an amount above its threshold.
+// A censored amount counts only above the least uncensored one. Below it, nothing stops a law from closing in on that one.
 func checkEnough(losses []Loss, parameters int) error {
 	const same = 1e-9 // amounts closer than this share of their size differ only by rounding
-	var different []float64
-	uncensored := 0
+	least := math.Inf(1)
 	for _, l := range losses {
-		if l.Censored || len(different) == parameters {
-			continue
+		if !l.Censored && l.Amount < least {
+			least = l.Amount
 		}
-		uncensored++
-		if !slices.ContainsFunc(different, func(x float64) bool { return math.Abs(x-l.Amount) <= same*x }) {
+	}
+	var different []float64
+	for _, l := range losses {
+		if len(different) == parameters {
+			break
+		}
+		informs := !l.Censored || l.Amount > max(least, l.Threshold)
+		if informs && !slices.ContainsFunc(different, func(x float64) bool { return math.Abs(x-l.Amount) <= same*x }) {
 			different = append(different, l.Amount)
 		}
 	}
 	switch {
-	case uncensored < parameters:
-		return noMaximum("too few losses: %d uncensored, where it takes %d", uncensored, parameters)
+	case len(losses) < parameters:
+		return &noMaximum{fmt.Sprintf("too few losses: %d, where it takes %d", len(losses), parameters), "use more losses"}
+	case len(different) == 0:
+		return &noMaximum{"too few losses: all are censored", "give at least one that is not"}
 	case len(different) < parameters:
-		return noMaximum("the uncensored losses are all equal to %v, where it takes %d different amounts; use dist.Empirical", different, parameters)
+		return &noMaximum{
+			fmt.Sprintf("the losses from the least uncensored one up are all equal to %v, where it takes %d different amounts", different, parameters),
+			"use dist.Empirical",
+		}
 	case !slices.ContainsFunc(losses, func(l Loss) bool { return l.Amount > l.Threshold }):
-		return noMaximum("every loss is equal to its Threshold; it takes one above")
+		return &noMaximum{"every loss is equal to its Threshold", "it takes one above"}
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -31,12 +32,15 @@ func Spliced(ctx context.Context, body Family, threshold float64, losses []Loss)
 			return Result{}, fault.Invalidf("losses[%d] and its Threshold both equal the threshold, %v, so it is in neither body nor tail; move the threshold", i, threshold)
 		}
 	}
+	if len(above) > 0 && !slices.ContainsFunc(below, func(l Loss) bool { return l.Amount == threshold && l.Censored }) {
+		return Result{}, &noMaximum{"no loss passes the threshold from a Threshold below it, so TailProb tends to 0", "move the threshold"}
+	}
 	tail, err := tailFamily.fit(ctx, above)
+	if refusal := (*noMaximum)(nil); errors.As(err, &refusal) { // the tail is always a GPD, so another family is no remedy
+		err = &noMaximum{refusal.cause, "lower the threshold, so that the tail has more losses"}
+	}
 	if err != nil {
 		return Result{}, fault.In("the tail above the threshold", err)
-	}
-	if !slices.ContainsFunc(below, func(l Loss) bool { return l.Amount == threshold && l.Censored }) {
-		return Result{}, noMaximum("no loss passes the threshold from a Threshold below it, so TailProb tends to 0; move the threshold")
 	}
 	result, err := bodyFamily.upTo(threshold).fit(ctx, below)
 	if err != nil {
@@ -57,15 +61,23 @@ func Spliced(ctx context.Context, body Family, threshold float64, losses []Loss)
 }
 
 // upTo returns the family of spliced laws with f as the body, for losses that are censored at the threshold.
-// Its functions are those of a loss that is known to exceed the floor of the sample,
-// and its last coordinate is the log odds that such a loss is in the tail.
 func (f family) upTo(threshold float64) family {
 	var names []string
 	for _, name := range f.names {
 		names = append(names, "Body."+name)
 	}
-	return family{append(names, "TailProb"), func(t []float64, s *sample) candidate {
-		body, logOdds, end := f.at(t, s), t[len(t)-1], s.y(threshold)
+	var limits []limit
+	for _, l := range f.limits {
+		limits = append(limits, limit{l.why, l.dimension + 1, spliceAt(threshold, l.at)})
+	}
+	return family{append(names, "TailProb"), spliceAt(threshold, f.at), limits}
+}
+
+// spliceAt gives each body a tail. The functions are those of a loss that is known to exceed the floor of the sample,
+// and the last coordinate is the log odds that such a loss is in the tail.
+func spliceAt(threshold float64, bodyAt func([]float64, *sample) candidate) func([]float64, *sample) candidate {
+	return func(t []float64, s *sample) candidate {
+		body, logOdds, end := bodyAt(t, s), t[len(t)-1], s.y(threshold)
 		logBeyond := body.logSurvival(end)
 		logWithin := func(y float64) float64 { // log P(y < Y ≤ end), by the body's own law
 			from := body.logSurvival(y)
@@ -83,6 +95,6 @@ func (f family) upTo(threshold float64) family {
 			law:    dist.Spliced{Threshold: threshold, TailProb: tailProb, Body: body.law, Tail: dist.Constant{}}, // the tail is fitted apart
 			values: append(body.values, tailProb),
 			limit:  body.limit,
-		}.near(logAll < math.Log(negligible), "the law tends to lie wholly above the threshold; raise that, or fit another family")
-	}}
+		}.near(logAll < math.Log(negligible), &noMaximum{"the law tends to lie wholly above the threshold", "raise that, or fit another family"})
+	}
 }

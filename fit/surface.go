@@ -25,9 +25,12 @@ func (s surface) cost(t []float64) float64 {
 	return math.Inf(1)
 }
 
-// maximize climbs from the origin by the Nelder–Mead method, which needs no derivatives and steps back from impossible laws.
+// height is the log-likelihood, or −Inf for an impossible law.
+func (s surface) height(t []float64) float64 { return -s.cost(t) * s.observations }
+
+// maximize climbs from t by the Nelder–Mead method, which needs no derivatives and steps back from impossible laws.
 // Its simplex can collapse on a ridge, so it starts again until that gains nothing.
-func (s surface) maximize(ctx context.Context) ([]float64, error) {
+func (s surface) maximize(ctx context.Context, t []float64) ([]float64, error) {
 	const (
 		rounding      = 1e-14 // of the cost
 		noGain        = 1e-10
@@ -37,7 +40,6 @@ func (s surface) maximize(ctx context.Context) ([]float64, error) {
 		simplexLength = 0.25
 	)
 	problem := optimize.Problem{Func: s.cost, Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() }}
-	t := make([]float64, s.dimension)
 	cost := s.cost(t)
 	for start := 0; start < maxStarts && !math.IsInf(cost, 1); start++ {
 		settings := &optimize.Settings{
@@ -66,7 +68,7 @@ func (s surface) parameters(t []float64, names []string, values func(t []float64
 	)
 	var curvature mat.SymDense
 	fd.Hessian(&curvature, s.cost, t, &fd.Settings{Formula: fd.Central, Step: step})
-	notPeak := noMaximum("the losses leave a parameter undetermined; fit a family with fewer, or use more losses")
+	notPeak := &noMaximum{"the data leave a parameter undetermined", "fit a family with fewer, or use more data"}
 	var cholesky mat.Cholesky
 	if total := mat.Sum(&curvature); math.IsNaN(total) || math.IsInf(total, 0) || !cholesky.Factorize(&curvature) {
 		return nil, notPeak
