@@ -67,3 +67,33 @@ func TestBestRetentionIsNoWorseThanAScan(t *testing.T) {
 		}
 	}
 }
+
+// With a loading ξ, a share a of unit exponential claims leaves the premium rate c − (1+ξ)(1−a), which a commission keeps above 0.
+func TestAGenerousCommission(t *testing.T) {
+	treaty := model.QuotaShare{Loading: -0.2}
+	for _, premium := range []float64{1.2, 0.9} { // the second loses money before reinsurance
+		m := classical(premium)
+		for _, r := range testkit.Must(ruin.Retentions(t.Context(), m, treaty, []float64{0.1, 0.4}, 3, ruin.Forever, nil)) {
+			rate := premium - 0.8*(1-r.Level)
+			honest(t, r.Ruin, r.Level/rate*math.Exp(3/rate-3/r.Level), 1e-11)
+		}
+		for _, horizon := range []float64{5, ruin.Forever} {
+			if best := testkit.Must(ruin.BestRetention(t.Context(), m, treaty, 3, horizon, nil)); best.Level > 0.05 || best.Ruin.Value > 1e-30 {
+				t.Errorf("the best retention is %+v", best)
+			}
+		}
+		_, _, err := lundberg.BestRetention(m, treaty)
+		testkit.Refused(t, err, lundberg.ErrNoRuin)
+	}
+	// A premium of 0.6 pays for three quarters of the claims, and no more.
+	least, _, _ := treaty.Range(classical(0.6))
+	testkit.Near(t, "the least share", least, 0.25, 1e-12)
+	_, err := treaty.Net(classical(0.6), 0.2)
+	testkit.Refused(t, err, ruin.ErrUnreachable, "retain more")
+	_, err = ruin.BestRetention(t.Context(), classical(0.6), treaty, 3, ruin.Forever, nil)
+	testkit.Refused(t, err, ruin.ErrUnreachable, "ruin is certain")
+	for _, bad := range []model.Treaty{model.QuotaShare{Loading: -1}, model.QuotaShare{Loading: math.NaN()}, model.ExcessOfLoss{Loading: -0.2}} {
+		_, err = bad.Net(classical(1.2), 0.5)
+		testkit.Refused(t, err, ruin.ErrInvalid, "Loading")
+	}
+}

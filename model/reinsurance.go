@@ -23,12 +23,14 @@ type Treaty interface {
 	// Range returns the least retention that the premiums can pay for, and one at which next to nothing is ceded.
 	Range(m Model) (least, most float64, err error)
 
+	checkLoading() error
 	kept(claims dist.Law, retention float64) dist.Law
 	// ceded returns the reinsurer's mean payment.
 	ceded(claims *law.Law, retention float64) float64
 }
 
 // QuotaShare keeps the same share of every claim. Its retention is that share, from 0 to 1.
+// Its Loading must be above −1. One below 0 is a commission so generous that the reinsurer expects a loss.
 type QuotaShare struct{ Loading float64 }
 
 // Net returns the model of what the insurer keeps.
@@ -39,6 +41,13 @@ func (q QuotaShare) Net(m Model, retention float64) (Model, error) {
 // Range returns the least share that the premiums can pay for, and 1.
 func (q QuotaShare) Range(m Model) (least, most float64, err error) {
 	return retentionRange(q, q.Loading, m, func(cover) float64 { return 1 })
+}
+
+func (q QuotaShare) checkLoading() error {
+	if !(q.Loading > -1 && q.Loading <= math.MaxFloat64) {
+		return fault.Invalidf("the treaty's Loading is %v; use a finite number above -1", q.Loading)
+	}
+	return nil
 }
 
 func (QuotaShare) kept(claims dist.Law, retention float64) dist.Law {
@@ -66,6 +75,10 @@ func (e ExcessOfLoss) Range(m Model) (least, most float64, err error) {
 	return retentionRange(e, e.Loading, m, func(c cover) float64 {
 		return numeric.Least(func(retention float64) bool { return c.ceded(retention) <= 1e-9 }, 0, 1e150)
 	})
+}
+
+func (e ExcessOfLoss) checkLoading() error {
+	return fault.NonNegative("the treaty's Loading", e.Loading)
 }
 
 func (ExcessOfLoss) kept(claims dist.Law, retention float64) dist.Law {
@@ -138,7 +151,7 @@ func eachCover(t Treaty, loading float64, m Model, change func(book, cover) (Mod
 	if err := fault.Missing("the model", m, "a model.Periodic or a model.Continuous"); err != nil {
 		return nil, err
 	}
-	if err := fault.First(m.Validate(), fault.NonNegative("the treaty's Loading", loading)); err != nil {
+	if err := fault.First(m.Validate(), t.checkLoading()); err != nil {
 		return nil, err
 	}
 	changed, err := m.eachBook(func(b book) (Model, error) {
