@@ -1,7 +1,9 @@
 package model
 
 import (
+	"bytes"
 	"encoding/json"
+	"io"
 
 	"github.com/goruin/ruin/internal/fault"
 )
@@ -42,18 +44,63 @@ func (h *storedHorizon) UnmarshalJSON(data []byte) error {
 //
 // The cells are estimates, in a row for each capital.
 func (g Grid) MarshalJSON() ([]byte, error) {
-	stored := storedGrid{Format: gridFormat, Capitals: append([]float64{}, g.capitals...), Horizons: []storedHorizon{}, Cells: [][]Estimate{}}
-	for _, horizon := range g.horizons {
-		stored.Horizons = append(stored.Horizons, storedHorizon(horizon))
+	var out bytes.Buffer
+	if err := g.WriteJSON(&out); err != nil {
+		return nil, err
 	}
-	for i := range g.capitals {
-		row := make([]Estimate, len(g.horizons))
-		for j := range row {
-			row[j] = g.At(i, j)
+	return out.Bytes(), nil
+}
+
+// WriteJSON writes what [Grid.MarshalJSON] returns, a few cells at a time, so that a large grid takes no more memory.
+func (g *Grid) WriteJSON(w io.Writer) error {
+	if err := fault.Missing("w", w, "an io.Writer"); err != nil {
+		return err
+	}
+	empty := storedGrid{Format: gridFormat, Capitals: append([]float64{}, g.Capitals()...), Horizons: []storedHorizon{}, Cells: [][]Estimate{}}
+	for _, horizon := range g.Horizons() {
+		empty.Horizons = append(empty.Horizons, storedHorizon(horizon))
+	}
+	text, err := json.Marshal(empty)
+	if err != nil {
+		return err
+	}
+	const ending = "]}" // of the cells, which come last, and of the grid
+	out := bytes.NewBuffer(bytes.TrimSuffix(text, []byte(ending)))
+	for i := range empty.Capitals {
+		if i > 0 {
+			out.WriteByte(',')
 		}
-		stored.Cells = append(stored.Cells, row)
+		if err := g.writeRow(w, out, i); err != nil {
+			return err
+		}
 	}
-	return json.Marshal(stored)
+	out.WriteString(ending)
+	_, err = out.WriteTo(w)
+	return err
+}
+
+// writeRow adds a row of cells to the buffer, and empties that into w whenever it is full.
+func (g *Grid) writeRow(w io.Writer, out *bytes.Buffer, i int) error {
+	const full = 16 << 10
+	var cell Estimate
+	encoder := json.NewEncoder(out)
+	out.WriteByte('[')
+	for j := range g.horizons {
+		if j > 0 {
+			out.WriteByte(',')
+		}
+		cell = g.At(i, j)
+		if err := encoder.Encode(&cell); err != nil {
+			return err
+		}
+		out.Truncate(out.Len() - 1) // the encoder ends each value with a newline
+		if out.Len() >= full {
+			if _, err := out.WriteTo(w); err != nil {
+				return err
+			}
+		}
+	}
+	return out.WriteByte(']')
 }
 
 // UnmarshalJSON replaces the grid with a stored one, which must be whole. It leaves the grid as it was on an error.
@@ -62,7 +109,11 @@ func (g *Grid) UnmarshalJSON(data []byte) error {
 		return nil
 	}
 	var stored storedGrid
-	if err := json.Unmarshal(data, &stored); err != nil {
+	switch err := json.Unmarshal(data, &stored); {
+	case err == nil && stored.Format <= gridFormat:
+	case formatOf(data) > gridFormat: // its fields may well have other types
+		return fault.Unsupportedf("the stored grid has format %d, and this release reads up to %d; upgrade the library", formatOf(data), gridFormat)
+	default:
 		return fault.Invalidf("not a stored grid: %v", err)
 	}
 	if err := stored.check(); err != nil {
@@ -76,10 +127,15 @@ func (g *Grid) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
+// formatOf returns the format number of stored JSON whatever else it holds, or 0 if it has none.
+func formatOf(data []byte) int {
+	var header struct{ Format int }
+	_ = json.Unmarshal(data, &header) // the caller reports JSON that cannot be read
+	return header.Format
+}
+
 func (s storedGrid) check() error {
 	switch {
-	case s.Format > gridFormat:
-		return fault.Unsupportedf("the stored grid has format %d, and this release reads up to %d; upgrade the library", s.Format, gridFormat)
 	case s.Format < 1:
 		return fault.Invalidf("the stored grid has no format number; give JSON that Grid.MarshalJSON wrote")
 	case len(s.Cells) != len(s.Capitals):

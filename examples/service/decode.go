@@ -16,6 +16,9 @@ import (
 // a missing field or a null as zero, and the last of a repeated field, and so answer a question that nobody asked.
 func decode[T tableRequest | capitalRequest](body []byte) (request T, err error) {
 	if err := json.Unmarshal(body, new(json.RawMessage)); err != nil { // refuses bad syntax and trailing data
+		if strings.Contains(err.Error(), "exceeded max depth") { // encoding/json has no type for this
+			return request, fmt.Errorf("%w: the request is nested past the limit: %w", ruin.ErrTooLarge, err)
+		}
 		return request, invalidf("%w", err)
 	}
 	err = read("request", body, reflect.ValueOf(&request).Elem())

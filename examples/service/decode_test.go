@@ -94,7 +94,6 @@ func TestOptionalFieldsAreRead(t *testing.T) {
 
 func TestDoubtfulJSONIsRefused(t *testing.T) {
 	edit := func(from, to string) string { return strings.Replace(quick, from, to, 1) }
-	nested := strings.Repeat(`{"scaled": {"factor": 1, "size": `, 500) + unit + strings.Repeat("}}", 500)
 	for _, c := range []struct{ body, words string }{
 		{"", "unexpected end"},
 		{quick[:len(quick)-1], "unexpected end"},
@@ -122,7 +121,6 @@ func TestDoubtfulJSONIsRefused(t *testing.T) {
 		{withClaims(`{"normal": {}}`), `cannot have "normal"`},
 		{withClaims(`{"zeta": {"s": 3}, "constant": {"value": 1}}`), "more than one type"},
 		{withClaims(`{"thinned": {"size": ` + unit + `}}`), "thinned.p is missing"},
-		{withClaims(nested), "nested past the limit"},
 	} {
 		wantError(t, newHandler(roomy()), "/v1/table", c.body, 400, "invalid", c.words)
 	}
@@ -138,4 +136,13 @@ func FuzzDecode(f *testing.F) {
 			t.Errorf("got %+v, %v", r, err)
 		}
 	})
+}
+
+func TestDeepJSONIsTooLarge(t *testing.T) {
+	s := roomy()
+	s.maxBytes = 1 << 20
+	for _, depth := range []int{200, 20_000} { // the second is past the limit of encoding/json too
+		law := strings.Repeat(`{"scaled": {"factor": 1, "size": `, depth) + unit + strings.Repeat("}}", depth)
+		wantError(t, newHandler(s), "/v1/table", strings.Replace(quick, unit, law, 1), 422, "too_large", "nested past the limit")
+	}
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -13,18 +12,6 @@ import (
 )
 
 var errBusy = errors.New("the service is working on all the questions that it may; try again shortly")
-
-// A reply has a grid or a capital, or else an error. A warning goes with a result that missed its tolerance or was cut short.
-type reply struct {
-	result
-	Warning *problem `json:"warning,omitempty"`
-	Error   *problem `json:"error,omitempty"`
-}
-
-type problem struct {
-	Code    string `json:"code"`    // for programs
-	Message string `json:"message"` // for people; its wording may change
-}
 
 // A question reads the body of a request and answers it.
 type question func(ctx context.Context, body []byte) (result, error)
@@ -42,40 +29,48 @@ func newHandler(s settings) http.Handler {
 	return mux
 }
 
+// route answers on the request's own goroutine, so no work outlives its reply.
 func (s service) route(q question) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		status, body := respond(s.answer(w, r, q))
-		w.Header().Set("Content-Type", "application/json")
-		if status == http.StatusServiceUnavailable {
-			w.Header().Set("Retry-After", "1")
+		begun, err := s.answer(w, r, q)
+		if err != nil && !begun {
+			status, body := respond(result{}, err)
+			_, err = send(context.WithoutCancel(r.Context()), w, status, body)
 		}
-		w.WriteHeader(status)
-		if err := json.NewEncoder(w).Encode(body); err != nil {
-			log.Printf("%s: %v", r.Pattern, err)
+		if err != nil {
+			log.Printf("%s: the reply was cut short: %v", r.Pattern, err)
+			panic(http.ErrAbortHandler) // breaks the connection, which is the only way left to tell the client
 		}
 	}
 }
 
-// answer runs the question on the request's own goroutine, so no work outlives its reply.
-func (s service) answer(w http.ResponseWriter, r *http.Request, q question) (result, error) {
-	// The body comes first, so that a slow client holds no token.
+// answer solves a question and sends the reply, both under one token and one deadline. It reports whether any of the reply has gone out.
+func (s service) answer(w http.ResponseWriter, r *http.Request, q question) (begun bool, err error) {
+	// The body comes first, so that a client that is slow to send holds no token.
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, s.maxBytes))
 	if err != nil {
-		return result{}, fmt.Errorf("%w: reading up to the limit of %d bytes: %w", ruin.ErrInvalid, s.maxBytes, err)
+		return false, fmt.Errorf("%w: reading up to the limit of %d bytes: %w", ruin.ErrInvalid, s.maxBytes, err)
 	}
 	select {
 	case s.solving <- struct{}{}:
 		defer func() { <-s.solving }()
 	default:
-		return result{}, errBusy
+		return false, errBusy
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), s.deadline)
 	defer cancel()
 	found, err := q(ctx, body)
+	status, answer := respond(found, s.explain(err))
+	begun, err = send(ctx, w, status, answer)
+	return begun, s.explain(err)
+}
+
+// explain adds the remedies to a missed deadline.
+func (s service) explain(err error) error {
 	if errors.Is(err, context.DeadlineExceeded) {
-		err = fmt.Errorf("no full answer within %v; ask for fewer paths, a looser tolerance or a shorter horizon: %w", s.deadline, err)
+		return fmt.Errorf("no full answer within %v; ask for fewer cells or paths, a looser tolerance or a shorter horizon: %w", s.deadline, err)
 	}
-	return found, err
+	return err
 }
 
 func respond(found result, err error) (int, reply) {

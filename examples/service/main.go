@@ -19,12 +19,16 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"runtime/debug"
 	"syscall"
 	"time"
 )
 
-// transferTime is how long a client has to send a request, and again to take the reply.
+// transferTime is how long a client has to send a request, and again to take a short reply. A long one must go within the deadline.
 const transferTime = 10 * time.Second
+
+// garbagePercent is how far the heap may grow past what is in use. Go's default of 100 would double what a large table takes.
+const garbagePercent = 25
 
 type settings struct {
 	addr      string
@@ -37,6 +41,9 @@ func main() {
 	s, err := parseFlags(os.Args[1:])
 	if err != nil {
 		log.Fatal(err)
+	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(garbagePercent)
 	}
 	listener, err := net.Listen("tcp", s.addr)
 	if err != nil {
@@ -55,7 +62,7 @@ func parseFlags(args []string) (settings, error) {
 	var s settings
 	flags := flag.NewFlagSet("service", flag.ExitOnError)
 	flags.StringVar(&s.addr, "addr", "127.0.0.1:8080", "the `address` to listen on")
-	flags.DurationVar(&s.deadline, "deadline", 10*time.Second, "the longest that one question may take")
+	flags.DurationVar(&s.deadline, "deadline", 10*time.Second, "the longest that one question may take, with the sending of its answer")
 	flags.Int64Var(&s.maxBytes, "max-bytes", 1<<20, "the size of the largest request")
 	flags.IntVar(&s.maxSolves, "max-solves", runtime.GOMAXPROCS(0), "the most questions to work on at once")
 	if err := flags.Parse(args); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"time"
 
 	"github.com/goruin/ruin"
 	"github.com/goruin/ruin/model"
@@ -45,6 +46,11 @@ func table(ctx context.Context, body []byte) (result, error) {
 	horizons := make([]float64, len(r.Horizons))
 	for i, h := range r.Horizons {
 		horizons[i] = float64(h)
+	}
+	if deadline, ok := ctx.Deadline(); ok && r.Options.BestSoFar { // keep a quarter of the time for sending it
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)*3/4)
+		defer cancel()
 	}
 	grid, err := ruin.Table(ctx, r.Model, r.Capitals, horizons, r.Options.library())
 	return r.Options.outcome(result{Grid: grid}, err)
