@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
+
+	"github.com/goruin/ruin/internal/fault"
 )
 
 // String shows the value to the digits that its error supports, then the interval, its kind and the method.
@@ -21,7 +23,11 @@ func (e Estimate) String() string {
 	case Approximation:
 		return fmt.Sprintf("%s in %s (%s; %s)", e.value(mostDigits), e.interval(), e.kind(), e.Method)
 	}
-	return fmt.Sprintf("%s ± %s in %s (%s; %s)", e.value(mostDigits), rounded(e.Error, 2), e.interval(), e.kind(), e.Method)
+	most := mostDigits
+	if e.Error > 0 { // a value cut short would be further off than the ± beside it
+		most = allDigits
+	}
+	return fmt.Sprintf("%s ± %s in %s (%s; %s)", e.value(most), rounded(e.Error, 2), e.interval(), e.kind(), e.Method)
 }
 
 // HTML is String for a notebook.
@@ -31,16 +37,17 @@ func (e Estimate) HTML() string {
 }
 
 const (
+	allDigits  = 17 // of a float64
 	mostDigits = 10 // rounding spoils the later ones
 	cellDigits = 6  // in a table
 )
 
-// value shows as many digits as are right but for a unit or two in the last, and at least two.
+// value shows the digits down to the first of the error, so that rounding moves it by at most half the error. It shows at least two.
 // It shows more, even past most, where rounding would take it out of the interval.
 func (e Estimate) value(most int) string {
 	digits := most
 	if e.Error > 0 && e.Value != 0 {
-		digits = int(min(max(place(e.Value)-place(5*e.Error)+1, 2), float64(most)))
+		digits = int(min(max(place(e.Value)-place(e.Error)+1, 2), float64(most)))
 	}
 	if e.Kind != Exact {
 		lower, upper, enough := e.ends()
@@ -59,7 +66,14 @@ func (e Estimate) value(most int) string {
 }
 
 // place returns the power of ten of the leading digit.
-func place(x float64) float64 { return math.Floor(math.Log10(math.Abs(x))) }
+func place(x float64) float64 {
+	_, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', -1, 64), "e") // math.Log10 is wrong for subnormal numbers on some processors
+	power, err := strconv.Atoi(exponent)
+	if err != nil { // x is not finite
+		return math.Abs(x)
+	}
+	return float64(power)
+}
 
 // nearest rounds to so many digits.
 func nearest(x float64, digits int) float64 {
@@ -202,7 +216,11 @@ func horizonText(horizon float64, digits int) string {
 
 // WriteCSV writes a header and a row for each cell, with every digit. The columns are
 // capital, horizon, value, error, lower, upper, kind, confidence and method. Ultimate ruin has the horizon "forever".
+// Text that a spreadsheet would run as a formula, such as a Method of "=SUM(1)", gets an apostrophe in front.
 func (g *Grid) WriteCSV(w io.Writer) error {
+	if err := fault.Missing("w", w, "an io.Writer"); err != nil {
+		return err
+	}
 	number := func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 	out, horizons := csv.NewWriter(w), g.Horizons()
 	err := out.Write([]string{"capital", "horizon", "value", "error", "lower", "upper", "kind", "confidence", "method"})
@@ -211,10 +229,18 @@ func (g *Grid) WriteCSV(w io.Writer) error {
 			e := g.At(i, j)
 			err = out.Write([]string{
 				number(capital), horizonText(horizons[j], -1), number(e.Value), number(e.Error),
-				number(e.Lower), number(e.Upper), string(e.Kind), number(e.Confidence), e.Method,
+				number(e.Lower), number(e.Upper), asText(string(e.Kind)), number(e.Confidence), asText(e.Method),
 			})
 		}
 	}
 	out.Flush()
 	return out.Error()
+}
+
+// asText keeps a spreadsheet from taking a cell for a formula.
+func asText(cell string) string {
+	if strings.IndexAny(strings.TrimSpace(cell), "=+-@") == 0 {
+		return "'" + cell
+	}
+	return cell
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -27,6 +28,9 @@ func checkPrinted(t testkit.T, e model.Estimate) {
 		}
 		if value, lower, upper := shown[0], shown[1], shown[2]; !(lower <= value && value <= upper && lower <= e.Lower && e.Upper <= upper) {
 			t.Fatalf("%#v prints as %s", e, text)
+		}
+		if strings.Contains(text, "±") && e.Error > 0 && math.Abs(shown[0]-e.Value) > e.Error/2+1e-15*e.Value {
+			t.Fatalf("%#v prints as %s, which is off by more than half its error", e, text)
 		}
 	}
 }

@@ -58,6 +58,7 @@ func TestDamagedGridsAreRefused(t *testing.T) {
 		kind           error
 	}{
 		{`"format":1`, `"format":2`, "upgrade", fault.ErrUnsupported},
+		{`"format":1,`, `"horizons":[{"years":1}],"cells":"packed","format":2,`, "upgrade", fault.ErrUnsupported},
 		{`"format":1,`, ``, "no format", fault.ErrInvalid},
 		{`[5,0.1]`, `[5]`, "2 rows", fault.ErrInvalid},
 		{`"forever",`, ``, "2 cells", fault.ErrInvalid},
@@ -74,13 +75,14 @@ func TestDamagedGridsAreRefused(t *testing.T) {
 
 func TestEstimatesShowTheDigitsThatTheyHave(t *testing.T) {
 	for want, e := range map[string]model.Estimate{
-		"0.009226276499 (exact; closed form)":                                sample().At(0, 0),
-		"1.23457e-250 ± 3e-256 in [1.2e-250, 1.3e-250] (bracket; recursion)": sample().At(0, 1),
-		"0.2089 ± 0.00012 in [0.1999, 0.2191] (bracket; outwards)":           {Value: 0.208941, Error: 1.2e-4, Lower: 0.19999, Upper: 0.21901, Kind: model.Bracket, Method: "outwards"},
-		"26 ± 1 in [20, ∞] (99.9% confidence interval; open)":                {Value: 26.3, Error: 1, Lower: 20, Upper: math.MaxFloat64, Kind: model.ConfidenceInterval, Confidence: 0.999, Method: "open"},
-		"1140000 ± 2500 in [1131000, 1141500] (bracket; money)":              {Value: 1136000, Error: 2500, Lower: 1131000, Upper: 1141500, Kind: model.Bracket, Method: "money"},
-		"15.0 ± 0.12 in [14.8, 15.3] (bracket; zeros)":                       {Value: 15.01, Error: 0.12, Lower: 14.8, Upper: 15.3, Kind: model.Bracket, Method: "zeros"},
-		"0 ± 1 in [0, 1] (no estimate; the grid has no cell (2, 0))":         sample().At(2, 0),
+		"0.009226276499 (exact; closed form)":                                 sample().At(0, 0),
+		"1.234567e-250 ± 3e-256 in [1.2e-250, 1.3e-250] (bracket; recursion)": sample().At(0, 1),
+		"0.2089 ± 0.00012 in [0.1999, 0.2191] (bracket; outwards)":            {Value: 0.208941, Error: 1.2e-4, Lower: 0.19999, Upper: 0.21901, Kind: model.Bracket, Method: "outwards"},
+		"26 ± 1 in [20, ∞] (99.9% confidence interval; open)":                 {Value: 26.3, Error: 1, Lower: 20, Upper: math.MaxFloat64, Kind: model.ConfidenceInterval, Confidence: 0.999, Method: "open"},
+		"1136000 ± 2500 in [1131000, 1141500] (bracket; money)":               {Value: 1136000, Error: 2500, Lower: 1131000, Upper: 1141500, Kind: model.Bracket, Method: "money"},
+		"1.235 ± 0.0021 in [1.2, 1.3] (bracket; last digit)":                  {Value: 1.2349, Error: 0.0021, Lower: 1.2, Upper: 1.3, Kind: model.Bracket, Method: "last digit"},
+		"15.0 ± 0.12 in [14.8, 15.3] (bracket; zeros)":                        {Value: 15.01, Error: 0.12, Lower: 14.8, Upper: 15.3, Kind: model.Bracket, Method: "zeros"},
+		"0 ± 1 in [0, 1] (no estimate; the grid has no cell (2, 0))":          sample().At(2, 0),
 	} {
 		if got := e.String(); got != want {
 			t.Errorf("got  %s\nwant %s", got, want)
@@ -105,6 +107,19 @@ func TestCSVKeepsEveryDigit(t *testing.T) {
 	want := []string{"5", "forever", "0.0092262764987962", "1e-16", "0.0092262764987961", "0.0092262764987963", "exact", "0", "closed form"}
 	if len(rows) != 5 || !slices.Equal(rows[1], want) || rows[4][8] != sample().At(1, 1).Method {
 		t.Errorf("got %q", rows)
+	}
+}
+
+func TestCSVHoldsNoFormula(t *testing.T) {
+	for _, text := range []string{"=SUM(1)", "+1", "-1", "@A1", "\t=1", " =1"} {
+		var out bytes.Buffer
+		grid := model.NewGrid([]float64{1}, []float64{1}, func(_, _ int) model.Estimate { return model.Estimate{Kind: model.Kind(text), Method: text} })
+		if err := grid.WriteCSV(&out); err != nil {
+			t.Fatal(err)
+		}
+		if row := testkit.Must(csv.NewReader(&out).ReadAll())[1]; row[6] != "'"+text || row[8] != "'"+text {
+			t.Errorf("%q is written as %q", text, row)
+		}
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"reflect"
+	"strings"
 
 	"github.com/goruin/ruin/internal/fault"
 )
@@ -15,7 +16,7 @@ import (
 //
 // A model, law or chain is {"type": {fields}}, with the Go names and a small first letter. +Inf is "infinity".
 // A law from [dist.Prepare] is written as the law that it was made from, and [dist.Empirical] with its sample in ascending order.
-// A law that [dist.Adapt] derives from code cannot be written, and the error matches ruin.ErrUnsupported.
+// A law that [dist.Adapt] derives from code cannot be written, and the error matches ruin.ErrUnsupported, and for JSON that is too long or too deep ruin.ErrTooLarge.
 //
 // Encoding/json writes and reads each type of model in the same form, and its zero value as null.
 func Marshal(m Model) ([]byte, error) {
@@ -68,6 +69,9 @@ func checkFormat(data []byte) error {
 	var header struct{ Format json.RawMessage }
 	var syntax *json.SyntaxError
 	if errors.As(json.Unmarshal(data, &header), &syntax) { // the reader has better words for any other fault
+		if strings.Contains(syntax.Error(), "exceeded max depth") { // encoding/json has no type for this
+			return fault.TooLargef("the model is nested past the limit of %d levels; use fewer layers of laws", maxNesting)
+		}
 		return fault.Invalidf("the model is not JSON: %v, at byte %d", syntax, syntax.Offset)
 	}
 	switch format, ok := wholeNumber(header.Format); {

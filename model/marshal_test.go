@@ -160,8 +160,7 @@ func TestDoubtfulModelsAreRefused(t *testing.T) {
 		claims(`{"empirical": {"sample": []}}`):                "sample is empty",
 		claims(`{"compound": {"size": ` + one + `}}`):          "compound.count is missing",
 
-		claims(`{"cappedEach": {"limit": -1, "size": ` + one + `}}`):                          "Limit is -1",
-		claims(strings.Repeat(`{"scaled": {"size": `, 200) + one + strings.Repeat("}}", 200)): "nested past the limit",
+		claims(`{"cappedEach": {"limit": -1, "size": ` + one + `}}`): "Limit is -1",
 	} {
 		_, err := model.Unmarshal([]byte(text))
 		testkit.Refused(t, err, fault.ErrInvalid, words)
@@ -274,5 +273,13 @@ func TestAStructWithAnUnsetModelSurvivesEncodingJSON(t *testing.T) {
 	data := testkit.Must(json.Marshal(job{Name: "draft"}))
 	if err := json.Unmarshal(data, &back); err != nil || back != (job{Name: "draft"}) {
 		t.Errorf("%s reads back as %v, %v", data, back, err)
+	}
+}
+
+func TestDeepJSONIsTooLarge(t *testing.T) {
+	for _, depth := range []int{200, 20_000} { // the second is past the limit of encoding/json too
+		law := strings.Repeat(`{"scaled": {"factor": 1, "size": `, depth) + `{"constant": {"value": 1}}` + strings.Repeat("}}", depth)
+		_, err := model.Unmarshal([]byte(`{"periodic": {"premium": ` + law + `, "claims": ` + law + `}}`))
+		testkit.Refused(t, err, fault.ErrTooLarge, "nested past the limit")
 	}
 }

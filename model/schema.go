@@ -90,7 +90,7 @@ func (p *path) String() string {
 
 func (p *path) checkDepth() error {
 	if p.depth > maxNesting {
-		return fault.Invalidf("%.60s… is nested past the limit of %d levels; use fewer layers of laws", p, maxNesting)
+		return fault.TooLargef("%.60s… is nested past the limit of %d levels; use fewer layers of laws", p, maxNesting)
 	}
 	return nil
 }

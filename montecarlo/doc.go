@@ -1,4 +1,4 @@
-// Package montecarlo estimates ruin by simulation, for any model but dividends in continuous time.
+// Package montecarlo estimates ruin by simulation, for periodic and continuous models alike.
 //
 //   - [Table] runs plain paths, for any finite horizons. It needs some 100/p paths to see a probability p.
 //   - [RareTable] reaches probabilities of 1e-60 and below, and ultimate ruin, by changing the law of the paths.

@@ -55,8 +55,8 @@ func TestTalliesMergeIntoTheSingleRun(t *testing.T) {
 func TestMergeRefusals(t *testing.T) {
 	m, o := poisson(2, dist.Gamma{Shape: 2, Rate: 2}), montecarlo.Options{Paths: 10_000}
 	for word, other := range map[string]montecarlo.Tally{
-		"overlap":    runBlocks(t, m, o, 1, 3),
-		"model":      runBlocks(t, poisson(2, dist.Gamma{Shape: 2 + 1e-11, Rate: 2}), o, 2, 3),
+		"overlap": runBlocks(t, m, o, 1, 3),
+		"run the whole job again on this release, or finish it on the old release": runBlocks(t, poisson(2, dist.Gamma{Shape: 2 + 1e-11, Rate: 2}), o, 2, 3),
 		"Seed":       runBlocks(t, m, montecarlo.Options{Paths: 10_000, Seed: 1}, 2, 3),
 		"Paths":      runBlocks(t, m, montecarlo.Options{Paths: 10_001}, 2, 3),
 		"Confidence": runBlocks(t, m, montecarlo.Options{Paths: 10_000, Confidence: 0.5}, 2, 3),

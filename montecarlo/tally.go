@@ -100,6 +100,10 @@ func Merge(tallies ...Tally) (Tally, error) {
 		if differing := sum.difference(r); differing != "" {
 			return Tally{}, fault.Invalidf("the tallies are of different jobs, since they differ in %s; make every job from the same arguments", differing)
 		}
+		if sum.Model != r.Model || sum.Impossible != r.Impossible { // a fingerprint cannot tell these two causes apart
+			return Tally{}, fault.Invalidf("the tallies are of different models, or of releases of the library that draw different paths for one model; " +
+				"if the model is the same, run the whole job again on this release, or finish it on the old release")
+		}
 		sum.Blocks = append(sum.Blocks, r.Blocks...)
 		simulation.Counts{Ruined: sum.Ruined}.Add(r.Ruined)
 	}
@@ -113,10 +117,9 @@ func Merge(tallies ...Tally) (Tally, error) {
 	return Tally{sum}, nil
 }
 
+// difference names an argument other than the model in which two jobs differ, if there is one.
 func (r *record) difference(other *record) string {
 	switch {
-	case r.Model != other.Model || r.Impossible != other.Impossible:
-		return "the model, or in the paths that their releases of the library draw"
 	case r.Seed != other.Seed:
 		return "Seed"
 	case r.Paths != other.Paths:
