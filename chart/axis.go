@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -24,7 +25,7 @@ func (a axis) place(x float64) float64 {
 }
 
 // linearAxis covers a range, with at most about the given number of round steps.
-func linearAxis(low, high, steps float64) axis {
+func linearAxis(low, high, steps float64, probability bool) axis {
 	size := max(math.Abs(low), math.Abs(high))
 	if high-low <= max(1e-9*size, 1e-305) {
 		room := max(size/2, 1e-305)
@@ -38,7 +39,11 @@ func linearAxis(low, high, steps float64) axis {
 	}
 	a, step := axis{low: low, high: high}, roundUp(high/steps-low/steps)
 	for k := math.Ceil(low/step - 1e-6); k <= high/step+1e-6; k++ {
-		a.ticks = append(a.ticks, plot.Tick{Value: a.place(k * step), Label: tickLabel(k*step, step, size)})
+		label := tickLabel(k*step, step, size)
+		if probability && leastPercent <= size && size <= mostPercent {
+			label = tickLabel(100*k*step, 100*step, 100*size) + "%"
+		}
+		a.ticks = append(a.ticks, plot.Tick{Value: a.place(k * step), Label: label})
 	}
 	return a
 }
@@ -85,23 +90,47 @@ func number(x float64) string { return strconv.FormatFloat(x, 'g', 10, 64) }
 
 func percent(share float64) string { return number(100*share) + "%" }
 
-// logAxis covers a positive range with whole decades, labelling at most about the given number of them.
-func logAxis(low, high, steps float64) axis {
+// Probabilities in this range are written in percent. Below it zeros are hard to count, and the top leaves room for a bound above 1.
+const leastPercent, mostPercent = 1e-4, 10
+
+// chance writes a probability to three digits.
+func chance(p float64) string {
+	if p < leastPercent {
+		return strconv.FormatFloat(p, 'g', 3, 64)
+	}
+	return strconv.FormatFloat(100*p, 'g', 3, 64) + "%"
+}
+
+// logAxis covers a positive range with whole decades, with at most about the given number of labels.
+func logAxis(low, high, steps float64, probability bool) axis {
 	a := axis{log: true, low: math.Floor(log10(low) + 1e-9), high: math.Ceil(log10(high) - 1e-9)}
 	a.low = min(a.low, a.high-1)
 	decades := a.high - a.low
 	stride := max(roundUp(decades/steps), 1)
-	for power := math.Ceil(a.low/stride) * stride; power <= a.high; power += stride {
-		label := "1e" + strconv.Itoa(int(power))
-		if power == 0 || a.low >= -4 && math.Pow10(int(a.high)) < mostInWords {
-			label = amount(math.Pow10(int(power)))
+	label := func(digit, power float64) string {
+		switch x := digit * math.Pow10(int(power)); {
+		case probability && leastPercent <= x && x <= mostPercent:
+			return percent(x)
+		case power == 0 || a.low >= -4 && math.Pow10(int(a.high)) < mostInWords:
+			return amount(x)
 		}
-		a.ticks = append(a.ticks, plot.Tick{Value: (power - a.low) / decades, Label: label})
+		return number(digit) + "e" + strconv.Itoa(int(power))
+	}
+	for power := math.Ceil(a.low/stride) * stride; power <= a.high; power += stride {
+		a.ticks = append(a.ticks, plot.Tick{Value: (power - a.low) / decades, Label: label(1, power)})
 		for digit := 2.0; digit < 10 && decades <= 5 && stride == 1 && power < a.high; digit++ {
-			a.ticks = append(a.ticks, plot.Tick{Value: (power + math.Log10(digit) - a.low) / decades})
+			tick := plot.Tick{Value: (power + math.Log10(digit) - a.low) / decades}
+			if (digit == 2 || digit == 5) && 3*decades <= steps { // there is room for three labels in a decade
+				tick.Label = label(digit, power)
+			}
+			a.ticks = append(a.ticks, tick)
 		}
 	}
 	return a
+}
+
+func allWhole(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return x != math.Trunc(x) })
 }
 
 // log10 is also right for subnormal numbers, where math.Log10 is not on every processor.

@@ -9,7 +9,10 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
 
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
@@ -53,7 +56,7 @@ func (c *Chart) WithTarget(probability float64) (*Chart, error) {
 	}
 	target := layer{label: "target " + percent(probability), shape: dashDotted, ink: color.NRGBA{A: 255}, across: true}
 	target.add(0, probability)
-	return newChart(c.figure.settings, slices.Concat(c.figure.given, []layer{target}))
+	return newChart(c.figure.ofProbabilities(), slices.Concat(c.figure.given, []layer{target}))
 }
 
 // SVG returns the chart as an SVG document. A notebook calls it to show the chart.
@@ -79,11 +82,19 @@ func (c *Chart) WritePNG(w io.Writer) error {
 		return err
 	}
 	canvas := vgimg.NewWith(vgimg.UseWH(c.figure.size()), vgimg.UseDPI(pixelsPerInch))
-	if err := c.figure.draw(draw.New(canvas)); err != nil {
+	if err := c.figure.draw(draw.New(plainLetters{canvas})); err != nil {
 		return err
 	}
 	_, err := vgimg.PngCanvas{Canvas: canvas}.WriteTo(w)
 	return err
+}
+
+// plainLetters leaves out joiners and marks of direction. A browser obeys those, but a PNG's font would show them as strokes.
+type plainLetters struct{ vg.CanvasSizer }
+
+func (c plainLetters) FillString(face font.Face, at vg.Point, text string) {
+	visible := slices.DeleteFunc([]rune(text), func(r rune) bool { return unicode.Is(unicode.Cf, r) })
+	c.CanvasSizer.FillString(face, at, string(visible))
 }
 
 // Save writes the chart to a file, whose name must end in .png or .svg.
@@ -138,7 +149,9 @@ const (
 // settings are the options, with what only a chart itself decides.
 type settings struct {
 	Options
-	logX bool
+	logX        bool
+	wholeX      bool // the horizontal axis counts periods, and has no tick between them
+	probability bool // the vertical axis holds probabilities
 }
 
 // or returns a copy of the options, with the given text and the usual size where they have none.
@@ -150,6 +163,12 @@ func (o *Options) or(title, xLabel, yLabel string) settings {
 	given.Title, given.XLabel, given.YLabel = cmp.Or(given.Title, title), cmp.Or(given.XLabel, xLabel), cmp.Or(given.YLabel, yLabel)
 	given.Width, given.Height = cmp.Or(given.Width, 720), cmp.Or(given.Height, 450)
 	return settings{Options: given}
+}
+
+// ofProbabilities labels the vertical axis in percent.
+func (s settings) ofProbabilities() settings {
+	s.probability = true
+	return s
 }
 
 // validate runs after the charts that draw Bounds have taken them.

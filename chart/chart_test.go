@@ -19,6 +19,7 @@ import (
 
 	"github.com/goruin/ruin"
 	"github.com/goruin/ruin/chart"
+	"github.com/goruin/ruin/fit"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/model"
 	"github.com/goruin/ruin/montecarlo"
@@ -68,6 +69,9 @@ func TestTextIsEscaped(t *testing.T) {
 	c := testkit.Must(chart.Curves(curves, &chart.Options{Title: awkward, XLabel: awkward + "1", YLabel: awkward + "2"}))
 	shows(t, c, awkward, awkward+"1", awkward+"2", "a b c\uFFFD")
 
+	const persian = "سرمایه\u200cگذاری"
+	shows(t, testkit.Must(chart.Curves(line(), &chart.Options{Title: persian})), persian)
+
 	long := texts(t, testkit.Must(chart.Curves(line(), &chart.Options{Title: strings.Repeat("w", 1e6)})))[0]
 	if !strings.HasSuffix(long, "w…") || len(long) > 100 {
 		t.Errorf("a long title became %q", long)
@@ -88,7 +92,7 @@ func TestOrderOfInputDoesNotMatter(t *testing.T) {
 
 func TestLogAxis(t *testing.T) {
 	c := testkit.Must(chart.ByCapital(gridOf([]float64{0, 690, 1000}, []float64{1}, decay), &chart.Options{Log: true}))
-	shows(t, c, "1", "1e-300", "(values not above 0 are left out)")
+	shows(t, c, "100%", "1e-300", "(values not above 0 are left out)")
 }
 
 func TestAmountsReadAsMoney(t *testing.T) {
@@ -98,10 +102,25 @@ func TestAmountsReadAsMoney(t *testing.T) {
 	shows(t, testkit.Must(chart.ByHorizon(gridOf([]float64{2.5e6}, []float64{1, 2}, decay), nil)), "capital 2.5m")
 }
 
+func TestLargeProbabilitiesReadAsPercent(t *testing.T) {
+	draw := func(from, to float64, log bool) *chart.Chart {
+		return testkit.Must(chart.ByCapital(gridOf([]float64{from, to}, []float64{1}, decay), &chart.Options{Log: log}))
+	}
+	shows(t, draw(0, 1, false), "0%", "50%")
+	shows(t, draw(4, 5, false), "1.0%")
+	shows(t, draw(0, 12, true), "100%", "1%", "0.01%", "1e-5")
+	shows(t, draw(20, 21, false), "1.0e-09")
+}
+
+func TestExceedanceLabelsTheUsualReturnPeriods(t *testing.T) {
+	curve := chart.Curve{X: []float64{2, 200, 1000}, Y: []float64{0, 20e6, 30e6}}
+	shows(t, testkit.Must(chart.Exceedance([]chart.Curve{curve}, nil)), "10", "50", "100", "200", "1000", "20m", "return period")
+}
+
 func TestTargetWidensTheAxisOfACopy(t *testing.T) {
 	plain := testkit.Must(chart.ByCapital(gridOf([]float64{0, 1}, []float64{1}, decay), &chart.Options{Log: true}))
-	shows(t, testkit.Must(plain.WithTarget(0.005)), "target 0.5%", "0.001")
-	if again := texts(t, testkit.Must(plain.WithTarget(0.2))); slices.Contains(again, "target 0.5%") || slices.Contains(again, "0.001") {
+	shows(t, testkit.Must(plain.WithTarget(0.005)), "target 0.5%", "0.1%", "1%")
+	if again := texts(t, testkit.Must(plain.WithTarget(0.2))); slices.Contains(again, "target 0.5%") || slices.Contains(again, "0.1%") {
 		t.Errorf("the first target stayed: %q", again)
 	}
 }
@@ -198,36 +217,43 @@ func TestRefusals(t *testing.T) {
 	errOf := func(_ *chart.Chart, err error) error { return err }
 	curve := func(c chart.Curve) error { return errOf(chart.Curves([]chart.Curve{c}, nil)) }
 	for words, err := range map[string]error{
-		"grid is nil":         errOf(chart.ByCapital(nil, nil)),
-		"no cells":            errOf(chart.InPeriod(&model.Grid{}, nil)),
-		"only horizon":        errOf(chart.ByHorizon(gridOf(one, []float64{model.Forever}, decay), nil)),
-		"cell (0, 0) is NaN":  errOf(chart.ByCapital(gridOf(one, one, func(_, _ float64) float64 { return math.NaN() }), nil)),
-		"capitals[0]":         errOf(chart.ByCapital(gridOf([]float64{math.Inf(1)}, one, decay), nil)),
-		"Bounds has 25":       errOf(chart.ByCapital(good, &chart.Options{Bounds: many})),
-		"Bounds[0]":           errOf(chart.ByHorizon(good, &chart.Options{Bounds: []float64{-1}})),
-		"only ByCapital":      errOf(chart.InPeriod(good, &chart.Options{Bounds: one})),
-		"Width is -1":         errOf(chart.ByCapital(good, &chart.Options{Width: -1})),
-		"legend takes":        errOf(chart.ByHorizon(gridOf(many[:24], one, decay), &chart.Options{Width: 240, Height: 240})),
-		"target is 99.5":      errOf(testkit.Must(chart.ByCapital(good, nil)).WithTarget(99.5)),
-		"make it with":        errOf(new(chart.Chart).WithTarget(0.005)),
-		"no losses":           errOf(chart.Tail(nil, nil, nil)),
-		"losses[0] is -1":     errOf(chart.Tail([]float64{-1}, nil, nil)),
-		"losses are 0":        errOf(chart.Tail(many, nil, nil)),
-		"laws[0]":             errOf(chart.Tail(one, make([]chart.NamedLaw, 1), nil)),
-		"no laws":             errOf(chart.Quantiles(one, nil, nil)),
-		"0 losses exceed":     errOf(chart.MeanExcess(one, nil, nil)),
-		"no curves":           errOf(chart.Curves(nil, nil)),
-		"no points":           curve(chart.Curve{}),
-		"Y has 0":             curve(chart.Curve{X: one}),
-		"Upper has 0":         curve(chart.Curve{X: one, Y: one, Lower: one}),
-		"keep it from Lower":  curve(chart.Curve{X: one, Y: many[:1], Lower: one, Upper: one}),
-		"X[0]":                curve(chart.Curve{X: []float64{math.NaN()}, Y: one}),
-		"paths[0]":            errOf(chart.Paths([]montecarlo.Path{{}}, nil)),
-		"can be negative":     errOf(chart.Paths(nil, &chart.Options{Log: true})),
-		"no ruined path":      errOf(chart.TimeOfRuin(montecarlo.Outcome{}, nil)),
-		"chart is empty":      (*chart.Chart)(nil).WritePNG(io.Discard),
-		"an io.Writer":        testkit.Must(chart.ByCapital(good, nil)).WriteSVG(nil),
-		"end it with .png or": testkit.Must(chart.ByCapital(good, nil)).Save("chart"),
+		"grid is nil":                   errOf(chart.ByCapital(nil, nil)),
+		"no cells":                      errOf(chart.InPeriod(&model.Grid{}, nil)),
+		"only horizon":                  errOf(chart.ByHorizon(gridOf(one, []float64{model.Forever}, decay), nil)),
+		"cell (0, 0) is NaN":            errOf(chart.ByCapital(gridOf(one, one, func(_, _ float64) float64 { return math.NaN() }), nil)),
+		"capitals[0]":                   errOf(chart.ByCapital(gridOf([]float64{math.Inf(1)}, one, decay), nil)),
+		"Bounds has 25":                 errOf(chart.ByCapital(good, &chart.Options{Bounds: many})),
+		"Bounds[0]":                     errOf(chart.ByHorizon(good, &chart.Options{Bounds: []float64{-1}})),
+		"only ByCapital":                errOf(chart.InPeriod(good, &chart.Options{Bounds: one})),
+		"Width is -1":                   errOf(chart.ByCapital(good, &chart.Options{Width: -1})),
+		"legend takes":                  errOf(chart.ByHorizon(gridOf(many[:24], one, decay), &chart.Options{Width: 240, Height: 240})),
+		"target is 99.5":                errOf(testkit.Must(chart.ByCapital(good, nil)).WithTarget(99.5)),
+		"make it with":                  errOf(new(chart.Chart).WithTarget(0.005)),
+		"no losses":                     errOf(chart.Tail(nil, nil, nil)),
+		"losses[0] is -1":               errOf(chart.Tail([]float64{-1}, nil, nil)),
+		"losses are 0":                  errOf(chart.Tail(many, nil, nil)),
+		"laws[0]":                       errOf(chart.Tail(one, make([]chart.NamedLaw, 1), nil)),
+		"no laws":                       errOf(chart.Quantiles(one, nil, nil)),
+		"0 losses exceed":               errOf(chart.MeanExcess(one, nil, nil)),
+		"are censored":                  errOf(chart.CensoredTail([]fit.Loss{{Amount: 1, Censored: true}}, nil, nil)),
+		"losses[0]: Amount is 1, below": errOf(chart.CensoredMeanExcess([]fit.Loss{{Amount: 1, Threshold: 2}}, nil, nil)),
+		"below 5 reaches it":            errOf(chart.CensoredQuantiles([]fit.Loss{{Amount: 1}, {Amount: 7, Threshold: 5}}, nil, nil)),
+		"X[0] is 0.005":                 errOf(chart.Exceedance([]chart.Curve{{X: []float64{0.005}, Y: one}}, nil)),
+		"no paths":                      errOf(chart.Fan(nil, nil, nil)),
+		"floors[0]":                     errOf(chart.Fan([]montecarlo.Path{{Times: one, Surplus: one}}, []float64{math.NaN()}, nil)),
+		"out of order":                  errOf(chart.Fan([]montecarlo.Path{{Times: []float64{1, 0}, Surplus: many[:2]}}, nil, nil)),
+		"no curves":                     errOf(chart.Curves(nil, nil)),
+		"no points":                     curve(chart.Curve{}),
+		"Y has 0":                       curve(chart.Curve{X: one}),
+		"Upper has 0":                   curve(chart.Curve{X: one, Y: one, Lower: one}),
+		"keep it from Lower":            curve(chart.Curve{X: one, Y: many[:1], Lower: one, Upper: one}),
+		"X[0]":                          curve(chart.Curve{X: []float64{math.NaN()}, Y: one}),
+		"paths[0]":                      errOf(chart.Paths([]montecarlo.Path{{}}, nil)),
+		"can be negative":               errOf(chart.Paths(nil, &chart.Options{Log: true})),
+		"no ruined path":                errOf(chart.TimeOfRuin(montecarlo.Outcome{}, nil)),
+		"chart is empty":                (*chart.Chart)(nil).WritePNG(io.Discard),
+		"an io.Writer":                  testkit.Must(chart.ByCapital(good, nil)).WriteSVG(nil),
+		"end it with .png or":           testkit.Must(chart.ByCapital(good, nil)).Save("chart"),
 	} {
 		testkit.Refused(t, err, ruin.ErrInvalid, words)
 	}

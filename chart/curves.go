@@ -19,7 +19,22 @@ type Curve struct {
 }
 
 // Curves draws any curves on one pair of axes, each in its own colour.
-func Curves(curves []Curve, o *Options) (*Chart, error) {
+func Curves(curves []Curve, o *Options) (*Chart, error) { return drawCurves(curves, o.or("", "", "")) }
+
+// Exceedance draws losses against their return periods, on a logarithmic axis of those.
+// Each curve has return periods of 1 or more as X, and as Y their losses, such as the values from ruin.Exceedance.
+func Exceedance(curves []Curve, o *Options) (*Chart, error) {
+	for i, c := range curves {
+		if j := slices.IndexFunc(c.X, func(period float64) bool { return period < 1 }); j >= 0 {
+			return nil, fault.Invalidf("curves[%d]: X[%d] is %v; give return periods of 1 or more, such as 200 for a chance of 0.5%%", i, j, c.X[j])
+		}
+	}
+	look := o.or("Losses by return period", "return period", "loss")
+	look.logX = true
+	return drawCurves(curves, look)
+}
+
+func drawCurves(curves []Curve, look settings) (*Chart, error) {
 	if err := checkCurves("curves", curves, maxCurves); err != nil {
 		return nil, err
 	}
@@ -27,7 +42,7 @@ func Curves(curves []Curve, o *Options) (*Chart, error) {
 	for i, c := range curves {
 		layers[i] = c.layer(colour(i, len(curves)))
 	}
-	return newChart(o.or("", "", ""), layers)
+	return newChart(look, layers)
 }
 
 func checkCurves(name string, curves []Curve, limit int) error {

@@ -15,6 +15,7 @@ import (
 	"github.com/goruin/ruin/chart"
 	"github.com/goruin/ruin/discrete"
 	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/fit"
 	"github.com/goruin/ruin/model"
 	"github.com/goruin/ruin/montecarlo"
 )
@@ -151,6 +152,54 @@ func ExampleTail() {
 	}
 	fmt.Println(strings.Contains(picture.SVG(), "8 losses"), strings.Contains(picture.SVG(), "10m"))
 	// Output: true true
+}
+
+// Losses below 1,000 are never reported, and the policy stops at 50,000. CensoredQuantiles and CensoredMeanExcess take the same arguments.
+func ExampleCensoredTail() {
+	amounts, _ := dist.LogNormal{Mu: 8, Sigma: 1.5}.Sample(1000, 1)
+	var losses []fit.Loss
+	for _, x := range amounts {
+		if x >= 1000 {
+			losses = append(losses, fit.Loss{Amount: min(x, 50_000), Threshold: 1000, Censored: x >= 50_000})
+		}
+	}
+	result, err := fit.Severity(context.Background(), fit.LogNormal, losses)
+	if err != nil {
+		log.Fatal(err)
+	}
+	picture, err := chart.CensoredTail(losses, []chart.NamedLaw{{Label: "lognormal", Law: result.Law}}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(strings.Contains(picture.SVG(), "losses from 1000"), strings.Contains(picture.SVG(), "censored"))
+	// Output: true true
+}
+
+func ExampleFan() {
+	insurer := model.Periodic{Premium: dist.Constant{Value: 105e6}, Claims: dist.Gamma{Shape: 100, Rate: 1e-6}}
+	paths, err := montecarlo.SamplePaths(context.Background(), insurer, 60e6, 5, 10_000, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	picture, err := chart.Fan(paths, []float64{25e6, 26e6, 27e6, 28e6, 29e6}, &chart.Options{XLabel: "year"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(strings.Contains(picture.SVG(), "0.5% to 99.5%"), strings.Contains(picture.SVG(), "floor"))
+	// Output: true true
+}
+
+func ExampleExceedance() {
+	years := []float64{10, 50, 100, 200, 1000}
+	picture, err := chart.Exceedance([]chart.Curve{
+		{Label: "gross", X: years, Y: []float64{12e6, 20e6, 23e6, 27e6, 34e6}},
+		{Label: "net", X: years, Y: []float64{8e6, 11e6, 13e6, 16e6, 22e6}, Dashed: true},
+	}, &chart.Options{XLabel: "return period in years"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(strings.Contains(picture.SVG(), ">200<"))
+	// Output: true
 }
 
 func ExampleChart_Save() {

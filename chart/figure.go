@@ -35,20 +35,24 @@ func newFigure(o settings, layers []layer) (*figure, error) {
 	if o.Log && e.top <= 0 {
 		return nil, fault.Invalidf("Options.Log is true, but no value is above zero; use a linear axis")
 	}
-	switch steps := max(float64(o.Width)/75, 3); {
-	case o.logX:
-		f.x = logAxis(e.left, e.right, steps)
-	case e.left > 0 && e.left <= e.right/10: // a small gap buys a tick at the origin
-		f.x = linearAxis(0, e.right, steps)
-	default:
-		f.x = linearAxis(e.left, e.right, steps)
+	steps := max(float64(o.Width)/75, 3)
+	if o.wholeX {
+		steps = min(steps, max(e.right-e.left, 1))
 	}
-	steps := max(float64(o.Height)/55, 3)
+	switch {
+	case o.logX:
+		f.x = logAxis(e.left, e.right, steps, false)
+	case e.left > 0 && e.left <= e.right/10: // a small gap buys a tick at the origin
+		f.x = linearAxis(0, e.right, steps, false)
+	default:
+		f.x = linearAxis(e.left, e.right, steps, false)
+	}
+	steps = max(float64(o.Height)/55, 3)
 	if !o.Log {
-		f.y = linearAxis(max(min(1.04*e.bottom, 0), -math.MaxFloat64), min(max(1.04*e.top, 0), math.MaxFloat64), steps)
+		f.y = linearAxis(max(min(1.04*e.bottom, 0), -math.MaxFloat64), min(max(1.04*e.top, 0), math.MaxFloat64), steps, o.probability)
 		return f, nil
 	}
-	f.y = logAxis(e.leastPositive, e.top, steps)
+	f.y = logAxis(e.leastPositive, e.top, steps, o.probability)
 	if e.zeros {
 		f.layers = append(f.layers, layer{shape: remark, label: "(values not above 0 are left out)"})
 	}
@@ -108,7 +112,7 @@ func (f *figure) draw(c draw.Canvas) error {
 
 	p := plot.New()
 	p.Title.TextStyle.Font, p.Title.Padding = lettering(16).Font, margin
-	p.Title.Text = fit(f.Title, p.Title.TextStyle, c.Size().X)
+	p.Title.Text = clip(f.Title, p.Title.TextStyle, c.Size().X)
 	f.x.dress(&p.X, f.XLabel, c.Size().X-80*pixel)
 	f.y.dress(&p.Y, f.YLabel, c.Size().Y-30*pixel)
 	p.Add(f)
@@ -120,7 +124,7 @@ func (f *figure) draw(c draw.Canvas) error {
 func (a axis) dress(to *plot.Axis, label string, room vg.Length) {
 	to.Min, to.Max, to.Tick.Marker = 0, 1, a.ticks
 	to.Label.TextStyle.Font, to.Tick.Label.Font = lettering(13).Font, lettering(12).Font
-	to.Label.Text, to.Label.Padding = fit(label, to.Label.TextStyle, room), 6*pixel
+	to.Label.Text, to.Label.Padding = clip(label, to.Label.TextStyle, room), 6*pixel
 	to.Color, to.Tick.Color, to.Tick.Length = neutral(), neutral(), 6*pixel
 }
 

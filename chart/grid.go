@@ -15,7 +15,7 @@ const ruinLabel = "probability of ruin"
 // ByCapital draws the probability of ruin against the capital, with a curve for each of the grid's horizons.
 // A band shows the interval of each estimate, and the legend its kind. A dashed curve shows any [Options.Bounds].
 func ByCapital(g *model.Grid, o *Options) (*Chart, error) {
-	look := o.or("Ruin by capital", "capital", ruinLabel)
+	look := o.or("Ruin by capital", "capital", ruinLabel).ofProbabilities()
 	bounds, err := takeBounds(g, &look)
 	if err != nil {
 		return nil, err
@@ -42,7 +42,7 @@ func ByCapital(g *model.Grid, o *Options) (*Chart, error) {
 // A band shows the interval of each estimate. A horizon of model.Forever becomes a dotted level,
 // and each of the [Options.Bounds] a dashed one, in the colour of its capital.
 func ByHorizon(g *model.Grid, o *Options) (*Chart, error) {
-	look := o.or("Ruin by horizon", "horizon", ruinLabel)
+	look := o.or("Ruin by horizon", "horizon", ruinLabel).ofProbabilities()
 	bounds, err := takeBounds(g, &look)
 	if err != nil {
 		return nil, err
@@ -55,7 +55,7 @@ func InPeriod(g *model.Grid, o *Options) (*Chart, error) {
 	if err := checkGrid(g); err != nil {
 		return nil, err
 	}
-	return overTime(g, nil, o.or(timeTitle, "period", ruinLabel+" in that period"))
+	return overTime(g, nil, o.or(timeTitle, "period", ruinLabel+" in that period").ofProbabilities())
 }
 
 func overTime(g *model.Grid, bounds []float64, look settings) (*Chart, error) {
@@ -66,6 +66,7 @@ func overTime(g *model.Grid, bounds []float64, look settings) (*Chart, error) {
 	if slices.Min(horizons) >= model.Forever {
 		return nil, fault.Invalidf("the grid's only horizon is Forever; add finite horizons, or draw it with ByCapital")
 	}
+	look.wholeX = allWhole(horizons)
 	forever := slices.Index(horizons, model.Forever)
 	var curves, levels []layer
 	for rank, i := range ascending(capitals) {

@@ -32,6 +32,7 @@ const (
 	trail       // a thin line
 	ruinedTrail // one that ends in a cross
 	bars        // each between two points
+	band        // its band, and no line
 	remark      // a label alone
 )
 
@@ -103,6 +104,7 @@ func (a area) drawBand(l layer) {
 
 func (a area) drawValues(l layer) {
 	switch l.shape {
+	case band:
 	case bars:
 		a.drawBars(l)
 	case dots:

@@ -32,7 +32,7 @@ type legendRow struct {
 func newLegend(layers []layer, width vg.Length) legend {
 	key := legend{style: lettering(12)}
 	for _, l := range layers {
-		if l.label = fit(l.label, key.style, width-swatchWidth); l.label == "" {
+		if l.label = clip(l.label, key.style, width-swatchWidth); l.label == "" {
 			continue
 		}
 		if len(key.rows) == 0 || key.rows[len(key.rows)-1].width+entryGap+key.widthOf(l) > width {
@@ -70,12 +70,12 @@ func lettering(pixels vg.Length) text.Style {
 	return text.Style{Color: color.Black, Font: face, Handler: text.Plain{Fonts: font.DefaultCache}}
 }
 
-// fit returns the text as one line that is legal in XML, cut short if it is wider than the room.
-func fit(s string, style text.Style, room vg.Length) string {
+// clip returns the text as one line that is legal in XML, cut short if it is wider than the room.
+func clip(s string, style text.Style, room vg.Length) string {
 	const mostLetters = 1000
 	var letters []rune
 	for _, r := range s {
-		if !unicode.IsGraphic(r) {
+		if !unicode.IsGraphic(r) && !unicode.Is(unicode.Cf, r) { // Cf has the joiners and marks of direction that Persian and other scripts need
 			r = ' '
 		}
 		if letters = append(letters, r); len(letters) == mostLetters {

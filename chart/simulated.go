@@ -16,30 +16,34 @@ const timeTitle = "Time of ruin"
 // The axis cannot be logarithmic, since ruin is a surplus below zero.
 func Paths(paths []montecarlo.Path, o *Options) (*Chart, error) {
 	look := o.or("Sample paths", "time", "surplus")
-	if look.Log {
-		return nil, fault.Invalidf("Options.Log is true, but a surplus can be negative; draw paths on a linear axis")
-	}
-	curves := make([]Curve, len(paths))
-	for i, path := range paths {
-		curves[i] = Curve{X: path.Times, Y: path.Surplus}
-	}
-	if err := checkCurves("paths", curves, maxPaths); err != nil {
+	if err := checkPaths(paths, maxPaths, look); err != nil {
 		return nil, err
 	}
 	survived := layer{shape: trail, ink: faded(colour(0, 2), 0.55)}
 	ruined := layer{shape: ruinedTrail, ink: colour(1, 2)}
 	var behind, ahead []layer
-	for i, path := range paths {
+	for _, path := range paths {
 		group, l := &behind, survived
 		if path.Ruined {
 			group, l = &ahead, ruined
 		}
-		l.points = curves[i].layer(l.ink).points
+		l.points = Curve{X: path.Times, Y: path.Surplus}.layer(l.ink).points
 		*group = append(*group, l)
 	}
 	survived.label, ruined.label = fmt.Sprintf("%d survived", len(behind)), fmt.Sprintf("%d ruined", len(ahead))
 	zero := layer{ink: neutral(), shape: trail, across: true, points: []point{{}}}
 	return newChart(look, slices.Concat(behind, ahead, []layer{zero, survived, ruined}))
+}
+
+func checkPaths(paths []montecarlo.Path, limit int, look settings) error {
+	if look.Log {
+		return fault.Invalidf("Options.Log is true, but a surplus can be negative; draw paths on a linear axis")
+	}
+	curves := make([]Curve, len(paths))
+	for i, path := range paths {
+		curves[i] = Curve{X: path.Times, Y: path.Surplus}
+	}
+	return checkCurves("paths", curves, limit)
 }
 
 // TimeOfRuin draws a histogram of the time of ruin from montecarlo.Outcomes.
@@ -57,12 +61,12 @@ func TimeOfRuin(outcome montecarlo.Outcome, o *Options) (*Chart, error) {
 	if err = fault.First(err, fault.Probability("the outcome's Probability.Value", outcome.Probability.Value)); err != nil {
 		return nil, err
 	}
-	l := layer{shape: bars, ink: colour(0, 1), label: fmt.Sprintf("%d ruined paths; probability %.3g in all", ruins, outcome.Probability.Value)}
+	l := layer{shape: bars, ink: colour(0, 1), label: fmt.Sprintf("%d ruined paths; probability %s in all", ruins, chance(outcome.Probability.Value))}
 	for i, count := range counts {
 		y := outcome.Probability.Value * float64(count) / float64(ruins)
 		l.points = append(l.points, point{edges[i], y, y, y}, point{edges[i+1], y, y, y})
 	}
-	return newChart(o.or(timeTitle, "time", ruinLabel+" in each span of "+number(width)), []layer{l})
+	return newChart(o.or(timeTitle, "time", ruinLabel+" in each span of "+number(width)).ofProbabilities(), []layer{l})
 }
 
 // binEdges returns bins of one round width that cover the times, about as many as Rice's rule asks for.

@@ -21,6 +21,15 @@ type Loss struct {
 	Censored  bool    // the loss was at least Amount: right censoring
 }
 
+// Validate reports an Amount that is not a finite number above 0, or a Threshold that is negative or above the Amount.
+func (l Loss) Validate() error {
+	err := fault.First(fault.Positive("Amount", l.Amount), fault.NonNegative("Threshold", l.Threshold))
+	if err == nil && l.Amount < l.Threshold {
+		return fault.Invalidf("Amount is %v, below its Threshold of %v; give the loss from the ground up", l.Amount, l.Threshold)
+	}
+	return err
+}
+
 // Losses returns amounts as losses that are neither truncated nor censored.
 func Losses(amounts []float64) []Loss {
 	losses := make([]Loss, len(amounts))
@@ -79,11 +88,7 @@ func Severity(ctx context.Context, f Family, losses []Loss) (Result, error) {
 
 func checkLosses(losses []Loss) error {
 	for i, l := range losses {
-		err := fault.First(fault.Positive("Amount", l.Amount), fault.NonNegative("Threshold", l.Threshold))
-		if err == nil && l.Amount < l.Threshold {
-			err = fault.Invalidf("Amount is %v, below its Threshold of %v; give the loss from the ground up", l.Amount, l.Threshold)
-		}
-		if err != nil {
+		if err := l.Validate(); err != nil {
 			return fault.In(fmt.Sprintf("losses[%d]", i), err)
 		}
 	}
