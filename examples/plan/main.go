@@ -4,12 +4,17 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"flag"
 	"fmt"
 	"io"
 	"log"
 	"math"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -121,9 +126,14 @@ func run(ctx context.Context, w io.Writer, path string) error {
 }
 
 func main() {
-	path := "plan.svg"
-	if len(os.Args) > 1 {
-		path = os.Args[1]
+	flag.Usage = func() {
+		fmt.Fprintln(flag.CommandLine.Output(), "Usage: plan [chart.svg | chart.png]\n\nPlan weighs two reinsurance programmes for a five-year plan, and draws their ruin in plan.svg or the file named.")
+	}
+	flag.Parse()
+	path := cmp.Or(flag.Arg(0), "plan.svg")
+	if flag.NArg() > 1 || !slices.Contains([]string{".svg", ".png"}, strings.ToLower(filepath.Ext(path))) {
+		flag.Usage()
+		os.Exit(2)
 	}
 	if err := run(context.Background(), os.Stdout, path); err != nil {
 		log.Fatal(err)

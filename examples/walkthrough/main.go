@@ -6,6 +6,8 @@ import (
 	"context"
 	_ "embed"
 	"encoding/csv"
+	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"log"
@@ -28,22 +30,27 @@ var file string
 // Only losses from the threshold up are reported, and none is paid beyond the limit.
 const threshold, limit = 100e3, 20e6
 
-// read returns the losses, and their number in each year.
+// read returns the losses, and their number in each year from the first to the last, also those with none.
 func read(r io.Reader) (losses []fit.Loss, counts []int, err error) {
 	rows, err := csv.NewReader(r).ReadAll()
 	if err != nil {
 		return nil, nil, err
 	}
-	byYear := map[string]int{}
+	byYear := map[int]int{}
 	for _, row := range rows[1:] {
-		amount, err := strconv.ParseFloat(row[1], 64)
-		if err != nil {
+		year, yearErr := strconv.Atoi(row[0])
+		amount, amountErr := strconv.ParseFloat(row[1], 64)
+		if err := errors.Join(yearErr, amountErr); err != nil {
 			return nil, nil, err
 		}
 		losses = append(losses, fit.Loss{Amount: amount, Threshold: threshold, Censored: amount >= limit})
-		byYear[row[0]]++
+		byYear[year]++
 	}
-	return losses, slices.Sorted(maps.Values(byYear)), nil
+	years := slices.Sorted(maps.Keys(byYear))
+	for year := years[0]; year <= years[len(years)-1]; year++ {
+		counts = append(counts, byYear[year])
+	}
+	return losses, counts, nil
 }
 
 // fitted returns the laws of a year's number of reported losses, and of what each costs.
@@ -97,6 +104,13 @@ func run(ctx context.Context, w io.Writer) error {
 }
 
 func main() {
+	flag.Usage = func() {
+		fmt.Fprintln(flag.CommandLine.Output(), "Usage: walkthrough\n\nWalkthrough goes from a built-in file of synthetic losses to a five-year capital, as docs/walkthrough.md tells.")
+	}
+	if flag.Parse(); flag.NArg() > 0 {
+		flag.Usage()
+		os.Exit(2)
+	}
 	if err := run(context.Background(), os.Stdout); err != nil {
 		log.Fatal(err)
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -24,5 +25,12 @@ func TestThePageShowsThisProgramAndItsOutput(t *testing.T) {
 		if !strings.Contains(sources[block[1]], block[2]) {
 			t.Errorf("the page has\n%s\nwhich is not in\n%s", block[2], sources[block[1]])
 		}
+	}
+}
+
+func TestAYearWithNoLossIsCounted(t *testing.T) {
+	_, counts, err := read(strings.NewReader("year,loss\n2018,2e5\n2015,3e5\n2015,4e5\n"))
+	if err != nil || !slices.Equal(counts, []int{2, 0, 0, 1}) {
+		t.Errorf("got %v, %v", counts, err)
 	}
 }
