@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/goruin/ruin/examples/internal/sheet"
 	"github.com/goruin/ruin/internal/fault"
 )
 
@@ -38,22 +39,21 @@ func (d day) time() time.Time { return time.Unix(int64(d)*secondsPerDay, 0).UTC(
 func (d day) String() string { return d.time().Format("2 January 2006") }
 
 // readDates reads a year alone as its first day.
-func readDates(dates column, yearly bool, given settings) ([]day, error) {
+func readDates(dates sheet.Column, yearly bool, given settings) ([]day, error) {
 	calendar := calendar{earliestYear: cmp.Or(given.earliestYear, defaultEarliestYear), yearly: yearly}
 	flaw := "is not a day of the calendar; write it like 2024-01-31, or "
 	if yearly {
 		flaw = "is not a year alone, as others are; write it like 2024, or "
 	}
 	const remove = "remove the row if it is a subtotal or a note"
-	q := question[day]{
-		column: dates, subject: "date", flag: "-date-order", names: orderNames, read: calendar.read,
-		flaw: func(string) string { return flaw + remove }, ifMissing: remove,
-	}
-	live, err := q.survivors(given.orders)
+	q := sheet.Question[day]{Column: dates, Flag: "-date-order", Names: orderNames, Read: calendar.read, Wording: sheet.Wording{
+		Subject: func(int) string { return "date" }, Flaw: func(string) string { return flaw + remove }, IfMissing: remove,
+	}}
+	live, err := q.Survivors(given.orders)
 	if err != nil {
 		return nil, err
 	}
-	days, err := q.values(live)
+	days, err := q.Values(live)
 	if err != nil {
 		return nil, err
 	}
@@ -61,34 +61,34 @@ func readDates(dates column, yearly bool, given settings) ([]day, error) {
 }
 
 // checkRange enforces MaxDays, and asks about a century or serial numbers that give unlikely dates.
-func (c calendar) checkRange(dates column, days []day, live conventions, given settings) error {
+func (c calendar) checkRange(dates sheet.Column, days []day, live sheet.Conventions, given settings) error {
 	first, last := slices.Index(days, slices.Min(days)), slices.Index(days, slices.Max(days))
 	span := days[last] - days[first] + 1
 	if span > MaxDays {
 		return fault.TooLargef("the dates span %d days, from %s on line %d to %s on line %d, past the limit of %d; check those years",
-			span, quote(dates.cells[first]), dates.line(first), quote(dates.cells[last]), dates.line(last), MaxDays)
+			span, sheet.Quote(dates.Cells[first]), dates.Line(first), sheet.Quote(dates.Cells[last]), dates.Line(last), MaxDays)
 	}
 	for _, row := range []int{last, first} {
-		cell := dates.cells[row]
-		if span > halfCentury && given.earliestYear == 0 && c.hasShortYear(cell, live.first()) {
-			return invalidAt(dates.line(row), "the century of %s is ambiguous, as the dates would run from %v to %v; settle it with -earliest-year",
-				quote(cell), days[first], days[last])
+		cell := dates.Cells[row]
+		if span > halfCentury && given.earliestYear == 0 && c.hasShortYear(cell, live.First()) {
+			return sheet.InvalidAt(dates.Line(row), "the century of %s is ambiguous, as the dates would run from %v to %v; settle it with -earliest-year",
+				sheet.Quote(cell), days[first], days[last])
 		}
 		year := days[row].time().Year()
-		if live == only(serial) && live != given.orders && isAmount(cell) && (year < minSerialYear || year > maxSerialYear) {
-			return invalidAt(dates.line(row), "the date %s would be %v as a spreadsheet's serial number; confirm that with -date-order serial, or write it like 2024-01-31",
-				quote(cell), days[row])
+		if live == sheet.Only(serial) && live != given.orders && sheet.IsAmount(cell) && (year < minSerialYear || year > maxSerialYear) {
+			return sheet.InvalidAt(dates.Line(row), "the date %s would be %v as a spreadsheet's serial number; confirm that with -date-order serial, or write it like 2024-01-31",
+				sheet.Quote(cell), days[row])
 		}
 	}
 	return nil
 }
 
 func isDate(cell string) bool {
-	return calendar{earliestYear: defaultEarliestYear}.read(cell).valid != 0
+	return calendar{earliestYear: defaultEarliestYear}.read(cell).Valid != 0
 }
 
 // isWrittenDate reports whether a cell is a date that cannot be taken for a number.
-func isWrittenDate(cell string) bool { return isDate(cell) && !isAmount(cell) }
+func isWrittenDate(cell string) bool { return isDate(cell) && !sheet.IsAmount(cell) }
 
 // yearAlone reads a year, or returns the zero datePart. A program may have written 2005 as 2005.0, and 05 as 5.
 func yearAlone(cell string) datePart {
@@ -114,18 +114,18 @@ type calendar struct {
 }
 
 func (c calendar) hasShortYear(cell string, order int) bool {
-	return c.read(cell).values[order] != calendar{c.earliestYear + 100, c.yearly}.read(cell).values[order]
+	return c.read(cell).Values[order] != calendar{c.earliestYear + 100, c.yearly}.read(cell).Values[order]
 }
 
-func (c calendar) read(cell string) (r readings[day]) {
-	if len(cell) > maxCellBytes {
+func (c calendar) read(cell string) (r sheet.Readings[day]) {
+	if len(cell) > sheet.MaxCellBytes {
 		return r
 	}
-	cell = narrow(cell)
+	cell = sheet.Narrow(cell)
 	if c.yearly {
 		return c.readPlain(yearAlone(cell), datePart{1, 1}, datePart{1, 1})
 	}
-	if digits, rest := cutDigits(cell); len(digits) > 4 {
+	if digits, rest := sheet.CutDigits(cell); len(digits) > 4 {
 		return c.readNumber(digits, rest)
 	}
 	parts, ok := splitDate(cell)
@@ -152,15 +152,15 @@ func (c calendar) read(cell string) (r readings[day]) {
 }
 
 // readPlain reads a date that shows its own order, and so means the same under every convention.
-func (c calendar) readPlain(year, month, dayOfMonth datePart) (r readings[day]) {
+func (c calendar) readPlain(year, month, dayOfMonth datePart) (r sheet.Readings[day]) {
 	if d, ok := c.day(year, month, dayOfMonth); ok {
-		return readings[day]{every(orderNames), [4]day{d, d, d, d}}
+		return sheet.Readings[day]{Valid: sheet.Every(orderNames), Values: [4]day{d, d, d, d}}
 	}
 	return r
 }
 
 // readNumber reads a date without separators, or a spreadsheet's serial number (1927 to 2173).
-func (c calendar) readNumber(digits, rest string) (r readings[day]) {
+func (c calendar) readNumber(digits, rest string) (r sheet.Readings[day]) {
 	if len(digits) == len("20060102150405") {
 		digits, rest = digits[:8], "T"+digits[8:]+rest
 	}
@@ -169,7 +169,7 @@ func (c calendar) readNumber(digits, rest string) (r readings[day]) {
 		return r
 	}
 	if len(digits) == 5 && number >= 10_000 && isFraction(rest) {
-		r.set(serial, day(number-serialOf1970))
+		r.Set(serial, day(number-serialOf1970))
 	}
 	if !isTimeOfDay(rest) {
 		return r
@@ -196,13 +196,13 @@ func isFraction(text string) bool {
 	if text == "" {
 		return true
 	}
-	digits, rest := cutDigits(text[1:])
+	digits, rest := sheet.CutDigits(text[1:])
 	return (text[0] == '.' || text[0] == ',') && digits != "" && rest == ""
 }
 
-func (c calendar) try(r *readings[day], order int, year, month, dayOfMonth datePart) {
+func (c calendar) try(r *sheet.Readings[day], order int, year, month, dayOfMonth datePart) {
 	if d, ok := c.day(year, month, dayOfMonth); ok {
-		r.set(order, d)
+		r.Set(order, d)
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/goruin/ruin/examples/internal/sheet"
 )
 
 // A datePart is a year, a month or a day, before it is known which.
@@ -49,7 +51,7 @@ func isTimeOfDay(text string) bool {
 // splitDate finds the three parts of a date, in the order written.
 func splitDate(text string) (parts [3]datePart, ok bool) {
 	for found := 0; found < len(parts); {
-		if digits, rest := cutDigits(text); digits != "" {
+		if digits, rest := sheet.CutDigits(text); digits != "" {
 			value, err := strconv.Atoi(digits)
 			if err != nil {
 				return parts, false
@@ -62,7 +64,7 @@ func splitDate(text string) (parts [3]datePart, ok bool) {
 			if month := monthNumber(word); month > 0 {
 				parts[found] = datePart{value: month}
 				found++
-			} else if !inList(fillerWords, word) {
+			} else if !sheet.InList(fillerWords, word) {
 				return parts, false
 			}
 			text = rest

@@ -1,8 +1,8 @@
 // Package ledger reads a CSV file of dated losses, as people and spreadsheets save it, and totals it by day,
 // or by year if the dates are years alone.
 //
-// It detects the encoding, the delimiter, the header and the columns, and lets the whole of each column
-// settle the order of day and month and the decimal mark. Where the file leaves a choice that changes the result,
+// Package sheet reads the text. This one finds the columns, also of a date that is split into year, month and day, and lets
+// the whole of a column settle the order of day and month. Where the file leaves a choice that changes the result,
 // the error names the flag that makes it. Only empty rows, the header and the titles above it are passed over in silence.
 // A row of units under the header, a last row that totals the others, and what -skip-unreadable skips each leave a note.
 // Any other row is counted, or is an error that names its line. A negative amount is a recovery, netted within its period.
@@ -19,16 +19,11 @@ import (
 	"io"
 	"time"
 
-	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/examples/internal/sheet"
 )
 
-// The limits on a file. Past them, Read returns an error that matches fault.ErrTooLarge.
-const (
-	MaxBytes   = 256 << 20
-	MaxLines   = 5_000_000
-	MaxColumns = 16_384  // the width of a spreadsheet
-	MaxDays    = 100_000 // from the first date to the last: 273 years
-)
+// MaxDays limits the time from the first date to the last, to 273 years. Past it, Read returns an error that matches fault.ErrTooLarge.
+const MaxDays = 100_000
 
 // A Ledger holds losses by period.
 type Ledger struct {
@@ -51,44 +46,52 @@ func Read(r io.Reader, f Format) (Ledger, error) {
 	if err != nil {
 		return Ledger{}, err
 	}
-	text, guessed, err := readText(r, given.encoding)
+	file, err := sheet.Open(r, f.Format, sheet.Kind{IsRow: isRow, IsKey: isWrittenDate})
 	if err != nil {
 		return Ledger{}, err
 	}
-	s := newScanner(text, given.delimiter)
-	found, err := findLayout(s, given)
+	found, err := findLayout(file, given)
 	if err != nil {
 		return Ledger{}, err
 	}
-	dates := column{text: text, delimiter: s.delimiter, guessedEncoding: guessed}
-	losses := dates
-	if err := found.readColumns(s, &dates, &losses, given); err != nil {
+	dates, losses := file.NewColumn(), file.NewColumn()
+	if err := found.readColumns(file, &dates, &losses, given); err != nil {
 		return Ledger{}, err
 	}
-	rows := len(dates.cells)
-	if endsInTotal(dates.cells) {
+	rows := len(dates.Cells)
+	if endsInTotal(dates.Cells) {
 		rows--
 	}
 	dated := dates
-	dated.keep(rows)
+	dated.Keep(rows)
+	inDates := func(err error) error { return found.guessed(err, "date", given.dateColumn, found.dates) }
+	inLosses := func(err error) error { return found.guessed(err, "loss", given.lossColumn, found.losses) }
+	if len(found.dates) > 1 {
+		given.orders = sheet.Only(ymd) // as dateOf joins them
+	}
 	days, err := readDates(dated, found.yearly, given)
 	if err != nil {
-		return Ledger{}, err
+		return Ledger{}, inDates(err)
 	}
-	cells, err := readAmounts(losses, given)
+	cells, err := losses.Numbers(sheet.Wording{
+		Subject: func(int) string { return "loss" }, Flaw: amountFlaw, IfMissing: "pass over such losses with -skip-unreadable",
+	})
 	if err != nil {
-		return Ledger{}, err
+		return Ledger{}, inLosses(err)
 	}
 	amounts := addColumns(cells, len(found.losses))
 	if rows < len(amounts) {
 		if err := found.checkTotal(dates, amounts); err != nil {
-			return Ledger{}, err
+			return Ledger{}, inDates(err)
 		}
 	}
-	return found.total(dates, days, amounts[:rows])
+	book, err := found.total(dates, days, amounts[:rows])
+	return book, inLosses(err)
 }
 
-// invalidAt reports a fault on a physical line of the file, counted from 1.
-func invalidAt(line int, format string, args ...any) error {
-	return fault.Invalidf("line %d: "+format, append([]any{line}, args...)...)
+func amountFlaw(cell string) string {
+	if sheet.IsPlaceholder(cell) {
+		return "is not a number; fill it in, or pass over such losses with -skip-unreadable"
+	}
+	return "is not a number up to 1e300; write it like 1234.5, or remove the row"
 }

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
+	"github.com/goruin/ruin/examples/internal/sheet"
 )
 
 // Words in the names of columns. A name that has none of them is judged by the cells below it.
@@ -13,81 +13,56 @@ const (
 	dateWords = " date dates day datetime timestamp datum dato fecha data дата 日付 日期 날짜 "
 	lossWords = " loss losses amount amounts paid payment cost incurred severity " +
 		"betrag schadenhöhe montant importe importo bedrag beløb beløp belopp kwota сумма 金額 金额 금액 "
-	yearWords = " year yr ay uwy jahr année annee año ano anno jaar år rok год 年 年度 "
+	yearWords  = " year yr ay uwy jahr année annee año ano anno jaar år rok год 年 年度 "
+	monthWords = " month mon mth mm monat mois mes mês mese maand måned månad месяц 月 월 "
+	dayWords   = " day dd tag jour día dia giorno dag день 日 일 "
 	// labelWords mark a column whose numbers are not money.
 	labelWords = " id no nr num number ref reference code index row count policy year month week date time ratio rate type cause description " +
 		"claimid claimno claimnum claimnumber "
 	// otherWords mark a column that is not the loss, even if it is numeric or mentions one.
 	otherWords = labelWords + "insured premium deductible limit cumulative "
 	// vagueWords may name the loss or something else: they cast doubt on another column, but settle nothing.
-	vagueWords    = " claim claims value total size damage "
-	textWords     = " note notes comment comments remark remarks description cause text memo name "
-	scaleWords    = " thousand thousands million millions mio mn "
-	missingValues = " n/a na nan null none nil inf infinity unknown missing - ? "
+	vagueWords = " claim claims value total size damage "
+	textWords  = " note notes comment comments remark remarks description cause text memo name "
+	scaleWords = " thousand thousands million millions mio mn "
 )
 
-func inList(list, word string) bool {
-	return word != "" && !strings.Contains(word, " ") && strings.Contains(list, " "+word+" ")
-}
-
-// words splits a name such as "Loss_amount (DKK)" or "lossDate" into lower-case words, without the unit in brackets.
-func words(name string) []string {
-	if len(name) > maxCellBytes {
-		return nil
-	}
-	if unit := strings.IndexAny(name, "(["); unit > 0 {
-		name = name[:unit]
-	}
-	var spaced strings.Builder
-	previous := ' '
-	for _, r := range norm.NFC.String(name) {
-		if unicode.IsUpper(r) && unicode.IsLower(previous) {
-			spaced.WriteByte(' ')
-		}
-		spaced.WriteRune(unicode.ToLower(r))
-		previous = r
-	}
-	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) })
-}
-
 func mentions(name, list string) bool {
-	return slices.ContainsFunc(words(name), func(word string) bool { return inList(list, word) })
+	return slices.ContainsFunc(sheet.Words(name), func(word string) bool { return sheet.InList(list, word) })
 }
 
 func isCalled(name, word string) bool {
-	return !hasDigit(name) && slices.Equal(words(name), []string{word})
+	return !sheet.HasDigit(name) && slices.Equal(sheet.Words(name), []string{word})
 }
 
 func namesDate(name string) bool { return mentions(name, dateWords) }
 
-func namesYear(name string) bool { return mentions(name, yearWords) && !hasDigit(name) }
+func namesYear(name string) bool { return mentions(name, yearWords) && !sheet.HasDigit(name) }
 
 func namesLoss(name string) bool { return mentions(name, lossWords) && !mentions(name, otherWords) }
 
 func namesCurrency(name string) bool {
-	parts := words(name)
-	return len(parts) > 0 && inList(" currency ccy währung valuta devise moneda ", parts[0]) && !mentions(name, lossWords+" rate ")
-}
-
-// sameName compares a cell of the header with the value of a flag.
-func sameName(name, given string) bool {
-	name = strings.ReplaceAll(name, `""`, `"`)
-	return given != "" && strings.EqualFold(norm.NFC.String(name), norm.NFC.String(given))
+	parts := sheet.Words(name)
+	return len(parts) > 0 && sheet.InList(" currency ccy währung valuta devise moneda ", parts[0]) && !mentions(name, lossWords+" rate ")
 }
 
 // namesLoss reports whether -loss-column gives this name, alone or in a sum.
 func (s settings) namesLoss(name string) bool {
-	return sameName(name, s.lossColumn) ||
-		slices.ContainsFunc(strings.Split(s.lossColumn, "+"), func(term string) bool { return sameName(name, trim(term)) })
+	return sheet.SameName(name, s.lossColumn) || isTerm(name, s.lossColumn)
+}
+
+// isTerm reports whether a flag gives this name as one of several that are joined by +.
+func isTerm(name, sum string) bool {
+	return slices.ContainsFunc(strings.Split(sum, "+"), func(term string) bool { return sheet.SameName(name, sheet.Trim(term)) })
 }
 
 // isUnit reports whether a cell is a unit of money, such as EUR, $000, k€ or (millions), or a dash for none.
 func isUnit(cell string) bool {
-	if hasDigit(strings.ReplaceAll(cell, "000", "")) {
+	if sheet.HasDigit(strings.ReplaceAll(cell, "000", "")) {
 		return false
 	}
 	terms := strings.FieldsFunc(cell, func(r rune) bool { return !unicode.IsLetter(r) })
-	return cell == "-" || strings.Contains(cell, "000") || mentions(cell, scaleWords) || slices.ContainsFunc(terms, isCurrency) ||
+	return cell == "-" || strings.Contains(cell, "000") || mentions(cell, scaleWords) || slices.ContainsFunc(terms, sheet.IsCurrency) ||
 		strings.ContainsFunc(cell, func(r rune) bool { return unicode.Is(unicode.Sc, r) })
 }
 
@@ -110,12 +85,12 @@ func headerScore(cells []string, given settings) int {
 			filled++
 		}
 		switch {
-		case isAmount(cell):
-		case sameName(cell, given.dateColumn), isCalled(cell, "date"):
+		case sheet.IsAmount(cell):
+		case sheet.SameName(cell, given.dateColumn), isCalled(cell, "date"):
 			date = namesExactly
 		case given.namesLoss(cell), isCalled(cell, "loss"):
 			loss = namesExactly
-		case namesDate(cell), namesYear(cell):
+		case namesDate(cell), namesYear(cell), isTerm(cell, given.dateColumn):
 			date = max(date, namesLoosely)
 		case namesLoss(cell):
 			loss = max(loss, namesLoosely)
@@ -123,7 +98,7 @@ func headerScore(cells []string, given settings) int {
 	}
 	switch {
 	case date+loss == 2*namesExactly:
-	case date > 0 && !slices.ContainsFunc(cells, isAmount):
+	case date > 0 && !slices.ContainsFunc(cells, sheet.IsAmount):
 	case !isWording(cells):
 		return notHeader
 	}
@@ -136,16 +111,10 @@ func headerScore(cells []string, given settings) int {
 	return date + loss
 }
 
-// isMissing reports whether a cell stands in for a value, as n/a and a spreadsheet's #DIV/0! do.
-func isMissing(cell string) bool {
-	return inList(missingValues, strings.ToLower(cell)) ||
-		strings.HasPrefix(cell, "#") && strings.ContainsAny(cell, "!?/") && !strings.Contains(cell, " ")
-}
-
 // isWording reports whether cells hold nothing that could be a value, even a damaged or missing one.
 func isWording(cells []string) bool {
 	return !slices.ContainsFunc(cells, func(cell string) bool {
-		if isMissing(cell) {
+		if sheet.IsMissing(cell) {
 			return true
 		}
 		previous := ' '
@@ -155,6 +124,6 @@ func isWording(cells []string) bool {
 			}
 			previous = r
 		}
-		return isAmount(cell) || isDate(cell)
+		return sheet.IsAmount(cell) || isDate(cell)
 	})
 }

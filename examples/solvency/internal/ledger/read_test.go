@@ -14,6 +14,9 @@ import (
 	"golang.org/x/text/encoding/japanese"
 	utf "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/goruin/ruin/examples/internal/sheet"
+	"github.com/goruin/ruin/internal/testkit"
 )
 
 // read takes its Format from flags, as a user gives it.
@@ -216,9 +219,9 @@ func TestSingleLoss(t *testing.T) {
 }
 
 func TestEvidenceBeyondTheSample(t *testing.T) {
-	file := strings.Repeat("01/02/2024;1.500\n", 2*sampleSize) + "01/13/2024;0,5\n"
+	file := strings.Repeat("01/02/2024;1.500\n", 2*sheet.SampleSize) + "01/13/2024;0,5\n"
 	got, err := read(t, file, "")
-	if err != nil || len(got.Totals) != 12 || got.Totals[0] != 2*sampleSize*1500 || got.Totals[11] != 0.5 {
+	if err != nil || len(got.Totals) != 12 || got.Totals[0] != 2*sheet.SampleSize*1500 || got.Totals[11] != 0.5 {
 		t.Errorf("got %s, %v", summary(got), err)
 	}
 }
@@ -227,5 +230,21 @@ func TestSmallLossesAreAddedFirst(t *testing.T) {
 	got, err := read(t, "2024-01-01,1e16\n2024-01-01,1\n2024-01-01,1\n", "")
 	if err != nil || got.Totals[0] != 1e16+2 {
 		t.Errorf("got %s, %v; want 1e16 + 2", summary(got), err)
+	}
+}
+
+func TestDatesSplitAcrossColumns(t *testing.T) {
+	want := summary(testkit.Must(read(t, clean, "")))
+	for file, flags := range map[string]string{
+		"Year,Month,Day,Loss\n2024,1,30,1234.5\n2024,2,2,2.25\n2024,02,02,7\nTotal,,,1243.75\n":                         "",
+		"Betrag;Tag;Monat;Jahr\n1234,5;30;Jan;24\n2,25;2;Februar;24\n7;2;2;24\n":                                        "",
+		"amount,loss_day,loss_month,loss_year\n1234.5,30.0,1.0,2024.0\n2.25,2,2,2024\n7,2,2,2024\n":                     "",
+		"Day,Month,Year,Loss\n30,1,2024,1234.5\n2,2,2024,2.25\n2,2,2024,7\n":                                            "-date-column Day+Month+Year",
+		"30,1,2024,1234.5\n2,2,2024,2.25\n2,2,2024,7\n":                                                                 "-date-column 3+2+1",
+		"Year,Month,Day,Date,Loss\n2023,1,Tue,2024-01-30,1234.5\n2023,2,Fri,2024-02-02,2.25\n2023,2,Fri,2024-02-02,7\n": "",
+	} {
+		if got, err := read(t, file, flags); err != nil || summary(got) != want {
+			t.Errorf("%q gives %s, %v", file, summary(got), err)
+		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
+	"github.com/goruin/ruin/examples/internal/sheet"
 	"github.com/goruin/ruin/internal/fault"
 )
 
@@ -23,6 +24,12 @@ var refused = []struct{ name, file, flags, want string }{
 	{"wrong total", clean + "Total,1243.8\n", "", `line 5:|"Total,1243.8"|1243.75`},
 	{"undated last row", clean + "\n,12\n", "", `line 6:|no date|",12"`},
 	{"undated twin", "date,loss\n2024-01-01,5\n,5\n", "", "line 3:|date is missing"},
+	{"a guessed column of dates", "Year,Date,First,Loss\n2014,5Oct,2014-10-05,2\n2014,9Jun,2014-06-09,3\n", "", `line 2:|"5Oct"|column 2 ("Date")|-date-column`},
+	{"a guessed column of losses", "date,cost,net\n2014-10-05,big,2\n", "", `line 2:|"big"|column 2 ("cost")|-loss-column`},
+	{"a split date with no year", "Month,Day,Loss\n1,2,821.05\n", "", `line 2:|column 2 ("Day")|-date-column`},
+	{"a split date off the calendar", "Year,Month,Day,Loss\n2021,2,30,5\n", "", `line 2:|"2021-2-30"|-date-column`},
+	{"a split date with no day", "Year,Month,Day,Loss\n2021,2,,5\n", "", `line 2:|"2021-2"`},
+	{"two parts of a date", "Year,Month,Loss\n2021,2,5\n", "-date-column Year+Month", "Year+Month+Day"},
 	{"subtotal", clean + "Total,1243.75\n" + cleanRows, "", `line 5:|"Total"`},
 	{"undated first row", "date,loss\n,€1000\n" + cleanRows, "", "line 2:|date is missing"},
 	{"unsettled", withLosses("1", "TBD", "3"), "", `line 3:|"TBD"|-skip-unreadable`},
@@ -30,7 +37,6 @@ var refused = []struct{ name, file, flags, want string }{
 	{"a figure is never skipped", withLosses("1", "1.2m", "3"), "-skip-unreadable", `line 3:|"1.2m"`},
 	{"all skipped", withLosses("-", "", "TBD"), "-skip-unreadable", "line 2:|no row has a figure"},
 	{"a day among years", "year,size\n2021,5\n2022,6\n2022-03-01,7\n", "", "line 4:|not a year"},
-	{"days of the month", "year,month,day,loss\n2021,1,15,5\n2021,2,20,5\n", "", "line 2:|not a day"},
 	{"century of years", "year,size\n49,5\n50,6\n", "", "line 2:|-earliest-year"},
 	{"column added twice", clean, "-loss-column loss+2", "line 1:|twice"},
 	{"unfinished sum", clean, "-loss-column loss+", `line 1:|no column "loss+"`},
@@ -132,8 +138,8 @@ func TestLimits(t *testing.T) {
 	}
 	for _, c := range []struct{ within, past, want string }{
 		{spanning(MaxDays), spanning(MaxDays + 1), "limit|100001 days|line 1|line 2"},
-		{"2000-01-01,1" + strings.Repeat(",", MaxColumns-2), "2000-01-01,1" + strings.Repeat(",", MaxColumns-1), "limit|line 1|fields"},
-		{clean, strings.Repeat("\n", MaxLines+1), "limit|lines"},
+		{"2000-01-01,1" + strings.Repeat(",", sheet.MaxColumns-2), "2000-01-01,1" + strings.Repeat(",", sheet.MaxColumns-1), "limit|line 1|fields"},
+		{clean, strings.Repeat("\n", sheet.MaxLines+1), "limit|lines"},
 	} {
 		if _, err := read(t, c.within, ""); err != nil {
 			t.Error(err)
@@ -148,7 +154,7 @@ func TestLargeFileIsRefusedUnread(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := file.Truncate(MaxBytes + 1); err != nil {
+	if err := file.Truncate(sheet.MaxBytes + 1); err != nil {
 		t.Error(err)
 	}
 	_, readErr := Read(file, Format{})

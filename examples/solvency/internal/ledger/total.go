@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/goruin/ruin/examples/internal/sheet"
 )
 
 const (
@@ -27,22 +29,22 @@ func addColumns(cells []float64, columns int) []float64 {
 // endsInTotal reports whether the last date is a label or a blank. Below one loss, that is as likely a second one.
 func endsInTotal(dates []string) bool {
 	above := len(dates) - 1
-	return above > 0 && mentions(dates[above], " total totals sum ") || above > 1 && !hasDigit(dates[above])
+	return above > 0 && mentions(dates[above], " total totals sum ") || above > 1 && !sheet.HasDigit(dates[above])
 }
 
 // checkTotal requires the last amount to be the sum of the others.
-func (l *layout) checkTotal(dates column, amounts []float64) error {
+func (l *layout) checkTotal(dates sheet.Column, amounts []float64) error {
 	last := len(amounts) - 1
-	line, text := dates.line(last), quote(dates.source(last))
+	line, text := dates.Line(last), sheet.Quote(dates.Source(last))
 	if sum := floats.Sum(amounts[:last]); math.Abs(amounts[last]-sum) > totalSlack*math.Abs(sum) {
-		return invalidAt(line, "%s has no date, and is not the total of the rows above, which is %.12g; give it a date, or remove the row", text, sum)
+		return sheet.InvalidAt(line, "%s has no date, and is not the total of the rows above, which is %.12g; give it a date, or remove the row", text, sum)
 	}
 	l.notef("line %d, %s, is skipped as the total of the rows above", line, text)
 	return nil
 }
 
 // total adds each period's amounts in ascending order, so that the order of rows cannot change the rounding.
-func (l *layout) total(dates column, days []day, amounts []float64) (Ledger, error) {
+func (l *layout) total(dates sheet.Column, days []day, amounts []float64) (Ledger, error) {
 	first, last := slices.Min(days), slices.Max(days)
 	noun, period := "day", func(d day) int { return int(d - first) }
 	if l.yearly {
@@ -67,8 +69,8 @@ func (l *layout) total(dates column, days []day, amounts []float64) (Ledger, err
 			continue
 		}
 		if net := totals[period(days[row])]; net < 0 {
-			return Ledger{}, invalidAt(dates.line(row), "the recovery in %s leaves its %s negative, at %.12g; net it against the loss that it belongs to, or remove the row",
-				quote(dates.source(row)), noun, net)
+			return Ledger{}, sheet.InvalidAt(dates.Line(row), "the recovery in %s leaves its %s negative, at %.12g; net it against the loss that it belongs to, or remove the row",
+				sheet.Quote(dates.Source(row)), noun, net)
 		}
 		recoveries++
 	}
@@ -77,6 +79,6 @@ func (l *layout) total(dates column, days []day, amounts []float64) (Ledger, err
 	}
 	return Ledger{
 		Yearly: l.yearly, First: first.time(), Last: last.time(), Rows: len(days), Amounts: byPeriod, Totals: totals, Notes: l.notes,
-		Columns: fmt.Sprintf("%ss from %s, losses from %s", noun, l.describe(l.date), l.describe(l.losses...)),
+		Columns: fmt.Sprintf("%ss from %s, losses from %s", noun, l.describe(l.dates...), l.describe(l.losses...)),
 	}, nil
 }

@@ -1,4 +1,4 @@
-package ledger
+package sheet
 
 import (
 	"fmt"
@@ -24,7 +24,7 @@ func readText(r io.Reader, given encoding.Encoding) (text string, guessed bool, 
 	}
 	for _, signature := range []string{"PK\x03\x04", "\xd0\xcf\x11\xe0", "\x1f\x8b", "%PDF-"} {
 		if strings.HasPrefix(text, signature) {
-			return "", false, invalidAt(1, "the file is a workbook, an archive or a PDF, not text; save it as CSV")
+			return "", false, InvalidAt(1, "the file is a workbook, an archive or a PDF, not text; save it as CSV")
 		}
 	}
 	if known := detectEncoding(text, given); known != nil {
@@ -38,7 +38,7 @@ func readText(r io.Reader, given encoding.Encoding) (text string, guessed bool, 
 	text = strings.TrimSuffix(text, "\x1a") // the end-of-file mark of DOS
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	if lines := countLines(text); lines > MaxLines {
-		return "", false, fault.TooLargef("the file has %d lines, past the limit of %d; total the losses by day first", lines, MaxLines)
+		return "", false, fault.TooLargef("the file has %d lines, past the limit of %d; pool or leave out some rows", lines, MaxLines)
 	}
 	return text, guessed, nil
 }
@@ -49,7 +49,7 @@ func countLines(text string) int {
 
 // readLimited reads at most MaxBytes, and nothing at all from a source that says it holds more.
 func readLimited(r io.Reader) (string, error) {
-	tooLarge := fault.TooLargef("the file is larger than the limit of %d MiB; keep only its dates and losses", MaxBytes>>20)
+	tooLarge := fault.TooLargef("the file is larger than the limit of %d MiB; keep only the columns that are needed", MaxBytes>>20)
 	if knownSize(r) > MaxBytes {
 		return "", tooLarge
 	}
@@ -66,7 +66,7 @@ func readLimited(r io.Reader) (string, error) {
 			return strings.Join(pieces, ""), nil
 		}
 		if err != nil {
-			return "", fmt.Errorf("reading the losses: %w", err)
+			return "", fmt.Errorf("reading the file: %w", err)
 		}
 	}
 }
