@@ -6,13 +6,12 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/goruin/ruin"
+	"github.com/goruin/ruin/examples/internal/command"
 	"github.com/goruin/ruin/examples/solvency/internal/ledger"
 	"github.com/goruin/ruin/fit"
 )
@@ -56,17 +55,12 @@ type settings struct {
 func parseArgs(args []string, help io.Writer) (settings, error) {
 	s := settings{loading: 0.2, survival: 0.995, tolerance: 0.01}
 	flags := newFlagSet(s.registerFlags, s.format.RegisterFlags)
-	var files []string
-	for len(args) > 0 {
-		if err := flags.Parse(args); err != nil {
-			if errors.Is(err, flag.ErrHelp) {
-				printHelp(help)
-			}
-			return s, err
+	var err error
+	if s.file, err = command.Parse(flags, args); err != nil {
+		if errors.Is(err, flag.ErrHelp) {
+			printHelp(help)
 		}
-		if args = flags.Args(); len(args) > 0 {
-			files, args = append(files, args[0]), args[1:]
-		}
+		return s, err
 	}
 	given := map[string]bool{}
 	flags.Visit(func(f *flag.Flag) { given[f.Name] = true })
@@ -81,13 +75,7 @@ func parseArgs(args []string, help io.Writer) (settings, error) {
 		return s, errors.New("-fit pareto1 starts at the threshold; give one above 0 with -threshold")
 	case given["resamples"] && given["fit"]:
 		return s, errors.New("-resamples does not refit; leave it out, and see the fit's standard errors")
-	case len(files) > 1:
-		return s, fmt.Errorf("%q are %d files; give one, and write lists without spaces, as in -capital 100,200", files, len(files))
-	case slices.Contains(files, ""):
-		return s, errors.New("the file's name is empty; name a file, or leave it out for the synthetic portfolio")
-	case len(files) == 1:
-		s.file = files[0]
-	case s.format != ledger.Format{}, given["fit"]:
+	case s.file == "" && (s.format != ledger.Format{} || given["fit"]):
 		return s, errors.New("flags say how to read or fit a file, but there is no file; name one")
 	}
 	return s, s.format.Validate()
@@ -152,23 +140,9 @@ func (s *settings) registerFlags(flags *flag.FlagSet) {
 		s.threshold, err = parseAmount(text)
 		return err
 	})
-	flags.Func("save", "write the model to this .json `file`", setPath(&s.save, ".json"))
+	flags.Func("save", "write the model to this .json `file`", command.SetPath(&s.save, ".json"))
 	flags.Uint64Var(&s.seed, "seed", 0, "the `number` that fixes the simulation's random draws (default 0)")
-	flags.Func("chart", "draw ruin against capital in this .png or .svg `file`", setPath(&s.chart, ".png", ".svg"))
-}
-
-// setPath finds a slip in the name before the work, not after it.
-func setPath(to *string, extensions ...string) func(string) error {
-	return func(path string) error {
-		if !slices.Contains(extensions, strings.ToLower(filepath.Ext(path))) {
-			return fmt.Errorf("end the name with %s", strings.Join(extensions, " or "))
-		}
-		if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
-			return fmt.Errorf("there is no folder %s; make it first", filepath.Dir(path))
-		}
-		*to = path
-		return nil
-	}
+	flags.Func("chart", "draw ruin against capital in this .png or .svg `file`", command.SetPath(&s.chart, ".png", ".svg"))
 }
 
 func setCount(to *int, least int, example string) func(string) error {

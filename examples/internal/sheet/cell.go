@@ -108,5 +108,5 @@ func SameName(name, given string) bool {
 
 // InvalidAt reports a fault on a physical line of the file, counted from 1.
 func InvalidAt(line int, format string, args ...any) error {
-	return fault.Invalidf("line %d: "+format, append([]any{line}, args...)...)
+	return fault.Invalidf("line %d: %s", line, fmt.Sprintf(format, args...))
 }
