@@ -3,6 +3,7 @@ package fit
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // A summit is the most likely law that a search has found, in a family or among its limits.
@@ -37,7 +38,14 @@ func (f family) search(ctx context.Context, s *sample, points terms) (summit, er
 			edge = summit{height: height, limit: l.why}
 		}
 	}
-	if best.height > edge.height+clearLead {
+	// A climb towards a limit can end so far out that its height is rounding noise. The limit's own height is sure.
+	trusted := func(p summit) float64 {
+		if slices.ContainsFunc(f.limits, func(l limit) bool { return l.why == p.limit }) {
+			return min(p.height, edge.height)
+		}
+		return p.height
+	}
+	if trusted(best) > edge.height+clearLead {
 		return best, nil
 	}
 	for i := range 2 * within.dimension {
@@ -46,11 +54,11 @@ func (f family) search(ctx context.Context, s *sample, points terms) (summit, er
 		if t, err = within.maximize(ctx, start); err != nil {
 			return summit{}, err
 		}
-		if height := within.height(t); height > best.height+tie*within.observations {
-			best = summit{t, height, f.at(t, s).limit}
+		if next := (summit{t, within.height(t), f.at(t, s).limit}); trusted(next) > trusted(best)+tie*within.observations {
+			best = next
 		}
 	}
-	if edge.height > best.height-tie*within.observations {
+	if edge.height > trusted(best)-tie*within.observations {
 		best.limit = edge.limit
 	}
 	return best, nil
