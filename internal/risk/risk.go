@@ -155,6 +155,14 @@ func (m Model) Typical() *Periodic {
 	return m.Periodic
 }
 
+// Periods returns the states of regimes, or else the one typical period.
+func (m Model) Periods() []*Periodic {
+	if m.Regimes != nil {
+		return m.Regimes.States
+	}
+	return []*Periodic{m.Typical()}
+}
+
 // Ceiling returns the barrier, or +Inf if there is none.
 func (m Model) Ceiling() float64 {
 	if m.Features.Has(Dividends) {

@@ -48,7 +48,7 @@ func Periodic() List { return append(Only(closedform.Quick, tail.OnePeriod), Rec
 // Recursions is Periodic without the closed forms.
 func Recursions() List {
 	const quick, slow = false, true
-	return Only(ladder.Exact(quick), recursion.Exact(quick), ladder.Refined, recursion.Refined, ladder.Exact(slow), recursion.Exact(slow), recursion.Regimes)
+	return Only(ladder.Exact(quick), recursion.Exact(quick), ladder.Refined, recursion.Refined, ladder.Exact(slow), recursion.Exact(slow))
 }
 
 // Continuous is the part of Computed that works in continuous time.

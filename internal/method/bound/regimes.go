@@ -11,14 +11,14 @@ import (
 	"github.com/goruin/ruin/internal/risk/tilt"
 )
 
-// Ultimate returns a proven bound on the ultimate ruin of regimes from a surplus, whatever the state of their chain.
+// Ultimate returns a proven bound on the ultimate ruin of a periodic model from a surplus, whatever the state of its chains.
 // It falls as the surplus rises, is 1 where nothing is known, and is safe to call from many goroutines.
 func Ultimate(m risk.Model) func(surplus float64) float64 {
 	if m.Outlook() == risk.Impossible {
 		return func(float64) float64 { return 0 }
 	}
 	var exponentials, powers lines
-	if m.Features&^martingaleSupports == 0 {
+	if m.Regimes != nil && m.Features&^martingaleSupports == 0 { // the recursion has its own exponential bounds for a single regime
 		exponentials = New(withPremiumInterest(m), 0).exponentialLines()
 	}
 	if len(exponentials) == 0 {

@@ -33,6 +33,9 @@ func (s Side) Premiums() law.Rounding {
 	return [...]law.Rounding{Exact: law.Down, Below: law.Up, Above: law.Down, Middle: law.Split}[s]
 }
 
+// Opposite returns Above for Below, and Below for Above.
+func (s Side) Opposite() Side { return Below + Above - s }
+
 // Place returns where in its cell a side takes the surplus to be, as a share of the step.
 func (s Side) Place() float64 { return [...]float64{Exact: 0, Below: 1, Above: 0, Middle: 0.5}[s] }
 

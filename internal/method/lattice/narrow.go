@@ -73,7 +73,7 @@ func (p *Problem) SplitsFirstPeriod() bool { return len(p.firstPeriod) > 0 }
 // in the first period is the term that is as rough as the laws. Where they are narrow it is taken exactly, and only the rest is interpolated.
 func (p *Problem) Read(l Lattice, row Row) []refine.Reading {
 	column := make([]refine.Reading, 0, len(p.Capitals))
-	if p.SplitsFirstPeriod() && (l.Side == Middle || p.layout.sampled) {
+	if p.SplitsFirstPeriod() && row.First != nil && (l.Side == Middle || p.layout.sampled) {
 		rest, weights := p.split(l, row)
 		for i, runs := range p.firstPeriod {
 			r := l.Read(rest, p.Capitals[i])
@@ -88,7 +88,7 @@ func (p *Problem) Read(l Lattice, row Row) []refine.Reading {
 		}
 	}
 	for _, capital := range p.Capitals[len(column):] {
-		column = append(column, l.Read(row, capital))
+		column = append(column, l.Read(row, min(capital, p.Ceiling()))) // what is above a barrier is paid out at once
 	}
 	return column
 }

@@ -1,6 +1,9 @@
 package recursion
 
 import (
+	"math"
+	"slices"
+
 	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/method/lattice"
 	"github.com/goruin/ruin/internal/risk"
@@ -13,20 +16,56 @@ const (
 	maxJointStates = 1 << 16
 )
 
+func (s *solver) Cost(step float64) float64 { return s.costWith(step, s.directTaps) }
+
+func (s *solver) costWith(step, directTaps float64) float64 {
+	plan := s.schedule(step)
+	if !s.fits(plan, step) {
+		return math.Inf(1)
+	}
+	cost := 0.0
+	for regime, uses := range s.visits.count(s.stops(plan)) {
+		if uses == 0 {
+			continue
+		}
+		cost += s.costs[regime].setup(plan.longest, step)
+		for _, b := range plan.blocks {
+			cost += uses / plan.periods * b.periods * s.costs[regime].period(b.length, step, directTaps)
+		}
+		if len(s.Periods) > 1 { // each use mixes the tables of the regimes that can follow
+			cost += uses * plan.longest * (1 + 0.3*float64(len(s.visits.next[regime])))
+		}
+	}
+	return cost
+}
+
+// fits reports whether a schedule is within the limits on periods and memory. Each of several regimes has two tables and its stages.
+func (s *solver) fits(plan schedule, step float64) bool {
+	tables := float64(max(jointStates(s.Periodic), 4*len(s.Periods)))
+	return len(plan.blocks) > 0 && plan.longest <= lattice.MaxPoints && plan.longest*tables <= maxValues &&
+		!slices.ContainsFunc(s.costs, func(t costModel) bool { return !t.fits(plan.longest, step) })
+}
+
 // A costModel estimates the work of a period from the length of its tables.
 // Its numbers are nanoseconds for each call, point or product of a stage.
 type costModel struct {
 	*risk.Periodic
-	claims, premiums float64 // the largest that matter
-	rates            float64 // the share of a band's square that is filled
-	bands            float64 // narrow bands, one for each of a few rates
+	claims, premiums float64      // the largest that matter
+	rates            float64      // the share of a band's square that is filled
+	bands            float64      // narrow bands, one for each of a few rates
+	returns          *returnShape // nil unless the period has a returnStage
 }
 
-func newCostModel(p *risk.Periodic) costModel {
+func newCostModel(problem *lattice.Problem, p *risk.Periodic) costModel {
 	t := costModel{Periodic: p, claims: farthest(p.Claims), premiums: farthest(p.Premium)}
-	if p.Interest.Chain != nil || hasFewRates(p.Interest.Law) {
+	switch {
+	case p.Interest.Chain != nil:
 		t.bands = 4 * float64(len(p.Interest.Landmarks()))
-	} else {
+	case hasFewRates(p.Growth()):
+		t.bands = 4 * float64(len(p.Growth().Atoms))
+	case growsInLogarithms(problem):
+		t.returns = newReturnShape(problem, p)
+	default:
 		t.rates = (1/(1+p.Interest.Min()) - 1/(1+p.Interest.Law.Above(negligibleRate))) / 2
 	}
 	return t
@@ -40,9 +79,9 @@ func farthest(a risk.Amounts) float64 {
 	return a.Law.Far()
 }
 
-// fits reports whether tables of the given length are within the limits on memory.
-func (t costModel) fits(length float64) bool {
-	return length <= lattice.MaxPoints && length*float64(jointStates(t.Periodic)) <= maxValues && t.bandEntries(length) <= maxBandEntries
+// fits reports whether the stages for tables of the given length are within the limits on memory.
+func (t costModel) fits(length, step float64) bool {
+	return t.bandEntries(length) <= maxBandEntries && (t.returns == nil || t.returns.cost(length, step, false) < math.Inf(1))
 }
 
 // bandEntries returns the size of the table for interest.
@@ -70,7 +109,9 @@ func (t costModel) period(length, step float64, directTaps float64) float64 {
 	case t.Interest.Chain != nil:
 		cost += 3*length + money(t.Interest, 0)
 	case t.bands > 0:
-		cost += 3 * length * float64(len(t.Interest.Law.Atoms))
+		cost += 0.75 * length * t.bands
+	case t.returns != nil:
+		cost += t.returns.cost(length, step, directTaps > 0)
 	default:
 		cost += 8*length + 0.15*t.bandEntries(length)
 	}
@@ -80,6 +121,9 @@ func (t costModel) period(length, step float64, directTaps float64) float64 {
 // setup returns the rough nanoseconds of building a period.
 func (t costModel) setup(length, step float64) float64 {
 	cost := 6*t.bandEntries(length) + 150*length*float64(jointStates(t.Periodic)) // fresh memory is slow, and dear besides
+	if t.returns != nil {
+		cost += 10 * t.returns.cost(length, step, false)
+	}
 	for _, a := range []risk.Amounts{t.Claims, t.Premium} {
 		if a.Law != nil {
 			cost += a.Law.DiscretizeCost(step, length)

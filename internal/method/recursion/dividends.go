@@ -4,16 +4,19 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method/lattice"
+	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
 
-// A payout turns the recursion over regimes into that for de Finetti's expected dividends. With the discount factor v,
+// dividends turn the recursion into that for de Finetti's expected dividends. With the discount factor v,
 //
 //	Vₙ₊₁(u, s) = v Σ P[s][t] E[(U − b)⁺ + Vₙ(min(U, b), t); U ≥ 0].
-type payout struct {
+type dividends struct {
 	discount float64
 	unit     float64 // is at least any V, so that the tables lie between 0 and 1 as probabilities do
 	lifelong bool    // nothing but ruin ends the dividends, and so the unit is only a guess
@@ -23,8 +26,8 @@ type payout struct {
 const longestLife = 1e9
 
 // toCome returns the most that a survivor of so many periods can still be worth, which for ruin is 1.
-// A stop that few survive is several lives long, so as many periods again are a generous estimate of a lifelong payout.
-func (p *payout) toCome(periods float64) float64 {
+// A stop that few survive is several lives long, so as many periods again are a generous estimate of a lifelong stream.
+func (p *dividends) toCome(periods float64) float64 {
 	if p != nil && p.lifelong {
 		return periods / longestLife
 	}
@@ -32,7 +35,7 @@ func (p *payout) toCome(periods float64) float64 {
 }
 
 // factor returns v, which is 1 for ruin.
-func (p *payout) factor() float64 {
+func (p *dividends) factor() float64 {
 	if p == nil {
 		return 1
 	}
@@ -42,18 +45,21 @@ func (p *payout) factor() float64 {
 // Dividends returns the expected present value of the dividends, for a question with one cell and a capital up to the barrier.
 // A missed tolerance is left for the caller to judge.
 func Dividends(ctx context.Context, q risk.Question, discount float64) (model.Estimate, error) {
-	if err := q.Uses().Within(regimesSupport, "the recursion for dividends"); err != nil {
+	if err := q.Uses().Within(supports|interest, "the recursion for dividends"); err != nil {
 		return model.Estimate{}, err
 	}
 	periods := min(q.MaxHorizon(), 1/math.Expm1(discount))
-	pay := &payout{discount, largestGain(&q) * min(periods, longestLife), periods > longestLife}
+	pay := &dividends{discount, largestDividend(&q) * min(periods, longestLife), periods > longestLife}
 	switch {
 	case pay.unit == 0:
 		return model.Estimate{Kind: model.Exact, Method: "the surplus never rises"}, nil
 	case math.IsInf(pay.unit, 1):
 		return model.Estimate{}, fault.Unsupportedf("a premium or a return has an infinite mean, and so have the dividends; limit it with dist.Capped")
 	}
-	answers, err := solveRegimes(ctx, q, pay)
+	answers, err := solveExactly(ctx, q, false, pay)
+	if fault.Declined(err) {
+		answers, err = solveRefined(ctx, q, pay)
+	}
 	if answers == nil || !fault.HasResult(err) {
 		return model.Estimate{}, err
 	}
@@ -65,18 +71,18 @@ func Dividends(ctx context.Context, q risk.Question, discount float64) (model.Es
 	return e, err
 }
 
-// largestGain bounds the mean dividend of any one period, by what it would be without claims beyond their least.
-func largestGain(q *risk.Question) (gain float64) {
+// largestDividend bounds the mean dividend of any one period, by what it would be without claims beyond their least.
+func largestDividend(q *risk.Question) (most float64) {
 	for _, p := range q.Regimes.States {
 		growth, premium := p.Growth(), p.Premium.Law.Mean()
 		if p.PremiumEarnsInterest {
 			premium *= growth.Mean()
 		}
-		if gain = max(gain, premium); q.Barrier > 0 {
-			gain = max(gain, premium+q.Barrier*growth.StopLoss(1))
+		if most = max(most, premium); q.Barrier > 0 {
+			most = max(most, premium+q.Barrier*growth.StopLoss(1))
 		}
 	}
-	return gain
+	return most
 }
 
 // farthestSurplus returns one that no period all but ever takes the barrier past, before its claims.
@@ -89,4 +95,29 @@ func farthestSurplus(p *lattice.Problem) (farthest float64) {
 		farthest = max(farthest, (p.Barrier+p.Scale)*growth+premium+p.Scale)
 	}
 	return farthest
+}
+
+// applyBarrier gives a surplus above the barrier the value at the barrier, with its dividend, and discounts the table.
+// It returns the error of that value.
+func (r *run) applyBarrier(f *valueTable) float64 {
+	l, row, barrier := r.builder.Lattice, f.row(0), r.Ceiling()
+	first := l.Index(min(barrier, math.MaxFloat64), len(row))
+	if first+refine.StencilSize >= len(row) {
+		return 0
+	}
+	at, slope := l.Read(r.row(f), barrier), 0.0
+	if r.pay != nil && r.quantity != later {
+		slope = l.Step / r.pay.unit
+	}
+	position, within := barrier/l.Step, row[first]
+	for j := first; j < len(row); j++ {
+		row[j] = at.Value + slope*max(float64(j)+l.Side.Place()-position, 0)
+	}
+	if below := position - float64(first); l.Side == lattice.Middle && below > 0 { // of the cell that holds the barrier
+		row[first] = below*within + (1-below)*(at.Value+slope*(1-below)/2)
+	}
+	if r.pay != nil {
+		floats.Scale(r.pay.factor(), row)
+	}
+	return at.Roughness + at.Unresolved
 }

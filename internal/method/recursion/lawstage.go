@@ -12,11 +12,11 @@ import (
 
 // A lawStage moves the surplus by an independent draw, which is a convolution.
 type lawStage struct {
-	pieces   []kernelPiece
-	outside  []float64 // for claims, by point, the chance of falling below zero; for premiums, of passing the end
-	premiums bool
-	gain     float64 // what the stage multiplies tilted noise by
-	scratch  []float64
+	pieces      []kernelPiece
+	outside     []float64 // for claims, by point, the chance of falling below zero; for premiums, of passing the end
+	premiums    bool
+	noiseFactor float64 // what the stage multiplies tilted noise by
+	scratch     []float64
 }
 
 // A kernelPiece convolves with a run of a law's masses.
@@ -39,7 +39,7 @@ func newLawStage(amounts law.Lattice, premiums bool, directTaps int, o conv.Opti
 		s.outside = s.outside[:last]
 	}
 	for k, mass := range masses {
-		s.gain += mass * math.Exp(exponent*float64(k))
+		s.noiseFactor += mass * math.Exp(exponent*float64(k))
 	}
 	addPiece := func(from, to int, direct bool) {
 		offset := -from
@@ -69,7 +69,7 @@ func (s *lawStage) apply(ctx context.Context, dst, src *valueTable) error {
 		if err != nil {
 			return err
 		}
-		dst.noise[state] = src.noise[state]*s.gain + noise
+		dst.noise[state] = src.noise[state]*s.noiseFactor + noise
 		if s.premiums {
 			src.addPast(out, state, s.outside[len(s.outside)-length:])
 		} else if n := min(len(out), len(s.outside)); src.ruined > 0 {

@@ -5,223 +5,246 @@ import (
 	"math"
 	"slices"
 
-	"github.com/goruin/ruin/internal/accuracy"
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/conv"
+	"github.com/goruin/ruin/internal/kernel/parallel"
+	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/method/lattice"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/numeric/refine"
+	"github.com/goruin/ruin/internal/risk"
 )
 
-// A pass is one run of a solver on one lattice.
+// A pass is the model on one lattice. It can be run for several quantities.
 type pass struct {
 	*solver
-	lattice lattice.Lattice
 	plan    schedule
-	period  *period
-	tilt    float64
+	builder periodBuilder
+	built   []*period // by regime; nil until it is needed
+}
 
-	ruin, spare *valueTable
-	later       *valueTable // when stopping early, a bound on the ruin still to come
-	done        float64     // periods
-	readings    lattice.Readings
+// A quantity is what a run carries back through the periods.
+type quantity int
 
-	// Just above zero, random interest bends the table too sharply to interpolate. At zero it has no effect, and can be skipped.
-	zeroEarnsNothing bool
-	atZero           refine.Reading
+const (
+	dropped quantity = iota // ruin or dividends, with none after the surplus passes the ceiling
+	held                    // ruin, with the surplus held at the ceiling
+	later                   // a bound on what comes after the last period, from a surplus that has not passed the ceiling
+)
+
+// newPass builds the periods of the regimes that the schedule uses. The workers share them out, since for large books that is most of the work.
+func (s *solver) newPass(ctx context.Context, l lattice.Lattice) (*pass, error) {
+	const maxTiltDepth = 299 // a convolution multiplies two tilted values, and e^600 is still finite
+	plan := s.schedule(l.Step)
+	if !s.fits(plan, l.Step) {
+		return nil, s.TooLarge()
+	}
+	// Tilting by the adjustment coefficient makes the table about level, so the FFT's noise is small beside every point.
+	options := conv.Options{Tilt: min(s.tiltRate*l.Step, maxTiltDepth/plan.longest), Workers: s.Workers}
+	p := &pass{solver: s, plan: plan, built: make([]*period, len(s.Periods))}
+	p.builder = periodBuilder{l, s.Problem, int(plan.longest), int(min(s.directTaps, lattice.MaxPoints)), options, newGrowthCache()}
+	uses := s.visits.count(s.stops(plan))
+	return p, parallel.For(s.Workers, len(uses), func(regime int) (err error) {
+		if l.Side == lattice.Above { // the two bounds run at once and read the same totals, so they start from opposite ends
+			regime = len(uses) - 1 - regime
+		}
+		if uses[regime] > 0 {
+			_, err = p.period(ctx, regime)
+		}
+		return fault.First(err, ctx.Err())
+	})
+}
+
+func (p *pass) period(ctx context.Context, regime int) (_ *period, err error) {
+	if p.built[regime] == nil {
+		p.built[regime], err = p.builder.build(ctx, p.Periods[regime])
+	}
+	return p.built[regime], err
+}
+
+// A run is the tables of one quantity, as they go back through the periods.
+type run struct {
+	*pass
+	quantity quantity
+	// now holds a table for each regime that the coming period may have, and earlier is the room for those of the period before.
+	now, earlier []*valueTable
+	spare        *valueTable
+	done         int     // periods
+	atBarrier    float64 // what reading the tables at the barrier may have put them off by
+
+	atZero *refine.Reading // see readZero
 
 	// These are lattice.Row's First and Survival, for the periods done.
 	first    []float64
 	survival float64
 }
 
-// An earlyStop is how many periods a pass that stops early took, and the bound that it left on later ruin from each capital.
-type earlyStop struct {
-	periods   float64
-	remaining []float64
-}
-
-// pass returns the readings, and the newest early stop. With hold, the surplus is held at the ceiling instead of dropped.
-func (s *solver) pass(ctx context.Context, l lattice.Lattice, hold bool, report *method.Progress) (lattice.Readings, earlyStop, error) {
-	p := &pass{solver: s, lattice: l, plan: s.schedule(l.Step)}
-	if len(p.plan.blocks) == 0 || !s.costs.fits(p.plan.longest) {
-		return nil, earlyStop{}, s.TooLarge()
-	}
-	if err := p.setUp(ctx, hold); err != nil {
-		return nil, earlyStop{}, err
-	}
-	if err := p.run(ctx, report.Next()); err != nil {
-		return nil, earlyStop{}, err
-	}
-	for len(p.readings) < len(s.Horizons) {
-		p.read()
-	}
-	if p.later == nil {
-		return p.readings, s.lastStop, nil
-	}
-	seen := earlyStop{periods: p.done}
-	for i := range s.Capitals {
-		seen.remaining = append(seen.remaining, p.remaining(i))
-	}
-	return p.readings, seen, nil
-}
-
-func (p *pass) setUp(ctx context.Context, hold bool) (err error) {
-	const maxTiltDepth = 299 // a convolution multiplies two tilted values, and e^600 is still finite
-	length := int(p.plan.longest)
-	// Tilting by the adjustment coefficient makes the table about level, so the FFT's noise is small beside every point.
-	p.tilt = min(p.tiltRate*p.lattice.Step, maxTiltDepth/p.plan.longest)
-	builder := periodBuilder{p.lattice, p.Problem, length, int(min(p.directTaps, lattice.MaxPoints)), conv.Options{Tilt: p.tilt, Workers: p.Workers}, nil}
-	if p.period, err = builder.build(ctx, p.Periodic); err != nil {
-		return err
-	}
-	p.ruin, p.spare = newValueTable(p.period.states, p.period.margin, hold), newValueTable(p.period.states, p.period.margin, hold)
-	p.ruin.ruined = 1
-	p.zeroEarnsNothing = p.lattice.Side == lattice.Middle && p.HasInterest() && p.Interest.Law != nil && !p.PremiumEarnsInterest && !p.SplitsFirstPeriod()
-	if p.plan.stopsEarly {
-		p.boundLaterRuin()
-	}
-	return nil
-}
-
-// boundLaterRuin sets up the bound on later ruin, unless this pass can do without it.
-func (p *pass) boundLaterRuin() {
-	length, each := int(p.plan.longest), p.costs.period(p.plan.longest, p.lattice.Step, p.directTaps)
-	const costly = 5e6 // nanoseconds
-	// A lower bound holds after any number of periods. A value on a costly lattice takes what a coarser one found.
-	if p.lattice.Side == lattice.Below || p.lattice.Side == lattice.Middle && p.lastStop.remaining != nil && each*p.lastStop.periods > costly {
-		p.plan.blocks = []block{{min(p.plan.periods, p.lastStop.periods), p.plan.longest}}
-		return
-	}
-	// Nothing says in advance how long this takes, so the budget ends it if the bound does not.
-	p.plan.blocks = []block{{min(p.plan.periods, math.Ceil(accuracy.MaxWork/16/each), lattice.MaxPeriods), p.plan.longest}}
-	p.later = newValueTable(p.period.states, p.period.margin, false)
-	p.later.resize(length)
-	for j := range length {
-		p.later.row(0)[j] = math.Exp(p.Bounds.LogBound(float64(j)*p.lattice.Step, math.Inf(1)))
-	}
-	for state := range p.period.states {
-		copy(p.later.row(state), p.later.row(0))
-	}
-}
-
-func (p *pass) run(ctx context.Context, report func(done, total int)) error {
-	expected := p.plan.periods
-	if p.plan.stopsEarly {
-		expected = min(expected, p.lastStop.periods)
-	}
+// run returns the quantity from each capital, for each horizon.
+func (p *pass) run(ctx context.Context, what quantity, report *method.Progress) (readings lattice.Readings, err error) {
+	r := &run{pass: p, quantity: what, now: make([]*valueTable, len(p.built)), earlier: make([]*valueTable, len(p.built))}
+	r.spare = r.newTable()
+	stops, tell := p.stops(p.plan), report.Next()
 	for _, b := range p.plan.blocks {
 		for range int(b.periods) {
-			if err := p.step(ctx, int(b.length)); err != nil {
-				return err
+			if err := r.step(ctx, int(b.length), stops[len(readings):]); err != nil {
+				return nil, err
 			}
-			if p.done == p.Horizons[len(p.readings)] {
-				p.read()
-			}
-			if p.later != nil && int(p.done)%2 == 0 && p.settled() {
-				report(int(expected), int(expected))
-				return nil
+			for len(readings) < len(stops) && stops[len(readings)] == r.done {
+				readings = append(readings, r.read(len(readings)))
 			}
 		}
-		report(int(p.done), int(expected))
+		tell(r.done, int(p.plan.periods))
 	}
+	return readings, nil
+}
+
+func (r *run) newTable() *valueTable {
+	margin := 0.0 // claims that are a chain or a constant read a table below zero
+	for _, p := range r.Periods {
+		if p.Claims.Chain != nil || p.Claims.Law.Constant() {
+			margin = max(margin, min(math.Ceil(p.Claims.Max()/r.builder.Step)+2, r.plan.longest))
+		}
+	}
+	return newValueTable(jointStates(r.Periodic), int(margin), r.quantity == held)
+}
+
+// step takes the tables back by one period, to the given length. The stops are those still to be read.
+func (r *run) step(ctx context.Context, length int, stops []int) error {
+	off := 0.0
+	for _, regime := range r.visits.needed(r.done+1, stops) {
+		period, err := r.period(ctx, regime)
+		if err := fault.First(err, ctx.Err()); err != nil {
+			return err
+		}
+		f := r.following(regime, length)
+		if r.SplitsFirstPeriod() && r.done+1 == stops[0] {
+			r.survival = 1 - r.builder.Read(r.row(f), 0).Value
+		}
+		if f.ruined = 0; r.pay == nil && r.quantity != later && (r.done == 0 || !r.InPeriod) {
+			f.ruined = 1
+		}
+		if r.premiumShift != nil {
+			period.premium.(*chainStage).moves[0].shift = min(r.premiumShift(r.plan.periods-float64(r.done)), length)
+		}
+		off = max(off, r.applyBarrier(f))
+		if err := period.back(ctx, f, r.spare, length, r.readZero); err != nil {
+			return err
+		}
+		if r.SplitsFirstPeriod() && r.done == 0 {
+			r.first = slices.Clone(r.row(f).Ruin)
+		}
+	}
+	r.now, r.earlier, r.done, r.atBarrier = r.earlier, r.now, r.done+1, r.pay.factor()*(r.atBarrier+off)
 	return nil
 }
 
-func (p *pass) step(ctx context.Context, length int) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	if p.premiumShift != nil {
-		p.period.premium.(*chainStage).moves[0].shift = min(p.premiumShift(p.plan.periods-p.done), length)
-	}
-	if p.SplitsFirstPeriod() && (p.plan.stopsEarly || p.done+1 >= min(p.Horizons[len(p.readings)], p.plan.periods)) { // so it may be read next
-		p.survival = 1 - p.lattice.Read(p.row(p.ruin), 0).Value
-	}
-	if err := p.period.back(ctx, p.ruin, p.spare, length, p.probe); err != nil {
-		return err
-	}
-	if p.done == 0 && p.SplitsFirstPeriod() {
-		p.first = slices.Clone(p.ruin.row(p.period.start))
-	}
-	if p.done++; p.InPeriod {
-		p.ruin.ruined = 0
-	}
-	if p.later == nil {
-		return nil
-	}
-	return p.period.back(ctx, p.later, p.spare, length, nil)
-}
-
-// row returns a table's values in the state that the model starts in.
-func (p *pass) row(f *valueTable) lattice.Row {
-	noise := f.noise[p.period.start]
-	return lattice.Row{
-		Ruin: f.row(p.period.start), Noise: func(point int) float64 { return noise * math.Exp(-p.tilt*float64(point)) },
-		First: p.first, Survival: p.survival, Periods: p.done,
-	}
-}
-
-// probe reads a capital of zero before interest is applied.
-func (p *pass) probe(afterPremium *valueTable) {
-	if p.zeroEarnsNothing {
-		l := p.lattice
-		l.Rough = l.RoughAtZero
-		p.atZero = l.Read(p.row(afterPremium), 0)
-	}
-}
-
-// remaining returns the carried bound on ruin after the periods done, from the capital with the given index.
-// It may rise with the capital, since it counts only the paths that are still alive. So a value between points takes the largest around.
-func (p *pass) remaining(i int) float64 {
+// following returns the regime's table in earlier, filled with the quantity for the periods that follow one of that regime.
+func (r *run) following(regime, length int) *valueTable {
 	switch {
-	case p.lattice.Side == lattice.Below:
-		return 0
-	case p.later == nil:
-		return 2 * p.lastStop.remaining[i]
+	case len(r.now) == 1 && r.done > 0: // a single regime follows itself, so its table is taken back in place
+		r.earlier[0] = r.now[0]
+	case r.earlier[regime] == nil:
+		r.earlier[regime] = r.newTable()
 	}
-	later := p.row(p.later)
-	j := p.lattice.Index(p.Capitals[i], len(later.Ruin))
-	if j >= len(later.Ruin) {
-		return 0 // the omitted chance covers it
+	f := r.earlier[regime]
+	switch {
+	case r.done == 0:
+		r.start(f, regime, length)
+	case len(r.now) > 1:
+		r.mix(f, r.Regimes.P[regime], r.visits.next[regime])
 	}
-	return slices.Max(later.Ruin[max(j-1, 0):min(j+2, len(later.Ruin))]) + later.Noise(j)
+	return f
 }
 
-func (p *pass) settled() bool {
-	row := p.row(p.ruin)
-	noise := p.later.noise[p.period.start] // which no more periods would reduce
-	for i, capital := range p.Capitals {
-		remaining := p.remaining(i) - 2*noise*math.Exp(-p.tilt*capital/p.lattice.Step)
-		if remaining > math.Exp(p.logOmitted[0]) && p.Accuracy.Relative(p.lattice.On(lattice.Exact).Read(row, capital).Value, remaining) > p.Share {
-			return false
-		}
+// start fills a new table with what comes after the last period. That is nothing, but for the quantity later.
+func (r *run) start(f *valueTable, regime, length int) {
+	f.resize(length)
+	if r.quantity != later || r.pay == nil && r.atRisk != nil && !slices.ContainsFunc(r.visits.next[regime], func(next int) bool { return r.atRisk[next] }) {
+		return
 	}
-	return true
+	for j := range length {
+		f.row(0)[j] = math.Exp(r.Bounds.LogBound(float64(j)*r.builder.Step, math.Inf(1)))
+	}
+	for state := range f.rows {
+		copy(f.row(state), f.row(0))
+	}
 }
 
-// read adds the readings for the next horizon, which the pass has reached or will never need to.
-func (p *pass) read() {
-	horizon, loss := p.Horizons[len(p.readings)], 0.0
-	if omitted := p.logOmitted[len(p.readings)]; (horizon >= p.plan.cutFrom || horizon > p.done && !p.plan.stopsEarly) && omitted > lattice.LogNegligible+10 {
-		loss = math.Exp(omitted)
+// mix sets a table to the mean over the next regime, which has the given chances.
+func (r *run) mix(f *valueTable, chances []float64, regimes []int) {
+	f.resize(r.builder.length)
+	clear(f.row(0))
+	f.noise[0] = 0
+	for _, next := range regimes {
+		vec.AddScaled(f.row(0), chances[next], r.now[next].row(0))
+		f.noise[0] += chances[next] * r.now[next].noise[0]
 	}
-	column := p.Read(p.lattice, p.row(p.ruin))
-	for i, r := range column {
-		if p.Capitals[i] == 0 && p.zeroEarnsNothing {
-			r = p.atZero
-		}
-		r.Omitted = loss
-		switch {
-		case horizon > p.done && p.InPeriod:
-			r = refine.Reading{Omitted: loss}
-		case horizon > p.done && p.plan.stopsEarly:
-			r.Omitted += p.remaining(i)
-		}
-		if r.Value > 0 { // each stage rounds a few times, and a small mass carries the rounding of its exponent
-			r.Residual += r.Value * method.Epsilon * (64 + 2*p.done*float64(len(p.period.stages)) - 4*numeric.Log(r.Value))
-		}
-		column[i] = r
+}
+
+// row returns a table's values in the state that the chains start in.
+func (r *run) row(f *valueTable) lattice.Row {
+	start := startState(r.Periodic)
+	noise, tilt := f.noise[start], r.builder.conv.Tilt
+	return lattice.Row{
+		Ruin: f.row(start), Noise: func(point int) float64 { return noise * math.Exp(-tilt*float64(point)) },
+		First: r.first, Survival: r.survival, Periods: float64(r.done),
 	}
-	p.readings = append(p.readings, column)
+}
+
+// readZero reads a capital of zero before interest is applied, which has no effect on it.
+// Just above zero, random interest bends the table too sharply to interpolate.
+func (r *run) readZero(afterPremium *valueTable) {
+	l := r.builder.Lattice
+	if r.Capitals[0] == 0 && l.Side == lattice.Middle && r.Regimes == nil && r.HasInterest() && r.Interest.Law != nil && !r.PremiumEarnsInterest && !r.SplitsFirstPeriod() {
+		l.Rough = l.RoughAtZero
+		reading := l.Read(r.row(afterPremium), 0)
+		r.atZero = &reading
+	}
+}
+
+// read returns the column for the horizon with the given index, which the run has reached or will never need to.
+func (r *run) read(index int) []refine.Reading {
+	f := r.now[0]
+	if len(r.now) > 1 {
+		f = r.spare
+		r.mix(f, r.Regimes.First, r.visits.at(0))
+	}
+	if r.quantity == later {
+		return r.Read(r.builder.On(lattice.Exact), lattice.Row{Ruin: r.row(f).Ruin, Noise: r.row(f).Noise})
+	}
+	column := r.Read(r.builder.Lattice, r.row(f))
+	if r.atZero != nil {
+		column[0] = *r.atZero
+	}
+	horizon, periods, omitted := r.Horizons[index], float64(r.done), 0.0
+	if logChance := r.logOmitted[index]; (horizon >= r.plan.cutFrom || horizon > periods && !r.triesPeriods) && logChance > lattice.LogNegligible+10 {
+		omitted = math.Exp(logChance)
+	}
+	for i := range column {
+		c := &column[i]
+		if horizon > periods && r.InPeriod {
+			*c = refine.Reading{}
+		}
+		c.Omitted, c.Roughness = omitted, c.Roughness+r.atBarrier
+		if c.Value > 0 { // each stage rounds a few times, and a small mass carries the rounding of its exponent
+			c.Residual += c.Value * method.Epsilon * (64 + 2*periods*r.stages() - 4*numeric.Log(c.Value))
+		}
+		if r.Features.Has(risk.NegativeReturn) {
+			c.Residual += periods * negligibleLoss
+		}
+	}
+	return column
+}
+
+// stages returns how many steps of a period round a table. Those are claims and the premium, two for any interest, and one to mix regimes.
+func (r *run) stages() float64 {
+	stages := 2.0
+	if r.Features.Has(risk.Interest) {
+		stages += 2
+	}
+	if len(r.now) > 1 {
+		stages++
+	}
+	return stages
 }

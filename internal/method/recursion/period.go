@@ -2,7 +2,6 @@ package recursion
 
 import (
 	"context"
-	"math"
 	"slices"
 	"sync"
 
@@ -20,9 +19,6 @@ const fewRates = 32
 type period struct {
 	stages  []stage // claims first, since time runs backwards
 	premium stage
-	states  int
-	start   int // the joint state before the first period
-	margin  int
 }
 
 // A periodBuilder holds what every stage is built from.
@@ -32,30 +28,51 @@ type periodBuilder struct {
 	length     int // the longest that a table will be
 	directTaps int // how many of a law's first masses are kept out of the FFT
 	conv       conv.Options
-	// growths is nil but for regimes.
-	growths *growthStages
+	growths    *growthCache
 }
 
 func jointStates(p *risk.Periodic) int {
 	return p.Claims.States() * p.Premium.States() * p.Interest.States()
 }
 
-func (b periodBuilder) build(ctx context.Context, p *risk.Periodic) (*period, error) {
-	claimsAxis := axis{1, p.Claims.States()}
-	premiumAxis := axis{claimsAxis.states, p.Premium.States()}
-	interestAxis := axis{premiumAxis.stride * premiumAxis.states, p.Interest.States()}
-	out := &period{states: jointStates(p)}
-	out.start = interestAxis.with(premiumAxis.with(p.Claims.Start(), p.Premium.Start()), p.Interest.Start())
+// axes locates the states of the three chains within their joint state.
+func axes(p *risk.Periodic) (claims, premium, interest axis) {
+	claims = axis{1, p.Claims.States()}
+	premium = axis{claims.states, p.Premium.States()}
+	return claims, premium, axis{premium.stride * premium.states, p.Interest.States()}
+}
 
+// startState returns the joint state before the first period.
+func startState(p *risk.Periodic) int {
+	_, premium, interest := axes(p)
+	return interest.with(premium.with(p.Claims.Start(), p.Premium.Start()), p.Interest.Start())
+}
+
+// withPremiumOnLattice rounds a constant premium up to the lattice, and raises the claims by as much.
+// The premiums of regimes have no step in common, and sharing each between two points would spoil the series in the step.
+func withPremiumOnLattice(p risk.Periodic, step float64) *risk.Periodic {
+	if growth := p.Growth(); growth.Constant() && p.PremiumEarnsInterest {
+		p.Premium, p.PremiumEarnsInterest = p.Premium.Scaled(growth.Min()), false
+	}
+	premium := p.Premium.Min()
+	if whole := law.Ceil(premium / step); p.Premium.Law.Constant() && !p.PremiumEarnsInterest && whole != law.Floor(premium/step) {
+		p.Premium, p.Claims = risk.Amounts{Law: law.Point(whole * step)}, p.Claims.Shifted(whole*step-premium)
+	}
+	return &p
+}
+
+func (b periodBuilder) build(ctx context.Context, p *risk.Periodic) (*period, error) {
+	if b.problem.Regimes != nil {
+		p = withPremiumOnLattice(*p, b.Step)
+	}
+	claimsAxis, premiumAxis, interestAxis := axes(p)
+	out := new(period)
 	claims, err := b.money(ctx, p.Claims, claimsAxis, false)
 	if err != nil {
 		return nil, err
 	}
 	if out.premium, err = b.money(ctx, p.Premium, premiumAxis, true); err != nil {
 		return nil, err
-	}
-	if _, ok := claims.(*chainStage); ok {
-		out.margin = int(min(math.Ceil(p.Claims.Max()/b.Step)+1, float64(b.length)))
 	}
 	var interest []stage
 	if p.HasInterest() {
@@ -90,7 +107,7 @@ func (b periodBuilder) money(ctx context.Context, a risk.Amounts, on axis, premi
 	return b.chain(on, chances, func(state int) []law.Atom {
 		position := min(values[state]/b.Step, float64(b.length))
 		atoms := law.Round(position, rounding)
-		if b.growths != nil && premiums && len(atoms) > 1 { // it goes on to earn a random return, so the table is smooth
+		if b.problem.Regimes != nil && premiums && len(atoms) > 1 { // it goes on to earn a random return, so the table is smooth
 			atoms = interpolating(position)
 		}
 		for i := range atoms {
@@ -140,10 +157,6 @@ func (b periodBuilder) interest(ctx context.Context, p *risk.Periodic, on axis) 
 		growth, err := b.bands(ctx, on, reaches, nil)
 		return []stage{growth, b.chain(on, c.P, func(int) []law.Atom { return []law.Atom{{Prob: 1}} })}, err
 	}
-	if b.growths == nil {
-		growth, err := b.growth(ctx, p, on)
-		return []stage{growth}, err
-	}
 	b.growths.Lock()
 	defer b.growths.Unlock()
 	key := growthKey(p)
@@ -157,11 +170,13 @@ func (b periodBuilder) interest(ctx context.Context, p *risk.Periodic, on axis) 
 	return []stage{b.growths.byLaw[key]}, nil
 }
 
-// growthStages holds one stage for all the states that share a law of interest.
-type growthStages struct {
+// A growthCache holds one stage for all the regimes that share a law of interest.
+type growthCache struct {
 	sync.Mutex
 	byLaw map[*law.Law]stage
 }
+
+func newGrowthCache() *growthCache { return &growthCache{byLaw: map[*law.Law]stage{}} }
 
 // growth returns the stage for a law of interest.
 func (b periodBuilder) growth(ctx context.Context, p *risk.Periodic, on axis) (stage, error) {
@@ -174,7 +189,7 @@ func (b periodBuilder) growth(ctx context.Context, p *risk.Periodic, on axis) (s
 		}
 		return b.bands(ctx, on, reaches, shares)
 	}
-	if b.growths != nil {
+	if growsInLogarithms(b.problem) {
 		return b.newReturnStage(p), nil
 	}
 	r, err := newRandomRate(ctx, p.Interest.Law, b.Side, b.length)
@@ -205,7 +220,7 @@ func (p *period) back(ctx context.Context, f, spare *valueTable, length int, pro
 		if err := s.apply(ctx, spare, f); err != nil {
 			return err
 		}
-		if probe != nil && s == p.premium {
+		if s == p.premium {
 			probe(spare)
 		}
 		f.rows, spare.rows = spare.rows, f.rows

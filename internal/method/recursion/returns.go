@@ -20,29 +20,27 @@ import (
 // They may be what ruins a large capital, so it is far below negligibleRate.
 const negligibleLoss = 1e-40
 
-// A growthShape is what the work on a period's interest depends on.
-type growthShape struct {
-	rates       float64 // their number, if they are few
-	least, most float64 // otherwise the range of 1 + I
+// growsInLogarithms reports whether a problem's random returns take a returnStage, and not a band.
+// Its FFT cannot be tilted and it knows no chains, so a model.Periodic with ordinary interest keeps the band.
+func growsInLogarithms(p *lattice.Problem) bool { return p.Regimes != nil }
+
+// A returnShape is what the nodes of a returnStage depend on.
+type returnShape struct {
+	least, most float64 // the range of 1 + I
 	volatility  float64 // of its logarithm
+	scale       float64 // of the problem
 }
 
-func newGrowthShape(p *risk.Periodic) growthShape {
+func newReturnShape(problem *lattice.Problem, p *risk.Periodic) *returnShape {
 	const (
 		deviation = 0.16 // the tail of a normal law past one
 		farthest  = 1e9  // a factor that takes every point past the end, and whose inverse takes it to the first cell
 	)
-	switch growth := p.Growth(); {
-	case !p.HasInterest():
-		return growthShape{}
-	case hasFewRates(growth):
-		return growthShape{rates: float64(len(growth.Atoms))}
-	default:
-		within := func(factor float64) float64 { return min(max(factor, 1/farthest), farthest) }
-		return growthShape{
-			least: within(growth.Quantile(negligibleLoss)), most: within(growth.Above(negligibleRate)),
-			volatility: math.Log(within(growth.Above(deviation))/within(growth.Quantile(deviation))) / 2,
-		}
+	growth := p.Growth()
+	within := func(factor float64) float64 { return min(max(factor, 1/farthest), farthest) }
+	return &returnShape{
+		least: within(growth.Quantile(negligibleLoss)), most: within(growth.Above(negligibleRate)),
+		volatility: math.Log(within(growth.Above(deviation))/within(growth.Quantile(deviation))) / 2, scale: problem.Scale,
 	}
 }
 
@@ -54,21 +52,18 @@ func growthKey(p *risk.Periodic) *law.Law {
 	return p.Interest.Law
 }
 
-// spacing returns the step in the logarithm, for a lattice whose step is the given share of the scale.
+// spacing returns the step in the logarithm, for a lattice of the given step.
 // The nodes then resolve the volatility as the lattice does the claims, and a surplus of some scales as finely as the lattice.
-func (g growthShape) spacing(step float64, side lattice.Side) float64 {
+func (g *returnShape) spacing(step float64, side lattice.Side) float64 {
 	const least, scales, scalesInBound = 0.01, 4, 16
-	if side != lattice.Middle {
+	if step /= g.scale; side != lattice.Middle {
 		return step / scalesInBound
 	}
 	return step * min(max(2*g.volatility, least), 1.0/scales)
 }
 
 // cost returns the rough nanoseconds of one period's interest.
-func (g growthShape) cost(length, step float64, direct bool) float64 {
-	if g.most == 0 {
-		return 4 * length * g.rates
-	}
+func (g *returnShape) cost(length, step float64, direct bool) float64 {
 	spacing := g.spacing(step, lattice.Middle)
 	nodes, taps := math.Log(2*length)/spacing, math.Log(g.most/g.least)/spacing+1
 	if !(nodes+taps <= lattice.MaxPoints/8) { // the bounds take several times as many
@@ -88,8 +83,8 @@ type returnStage struct {
 
 // newReturnStage counts nodes and factors in steps of the logarithm, with node 0 at the middle of the first cell.
 func (b periodBuilder) newReturnStage(p *risk.Periodic) *returnStage {
-	g := newGrowthShape(p)
-	spacing := g.spacing(b.Step/b.problem.Scale, b.Side)
+	g := newReturnShape(b.problem, p)
+	spacing := g.spacing(b.Step, b.Side)
 	lowest, highest := math.Floor(math.Log(g.least)/spacing), math.Ceil(math.Log(g.most)/spacing)
 	masses := factorMasses(p.Growth(), b.Side, lowest, highest, spacing)
 	slices.Reverse(masses)

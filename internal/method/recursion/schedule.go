@@ -13,21 +13,16 @@ import (
 // Passes run backwards: the first period computed is the last one before the horizon.
 type schedule struct {
 	blocks  []block
-	periods float64 // may be +Inf if the pass stops early, or where nothing says when to stop
+	periods float64 // +Inf where nothing says when to stop
 	longest float64
-	cutFrom float64 // the first period in which a point that might matter is left out
-	// stopsEarly says to carry a bound on later ruin through the recursion too, and stop once that is negligible.
-	stopsEarly bool
+	cutFrom float64 // the first period in which Chernoff's bounds leave out a point that might matter
 }
 
 // A block is a run of periods with tables of one length.
 type block struct{ periods, length float64 }
 
-const (
-	maxBlocks = 64 // each costs a search through the bounds
-	// stopEarlyFrom is the horizon from which, under interest, stopping early is worth a second table.
-	stopEarlyFrom = 40
-)
+// maxBlocks limits the blocks of a schedule, each of which costs a search through the bounds.
+const maxBlocks = 64
 
 // omittedFrom returns the logarithm of the chance that may be left out of the horizons from the given period on.
 func (s *solver) omittedFrom(period float64) float64 {
@@ -47,29 +42,35 @@ func (s *solver) periodsNeeded() float64 {
 	return periods
 }
 
+// safeAbove returns a surplus from which ruin is negligible at any horizon, or +Inf.
+func (s *solver) safeAbove() float64 {
+	return s.Bounds.SafeAbove(math.Inf(1), s.logOmitted[0]-math.Ln2)
+}
+
+// stops returns the number of periods that a pass takes for each horizon.
+func (s *solver) stops(plan schedule) []int {
+	stops := make([]int, len(s.Horizons))
+	for j, horizon := range s.Horizons {
+		stops[j] = int(min(horizon, plan.periods))
+	}
+	return stops
+}
+
+// schedule has no blocks if the periods are too many.
 func (s *solver) schedule(step float64) schedule {
-	plan := s.fixedSchedule(step)
-	switch {
-	case risk.Endless(s.MaxHorizon()) && s.ceiling < math.Inf(1):
-		return earlyStopping(math.Inf(1), lattice.Points(s.ceiling, step), math.Inf(1))
-	case !s.HasInterest() || s.InPeriod || plan.periods <= stopEarlyFrom:
-		return plan
+	plan := schedule{periods: s.periods, cutFrom: math.Inf(1)}
+	if !s.triesPeriods {
+		plan.periods = s.periodsNeeded()
 	}
-	length := lattice.Points(s.Bounds.SafeAbove(math.Inf(1), s.logOmitted[0]-math.Ln2), step)
-	if math.IsInf(length, 1) || len(plan.blocks) > 0 && length > 1.5*plan.longest {
-		return plan
-	}
-	return earlyStopping(plan.periods, length, 0)
-}
-
-func earlyStopping(periods, length, cutFrom float64) schedule {
-	return schedule{blocks: []block{{periods, length}}, periods: periods, longest: length, cutFrom: cutFrom, stopsEarly: true}
-}
-
-// fixedSchedule has no blocks if the periods are too many.
-func (s *solver) fixedSchedule(step float64) schedule {
-	plan := schedule{periods: s.periodsNeeded(), cutFrom: math.Inf(1)}
 	if plan.periods > lattice.MaxPeriods {
+		return plan
+	}
+	if s.triesPeriods || s.Regimes != nil { // every period has tables of the same length
+		safe := s.safeAbove()
+		if plan.longest = lattice.Points(min(safe, s.ceiling), step); safe < s.ceiling {
+			plan.cutFrom = 0
+		}
+		plan.blocks = []block{{plan.periods, plan.longest}}
 		return plan
 	}
 	size := math.Ceil(plan.periods / maxBlocks)
@@ -97,23 +98,6 @@ func (s *solver) reach(before, step float64) float64 {
 	case s.mostRate == 0:
 		return s.MaxCapital() + 4*refine.StencilSize*step + income + before*max(income-max(s.leastClaim-step, 0), 0)
 	}
-	gain := math.Expm1((before + 1) * math.Log1p(s.mostRate))
-	return (s.MaxCapital()+4*refine.StencilSize*step)*(1+gain) + (income+step)*(1+s.mostRate)*gain/s.mostRate
-}
-
-func (s *solver) Cost(step float64) float64 { return s.costWith(step, s.directTaps) }
-
-func (s *solver) costWith(step, directTaps float64) float64 {
-	plan := s.schedule(step)
-	if len(plan.blocks) == 0 || !s.costs.fits(plan.longest) {
-		return math.Inf(1)
-	}
-	cost := s.costs.setup(plan.longest, step)
-	for _, b := range plan.blocks {
-		if plan.stopsEarly {
-			b.periods = 1.5 * min(b.periods, s.lastStop.periods) // some passes carry a second table
-		}
-		cost += b.periods * s.costs.period(b.length, step, directTaps)
-	}
-	return cost
+	growth := math.Expm1((before + 1) * math.Log1p(s.mostRate))
+	return (s.MaxCapital()+4*refine.StencilSize*step)*(1+growth) + (income+step)*(1+s.mostRate)*growth/s.mostRate
 }

@@ -4,50 +4,57 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/method"
+	"github.com/goruin/ruin/internal/method/bound"
 	"github.com/goruin/ruin/internal/method/lattice"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/numeric/refine"
-	"github.com/goruin/ruin/internal/risk"
 )
 
 // A solver runs the recursion backwards in time. After n periods its table is the chance of ruin within n periods
 // from every surplus and state, so one pass answers for all capitals and horizons.
 //
 // It leaves out the states and periods that cannot matter, judged first by a guess at the answers and then by the answers themselves.
+// Chernoff's bounds say which those are or, where there are none, a trial does.
 type solver struct {
 	*lattice.Problem
-	costs    costModel
+	pay      *dividends // nil for ruin
 	progress *method.Progress
+	costs    []costModel // by regime
+	visits   visits
+	atRisk   []bool                               // by regime, whether ruin can still come; nil if it can in all
+	ultimate func() func(surplus float64) float64 // bounds ultimate ruin; made on first use
 
-	mostPremium, mostRate, leastClaim float64
+	mostPremium, mostRate, leastClaim float64 // of a single regime
 
-	logOmitted []float64 // by horizon, the logarithm of the chance that is left out; ascending
+	logOmitted []float64 // by horizon, the logarithm of the chance that Chernoff's bounds may leave out; ascending
 	directTaps float64   // see newLawStage
 	tiltRate   float64   // for each unit of money, by which an FFT lifts the tail of the table
-	lastStop   earlyStop
 
-	// Where no bound limits the surplus, it is cut at a ceiling that is found by trial. The gaps are what that can cost.
-	ceiling float64
-	gaps    [][]float64
-	gains   []float64 // by capital, what the last doubling of the ceiling added to ultimate ruin
+	limits
+	trial *trial // nil until the limits have been tried
 
 	// premiumShift, if set, gives the premium in points for each period, counted from 1.
 	premiumShift func(period float64) int
 }
 
-func newSolver(p *lattice.Problem, report *method.Progress) *solver {
+func newSolver(p *lattice.Problem, pay *dividends, report *method.Progress) *solver {
 	s := &solver{
-		Problem: p, costs: newCostModel(p.Periodic), progress: report,
-		mostPremium: p.Premium.Max(), mostRate: p.Interest.Max(), leastClaim: p.Claims.Min(),
-		tiltRate: p.Bounds.Coefficient, lastStop: earlyStop{periods: 4 * stopEarlyFrom}, ceiling: math.Inf(1),
+		Problem: p, pay: pay, progress: report, visits: newVisits([][]float64{{1}}, []float64{1}),
+		mostPremium: p.Premium.Max(), mostRate: p.Interest.Max(), leastClaim: p.Claims.Min(), tiltRate: p.Bounds.Coefficient,
+		ultimate: sync.OnceValue(func() func(float64) float64 { return bound.Ultimate(p.Model) }),
 	}
-	if s.needsCeiling() {
-		s.ceiling = 2*(p.MaxCapital()+p.Premium.Min()) + 32*p.Scale // a first try: the highest start, and room for some claims
+	if r := p.Regimes; r != nil {
+		s.visits, s.atRisk = newVisits(r.P, r.First), r.AtRisk()
+	}
+	for _, period := range p.Periods {
+		s.costs = append(s.costs, newCostModel(p, period))
 	}
 	s.guessOmitted()
+	s.setFirstLimits()
 	return s
 }
 
@@ -67,23 +74,52 @@ func (s *solver) guessOmitted() {
 }
 
 func (s *solver) Solve(ctx context.Context, l lattice.Lattice) (lattice.Readings, error) {
-	if s.gaps == nil && s.ceiling < math.Inf(1) {
-		if err := s.findCeiling(ctx, l); err != nil {
-			return nil, err
-		}
-	}
 	for {
-		readings, seen, err := s.pass(ctx, l, false, s.progress)
+		tried := s.trial != nil
+		readings, err := s.read(ctx, l)
 		if err != nil {
 			return nil, err
 		}
-		s.lastStop = seen
-		if !s.tighten(readings, l.Step) && !s.reduceNoise(readings, l) {
-			s.addGaps(readings)
-			if l.Side == lattice.Exact {
-				s.addUnproven(ctx, readings)
+		if s.tighten(readings, l.Step) || s.reduceNoise(readings, l) {
+			if !tried { // the limits were judged by readings that have proved too rough
+				s.trial = nil
 			}
+			continue
+		}
+		if s.trial == nil {
 			return readings, nil
+		}
+		// A small answer can be far smaller than it seemed on the lattice of the trial.
+		const farMore = 20
+		omitted := s.trial.omittedFrom(readings)
+		if tried && s.trial.sufficed && s.worstShare(readings, omitted) > farMore*s.negligibleShare(l) {
+			s.trial = nil
+			continue
+		}
+		addOmitted(readings, omitted)
+		if l.Side == lattice.Exact {
+			s.addUnproven(ctx, readings)
+		}
+		return readings, nil
+	}
+}
+
+// read runs the recursion once, or as often as it takes to find its limits.
+func (s *solver) read(ctx context.Context, l lattice.Lattice) (lattice.Readings, error) {
+	if s.trial == nil && s.hasLimits() {
+		return s.findLimits(ctx, l)
+	}
+	p, err := s.newPass(ctx, l)
+	if err != nil {
+		return nil, err
+	}
+	return p.run(ctx, dropped, s.progress)
+}
+
+func addOmitted(readings lattice.Readings, omitted [][]float64) {
+	for j, column := range readings {
+		for i := range column {
+			column[i].Omitted += omitted[j][i]
 		}
 	}
 }
@@ -92,22 +128,51 @@ func (s *solver) Bound(ctx context.Context, l lattice.Lattice) (lattice.Readings
 	if s.InPeriod {
 		return s.boundDifferences(ctx, l)
 	}
-	capped := l.Side == lattice.Above && s.ceiling < math.Inf(1)
-	hold := capped && !risk.Endless(s.MaxHorizon())
-	readings, _, err := s.pass(ctx, l, hold, new(method.Progress))
-	// Rounding up, and the errors of a total, leave a heavier tail than the tilt was chosen for. Noise then grows with each period.
-	for flatter := *s; err == nil && l.Side == lattice.Above && flatter.tiltRate > s.tiltRate/4 && flatter.swamped(readings); {
-		var again lattice.Readings
-		flatter.tiltRate *= 0.6
-		if again, _, err = flatter.pass(ctx, l, hold, new(method.Progress)); err == nil {
-			keepLower(readings, again)
-		}
+	upper := l.Side == lattice.Above
+	if s.pay != nil { // rounding in the insurer's favour raises dividends
+		l = l.On(l.Side.Opposite())
 	}
-	if err == nil && l.Side == lattice.Above {
-		s.addUnproven(ctx, readings)
+	readings, err := s.bound(ctx, l, upper)
+	if err != nil || !upper {
+		return readings, err
+	}
+	// Rounding up, and the errors of a total, leave a heavier tail than the tilt was chosen for. Noise then grows with each period.
+	// Each retry keeps 60% of the tilt, so that three of them reach a fifth of it, below which the tilt would gain little.
+	const kept, least = 0.6, 0.25
+	for flatter := *s; flatter.tiltRate > least*s.tiltRate && flatter.swamped(readings); {
+		flatter.tiltRate *= kept
+		again, err := flatter.bound(ctx, l, upper)
+		if err != nil {
+			return nil, err
+		}
+		keepLower(readings, again)
+	}
+	if s.addUnproven(ctx, readings); s.Regimes == nil {
 		s.LimitByChernoff(readings)
 	}
-	return readings, err
+	return readings, nil
+}
+
+// bound runs the recursion on one side. An upper bound also allows for what the limits leave out.
+func (s *solver) bound(ctx context.Context, l lattice.Lattice, upper bool) (lattice.Readings, error) {
+	p, err := s.newPass(ctx, l)
+	if err != nil {
+		return nil, err
+	}
+	what := dropped
+	if upper && s.pay == nil && !s.stopsEarly() && s.ceiling < math.Inf(1) {
+		what = held
+	}
+	readings, err := p.run(ctx, what, new(method.Progress))
+	if err != nil || !upper {
+		return readings, err
+	}
+	after, err := p.afterStop(ctx)
+	if err != nil {
+		return nil, err
+	}
+	addOmitted(readings, after)
+	return readings, nil
 }
 
 // swamped reports whether noise widens some bound by more than a trifle.
@@ -153,7 +218,7 @@ func (s *solver) boundDifferences(ctx context.Context, l lattice.Lattice) (latti
 	if len(earlier) == 0 {
 		return now, nil
 	}
-	before, err := s.cumulative(earlier).Bound(ctx, l.On(lattice.Below+lattice.Above-l.Side))
+	before, err := s.cumulative(earlier).Bound(ctx, l.On(l.Side.Opposite()))
 	if err != nil {
 		return nil, err
 	}
@@ -195,9 +260,9 @@ func (s *solver) tighten(readings lattice.Readings, step float64) bool {
 
 // reduceNoise keeps more out of the FFT if its noise matters, and reports whether another pass is due.
 func (s *solver) reduceNoise(readings lattice.Readings, l lattice.Lattice) bool {
-	const fewTaps, manyTaps = 512, 8192 // under a heavy tail these are tried before all of them
+	const fewTaps, manyTaps = 512, 8192 // where no tilt levels the table, these are tried before all of them
 	next := math.Inf(1)
-	if lattice.Heavy(s.Claims) && s.directTaps < manyTaps {
+	if s.tiltRate == 0 && s.directTaps < manyTaps {
 		next = max(16*s.directTaps, fewTaps)
 	}
 	if next == s.directTaps || !s.NoiseMatters(readings, l, s.costWith(l.Step, next)) {

@@ -37,7 +37,7 @@ func (s *varyingPremium) Name() string { return name }
 func (s *varyingPremium) Cost(step float64) float64 {
 	const overhead = 50_000 // nanoseconds to set up a pass
 	passes := float64(len(s.groups) * len(s.Horizons))
-	longest := newSolver(s.Over([]float64{s.MaxHorizon()}), s.progress)
+	longest := newSolver(s.Over([]float64{s.MaxHorizon()}), nil, s.progress)
 	if math.IsInf(longest.periodsNeeded(), 1) { // the pattern of premiums needs a known last period
 		return math.Inf(1)
 	}
@@ -55,7 +55,7 @@ func (s *varyingPremium) Solve(ctx context.Context, l lattice.Lattice) (lattice.
 				p.Capitals = append(p.Capitals, s.Capitals[i])
 			}
 			points := func(period float64) float64 { return law.Floor((p.Capitals[0] + period*premium) / l.Step) }
-			one := newSolver(p, s.progress)
+			one := newSolver(p, nil, s.progress)
 			one.premiumShift = func(period float64) int { return int(min(points(period)-points(period-1), lattice.MaxPoints)) }
 			solved, err := one.Solve(ctx, l)
 			if err != nil {

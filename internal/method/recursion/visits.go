@@ -3,8 +3,6 @@ package recursion
 import (
 	"fmt"
 	"slices"
-
-	"github.com/goruin/ruin/internal/risk"
 )
 
 // visits says which states the chain can be in at each period. A plan is in only one, and the recursion skips the rest.
@@ -14,7 +12,7 @@ type visits struct {
 	loop     int     // the period that follows the last of those
 }
 
-func newVisits(r *risk.Regimes) visits {
+func newVisits(p [][]float64, first []float64) visits {
 	positive := func(row []float64) (states []int) {
 		for state, chance := range row {
 			if chance > 0 {
@@ -24,12 +22,12 @@ func newVisits(r *risk.Regimes) visits {
 		return states
 	}
 	var v visits
-	for _, row := range r.P {
+	for _, row := range p {
 		v.next = append(v.next, positive(row))
 	}
 	seen := map[string]int{}
-	for now := positive(r.First); ; now = v.union(now, func(state int) []int { return v.next[state] }) {
-		if len(v.byPeriod) > 2*len(r.P) { // cycles of many lengths could take ages to repeat
+	for now := positive(first); ; now = v.union(now, func(state int) []int { return v.next[state] }) {
+		if len(v.byPeriod) > 2*len(p) { // cycles of many lengths could take ages to repeat
 			now = v.union(now, func(int) []int { return v.all() })
 		}
 		key := fmt.Sprint(now)
@@ -59,8 +57,6 @@ func (v visits) union(keys []int, statesOf func(key int) []int) []int {
 	return slices.Compact(states)
 }
 
-func (v visits) successors(state int) int { return len(v.next[state]) }
-
 // at returns the states of the period that follows so many others.
 func (v visits) at(before int) []int {
 	if before >= v.loop {
@@ -73,7 +69,7 @@ func (v visits) at(before int) []int {
 func (v visits) needed(left int, stops []int) []int {
 	first, _ := slices.BinarySearch(stops, left)
 	switch stops = stops[first:]; {
-	case len(stops) == 1:
+	case len(stops) == 1 || len(v.next) == 1:
 		return v.at(stops[0] - left)
 	case len(stops) > len(v.next):
 		return v.all()

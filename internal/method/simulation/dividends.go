@@ -109,11 +109,7 @@ func mostPerPeriod(m risk.Model, period, discount float64) (most float64, err er
 		most, err = mostWithin(m.Continuous, m.Barrier, period)
 		return min(most*math.Exp(discount*period), math.MaxFloat64), err // as if paid at the period's end
 	}
-	periods := []*risk.Periodic{m.Periodic}
-	if m.Regimes != nil {
-		periods = m.Regimes.States
-	}
-	for _, p := range periods {
+	for _, p := range m.Periods() {
 		premium, factor := p.Premium.Max(), p.Growth()
 		variance := factor.Variance()
 		if l := p.Premium.Law; l != nil {

@@ -263,7 +263,40 @@ func (s *capitalSearch) around(guess float64) []float64 {
 }
 
 // locate returns the crossing, how far off the spacing of the capitals may leave it, and how far their errors may.
+//
+// The last comes from the slope of the probability. At a step or on a flat stretch no slope holds, which shows in probes that are
+// further off than that and still cannot tell their side of the target. The crossing may then be anywhere up to the next that can.
 func (s *capitalSearch) locate() (value, width, noise float64) {
+	value, width, noise = s.interpolate()
+	if s.first == 0 {
+		return value, width, noise
+	}
+	low, high := s.first, s.first // the points from low up to high are undecided
+	for low > 0 && s.undecided(s.points[low-1]) {
+		low--
+	}
+	for high < len(s.points) && s.undecided(s.points[high]) {
+		high++
+	}
+	if low == high {
+		return value, width, noise
+	}
+	const wide = 1.2 // times the value: nearly as far as the probes around it go
+	if top := s.points[high-1].x; max(value-s.points[low].x, top-value) <= refuted*(width+noise) && (high < len(s.points) || top < wide*value) {
+		return value, width, noise
+	}
+	from, to := s.lower, s.enough()
+	if low > 0 {
+		from = s.points[low-1].x
+	}
+	if high < len(s.points) {
+		to = s.points[high].x
+	}
+	return value, width, max(value-from, to-value)
+}
+
+// interpolate is locate for a probability that falls smoothly or in exact steps.
+func (s *capitalSearch) interpolate() (value, width, noise float64) {
 	if s.first == 0 {
 		s.rate = math.Inf(1)
 		return 0, 0, 0

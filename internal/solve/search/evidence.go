@@ -32,6 +32,8 @@ func vague(p point) bool { return p.ruin.Error > p.ruin.Value/2 }
 type evidence struct {
 	target       float64
 	lower, upper float64 // the bounds of some estimate rule out lower, and prove upper enough
+	tied         float64 // the least x at which they prove the target met but for rounding
+	lastMiss     point   // the highest that misses the target
 	rate         float64 // how fast the logarithm of the probability falls near the answer
 	kind         model.Kind
 	confidence   float64
@@ -42,7 +44,7 @@ func newEvidence(target float64) (*evidence, error) {
 	if !(target > 0 && target < 1) {
 		return nil, fault.Invalidf("target is %v; use a probability of ruin above 0 and below 1, such as 0.005", target)
 	}
-	return &evidence{target: target, upper: math.MaxFloat64, kind: model.Exact}, nil
+	return &evidence{target: target, upper: math.MaxFloat64, tied: math.MaxFloat64, kind: model.Exact}, nil
 }
 
 // tie is the share by which rounding may put a probability above a target that it equals, as 10 claims in 1,000 do 0.01.
@@ -52,12 +54,44 @@ func (e *evidence) meets(p point) bool {
 	return p.ruin.Value <= e.target+min(p.ruin.Error, tie*e.target)
 }
 
+// honoursTies reports whether a probability that equals the target but for rounding counts as meeting it. It does if the probability
+// steps down to it. If it only fades into the target, rounding hides whether it ever gets there.
+func (e *evidence) honoursTies() bool {
+	const step = 100 * tie
+	return e.lastMiss.ruin.Kind == "" || e.lastMiss.ruin.Value > e.target*(1+step)
+}
+
+// enough returns the least x that is proven to meet the target.
+func (e *evidence) enough() float64 {
+	if e.honoursTies() {
+		return e.tied
+	}
+	return e.upper
+}
+
+// refuted is how many times its error from an answer an undecided point must lie, to show that the error is wrong.
+const refuted = 2
+
+// undecided reports whether a point's error leaves open on which side of the target it lies.
+func (e *evidence) undecided(p point) bool {
+	low, high := p.ruin.Value-p.ruin.Error, p.ruin.Value+p.ruin.Error
+	if e.honoursTies() {
+		return low <= e.target && high > e.target*(1+tie)
+	}
+	return low <= e.target*(1+tie) && high > e.target
+}
+
 func (e *evidence) add(p point) {
+	if !e.meets(p) && p.x >= e.lastMiss.x {
+		e.lastMiss = p
+	}
 	switch {
 	case p.ruin.Lower > e.target && p.x > e.lower:
 		e.lower = p.x
 	case e.meets(p) && p.ruin.Upper <= e.target*(1+tie) && p.x < e.upper:
-		e.upper = p.x
+		if e.tied = min(e.tied, p.x); p.ruin.Upper <= e.target {
+			e.upper = p.x
+		}
 	default:
 		return
 	}
@@ -68,7 +102,7 @@ func (e *evidence) add(p point) {
 
 func (e *evidence) estimate(value, err float64, method string) model.Estimate {
 	out := model.Estimate{
-		Value: value, Lower: min(e.lower, value), Upper: max(e.upper, value),
+		Value: value, Lower: min(e.lower, value), Upper: max(e.enough(), value),
 		Kind: e.kind, Method: method, Confidence: e.confidence,
 	}
 	if out.Kind == model.Exact && out.Upper-out.Lower > 1e-12*value {
@@ -90,7 +124,7 @@ func (e *evidence) stopped(err error) (model.Estimate, error) {
 	if e.guess.Method == "" || fault.Ended(err) == nil {
 		return model.Estimate{}, fault.WithoutResult(err)
 	}
-	value, off := refine.Confine(e.guess.Value, e.guess.Error, e.lower, e.upper)
+	value, off := refine.Confine(e.guess.Value, e.guess.Error, e.lower, e.enough())
 	return e.estimate(value, off, e.guess.Method), fault.WithResult(err)
 }
 

@@ -61,7 +61,10 @@ func Premium(ctx context.Context, p solve.Problem, target, capital, horizon floa
 		best, uncertainty, err = s.narrow(ctx, miss, meet)
 	}
 	if err == nil {
-		err = s.certify(ctx, best, max(uncertainty, request.Aim()*best.x))
+		var flat bool
+		if flat, err = s.certify(ctx, best, max(uncertainty, request.Aim()*best.x)); flat { // only the bounds are known
+			uncertainty = math.Inf(1)
+		}
 	}
 	if err != nil {
 		return s.stopped(err)
@@ -194,12 +197,13 @@ func (s *premiumSearch) narrow(ctx context.Context, miss, meet point) (point, fl
 
 // certify steps outwards until the bounds of an estimate, and not just its value, settle each side.
 // It starts a little past where the bounds near the best estimate would cross the target.
-func (s *premiumSearch) certify(ctx context.Context, best point, least float64) error {
+// It reports whether the probability is flat: so near the target, well beyond the least step, that its side is in doubt.
+func (s *premiumSearch) certify(ctx context.Context, best point, least float64) (flat bool, err error) {
 	enough, near := s.finest(best.x), best.ruin
 	if near.Kind == model.Bracket {
 		if s.bounded.ruin.Kind == "" || math.Abs(s.bounded.x-best.x) > least {
 			if _, err := s.solve(ctx, best.x, enough, true); err != nil {
-				return err
+				return false, err
 			}
 		}
 		near = s.bounded.ruin
@@ -208,14 +212,16 @@ func (s *premiumSearch) certify(ctx context.Context, best point, least float64) 
 	if gap := max(near.Upper/near.Value, near.Value/near.Lower); gap < math.Inf(1) && best.x > 0 {
 		step = max(step, min(1.5*math.Log(gap)/s.rate, best.x/2))
 	}
-	for ; step < 4*best.x && max(best.x-s.lower, s.upper-best.x) > step; step *= 3 {
+	for ; step < 4*best.x && max(best.x-s.lower, s.enough()-best.x) > step; step *= 3 {
 		for _, probe := range []float64{best.x - step, best.x + step} {
-			if s.lower < probe && probe < s.upper {
-				if _, err := s.solve(ctx, probe, enough, true); err != nil {
-					return err
+			if s.lower < probe && probe < s.enough() {
+				p, err := s.solve(ctx, probe, enough, true)
+				if err != nil {
+					return false, err
 				}
+				flat = flat || step > refuted*least && s.undecided(p) && p.ruin.Kind != model.ConfidenceInterval
 			}
 		}
 	}
-	return nil
+	return flat, nil
 }
