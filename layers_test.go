@@ -25,6 +25,7 @@ var layers = [][]string{
 	{"model"},
 	{"markov", "dist"},
 	{"internal/law", "internal/aggregate", "internal/annual", "internal/chain"},
+	{"internal/dependence"},
 	{"internal/numeric"},
 	{"internal/kernel", "internal/accuracy"},
 	{"internal/fault", "internal/cmd"},

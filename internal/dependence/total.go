@@ -1,0 +1,154 @@
+package dependence
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/goruin/ruin/internal/numeric"
+)
+
+// A Goal says how well to find a total.
+type Goal struct {
+	// Aim is the standard error wanted of the total's quantiles, as a share of their distance from its middle.
+	Aim  float64
+	Seed uint64
+}
+
+// MarginTolerance returns the tolerance for NewMargin that leaves most of the aim to the integration.
+func (g Goal) MarginTolerance() float64 { return min(g.Aim, 1e-3) }
+
+// slack returns how many times the usual error will do at a score. Accuracy counts most from the median to about one year in a thousand.
+func slack(z float64) float64 {
+	beyond := max(z-3, -1-z, 0)
+	return min(math.Exp(1.5*beyond), 300)
+}
+
+// maxWork limits the work on one total, in nanoseconds as estimated from counts.
+const maxWork = 2e9
+
+// A Total is the sum of margins under a copula.
+type Total struct {
+	copula  *Copula
+	margins []*Margin
+	goal    Goal
+	// least, middle and spread are roughly those of the total.
+	least, middle, spread float64
+	// atoms is nil unless every line has some.
+	atoms *atomPlan
+}
+
+// NewTotal returns the total of one margin for each line of the copula.
+func NewTotal(c *Copula, margins []*Margin, goal Goal) *Total {
+	t := &Total{copula: c, margins: margins, goal: goal, atoms: planAtoms(margins)}
+	t.least, t.middle = t.together(lowestScore), t.together(0)
+	for _, m := range margins {
+		t.spread = math.Hypot(t.spread, (m.At(1)-m.At(-1))/2)
+	}
+	return t
+}
+
+// together returns the total when every line is at one score. Under any copula, it exceeds that only if some line does.
+func (t *Total) together(z float64) float64 {
+	sum := 0.0
+	for _, m := range t.margins {
+		sum += m.At(z)
+	}
+	return sum
+}
+
+// atLeast returns a lower bound on P(total > x): that one line alone takes it there.
+func (t *Total) atLeast(x float64) float64 {
+	most := 0.0
+	for _, m := range t.margins {
+		most = max(most, m.survival(x*(1+tie)-t.least+m.least()))
+	}
+	return most
+}
+
+// Table returns the total's distribution, given its exact mean. The only error is the context's.
+func (t *Total) Table(ctx context.Context, mean float64) (*Table, error) {
+	var points []point
+	var err error
+	switch rule := t.rule(); {
+	case t.together(highestScore) == t.least:
+		points = []point{{x: t.least, above: 1}, {x: t.least}}
+	case rule != nil:
+		points, err = t.convolve(ctx, rule)
+	default:
+		points, err = t.integrate(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	t.addMarginErrors(points)
+	table, beyond := newTable(points), 0.0
+	for _, m := range t.margins {
+		beyond += m.beyond
+	}
+	table.integrate(mean, integral{beyond, beyond})
+	return table, nil
+}
+
+// IsQuasiRandom reports whether the total is found by quasi-random integration, and not by quadrature.
+func (t *Total) IsQuasiRandom() bool { return t.rule() == nil }
+
+// rule returns the first quadrature rule to try, or nil if there is none or it has too many nodes.
+func (t *Total) rule() *factorRule {
+	const mostConvolutions = 20_000 // each takes some microseconds on every lattice
+	rule := t.copula.factorRule(len(t.margins), firstShare, t.goal.Seed)
+	if rule != nil && t.copula.Root != nil && len(rule.nodes)*len(t.margins) > mostConvolutions {
+		return nil
+	}
+	return rule
+}
+
+// addMarginErrors adds the effect of the margins' own errors, which move the total sideways, and caps each error by what holds under any copula.
+func (t *Total) addMarginErrors(points []point) {
+	const scoreStep = 0.125
+	z := lowestScore // the highest on that grid at which the lines together are at most the amount
+	for i := range points {
+		p := &points[i]
+		density, sides := 0.0, 0.0
+		for j := max(i-1, 0); j < min(i+1, len(points)-1); j++ {
+			if width := points[j+1].x - points[j].x; width > 0 {
+				density, sides = density+math.Abs(points[j].above-points[j+1].above), sides+width
+			}
+		}
+		if sides > 0 {
+			score := scoreAbove(p.above)
+			for _, m := range t.margins {
+				p.err += density / sides * m.misplacement(score)
+			}
+		}
+		for z < highestScore && t.together(z+scoreStep) < p.x {
+			z += scoreStep
+		}
+		atMost := float64(len(t.margins)) * numeric.NormalTail(z)
+		p.above, p.err = min(p.above, atMost), min(p.err, atMost)
+	}
+}
+
+// shortfall returns how many times the goal's error the points have, in the worst half unit of score.
+func (t *Total) shortfall(points []point) float64 {
+	var errs, allowed [2*(highestScore-lowestScore) + 1]float64
+	for i, b := range points[1:] {
+		a := points[i]
+		if a.x == b.x {
+			continue
+		}
+		z := clampScore(scoreAbove((a.above + b.above) / 2))
+		if math.Abs(z) > 5 { // nothing is asked of the last 3e-7
+			continue
+		}
+		band, aim := int(2*(z-lowestScore)), t.goal.Aim*slack(z)
+		errs[band] += (a.err + b.err) / 2 * (b.x - a.x)
+		allowed[band] += aim * (numeric.NormalTail(math.Abs(z))*(b.x-a.x) + math.Abs(a.above-b.above)*(t.spread+math.Abs(a.x-t.middle)))
+	}
+	for band := range errs {
+		if errs[band] > 0 {
+			errs[band] /= allowed[band]
+		}
+	}
+	return slices.Max(errs[:])
+}
