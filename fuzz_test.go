@@ -5,18 +5,18 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/goruin/ruin"
-	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/testkit/composed"
 	"github.com/goruin/ruin/lundberg"
-	"github.com/goruin/ruin/markov"
 	"github.com/goruin/ruin/model"
 )
 
-// A script turns bytes into a model. One of its numbers in 15 is extreme, and the rest are ordinary, so that most models are valid.
+// A script turns bytes into a question. One of its numbers in 15 is extreme, and the rest are ordinary, so that most questions are valid.
 type script []byte
 
 func (s *script) next(choices int) int {
@@ -28,8 +28,9 @@ func (s *script) next(choices int) int {
 	return choice
 }
 
+var extremes = []float64{0, 1e-300, 1e-100, 1e-12, 1e-6, 1e-3, 1 - 1e-12, math.Pi, 50, 1e3, 1e6, 1e12, 1e100, 1e300, -1, math.NaN(), math.Inf(1)}
+
 func (s *script) number() float64 {
-	extremes := []float64{0, 1e-300, 1e-100, 1e-12, 1e-6, 1e-3, 1 - 1e-12, math.Pi, 50, 1e3, 1e6, 1e12, 1e100, 1e300, -1, math.NaN(), math.Inf(1)}
 	choice := s.next(256)
 	if choice >= 256-len(extremes) {
 		return extremes[choice%len(extremes)]
@@ -37,66 +38,45 @@ func (s *script) number() float64 {
 	return float64(choice%40+1) / 10
 }
 
-func (s *script) share() float64 { return 1 / (1 + s.number()) }
-
-func (s *script) law(depth int) dist.Law {
-	a, kinds := s.number(), 19
-	if depth == 0 {
-		kinds = 12
-	}
-	inner := func() dist.Law { return s.law(depth - 1) }
-	return []func() dist.Law{
-		func() dist.Law { return dist.Constant{Value: a} },
-		func() dist.Law { return dist.Exponential{Rate: a} },
-		func() dist.Law { return dist.Gamma{Shape: a, Rate: s.number()} },
-		func() dist.Law { return dist.LogNormal{Mu: a - 2, Sigma: s.number()} },
-		func() dist.Law { return dist.Weibull{Shape: a, Scale: s.number()} },
-		func() dist.Law { return dist.Uniform{Min: a, Max: a + s.number()} },
-		func() dist.Law { return dist.Pareto{Shape: a, Scale: s.number()} },
-		func() dist.Law { return dist.Geometric{P: 1 / (1 + a)} },
-		func() dist.Law { return dist.Zeta{S: 1 + a} },
-		func() dist.Law {
-			p := s.share()
-			return dist.Finite{Values: []float64{a, s.number()}, Probs: []float64{p, 1 - p}}
-		},
-		func() dist.Law { return dist.Empirical([]float64{a, s.number(), s.number()}) },
-		func() dist.Law {
-			return dist.PhaseType{Start: []float64{s.share(), 0}, Rates: [][]float64{{-a, a * s.share()}, {0, -s.number()}}}
-		},
-		func() dist.Law { return dist.Thinned{P: 1 / (1 + a), Size: inner()} },
-		func() dist.Law {
-			p := 1 / (1 + a)
-			return dist.Mixture{Weights: []float64{p, 1 - p}, Laws: []dist.Law{inner(), inner()}}
-		},
-		func() dist.Law { return dist.Scaled{Factor: a, Size: inner()} },
-		func() dist.Law { return dist.Shifted{By: a, Size: inner()} },
-		func() dist.Law { return dist.Capped{Limit: a, Size: inner()} },
-		func() dist.Law { return dist.Excess{Deductible: a, Size: inner()} },
-		func() dist.Law { return dist.CompoundPoisson{Rate: a, Size: inner()} },
-	}[s.next(kinds)]()
-}
-
-func (s *script) amounts() model.Amounts {
-	if s.next(5) < 4 {
-		return s.law(2)
-	}
-	p, q := s.share(), s.share()
-	return markov.Chain{Values: []float64{s.number(), s.number()}, P: [][]float64{{p, 1 - p}, {1 - q, q}}, Start: s.next(2)}
-}
-
+// model draws from the whole grammar, and then puts extreme values in the place of up to three of its numbers.
 func (s *script) model() model.Model {
-	switch kind := s.next(8); kind {
-	case 0, 1, 2:
-		return model.Periodic{Premium: s.amounts(), Claims: s.amounts()}
-	case 3:
-		interest := []model.Amounts{s.amounts(), dist.Scaled{Factor: 0.05, Size: s.law(1)}, model.Autoregressive{Persistence: s.share(), Shock: s.law(0)}}
-		return model.Periodic{Premium: s.amounts(), Claims: s.amounts(), Interest: interest[s.next(3)], PremiumEarnsInterest: s.next(2) == 1}
-	case 4, 5:
-		return model.Continuous{PremiumRate: s.number(), Claims: model.Poisson(s.number(), s.amounts())}
-	case 6:
-		return model.Continuous{PremiumRate: s.number(), Claims: model.Flow{Waits: s.law(1), Sizes: s.amounts()}}
+	var seed [32]byte
+	for i := range 4 {
+		seed[i] = byte(s.next(256))
 	}
-	return model.Continuous{PremiumRate: float64(s.next(2)), Claims: model.Poisson(s.number(), s.amounts()), Income: model.Flow{Waits: s.law(0), Sizes: s.amounts()}}
+	m := composed.New(rand.NewChaCha8(seed)).Insurer(s.next(4)).Model
+	for range max(s.next(12)-8, 0) {
+		numbers := numbersIn(reflect.ValueOf(&m).Elem(), -1, 0)
+		numbersIn(reflect.ValueOf(&m).Elem(), s.next(256)%numbers, extremes[s.next(len(extremes))])
+	}
+	return m
+}
+
+// numbersIn counts the float64 fields within a value, and sets the one with the given number.
+func numbersIn(v reflect.Value, chosen int, to float64) (count int) {
+	switch v.Kind() {
+	case reflect.Float64:
+		if chosen == 0 {
+			v.SetFloat(to)
+		}
+		return 1
+	case reflect.Interface:
+		if !v.IsNil() {
+			held := reflect.New(v.Elem().Type()).Elem()
+			held.Set(v.Elem())
+			count = numbersIn(held, chosen, to)
+			v.Set(held)
+		}
+	case reflect.Struct:
+		for i := range v.NumField() {
+			count += numbersIn(v.Field(i), chosen-count, to)
+		}
+	case reflect.Slice:
+		for i := range v.Len() {
+			count += numbersIn(v.Index(i), chosen-count, to)
+		}
+	}
+	return count
 }
 
 // documented reports whether an error is of a kind that the library promises. Running out of time is not.
@@ -107,6 +87,9 @@ func documented(err error) bool {
 
 // patience is far more than any question takes on a busy or emulated processor, so a call that uses it up has hung.
 const patience = 3 * time.Minute
+
+// polls limits the work on a question, by how often it looks at its context.
+const polls = 500
 
 // ask puts one scripted question, cheap for its loose tolerance and few paths, and reports whether it was answered.
 func ask(t *testing.T, data []byte) bool {
@@ -122,6 +105,7 @@ func ask(t *testing.T, data []byte) bool {
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	defer cancel()
+	ctx = composed.NewCountdown(ctx, polls, nil)
 	var e model.Estimate
 	var err error
 	most := 1.0
@@ -131,10 +115,13 @@ func ask(t *testing.T, data []byte) bool {
 	case 1:
 		e, err = ruin.Capital(ctx, m, 0.05, horizon, o)
 		most = math.MaxFloat64
+	case 2:
+		e, err = ruin.Premium(ctx, m, 0.05, capital, horizon, o)
+		most = math.MaxFloat64
 	default:
 		e, err = ruin.Probability(ctx, m, capital, horizon, o)
 	}
-	if err != nil && !documented(err) || !(0 <= e.Lower && e.Lower <= e.Value && e.Value <= e.Upper && e.Upper <= most && 0 <= e.Error && e.Error <= math.MaxFloat64) {
+	if err != nil && !documented(err) && !errors.Is(err, context.Canceled) || !(0 <= e.Lower && e.Lower <= e.Value && e.Value <= e.Upper && e.Upper <= most && 0 <= e.Error && e.Error <= math.MaxFloat64) {
 		t.Errorf("question %d by method %d, capital %v, horizon %v, model %#v: got %#v, %v", question, method, capital, horizon, m, e, err)
 	}
 	return err == nil
@@ -142,7 +129,7 @@ func ask(t *testing.T, data []byte) bool {
 
 // FuzzModels requires of any question a sound estimate or a documented error, and of most of its seeds an estimate.
 func FuzzModels(f *testing.F) {
-	const seeds, leastAnswered = 150, 100
+	const seeds, leastAnswered = 200, 100
 	source := rand.NewChaCha8([32]byte{2})
 	for range seeds {
 		seed := make([]byte, 40)

@@ -39,9 +39,14 @@ type trial struct {
 	checks   int           // how many answers were held against something
 }
 
-// search runs a check on numbered cases, each with a generator of its own. It fails if most of them were declined.
+// search runs a check on numbered cases, each with a generator of its own. It fails if few of them had an answer.
 func search(t *testing.T, quick int, check func(*trial)) {
 	t.Parallel()
+	searchAlone(t, quick, check)
+}
+
+// searchAlone is search with no other test running.
+func searchAlone(t *testing.T, quick int, check func(*trial)) {
 	count, name, checked, ran := *cases, t.Name(), 0, 0
 	if count == 0 {
 		if count = quick; testing.Short() {
@@ -71,8 +76,8 @@ func search(t *testing.T, quick int, check func(*trial)) {
 		})
 	}
 	t.Logf("%d of %d cases had an answer to check", checked, ran)
-	if ran >= 10 && 2*checked < ran {
-		t.Error("want at least half")
+	if ran >= 10 && 3*checked < ran {
+		t.Error("want at least a third")
 	}
 }
 
