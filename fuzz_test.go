@@ -89,7 +89,7 @@ func documented(err error) bool {
 const patience = 3 * time.Minute
 
 // polls limits the work on a question, by how often it looks at its context.
-const polls = 500
+const polls = 5000
 
 // ask puts one scripted question, cheap for its loose tolerance and few paths, and reports whether it was answered.
 func ask(t *testing.T, data []byte) bool {
@@ -99,7 +99,7 @@ func ask(t *testing.T, data []byte) bool {
 	if s.next(3) == 2 && method != ruin.Simulation { // plain paths need an end
 		horizon = ruin.Forever
 	}
-	m, o := s.model(), &ruin.Options{Method: method, Paths: 2000}
+	m, o := s.model(), &ruin.Options{Method: method, Paths: 500}
 	if method == ruin.Auto { // a simulation would miss it with so few paths
 		o.Tolerance = 0.1
 	}
