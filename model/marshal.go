@@ -39,7 +39,7 @@ func Marshal(m Model) ([]byte, error) {
 // Unmarshal reads the JSON of [Marshal], up to 64 MiB of it, and returns a valid model as a value, such as a [Periodic].
 //
 // A field that is unknown, repeated, null or missing is an error that gives its path and matches ruin.ErrInvalid.
-// Only these may be left out: format, which is then 1; interest, premiumEarnsInterest, income and repeat;
+// Only these may be left out: format, which is then 1; interest, premiumEarnsInterest, income and repeat; reserves, floors and payout;
 // the count of a net or ceded law; and a layer's aggregateDeductible, aggregateLimit, price and reinstatement.
 // For a format from a later release the error matches ruin.ErrUnsupported.
 func Unmarshal(data []byte) (Model, error) {

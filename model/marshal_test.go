@@ -141,7 +141,7 @@ func TestDoubtfulModelsAreRefused(t *testing.T) {
 		`{"format": 0}`:            "model.format is 0",
 		`{"format": "1"}`:          `model.format is "1"`,
 		`{"format":1, "format":1}`: `"format" twice`,
-		one:                        `model cannot have "constant"; choose from continuous, diffusion,`,
+		one:                        `model cannot have "constant"; choose from accounts, continuous, diffusion,`,
 		`{"continuous": {"claims": {"waits": {"chain": {}}}}}`: `model.continuous.claims.waits cannot have "chain"`,
 		`{"plan": {"repeat": 1}}`:                              "model.plan.repeat is 1; give true or false",
 		`{"plan": {"periods": [{}]}}`:                          "model.plan.periods[0].premium is missing",

@@ -13,7 +13,8 @@ import (
 // Forever is the horizon of ultimate ruin. +Inf means the same.
 const Forever = math.MaxFloat64
 
-// A Model is a [Periodic], a [Plan], [Regimes], a [Continuous], a [Diffusion] or [Invested], or one of those with [Dividends].
+// A Model is a [Periodic], a [Plan], [Regimes], [Accounts] around one of those three, a [Continuous], a [Diffusion] or [Invested].
+// [Dividends] may go around any of them.
 type Model interface {
 	// Validate reports the first field that is out of range. Every method of the library calls it.
 	Validate() error

@@ -39,12 +39,14 @@ var variants = slices.Concat(lawTypes, []reflect.Type{
 	reflect.TypeFor[Diffusion](),
 	reflect.TypeFor[Invested](),
 	reflect.TypeFor[Dividends](),
+	reflect.TypeFor[Accounts](),
 })
 
 // optionalFields are those whose zero value means "none". Any other, if left out, would become a zero that nobody meant.
 var optionalFields = map[reflect.Type][]string{
 	reflect.TypeFor[Periodic]():   {"interest", "premiumEarnsInterest"},
 	reflect.TypeFor[Continuous](): {"income"},
+	reflect.TypeFor[Accounts]():   {"reserves", "floors", "payout"},
 	reflect.TypeFor[Plan]():       {"repeat"},
 	reflect.TypeFor[dist.Net]():   {"count"},
 	reflect.TypeFor[dist.Ceded](): {"count"},

@@ -15,7 +15,7 @@ import (
 // An Outcome says how likely ruin is, and what it is like when it happens within the horizon.
 type Outcome struct {
 	Probability model.Estimate
-	// Time is the time of ruin, and Deficit is how far below zero the surplus then is, over the ruined paths.
+	// Time is the time of ruin, and Deficit is how far below zero, or the floor of a [model.Accounts], the surplus then is, over the ruined paths.
 	Time, Deficit Summary
 }
 

@@ -82,6 +82,14 @@ func NonNegative(field string, value float64) error {
 	return require(value >= 0 && value <= math.MaxFloat64, field, value, "a finite number, 0 or more")
 }
 
+// MaxAmount is the largest scale of a law. Products of two such amounts, and sums of those, still fit in a float64.
+const MaxAmount = 1e150
+
+// Amount requires a number from zero to MaxAmount.
+func Amount(field string, value float64) error {
+	return require(value >= 0 && value <= MaxAmount, field, value, "a number from 0 to 1e150")
+}
+
 // Probability requires a number from zero to one.
 func Probability(field string, value float64) error {
 	return require(value >= 0 && value <= 1, field, value, "a probability from 0 to 1")

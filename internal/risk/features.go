@@ -33,6 +33,7 @@ const (
 	Dividends
 	Diffusion
 	Invested
+	OwnFunds     // model.Accounts
 	SimulatedLaw // some law has no distribution to compute with
 
 	FiniteHorizon
@@ -46,7 +47,7 @@ var featureNames = [...]string{
 	"Interest", "Interest that is a chain", "Autoregressive interest", "PremiumEarnsInterest",
 	"Claims.Waits other than those of Poisson arrivals", "Income", "Income.Sizes that are a chain",
 	"Income.Waits other than those of Poisson arrivals", "a Plan or Regimes", "a Return that can be negative", "Dividends",
-	"Diffusion", "a force of interest", "a Net that can only be simulated, such as one with annual terms on several layers",
+	"Diffusion", "a force of interest", "Accounts", "a Net that can only be simulated, such as one with annual terms on several layers",
 	"a finite horizon", "the horizon Forever", "the time of ruin",
 }
 

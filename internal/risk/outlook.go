@@ -30,13 +30,15 @@ const breakEven = 2e-15
 // outlookSupports lists the features that an outlook takes into account.
 const outlookSupports = PeriodicTime | ContinuousTime | ClaimChain | RandomPremium | PremiumChain |
 	Interest | InterestChain | AutoregressiveInterest | PremiumEarnsInterest | RenewalClaims | Income | IncomeChain | RenewalIncome |
-	Switching | NegativeReturn | Dividends | Diffusion | Invested
+	Switching | NegativeReturn | Dividends | Diffusion | Invested | OwnFunds
 
 // Outlook classifies the model.
 func (m Model) Outlook() Outlook {
 	switch {
 	case m.Features.Has(^outlookSupports):
 		return Unclear
+	case m.Accounts != nil:
+		return m.outlookOfAccounts()
 	case m.Regimes != nil:
 		return m.Regimes.Outlook(m.Ceiling())
 	case m.Features.Has(Dividends) && m.Continuous != nil:
@@ -56,6 +58,8 @@ func (m Model) WhyCertain() string {
 		return "the barrier keeps the surplus within reach of the claims"
 	case m.Features.Has(NegativeReturn):
 		return "returns do not let the surplus grow in the long run"
+	case m.Accounts != nil && m.Accounts.Payout > 0:
+		return "after the payout, the good periods do not make up for the bad ones"
 	}
 	return "premiums do not exceed claims on average"
 }

@@ -185,18 +185,27 @@ func (r *Regimes) features() (f Features) {
 	return f
 }
 
-// Span returns the step of a lattice that the surplus never leaves, under a barrier that may be +Inf. It is 0 if there is none.
-func (r *Regimes) Span(barrier float64) float64 {
+// Span returns the step of a lattice that the surplus of a periodic model never leaves, with its barrier and accounts.
+// It is 0 if there is none, and +Inf if every amount is 0.
+func (m Model) Span() float64 {
+	if m.Features.Has(Interest) {
+		return 0
+	}
 	var spans []float64
-	if barrier < math.Inf(1) {
-		spans = append(spans, law.CommonSpan(barrier))
+	for _, p := range m.Periods() {
+		spans = append(spans, p.Premium.Span(), p.Claims.Span())
 	}
-	for _, p := range r.States {
-		if spans = append(spans, p.Premium.Span(), p.Claims.Span()); p.HasInterest() {
-			return 0
+	span := law.JoinSpans(spans...)
+	if a := m.Accounts; a != nil {
+		if a.Payout > 0 && 0 < span && span < math.Inf(1) {
+			span = law.CommonSpan(span, a.Payout*span)
 		}
+		span = law.JoinSpans(span, law.CommonSpan(a.Floors...))
 	}
-	return law.JoinSpans(spans...)
+	if m.Features.Has(Dividends) {
+		span = law.JoinSpans(span, law.CommonSpan(m.Barrier))
+	}
+	return span
 }
 
 // A ClosedClass is a set of states that the chain can settle in.

@@ -21,7 +21,8 @@ type Model struct {
 	Regimes    *Regimes
 	Continuous *Continuous
 	Features   Features
-	Barrier    float64 // counts only under the feature Dividends
+	Barrier    float64   // counts only under the feature Dividends
+	Accounts   *Accounts // set just under the feature OwnFunds
 	// Source is the model as a value with its laws prepared, so that compiling it again costs next to nothing.
 	Source model.Model
 }
@@ -37,6 +38,9 @@ type Periodic struct {
 
 	// Return is the law of 1 + I where that can be below 1, and Interest is then the constant 0. Only a state of Regimes has one.
 	Return *law.Law
+
+	// Terms is zero but in the regimes that the recursion makes of a model with accounts.
+	Terms PeriodAccounts
 }
 
 // Continuous is model.Continuous.
@@ -92,6 +96,11 @@ func compile(m model.Model) (Model, error) {
 	case model.Invested:
 		out.Continuous = c.continuous(m.Insurer)
 		out.Continuous.Force = m.Force
+	case model.Accounts:
+		out, c.err = compile(m.Insurer)
+		if out.Accounts = newAccounts(m, out.Features.Has(Interest)); out.Accounts != nil {
+			out.Features |= OwnFunds
+		}
 	case model.Dividends:
 		out, c.err = compile(m.Insurer)
 		out.Features, out.Barrier = out.Features|Dividends, m.Barrier
@@ -124,6 +133,12 @@ func preparedModel(m model.Model) model.Model {
 		return m
 	case model.Invested:
 		m.Insurer = preparedModel(m.Insurer).(model.Continuous)
+		return m
+	case model.Accounts:
+		switch valueOf(m.Insurer).(type) {
+		case model.Periodic, model.Plan, model.Regimes: // anything else is invalid, and might hold itself
+			m.Insurer = preparedModel(m.Insurer)
+		}
 		return m
 	case model.Dividends:
 		if _, nested := valueOf(m.Insurer).(model.Dividends); !nested {

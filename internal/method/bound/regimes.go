@@ -3,6 +3,7 @@ package bound
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,6 +18,9 @@ func Ultimate(m risk.Model) func(surplus float64) float64 {
 	if m.Outlook() == risk.Impossible {
 		return func(float64) float64 { return 0 }
 	}
+	if m.Accounts != nil {
+		return ultimateOfAccounts(m)
+	}
 	var exponentials, powers lines
 	if m.Regimes != nil && m.Features&^martingaleSupports == 0 { // the recursion has its own exponential bounds for a single regime
 		exponentials = New(withPremiumInterest(m), 0).exponentialLines()
@@ -26,6 +30,24 @@ func Ultimate(m risk.Model) func(surplus float64) float64 {
 	}
 	return func(surplus float64) float64 {
 		return probability(min(exponentials.at(surplus), powers.at(math.Log(surplus))))
+	}
+}
+
+// ultimateOfAccounts has a bound only where the surplus above the highest floor does at least as well as that of the insurer alone.
+// That takes no payout, and no return that can be negative.
+func ultimateOfAccounts(m risk.Model) func(surplus float64) float64 {
+	insurer := m.WithoutAccounts()
+	regimes, err := insurer.AsRegimes()
+	if err != nil || m.Accounts.Payout > 0 || m.Features.Has(risk.NegativeReturn) {
+		return func(float64) float64 { return 1 }
+	}
+	insurer.Periodic, insurer.Regimes = nil, regimes
+	ultimate, floor := Ultimate(insurer), slices.Max(m.Accounts.Floors)
+	return func(surplus float64) float64 {
+		if surplus <= floor {
+			return 1
+		}
+		return ultimate(surplus - floor)
 	}
 }
 

@@ -46,8 +46,18 @@ func newLayout(periods []*risk.Periodic, barrier float64) layout {
 	}
 	l.findDrift(periods)
 	hasBarrier := 0 < barrier && barrier < math.Inf(1)
-	if hasBarrier {
-		premiumMarks = append(premiumMarks, barrier)
+	// Like interest, a payout takes the marks of the laws off any lattice. It adds one where no profit just meets the next floor.
+	paysOut := periods[0].Terms.Payout > 0
+	if paysOut {
+		l.drifts, claimMarks, premiumMarks = true, nil, nil
+	}
+	for _, p := range periods {
+		if hasBarrier {
+			premiumMarks = append(premiumMarks, max(barrier-p.Terms.Floor, 0))
+		}
+		if paysOut {
+			premiumMarks = append(premiumMarks, math.Abs(p.Terms.FloorFall))
+		}
 	}
 	claims, premiums := law.CommonSpan(claimMarks...), law.CommonSpan(premiumMarks...)
 	const finest = 256 // steps to the scale, on the first lattice
@@ -59,7 +69,7 @@ func newLayout(periods []*risk.Periodic, barrier float64) layout {
 		l.anchor = barrier
 	case l.jumps && usable(claims):
 		l.anchor = claims
-	case usable(premiums), len(periods) == 1 && width(first) == 0 && first.Max() > 0:
+	case usable(premiums), len(periods) == 1 && !paysOut && width(first) == 0 && first.Max() > 0:
 		l.anchor = premiums
 	case usable(claims):
 		l.anchor = claims

@@ -23,6 +23,7 @@ type Problem struct {
 	risk.Question
 	*risk.Periodic                  // with its chains reduced; for regimes, a typical one
 	Periods        []*risk.Periodic // that one alone, or the states of regimes
+	Given          risk.Model       // the model as it was asked about, before any accounts became regimes
 	Bounds         *Bounds
 	Scale          float64 // the distance over which the probability of ruin changes
 	Share          float64 // of each answer, what may be left out
@@ -39,8 +40,16 @@ type Readings = [][]refine.Reading
 
 // NewProblem finds the bounds and the scale of a question.
 func NewProblem(ctx context.Context, q risk.Question) (*Problem, error) {
+	given := q.Model
+	if q.Accounts != nil {
+		regimes, err := withAccounts(given)
+		if err != nil {
+			return nil, err
+		}
+		q.Periodic, q.Regimes = nil, regimes
+	}
 	if q.Regimes != nil {
-		p := &Problem{Question: q, Periodic: withoutOffset(q.Typical()), Bounds: &Bounds{}}
+		p := &Problem{Question: q, Given: given, Periodic: withoutOffset(q.Typical()), Bounds: &Bounds{}}
 		for _, state := range q.Regimes.States {
 			p.Periods = append(p.Periods, withoutOffset(state))
 		}
@@ -54,7 +63,7 @@ func NewProblem(ctx context.Context, q risk.Question) (*Problem, error) {
 	layout := newLayout(periods, q.Ceiling())
 	layout.sampled = layout.jumps && isSampled(q.Periodic)
 	bounds, err := newBounds(ctx, q.Periodic, layout.scale)
-	return &Problem{Question: q, Periodic: q.Periodic, Periods: periods, Bounds: bounds, Scale: layout.scale, layout: layout}, err
+	return &Problem{Question: q, Given: given, Periodic: q.Periodic, Periods: periods, Bounds: bounds, Scale: layout.scale, layout: layout}, err
 }
 
 // Over returns the same problem for other horizons.
@@ -145,7 +154,7 @@ func (p *Problem) leastRuin(ctx context.Context) float64 {
 	if p.Regimes != nil {
 		chance *= slices.Max(p.Regimes.First)
 	}
-	funds := (min(p.MaxCapital(), p.Ceiling()) + p.Premium.Max()) * max(growth, 1)
+	funds := (min(p.MaxCapital(), p.Ceiling())+p.Premium.Max())*max(growth, 1) + p.Terms.Lift(growth)
 	claims := p.Claims.Law.Within(ctx, law.Precision{Aim: rough, Enough: 1, NegligibleAbove: rough * p.Accuracy.Floor()})
 	return max(chance*claims.Survival(min(funds, math.MaxFloat64)), p.Accuracy.Floor()) / periods
 }

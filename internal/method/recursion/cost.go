@@ -43,7 +43,27 @@ func (s *solver) costWith(step, directTaps float64) float64 {
 func (s *solver) fits(plan schedule, step float64) bool {
 	tables := float64(max(jointStates(s.Periodic), 4*len(s.Periods)))
 	return len(plan.blocks) > 0 && plan.longest <= lattice.MaxPoints && plan.longest*tables <= maxValues &&
-		!slices.ContainsFunc(s.costs, func(t costModel) bool { return !t.fits(plan.longest, step) })
+		!slices.ContainsFunc(s.costs, func(t periodCost) bool { return !t.fits(plan.longest, step) })
+}
+
+// A periodCost estimates the nanoseconds that one regime takes on tables of a given length.
+type periodCost interface {
+	fits(length, step float64) bool
+	setup(length, step float64) float64
+	period(length, step, directTaps float64) float64
+}
+
+func newPeriodCost(problem *lattice.Problem, p *risk.Periodic) periodCost {
+	stages := newCostModel(problem, p)
+	if p.Terms.Payout == 0 {
+		return stages
+	}
+	rateRange := p.Growth().Max() - p.Growth().Min()
+	if stages.returns != nil {
+		rateRange = stages.returns.most - stages.returns.least
+	}
+	fixed := max(p.Terms.Invested-p.Terms.Released+p.Premium.Min()-p.Claims.Min(), 0)
+	return payoutCost{stages, usualRate(p), problem.Scale, rateRange, fixed, float64(len(problem.Periods))}
 }
 
 // A costModel estimates the work of a period from the length of its tables.
@@ -81,7 +101,7 @@ func farthest(a risk.Amounts) float64 {
 
 // fits reports whether the stages for tables of the given length are within the limits on memory.
 func (t costModel) fits(length, step float64) bool {
-	return t.bandEntries(length) <= maxBandEntries && (t.returns == nil || t.returns.cost(length, step, false) < math.Inf(1))
+	return t.bandEntries(length) <= maxBandEntries && (t.returns == nil || t.returns.cost(length, step, t.Terms.Invested, false) < math.Inf(1))
 }
 
 // bandEntries returns the size of the table for interest.
@@ -111,7 +131,7 @@ func (t costModel) period(length, step float64, directTaps float64) float64 {
 	case t.bands > 0:
 		cost += 0.75 * length * t.bands
 	case t.returns != nil:
-		cost += t.returns.cost(length, step, directTaps > 0)
+		cost += t.returns.cost(length, step, t.Terms.Invested, directTaps > 0)
 	default:
 		cost += 8*length + 0.15*t.bandEntries(length)
 	}
@@ -122,7 +142,7 @@ func (t costModel) period(length, step float64, directTaps float64) float64 {
 func (t costModel) setup(length, step float64) float64 {
 	cost := 6*t.bandEntries(length) + 150*length*float64(jointStates(t.Periodic)) // fresh memory is slow, and dear besides
 	if t.returns != nil {
-		cost += 10 * t.returns.cost(length, step, false)
+		cost += 10 * t.returns.cost(length, step, t.Terms.Invested, false)
 	}
 	for _, a := range []risk.Amounts{t.Claims, t.Premium} {
 		if a.Law != nil {

@@ -78,8 +78,8 @@ func largestDividend(q *risk.Question) (most float64) {
 		if p.PremiumEarnsInterest {
 			premium *= growth.Mean()
 		}
-		if most = max(most, premium); q.Barrier > 0 {
-			most = max(most, premium+q.Barrier*growth.StopLoss(1))
+		if most = max(most, premium); q.MostInvested(q.Barrier) > 0 {
+			most = max(most, premium+q.MostInvested(q.Barrier)*growth.StopLoss(1))
 		}
 	}
 	return most
@@ -92,20 +92,20 @@ func farthestSurplus(p *lattice.Problem) (farthest float64) {
 		if period.PremiumEarnsInterest {
 			premium *= growth
 		}
-		farthest = max(farthest, (p.Barrier+p.Scale)*growth+premium+p.Scale)
+		farthest = max(farthest, (p.Barrier+p.Scale)*growth+period.Terms.Lift(growth)+premium+p.Scale)
 	}
 	return farthest
 }
 
 // applyBarrier gives a surplus above the barrier the value at the barrier, with its dividend, and discounts the table.
 // It returns the error of that value.
-func (r *run) applyBarrier(f *valueTable) float64 {
-	l, row, barrier := r.builder.Lattice, f.row(0), r.Ceiling()
-	first := l.Index(min(barrier, math.MaxFloat64), len(row))
+func (r *run) applyBarrier(f *valueTable, regime int) float64 {
+	l, row, barrier := r.builder.Lattice, f.row(0), r.Ceiling()-r.Periods[regime].Terms.Floor
+	first := l.Index(min(max(barrier, 0), math.MaxFloat64), len(row))
 	if first+refine.StencilSize >= len(row) {
 		return 0
 	}
-	at, slope := l.Read(r.row(f), barrier), 0.0
+	at, slope := l.Read(r.row(f), max(barrier, 0)), 0.0
 	if r.pay != nil && r.quantity != later {
 		slope = l.Step / r.pay.unit
 	}

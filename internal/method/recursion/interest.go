@@ -47,8 +47,8 @@ func (b *band) fillRow(r reach, j int) {
 		row[i], reached = next-reached, next
 	}
 	b.rest[j] = 1 - reached
-	if s, ok := r.(splineRate); ok && centre(float64(j), s.factor) < 0 { // below the middle of the first cell the table goes on straight
-		row[1] = centre(float64(j), s.factor)
+	if s, ok := r.(splineRate); ok && s.centre(float64(j)) < 0 { // below the middle of the first cell the table goes on straight
+		row[1] = s.centre(float64(j))
 		row[0] = 1 - row[1]
 	}
 }

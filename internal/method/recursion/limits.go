@@ -44,7 +44,7 @@ func (s *solver) setFirstLimits() {
 	case s.Regimes != nil, endless && math.IsInf(s.Bounds.SafeAbove(math.Inf(1), -1), 1), !endless && lattice.Heavy(s.Claims) && !s.Bounds.LimitsRise():
 		s.ceiling, s.triesPeriods = 0, !s.InPeriod && (endless || s.Regimes != nil)
 		for _, p := range s.Periods {
-			s.ceiling = max(s.ceiling, min(s.MaxCapital(), s.Ceiling())+p.Premium.Next(p.Premium.Start()).Quantile(0.5)+firstClaims*s.Scale)
+			s.ceiling = max(s.ceiling, min(s.MaxCapital(), s.Ceiling())+usualIncome(p)+(1-p.Terms.Payout)*firstClaims*s.Scale)
 		}
 	case s.HasInterest() && !s.InPeriod && s.periodsNeeded() > tryPeriodsFrom:
 		// A pass that stops early keeps every surplus that is ever at risk. That must not be far more than the horizon needs.
@@ -53,6 +53,19 @@ func (s *solver) setFirstLimits() {
 		s.triesPeriods = length < math.Inf(1) && (len(fixed.blocks) == 0 || length <= 1.5*fixed.longest)
 	}
 	s.periods = min(s.periodsNeeded(), float64(firstPeriods+len(s.Periods)))
+}
+
+// usualIncome returns what a table must hold on top of the surplus, before the claims of a period are paid.
+// A period with a payout is taken in one step, and needs no such room.
+func usualIncome(p *risk.Periodic) float64 {
+	if p.Terms.Payout > 0 {
+		return 0
+	}
+	income := p.Premium.Next(p.Premium.Start()).Quantile(0.5)
+	if p.Terms.Invested > 0 {
+		income += p.Terms.Lift(p.Growth().Quantile(0.5))
+	}
+	return income
 }
 
 func (s *solver) hasLimits() bool { return s.triesPeriods || s.ceiling < math.Inf(1) }

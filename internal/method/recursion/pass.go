@@ -127,7 +127,7 @@ func (r *run) step(ctx context.Context, length int, stops []int) error {
 		if r.premiumShift != nil {
 			period.premium.(*chainStage).moves[0].shift = min(r.premiumShift(r.plan.periods-float64(r.done)), length)
 		}
-		off = max(off, r.applyBarrier(f))
+		off = max(off, r.applyBarrier(f, regime))
 		if err := period.back(ctx, f, r.spare, length, r.readZero); err != nil {
 			return err
 		}
@@ -231,7 +231,7 @@ func (r *run) read(index int) []refine.Reading {
 			c.Residual += c.Value * method.Epsilon * (64 + 2*periods*r.stages() - 4*numeric.Log(c.Value))
 		}
 		if r.Features.Has(risk.NegativeReturn) {
-			c.Residual += periods * negligibleLoss
+			c.Residual += periods * lattice.NegligibleLoss
 		}
 	}
 	return column

@@ -62,6 +62,10 @@ func withPremiumOnLattice(p risk.Periodic, step float64) *risk.Periodic {
 }
 
 func (b periodBuilder) build(ctx context.Context, p *risk.Periodic) (*period, error) {
+	if p.Terms.Payout > 0 {
+		whole, err := b.newPayoutStage(ctx, p)
+		return &period{stages: []stage{whole}}, err
+	}
 	if b.problem.Regimes != nil {
 		p = withPremiumOnLattice(*p, b.Step)
 	}
@@ -152,31 +156,40 @@ func (b periodBuilder) interest(ctx context.Context, p *risk.Periodic, on axis) 
 	if c := p.Interest.Chain; c != nil {
 		var reaches []reach
 		for _, rate := range c.Values {
-			reaches = append(reaches, fixedRate(1+rate, b.Side))
+			reaches = append(reaches, fixedRate(1+rate, 0, b.Side))
 		}
 		growth, err := b.bands(ctx, on, reaches, nil)
 		return []stage{growth, b.chain(on, c.P, func(int) []law.Atom { return []law.Atom{{Prob: 1}} })}, err
 	}
 	b.growths.Lock()
 	defer b.growths.Unlock()
-	key := growthKey(p)
-	if b.growths.byLaw[key] == nil {
+	key := growthKey{growthLaw(p), p.Terms.Invested, p.Terms.Released}
+	if b.growths.stages[key] == nil {
 		growth, err := b.growth(ctx, p, on)
 		if err != nil {
 			return nil, err
 		}
-		b.growths.byLaw[key] = growth
+		b.growths.stages[key] = growth
 	}
-	return []stage{b.growths.byLaw[key]}, nil
+	return []stage{b.growths.stages[key]}, nil
 }
 
-// A growthCache holds one stage for all the regimes that share a law of interest.
+// A growthCache holds what the regimes that share a law of interest also share on one lattice.
 type growthCache struct {
 	sync.Mutex
-	byLaw map[*law.Law]stage
+	stages map[growthKey]stage
+	masses map[*law.Law][]float64 // of a returnStage
+	rates  map[*law.Law]*rateTable
 }
 
-func newGrowthCache() *growthCache { return &growthCache{byLaw: map[*law.Law]stage{}} }
+type growthKey struct {
+	law                *law.Law
+	invested, released float64
+}
+
+func newGrowthCache() *growthCache {
+	return &growthCache{stages: map[growthKey]stage{}, masses: map[*law.Law][]float64{}, rates: map[*law.Law]*rateTable{}}
+}
 
 // growth returns the stage for a law of interest.
 func (b periodBuilder) growth(ctx context.Context, p *risk.Periodic, on axis) (stage, error) {
@@ -185,7 +198,7 @@ func (b periodBuilder) growth(ctx context.Context, p *risk.Periodic, on axis) (s
 		var reaches []reach
 		var shares []float64
 		for _, factor := range factors.Atoms {
-			reaches, shares = append(reaches, fixedRate(factor.Value, b.Side)), append(shares, factor.Prob)
+			reaches, shares = append(reaches, fixedRate(factor.Value, p.Terms.Lift(factor.Value)/b.Step, b.Side)), append(shares, factor.Prob)
 		}
 		return b.bands(ctx, on, reaches, shares)
 	}

@@ -15,24 +15,24 @@ type reach interface {
 	upTo(chances []float64, j, first float64)
 }
 
-// fixedRate returns the reach of a known factor 1 + I.
-func fixedRate(factor float64, s lattice.Side) reach {
-	if s == lattice.Middle && factor != 1 {
-		return splineRate{factor}
+// fixedRate returns the reach of a known factor 1 + I, after which accounts lift the surplus by so many points.
+func fixedRate(factor, lift float64, s lattice.Side) reach {
+	if s == lattice.Middle && (factor != 1 || lift != 0) {
+		return splineRate{factor, lift}
 	}
-	return cellEnd{factor, s}
+	return cellEnd{factor, lift, s}
 }
 
 // A cellEnd takes a cell to where its top goes on the side below, and otherwise to where its bottom goes.
 type cellEnd struct {
-	factor float64
-	side   lattice.Side
+	factor, lift float64
+	side         lattice.Side
 }
 
 func (c cellEnd) from(j float64) (first, last float64) {
-	first = law.Floor(j * c.factor)
+	first = law.Floor(j*c.factor + c.lift)
 	if c.side == lattice.Below {
-		first = max(law.Ceil((j+1)*c.factor)-1, first)
+		first = max(law.Ceil((j+1)*c.factor+c.lift)-1, first)
 	}
 	return first, first
 }
@@ -46,13 +46,15 @@ func centre(j, factor float64) float64 { return (j+0.5)*factor - 0.5 }
 // that adds the same variance wherever it lands, so the error stays a smooth series in the step.
 //
 // Near zero two cells share. A spline would add to cell 0 without taking from it, and so overstate any steep change inside that cell.
-type splineRate struct{ factor float64 }
+type splineRate struct{ factor, lift float64 }
+
+func (s splineRate) centre(j float64) float64 { return centre(j, s.factor) + s.lift }
 
 // firstSpline is the least cell around which a spline stays clear of cell 0.
 const firstSpline = 2
 
 func (s splineRate) from(j float64) (first, last float64) {
-	at := centre(j, s.factor)
+	at := s.centre(j)
 	if nearest := math.Round(at); nearest >= firstSpline {
 		return nearest - 1, nearest + 1
 	}
@@ -61,10 +63,10 @@ func (s splineRate) from(j float64) (first, last float64) {
 }
 
 func (s splineRate) upTo(chances []float64, j, first float64) {
-	nearest := math.Round(centre(j, s.factor))
-	offset := centre(j, s.factor) - nearest
+	nearest := math.Round(s.centre(j))
+	offset := s.centre(j) - nearest
 	if nearest < firstSpline {
-		copy(chances, []float64{first + 1 - centre(j, s.factor)})
+		copy(chances, []float64{first + 1 - s.centre(j)})
 		return
 	}
 	copy(chances, []float64{(0.5 - offset) * (0.5 - offset) / 2, 1 - (0.5+offset)*(0.5+offset)/2})
@@ -107,8 +109,8 @@ func (r *randomRate) from(j float64) (first, last float64) {
 	if r.side == lattice.Middle {
 		return math.Floor(centre(j, least)), math.Floor(centre(j, most)) + 1
 	}
-	first, _ = cellEnd{least, r.side}.from(j)
-	_, last = cellEnd{most, r.side}.from(j)
+	first, _ = cellEnd{least, 0, r.side}.from(j)
+	_, last = cellEnd{most, 0, r.side}.from(j)
 	return first, last
 }
 

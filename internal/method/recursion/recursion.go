@@ -5,7 +5,7 @@
 //
 // This is the backward recursion of dynamic programming. A plan is a chain with no chance in it, and a model.Periodic has
 // a single regime. Its premiums X, claims Y and interest I may each be a Markov chain, whose state joins the surplus.
-// Ultimate ruin is ψₙ for an n after which next to none is left.
+// Accounts become regimes too, with the surplus counted from the floor. Ultimate ruin is ψₙ for an n after which next to none is left.
 package recursion
 
 import (
@@ -23,7 +23,7 @@ import (
 
 const (
 	name     = "recursion"
-	supports = risk.PeriodicTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain | risk.Switching | risk.Dividends |
+	supports = risk.PeriodicTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain | risk.Switching | risk.Dividends | risk.OwnFunds |
 		risk.FiniteHorizon | risk.InfiniteHorizon | risk.TimeOfRuin
 	interest = risk.Interest | risk.InterestChain | risk.PremiumEarnsInterest | risk.NegativeReturn // which takes the surplus off any lattice
 )
@@ -50,10 +50,10 @@ func solveExactly(ctx context.Context, q risk.Question, slow bool, pay *dividend
 		return nil, method.ErrPass
 	}
 	report := &method.Progress{Report: q.Progress}
-	if q.Regimes == nil {
+	if q.Regimes == nil && q.Accounts == nil {
 		return lattice.SolveExactly(ctx, q, slow, func(p *lattice.Problem) (lattice.Solver, float64) { return exactSolver(p, report) })
 	}
-	span := q.Regimes.Span(q.Ceiling())
+	span := q.Span()
 	if pay != nil { // unlike ruin, the first dividend depends on where in a cell the capital lies
 		span = law.JoinSpans(span, law.CommonSpan(q.Capitals...))
 	}
@@ -91,7 +91,7 @@ func check(q *risk.Question) error {
 	periods := q.Reduced().Periods()
 	p := periods[0]
 	switch states := float64(p.Claims.States()*p.Premium.States()) * float64(p.Interest.States()); {
-	case risk.Endless(q.MaxHorizon()) && q.Regimes == nil && breaksEven(p):
+	case risk.Endless(q.MaxHorizon()) && q.Regimes == nil && q.Accounts == nil && breaksEven(p):
 		return fault.Unsupportedf("premiums and claims only cycle, or both have an infinite mean, so nothing says when the recursion for ultimate ruin may stop; use a finite horizon")
 	case states > maxJointStates:
 		return fault.TooLargef("the chains have %.0f joint states, past the limit of %d; merge states, or simulate", states, maxJointStates)

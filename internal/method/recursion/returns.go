@@ -16,10 +16,6 @@ import (
 // in the logarithm, convolves there, and reads the result back. Ruin that falls as a power needs tables too long for a band,
 // whose size is their square.
 
-// negligibleLoss is the chance of the lowest returns, which are rounded up to the rest.
-// They may be what ruins a large capital, so it is far below negligibleRate.
-const negligibleLoss = 1e-40
-
 // growsInLogarithms reports whether a problem's random returns take a returnStage, and not a band.
 // Its FFT cannot be tilted and it knows no chains, so a model.Periodic with ordinary interest keeps the band.
 func growsInLogarithms(p *lattice.Problem) bool { return p.Regimes != nil }
@@ -29,6 +25,7 @@ type returnShape struct {
 	least, most float64 // the range of 1 + I
 	volatility  float64 // of its logarithm
 	scale       float64 // of the problem
+	invested    float64 // the most that accounts invest beside the surplus, in any regime
 }
 
 func newReturnShape(problem *lattice.Problem, p *risk.Periodic) *returnShape {
@@ -38,14 +35,18 @@ func newReturnShape(problem *lattice.Problem, p *risk.Periodic) *returnShape {
 	)
 	growth := p.Growth()
 	within := func(factor float64) float64 { return min(max(factor, 1/farthest), farthest) }
+	invested := 0.0
+	for _, other := range problem.Periods {
+		invested = max(invested, other.Terms.Invested)
+	}
 	return &returnShape{
-		least: within(growth.Quantile(negligibleLoss)), most: within(growth.Above(negligibleRate)),
-		volatility: math.Log(within(growth.Above(deviation))/within(growth.Quantile(deviation))) / 2, scale: problem.Scale,
+		least: within(growth.Quantile(lattice.NegligibleLoss)), most: within(growth.Above(negligibleRate)),
+		volatility: math.Log(within(growth.Above(deviation))/within(growth.Quantile(deviation))) / 2, scale: problem.Scale, invested: invested,
 	}
 }
 
-// growthKey is the same for periods that share their law of interest.
-func growthKey(p *risk.Periodic) *law.Law {
+// growthLaw is the same for periods that share their law of interest.
+func growthLaw(p *risk.Periodic) *law.Law {
 	if p.Return != nil {
 		return p.Return
 	}
@@ -54,18 +55,19 @@ func growthKey(p *risk.Periodic) *law.Law {
 
 // spacing returns the step in the logarithm, for a lattice of the given step.
 // The nodes then resolve the volatility as the lattice does the claims, and a surplus of some scales as finely as the lattice.
+// Reserves put the surplus where the nodes lie further apart. They may then be two points apart in the middle, and half a point in a bound.
 func (g *returnShape) spacing(step float64, side lattice.Side) float64 {
 	const least, scales, scalesInBound = 0.01, 4, 16
-	if step /= g.scale; side != lattice.Middle {
-		return step / scalesInBound
+	if side != lattice.Middle {
+		return step / (scalesInBound*g.scale + 2*g.invested)
 	}
-	return step * min(max(2*g.volatility, least), 1.0/scales)
+	return step / max(g.scale/max(2*g.volatility, least), scales*g.scale, g.invested/2)
 }
 
-// cost returns the rough nanoseconds of one period's interest.
-func (g *returnShape) cost(length, step float64, direct bool) float64 {
+// cost returns the rough nanoseconds of one period's interest, on the surplus and its own invested amount.
+func (g *returnShape) cost(length, step, own float64, direct bool) float64 {
 	spacing := g.spacing(step, lattice.Middle)
-	nodes, taps := math.Log(2*length)/spacing, math.Log(g.most/g.least)/spacing+1
+	nodes, taps := math.Log1p(length/max(own/step, 0.5))/spacing, math.Log(g.most/g.least)/spacing+1
 	if !(nodes+taps <= lattice.MaxPoints/8) { // the bounds take several times as many
 		return math.Inf(1)
 	}
@@ -81,22 +83,29 @@ type returnStage struct {
 	fromZero          bool      // the point 0 stands for no surplus at all
 }
 
-// newReturnStage counts nodes and factors in steps of the logarithm, with node 0 at the middle of the first cell.
+// newReturnStage counts nodes and factors in steps of the logarithm. Node 0 is at what accounts invest, or at the middle of the first cell.
+// The caller holds the lock of the cache.
 func (b periodBuilder) newReturnStage(p *risk.Periodic) *returnStage {
 	g := newReturnShape(b.problem, p)
 	spacing := g.spacing(b.Step, b.Side)
 	lowest, highest := math.Floor(math.Log(g.least)/spacing), math.Ceil(math.Log(g.most)/spacing)
-	masses := factorMasses(p.Growth(), b.Side, lowest, highest, spacing)
-	slices.Reverse(masses)
-	nodes := int(math.Log(2*float64(b.length))/spacing) + 2*refine.StencilSize
-	s := &returnStage{taps: len(masses), before: make([]float64, nodes+len(masses)-1), after: make([]float64, nodes), fromZero: b.Side == lattice.Above}
-	b.conv.Direct = b.directTaps > 0
+	masses := b.growths.masses[growthLaw(p)]
+	if masses == nil {
+		masses = factorMasses(p.Growth(), b.Side, lowest, highest, spacing)
+		slices.Reverse(masses)
+		b.growths.masses[growthLaw(p)] = masses
+	}
+	invested, released, place := p.Terms.Invested/b.Step, p.Terms.Released/b.Step, b.Side.Place()
+	origin := max(invested, 0.5)
+	nodes := int(math.Log((float64(b.length)+invested)/origin)/spacing) + 2*refine.StencilSize
+	s := &returnStage{taps: len(masses), before: make([]float64, nodes+len(masses)-1), after: make([]float64, nodes)}
+	s.fromZero, b.conv.Direct = b.Side == lattice.Above && invested < origin, b.directTaps > 0
 	s.filter = conv.NewFilter(masses, b.conv)
 	s.toNodes = readingAt(len(s.before), b.length, b.Side, func(node int) float64 {
-		return math.Exp((float64(node)+lowest)*spacing)/2 - b.Side.Place()
+		return max(origin*math.Exp((float64(node)+lowest)*spacing)-released, 0) - place
 	})
 	s.toPoints = readingAt(b.length, nodes, b.Side, func(point int) float64 {
-		return math.Log(max(2*(float64(point)+b.Side.Place()), 1)) / spacing
+		return math.Log(max((float64(point)+place+invested)/origin, 1)) / spacing
 	})
 	return s
 }

@@ -23,7 +23,7 @@ type solver struct {
 	*lattice.Problem
 	pay      *dividends // nil for ruin
 	progress *method.Progress
-	costs    []costModel // by regime
+	costs    []periodCost // by regime
 	visits   visits
 	atRisk   []bool                               // by regime, whether ruin can still come; nil if it can in all
 	ultimate func() func(surplus float64) float64 // bounds ultimate ruin; made on first use
@@ -45,13 +45,15 @@ func newSolver(p *lattice.Problem, pay *dividends, report *method.Progress) *sol
 	s := &solver{
 		Problem: p, pay: pay, progress: report, visits: newVisits([][]float64{{1}}, []float64{1}),
 		mostPremium: p.Premium.Max(), mostRate: p.Interest.Max(), leastClaim: p.Claims.Min(), tiltRate: p.Bounds.Coefficient,
-		ultimate: sync.OnceValue(func() func(float64) float64 { return bound.Ultimate(p.Model) }),
+		ultimate: sync.OnceValue(func() func(float64) float64 { return bound.Ultimate(p.Given) }),
 	}
 	if r := p.Regimes; r != nil {
-		s.visits, s.atRisk = newVisits(r.P, r.First), r.AtRisk()
+		if s.visits = newVisits(r.P, r.First); p.Accounts == nil {
+			s.atRisk = r.AtRisk()
+		}
 	}
 	for _, period := range p.Periods {
-		s.costs = append(s.costs, newCostModel(p, period))
+		s.costs = append(s.costs, newPeriodCost(p, period))
 	}
 	s.guessOmitted()
 	s.setFirstLimits()

@@ -123,7 +123,7 @@ func mostPerPeriod(m risk.Model, period, discount float64) (most float64, err er
 		if p.PremiumEarnsInterest {
 			premium *= 1 + rate
 		}
-		most = max(most, premium+rate*m.Barrier)
+		most = max(most, premium+rate*m.MostInvested(m.Barrier))
 	}
 	return min(most, math.MaxFloat64), nil
 }

@@ -18,7 +18,7 @@ import (
 const pathsRevision = 1
 
 // fingerprinted lists the features that a fingerprint tells apart.
-const fingerprinted = kernelFeatures | risk.Diffusion
+const fingerprinted = kernelFeatures | risk.Diffusion | risk.OwnFunds
 
 // Fingerprint names a model's paths by its flattened form, so that they can be recognised in another process.
 func Fingerprint(m risk.Model) (string, error) {
@@ -39,6 +39,11 @@ func Fingerprint(m risk.Model) (string, error) {
 	}
 	if m.Features.Has(risk.Dividends) {
 		d.write("barrier", m.Barrier)
+	}
+	if a := m.Accounts; a != nil {
+		d.write("reserves", a.Reserves...)
+		d.write("floors", a.Floors...)
+		d.write("payout", a.Payout)
 	}
 	return hex.EncodeToString(d.Sum(nil)[:16]), m.Features.Within(fingerprinted, "a job's fingerprint")
 }

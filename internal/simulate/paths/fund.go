@@ -2,7 +2,6 @@ package paths
 
 import (
 	"math"
-	"slices"
 
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
@@ -11,7 +10,7 @@ import (
 
 // hasFund reports whether the model's paths follow a lanes.Fund, since a sum of present values would not serve.
 func (p *Process) hasFund() bool {
-	return p.Continuous == nil && p.Features.Has(risk.Dividends) || p.Regimes != nil && p.HasInterest()
+	return p.newStep == nil && (p.Continuous == nil && p.Features.Has(risk.Dividends) || p.Regimes != nil && p.HasInterest())
 }
 
 // A fund is a walker's lanes.Fund, with what it takes to open it for each cohort.
@@ -19,8 +18,7 @@ type fund struct {
 	*lanes.Fund
 	opening *lanes.Fund
 	terms   lanes.Terms
-	barrier float64 // without the allowance for rounding
-	early   []lanes.Row
+	barrier float64    // without the allowance for rounding
 	never   *lanes.Row // +Inf
 }
 
@@ -29,13 +27,10 @@ func newFund(p *Process) *fund {
 	f := &fund{
 		Fund: new(lanes.Fund), opening: &lanes.Fund{Capital: ones, Unit: ones, Discount: ones},
 		terms:   lanes.Terms{Barrier: Allowing(p.Ceiling()), Slack: law.Slack},
-		barrier: p.Ceiling(), early: lanes.Buffer(), never: &never,
+		barrier: p.Ceiling(), never: &never,
 	}
 	if m := p.Periodic; m != nil {
 		f.terms.Persistence, f.opening.Factor = m.Persistence, lanes.Repeat(1+m.StartRate)
-		if m.PremiumEarnsInterest {
-			f.early = slices.Repeat([]lanes.Row{ones}, lanes.Depth)
-		}
 	}
 	return f
 }
@@ -51,6 +46,6 @@ func (f *fund) open(capital, horizon float64) {
 // grow is the kernel Walk for a fund. It leaves the surplus after each period in amounts.
 func (w *Walker) grow() (open bool) {
 	f := w.fund
-	w.kernels.Grow(w.amounts[:len(w.Times)], w.earned, w.rates, f.early, w.Times, w.Losses, w.Position, f.Fund, &f.terms)
+	w.kernels.Grow(w.amounts[:len(w.Times)], w.earned, w.rates, w.early, w.Times, w.Losses, w.Position, f.Fund, &f.terms)
 	return w.kernels.Above(f.never, &w.Peak)&w.kernels.Above(f.never, &w.Time) != 0
 }

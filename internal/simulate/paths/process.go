@@ -17,7 +17,7 @@ import (
 )
 
 // Supports lists the features of the models whose paths can be run. Those that the kernels lack take the general step.
-const Supports = kernelFeatures | risk.Diffusion
+const Supports = kernelFeatures | risk.Diffusion | risk.OwnFunds
 
 // kernelFeatures are those that the vector kernels cover, Dividends only in periodic time.
 const kernelFeatures = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain |

@@ -112,6 +112,6 @@ func (w *Walker) switching(p *Process) {
 		copy(w.rates, w.waits) // factors of 1
 	}
 	if p.Features.Has(risk.PremiumEarnsInterest) {
-		then(g.early, interestRates, w.fund.early)
+		then(g.early, interestRates, w.early)
 	}
 }

@@ -41,7 +41,7 @@ func (p *Process) Ruins(ctx context.Context, runner *Runner, from, to int, capit
 			for lane := range w.Beyond(&levels).All {
 				row := w.Passage(lane, level)
 				own[0].Add(min(w.Times[row][lane], horizon))
-				own[1].Add(-w.Surplus(row, lane, capital))
+				own[1].Add(w.Deficit(row, lane, capital))
 				levels[lane] = math.Inf(1)
 			}
 		}

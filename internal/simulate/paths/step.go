@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/goruin/ruin/internal/kernel/lanes"
@@ -15,9 +16,11 @@ import (
 //
 // To simulate a new feature, add it to Supports, what it remembers to state, and what it does to the model's step.
 
-// A state is one path between two steps. It is ruined once a step leaves its surplus below 0.
+// A state is one path between two steps. It is ruined once a step leaves its surplus below its floor.
 type state struct {
 	time, surplus total
+	floor         float64 // 0 but under accounts
+	periods       int     // so far
 	rate          float64 // of interest, in the last period
 	paid          float64 // the present value of the dividends by the horizon
 
@@ -25,7 +28,7 @@ type state struct {
 }
 
 // running reports whether a path is neither ruined nor past the horizon.
-func (s *state) running() bool { return s.surplus.value >= 0 && s.left() >= 0 }
+func (s *state) running() bool { return s.surplus.value >= s.floor && s.left() >= 0 }
 
 // left returns the time to the horizon.
 func (s *state) left() float64 { return s.horizon - s.time.value }
@@ -50,7 +53,8 @@ type event struct {
 	wait    float64
 	premium float64 // of the period
 	claim   float64 // negative for an income
-	rate    float64 // the draw from Interest
+	rate    float64 // the draw from Interest or, under regimes, 1 plus that
+	early   bool    // the premium earns interest
 }
 
 // A step moves a path through an event. If ruin comes during the wait, it stops the time there.
@@ -68,31 +72,41 @@ func (p *Process) generalStep(source *sample.Source) step {
 		return p.brownian().newStep(source)
 	case p.Continuous != nil:
 		return p.drift().step
-	case p.HasInterest():
-		return withInterest(p.Periodic)
 	}
-	return payClaim
+	return p.periodStep()
 }
 
-// payClaim allows for rounding as the kernels do: the premium counts for law.Slack more, unless it equals the claim.
-func payClaim(s *state, e event) {
-	s.time.add(e.wait)
-	if gain := e.premium - e.claim; gain != 0 {
-		s.surplus.add(gain + law.Slack*e.premium)
-	}
-}
-
-func withInterest(p *risk.Periodic) step {
+// periodStep returns the step of a periodic model, with its accounts and barrier. A ruined path stays as it is.
+//
+// It allows for rounding as the kernels do: a profit other than 0 counts for law.Slack more of what came in,
+// and a floor for that much less.
+func (p *Process) periodStep() step {
+	accounts, barrier := cmp.Or(p.Accounts, &risk.Accounts{Reserves: []float64{0}, Floors: []float64{0}}), Allowing(p.Ceiling())
+	factors, persistence, startRate := p.Regimes != nil && p.HasInterest(), p.Typical().Persistence, p.Typical().StartRate
 	return func(s *state, e event) {
-		if s.time.value == 0 {
-			s.rate = p.StartRate
+		if s.time.add(e.wait); s.surplus.value < s.floor {
+			return
 		}
-		s.rate = min(p.Persistence*s.rate+e.rate, math.MaxFloat64)
-		s.surplus.add(s.surplus.value * s.rate)
-		if p.PremiumEarnsInterest {
-			e.premium *= 1 + s.rate
+		if s.periods == 0 {
+			s.rate = startRate
 		}
-		payClaim(s, e)
+		if s.rate = min(persistence*s.rate+e.rate, math.MaxFloat64); factors {
+			s.rate--
+		}
+		invested := s.surplus.value + accounts.Reserve(s.periods)
+		if e.early {
+			invested += e.premium
+		}
+		interest := min(min(invested, math.MaxFloat64)*s.rate, math.MaxFloat64/2)
+		premium := min(e.premium, math.MaxFloat64/2)
+		if profit := interest + (premium - e.claim); profit != 0 {
+			s.surplus.add(profit - accounts.Payout*max(profit, 0) + law.Slack*(math.Abs(interest)+premium))
+		}
+		s.floor = accounts.Floor(s.periods) * (1 - law.Slack)
+		if s.periods++; s.surplus.value >= s.floor {
+			s.jump(0, barrier)
+			s.floor = min(s.floor, barrier) // a dividend that takes the surplus below the floor is not ruin
+		}
 	}
 }
 
@@ -113,15 +127,17 @@ func (w *Walker) open(lane int, capital float64) {
 	w.states[lane] = state{surplus: total{value: min(capital, w.barrier)}, discount: w.dividendDiscount}
 }
 
-// takeSteps is the kernel Walk for the general step. The loss that it records is minus the surplus.
+// takeSteps is the kernel Walk for the general step. The loss that it records is the floor less the surplus.
+// It leaves the surplus after each step in amounts.
 func (w *Walker) takeSteps(horizon float64) (open bool) {
 	for lane := range lanes.Width {
 		s := &w.states[lane]
 		for r := range w.Times {
-			w.step(s, event{w.waits[r][lane], w.premiumRate * w.earned[r][lane], w.amounts[r][lane], w.rates[r][lane]})
-			w.Times[r][lane], w.Losses[r][lane] = s.time.value, -s.surplus.value
-			if s.surplus.value < 0 && s.time.value <= horizon {
-				w.Peak[lane] = max(w.Peak[lane], -s.surplus.value)
+			w.step(s, event{w.waits[r][lane], w.premiumRate * w.earned[r][lane], w.amounts[r][lane], w.rates[r][lane], w.early[r][lane] > 0})
+			loss := s.floor - s.surplus.value
+			w.Times[r][lane], w.Losses[r][lane], w.amounts[r][lane] = s.time.value, loss, s.surplus.value
+			if loss > 0 && s.time.value <= horizon {
+				w.Peak[lane] = max(w.Peak[lane], loss)
 			}
 		}
 		w.Time[lane] = s.time.value

@@ -81,10 +81,10 @@ func TestAStepMayDependOnTheSurplusAndDrawForItself(t *testing.T) {
 	_, p := bothWays(t, model.Periodic{Premium: dist.Constant{Value: 1}, Claims: dist.Constant{}})
 	unit := testkit.Must(sample.Law(t.Context(), testkit.Must(risk.Form(dist.Exponential{Rate: 1})), 0))
 	p.newStep = func(source *sample.Source) step {
-		claim := source.Draws(unit)
+		claim, usual := source.Draws(unit), p.periodStep()
 		return func(s *state, e event) {
 			s.surplus, e.claim = total{value: min(s.surplus.value, barrier)}, claim()
-			payClaim(s, e)
+			usual(s, e)
 		}
 	}
 	capitals := Axis{0, 1, barrier, 1e300}

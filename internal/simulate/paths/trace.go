@@ -45,7 +45,7 @@ func (p *Process) trace(w *Walker, c Cohort, capital, horizon float64, out []Tra
 			for r := 0; r < len(w.Times) && w.Times[r][lane] <= deadline && !t.Ruined; r++ {
 				time, surplus := min(w.Times[r][lane], horizon), w.Surplus(r, lane, capital)
 				if t.Ruined = w.Losses[r][lane] > level; !t.Ruined {
-					surplus = max(surplus, 0)
+					surplus = min(max(surplus, 0), p.Ceiling())
 				}
 				p.earn(t, time)
 				t.add(time, surplus)

@@ -58,6 +58,7 @@ type Walker struct {
 	// A step's premium is premiumRate × earned.
 	waits, earned, amounts, rates []lanes.Row
 	premiumRate                   float64
+	early                         []lanes.Row // 1 where the premium earns interest, and otherwise 0
 
 	fund *fund // nil unless the model needs one
 
@@ -78,6 +79,9 @@ func (p *Process) NewWalker(interrupt *sample.Interrupt) *Walker {
 	if p.Regimes == nil {
 		w.Claims = p.Claims.Start(w.sources[claimSizes])
 	}
+	if w.early = lanes.Buffer(); p.Periodic != nil && p.Periodic.PremiumEarnsInterest {
+		w.early = slices.Repeat([]lanes.Row{lanes.Repeat(1)}, lanes.Depth)
+	}
 	if p.hasFund() {
 		w.fund = newFund(p)
 	}
@@ -97,6 +101,9 @@ func (p *Process) NewWalker(interrupt *sample.Interrupt) *Walker {
 	switch {
 	case p.newStep != nil:
 		w.step, w.states, w.barrier = p.newStep(w.sources[stepDraws]), make([]state, lanes.Width), p.Ceiling()
+		if w.periodic && w.barrier < math.Inf(1) {
+			w.barrier = Allowing(w.barrier)
+		}
 	case w.fund != nil: // its kernel does the rest
 	case p.HasInterest():
 		w.discount(p.Periodic)
@@ -248,6 +255,14 @@ func (w *Walker) Passage(lane int, level float64) (row int) {
 	return row
 }
 
+// Deficit returns how far the step that ruined a lane left it below its floor.
+func (w *Walker) Deficit(row, lane int, capital float64) float64 {
+	if w.step != nil && w.periodic {
+		return w.Losses[row][lane]
+	}
+	return -w.Surplus(row, lane, capital)
+}
+
 // Surplus returns what is left after one of the steps just taken, of the capital that the walk was given.
 func (w *Walker) Surplus(row, lane int, capital float64) float64 {
 	surplus := w.Level(capital) - w.Losses[row][lane]
@@ -258,6 +273,8 @@ func (w *Walker) Surplus(row, lane int, capital float64) float64 {
 		surplus /= w.Discounts[row][lane]
 	case surplus == touchingZero:
 		return 0
+	case w.step != nil:
+		surplus = w.amounts[row][lane]
 	}
 	if math.IsNaN(surplus) { // premiums have overflowed
 		return math.MaxFloat64

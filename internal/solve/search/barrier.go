@@ -75,7 +75,13 @@ func (s *barriers) outgrowsDiscount() bool {
 		return c.Force >= s.discount
 	}
 	r, err := s.Compiled.AsRegimes()
-	return err == nil && !slices.ContainsFunc(r.States, func(p *risk.Periodic) bool { return math.Log(p.Growth().Mean()) < s.discount })
+	return err == nil && !slices.ContainsFunc(r.States, func(p *risk.Periodic) bool {
+		growth := p.Growth().Mean()
+		if a := s.Compiled.Accounts; a != nil { // at worst all its interest is profit
+			growth -= a.Payout * p.Growth().StopLoss(1)
+		}
+		return math.Log(growth) < s.discount
+	})
 }
 
 // gain returns what a barrier adds to paying out all the capital at once.
@@ -101,8 +107,8 @@ func (s *barriers) gain(ctx context.Context, barrier float64) float64 {
 func (s *barriers) search(ctx context.Context) {
 	const maxDoublings, steps, peaks, closeness = 20, 16, 2, 1e-3
 	// A part of a step saves no one from ruin, and is better paid out.
-	if r, err := s.Compiled.AsRegimes(); err == nil && s.Compiled.Continuous == nil && r.Span(math.Inf(1)) < math.Inf(1) {
-		s.span = r.Span(math.Inf(1))
+	if m := s.Compiled; m.Continuous == nil && m.Span() < math.Inf(1) {
+		s.span = m.Span()
 	}
 	top := s.reach()
 	s.gain(ctx, 0)
@@ -142,6 +148,9 @@ func (s *barriers) reach() float64 {
 	reach := max(p.Claims.Spread()+p.Premium.Spread(), s.span)
 	if reach == 0 {
 		reach = max(p.Claims.Max(), p.Premium.Max())
+	}
+	if a := s.Compiled.Accounts; a != nil {
+		return periods*reach + slices.Max(a.Floors)
 	}
 	return periods * reach
 }

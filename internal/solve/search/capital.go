@@ -344,12 +344,10 @@ func evenly(from, to float64, steps int) []float64 {
 // surplusSpan returns the step of the lattice on which the surplus moves, or 0.
 func surplusSpan(m risk.Model) float64 {
 	span := 0.0
-	switch p, c := m.Periodic, m.Continuous; {
-	case m.Regimes != nil:
-		span = m.Regimes.Span(m.Ceiling())
+	switch c := m.Continuous; {
+	case c == nil && !m.Features.Has(^(randomWalks | risk.Switching | risk.Dividends | risk.OwnFunds)):
+		span = m.Span()
 	case m.Features.Has(^randomWalks):
-	case p != nil:
-		span = law.JoinSpans(p.Premium.Span(), p.Claims.Span())
 	case c.PremiumRate == 0 && c.Income != nil:
 		span = law.JoinSpans(c.Claims.Sizes.Span(), c.Income.Sizes.Span())
 	case c.PremiumRate == 0:

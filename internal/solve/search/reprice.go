@@ -19,7 +19,7 @@ type pricing struct {
 
 func newPricing(m risk.Model) (pricing, error) {
 	const supported = randomWalks | risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest |
-		risk.Switching | risk.NegativeReturn | risk.Dividends | risk.Diffusion | risk.Invested | risk.SimulatedLaw
+		risk.Switching | risk.NegativeReturn | risk.Dividends | risk.Diffusion | risk.Invested | risk.SimulatedLaw | risk.OwnFunds
 	if err := m.Features.Within(supported, "the search for a premium"); err != nil {
 		return pricing{}, err
 	}
@@ -41,6 +41,8 @@ func quoted(m model.Model) (premium, outgo float64, err error) {
 	weights := []float64{1}
 	switch m := m.(type) {
 	case model.Dividends:
+		return quoted(m.Insurer)
+	case model.Accounts:
 		return quoted(m.Insurer)
 	case model.Periodic:
 		periods = []model.Periodic{m}
@@ -99,6 +101,9 @@ func charged(m model.Model, amount, quote float64) model.Model {
 		return m
 	case model.Regimes:
 		m.States = each(m.States)
+		return m
+	case model.Accounts:
+		m.Insurer = charged(m.Insurer, amount, quote)
 		return m
 	case model.Dividends:
 		m.Insurer = charged(m.Insurer, amount, quote)

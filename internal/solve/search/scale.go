@@ -2,6 +2,7 @@ package search
 
 import (
 	"math"
+	"slices"
 
 	"github.com/goruin/ruin/internal/risk"
 )
@@ -11,6 +12,7 @@ import (
 type loss struct {
 	outgo, drift, spread float64
 	claim                float64 // the spread of one claim, or of a period's claims
+	floor                float64 // the highest of any accounts
 }
 
 func newLoss(m risk.Model) loss {
@@ -28,6 +30,9 @@ func newLoss(m risk.Model) loss {
 		l.outgo, l.spread = rate*size, math.Sqrt(rate)*math.Hypot(c.Claims.Sizes.Spread(), l.claim)
 		l.drift, l.spread = l.outgo-c.PremiumRate, math.Hypot(l.spread, c.Volatility)
 	}
+	if m.Accounts != nil {
+		l.floor = slices.Max(m.Accounts.Floors)
+	}
 	if l.claim == 0 {
 		l.claim = claimScale(m)
 	}
@@ -35,6 +40,7 @@ func newLoss(m risk.Model) loss {
 }
 
 // capitalScale returns how far a Brownian motion like the loss tends to rise by the horizon, and at least a claim.
+// A search first tries some eight times as much, so a quarter of any floor is added.
 func (l loss) capitalScale(horizon float64) float64 {
 	scale := l.spread * math.Sqrt(horizon) / 2
 	if l.drift < 0 {
@@ -43,9 +49,9 @@ func (l loss) capitalScale(horizon float64) float64 {
 		scale += l.drift * horizon / 4
 	}
 	if !(scale > l.claim && scale < 1e6*l.claim) {
-		return l.claim
+		scale = l.claim
 	}
-	return scale
+	return scale + l.floor/4
 }
 
 // loadingScale returns a loading that makes a difference to ruin: a quarter, or for a large book its spread.

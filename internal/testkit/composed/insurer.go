@@ -29,6 +29,8 @@ type Terms struct {
 	Capital, Horizon float64
 	PremiumFactor    float64 // multiplies the premium
 	Discount         float64 // the force at which dividends are discounted
+
+	reserves, floor, payout float64 // of the period, under accounts
 }
 
 // The entries of an insurer's state.
@@ -47,9 +49,36 @@ func (g *Generator) Insurer(depth int) Insurer {
 		in = g.continuous(depth)
 	} else {
 		in = g.PeriodicInsurer(depth)
+		if g.OneIn(4) {
+			in = g.WithAccounts(in)
+		}
 	}
 	if g.OneIn(6) {
 		return g.WithDividends(in)
+	}
+	return in
+}
+
+// WithAccounts gives a periodic insurer any of reserves, floors and a payout.
+func (g *Generator) WithAccounts(in Insurer) Insurer {
+	m := model.Accounts{Insurer: in.Model, Payout: OneOf(g, 0, 0, 0.25, 0.5, g.Between(0.05, 0.95))}
+	byPeriod := func(money *[]float64, most float64) func(period int) float64 {
+		var amounts []float64
+		for range g.IntN(4) {
+			amount := OneOf(g, 0, 1.0, 1, 1) * g.Round(in.Scale*g.Between(most/10, most))
+			amounts, *money = append(amounts, amount), append(*money, amount*g.Unit)
+		}
+		return func(period int) float64 {
+			if len(amounts) == 0 {
+				return 0
+			}
+			return amounts[min(period, len(amounts)-1)]
+		}
+	}
+	reserves, floor, step := byPeriod(&m.Reserves, 6), byPeriod(&m.Floors, 1.5), in.step
+	in.Model, in.step = m, func(s state, period int, t Terms, draw drawer) state {
+		t.reserves, t.floor, t.payout = reserves(period), floor(period), m.Payout
+		return step(s, period, t, draw)
 	}
 	return in
 }

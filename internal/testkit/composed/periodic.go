@@ -30,7 +30,8 @@ func (y year) step(s state, t Terms, draw drawer) state {
 	if premium *= t.PremiumFactor; y.model.PremiumEarnsInterest {
 		premium *= 1 + rate
 	}
-	if s[surplus] = s[surplus]*(1+rate) + premium - claims; s[surplus] < -Tie {
+	profit := (s[surplus]+t.reserves)*rate + premium - claims
+	if s[surplus] += profit - t.payout*max(profit, 0); s[surplus] < t.floor-Tie {
 		return ruin(s)
 	}
 	return s
