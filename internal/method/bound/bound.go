@@ -105,8 +105,8 @@ func (p *Problem) cannotBeRuined() bool {
 			return true
 		}
 	}
-	obstacle := p.walk.Obstacle()
-	return errors.Is(obstacle, tilt.ErrNoRuin) || errors.Is(obstacle, tilt.ErrBoundedLoss) && p.walk.SafeFrom(p.capital*(1+p.rates.first.Min()))
+	noCoefficient := p.walk.WhyNoCoefficient()
+	return errors.Is(noCoefficient, tilt.ErrNoRuin) || errors.Is(noCoefficient, tilt.ErrBoundedLoss) && p.walk.SafeFrom(p.capital*(1+p.rates.first.Min()))
 }
 
 // leastMartingale returns the least bound of any supermartingale, or +Inf and the reason that none gives one.

@@ -129,12 +129,12 @@ func tiltedReach(claims *law.Law, root float64) float64 {
 // With ρ = e^{root × that step}, the renewal theorem gives it from the ladder heights H as Σ ρᵏ P(H > k) / Σ k ρᵏ P(H = k).
 func latticeConstant(claims, premium *law.Law, root, step float64, r law.Rounding) (constant, span float64, err error) {
 	ctx, most := context.Background(), int(premium.Max()/step)+3 // with room to round up
-	gains, errGains := premium.Discretize(ctx, step, most, r)
+	premiums, errPremiums := premium.Discretize(ctx, step, most, r)
 	losses, errLosses := claims.Discretize(ctx, step, most+int(claims.Max()/step)+3, r)
-	if err := fault.First(errGains, errLosses); err != nil {
+	if err := fault.First(errPremiums, errLosses); err != nil {
 		return 0, 0, err
 	}
-	heights, unit, uncertainty, err := ladder.Ascending(ctx, losses, gains.Mass)
+	heights, unit, uncertainty, err := ladder.Ascending(ctx, losses, premiums.Mass)
 	if err != nil || !(uncertainty <= constantAgreement) {
 		return 0, 0, errUnresolved()
 	}

@@ -63,7 +63,7 @@ type rows []row
 // rows returns the rows of the chosen states, and the cost of evaluating every pair of them once.
 func (p *Problem) rows(states func(risk.Amounts) []int) (premiums, claims rows, terms float64, err error) {
 	if p.Features.Has(risk.NegativeReturn | risk.Dividends) {
-		return nil, nil, 0, p.walk.Obstacle()
+		return nil, nil, 0, p.walk.WhyNoCoefficient()
 	}
 	if err := p.Features.Within(inductiveSupports, "a coefficient by state"); err != nil {
 		return nil, nil, 0, fmt.Errorf("%w; use Coefficient and Bound", err)
@@ -123,9 +123,9 @@ func leastRoot(premiums, claims rows) (float64, error) {
 	}
 	root, err := tilt.Root(func(t float64) float64 {
 		growth := func(r row) float64 { return r.logMGF(t) }
-		_, gain := premiums.worst(growth)
+		_, income := premiums.worst(growth)
 		_, loss := claims.worst(growth)
-		return gain + loss
+		return income + loss
 	}, tilt.New(risk.Amounts{Law: claim.amount}))
 	return root, inPair(premium, claim, err)
 }

@@ -153,8 +153,8 @@ func (r *round) Read(ctx context.Context, step float64) error {
 	// A cell with a hundred times the lead's noise needs a tilt of its own.
 	bearable := min(100*max(relativeNoise(r.lead), 1e-14), 1)
 	for _, c := range r.cells {
-		drowned := r.noisy(c) && !(relativeNoise(c) <= bearable)
-		c.Optional = c != r.lead && (drowned || !r.Suits(r.lead, c))
+		tooNoisy := r.noisy(c) && !(relativeNoise(c) <= bearable)
+		c.Optional = c != r.lead && (tooNoisy || !r.Suits(r.lead, c))
 	}
 	return err
 }

@@ -97,6 +97,9 @@ func Dividends(_ context.Context, q risk.Question, discount float64) (model.Esti
 	}
 	b, capital, time := book{levy.New(q.Model)}, q.MaxCapital(), q.MaxHorizon()
 	h := newHorizon(b, time, 0)
+	if err := levy.Check(q.Model, discount, time); err != nil {
+		return model.Estimate{}, err
+	}
 	if !b.suits(&q) || q.Barrier <= h.negligibleCapital() {
 		return model.Estimate{}, method.ErrPass
 	}

@@ -31,7 +31,7 @@ type horizon struct {
 	book // with that time as the unit
 	// Far in the tail, ruin grows so fast with time that it takes more damping. The series are kept by that extra amount.
 	series    map[float64]*inverses
-	sharpness int // of the bounds, as in risk.Options
+	sharpness int // of the bounds, as in accuracy.Request
 }
 
 // inverses are the greatest loss by the horizon, and by one that is surely later or earlier.
@@ -108,7 +108,7 @@ func (h *horizon) bracket(ctx context.Context, v *inverses, capital float64) (lo
 func (h *horizon) doob(capital, time float64) (logBound, growth float64) {
 	// Below the flattest tilt the bound is all but 1, and above the steepest it has underflowed.
 	const flattest, steepest, tolerance = 0.1, 2000, 0.02
-	if capital == 0 {
+	if capital <= h.negligibleCapital() {
 		return 0, 0
 	}
 	exponent := func(logTilt float64) float64 {

@@ -41,13 +41,22 @@ func (b book) suits(q *risk.Question) bool {
 			count = max(count, 1)
 		}
 	}
-	return !(count > maxClaims) && levy.Check(q.Model) == nil && (b.Diffusion > 0 || count >= 1 && b.Premium > 0)
+	return !(count > maxClaims) && (b.Diffusion > 0 || count >= 1 && b.Premium > 0)
 }
 
 func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	b := book{levy.New(q.Model)}
 	if !b.suits(&q) {
 		return nil, method.ErrPass
+	}
+	for _, horizon := range []float64{q.Horizons[0], q.MaxHorizon()} {
+		if err := levy.Check(q.Model, 0, horizon); err != nil {
+			return nil, err
+		}
+	}
+	const farthest = 1e307 // times the Unit
+	if q.MaxCapital()/b.Unit() > farthest {
+		return nil, fault.TooLargef("the capital is %g, past the limit of %g times what the surplus gains from one claim to the next; use less capital", q.MaxCapital(), farthest)
 	}
 	answers := method.Blank[model.Estimate](&q)
 	err := parallel.For(q.Workers, len(q.Horizons), func(j int) error {
@@ -79,14 +88,14 @@ type maximum struct {
 }
 
 // newMaximum takes the transform of the whole law, less 1.
-func newMaximum(b book, mass, noise float64, logMGF func(t float64) float64, gains func(laplace.Grid) []complex128) maximum {
+func newMaximum(b book, mass, noise float64, logMGF func(t float64) float64, lessOne func(laplace.Grid) []complex128) maximum {
 	measure := laplace.Measure{
 		LogMGF: logMGF, Mass: mass, Noise: noise,
 		Known: func(float64) laplace.Tails { return laplace.Tails{Below: 1} }, // so that only the chance of ruin sets the accuracy
 		Spectrum: func(g laplace.Grid, logScale float64) []complex128 {
-			values, scale := gains(g), math.Exp(-logScale)
-			for k, gain := range values {
-				values[k] = laplace.Scale(scale, gain+complex(mass, 0))
+			values, scale := lessOne(g), math.Exp(-logScale)
+			for k, value := range values {
+				values[k] = laplace.Scale(scale, value+complex(mass, 0))
 			}
 			return values
 		},

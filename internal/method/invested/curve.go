@@ -10,16 +10,22 @@ import (
 // It grows piece by piece as it is read, and is +Inf from where the function is.
 type curve struct {
 	f          func(float64) float64
-	negligible float64 // an error in the integral over a piece
-	noise      float64 // the relative error that the function's own values have shown
+	ended      func() bool // the context
+	negligible float64     // an error in the integral over a piece
+	noise      float64     // the relative error that the function's own values have shown
 	pieces     []piece
 	end, width float64 // of the pieces so far, and of the next to try
 }
 
 // newCurve takes the scale on which the function changes near 0. The curve stops growing when the context ends.
 func newCurve(ctx context.Context, f func(float64) float64, scale, negligible float64) *curve {
-	return &curve{negligible: negligible, width: scale, f: func(x float64) float64 {
-		if ctx.Err() != nil {
+	over := false
+	ended := func() bool {
+		over = over || ctx.Err() != nil
+		return over
+	}
+	return &curve{negligible: negligible, width: scale, ended: ended, f: func(x float64) float64 {
+		if ended() {
 			return math.Inf(1)
 		}
 		return f(x)
@@ -78,6 +84,10 @@ func (c *curve) mean(near, far float64) float64 {
 	sum, pieces := 0.0, c.from(near)
 	if far <= pieces[0].far {
 		return pieces[0].mean(near, far)
+	}
+	const many = 64 // pieces, as when the rates lie far apart. Sums over those are slow enough to watch the context
+	if len(pieces) > many && c.ended() {
+		return math.Inf(1)
 	}
 	for i := 0; i < len(pieces) && pieces[i].near < far; i++ {
 		if p := &pieces[i]; near <= p.near && p.far <= far {

@@ -13,6 +13,7 @@ package invested
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
@@ -54,6 +55,11 @@ func invert(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	if !(b.rate <= most && b.premium <= most*most) {
 		return nil, fault.Unsupportedf("Force is %g, which is lost in rounding beside the claims and premiums; use a Force of 0", q.Continuous.Force)
 	}
+	// With next to no premium, ruin still changes at capitals whose transform a float64 cannot reach.
+	const least = 1e-280
+	if i := slices.IndexFunc(q.Capitals, func(capital float64) bool { return capital/unit > b.negligibleCapital() }); i >= 0 && q.Capitals[i] < least*unit {
+		return nil, fault.TooLargef("the capital is %g, past the lower limit of %g times a claim; use a capital of 0", q.Capitals[i], least)
+	}
 	whole := newStore(ctx, b)
 	inverse := laplace.New(laplace.Law{Unit: 1, Max: math.Inf(1), UpTo: func(_, top float64) laplace.Measure { return whole.upTo(ctx, top) }})
 	answers := method.Blank[model.Estimate](&q)
@@ -67,9 +73,12 @@ func invert(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	return method.Monotone(answers), fault.WithResult(ctx.Err())
 }
 
+// negligibleCapital is earned so soon that the chance of a claim by then is lost in rounding.
+func (b book) negligibleCapital() float64 { return method.Epsilon * b.premium / b.rate }
+
 // ruin reads the estimate at one capital.
 func (s *store) ruin(ctx context.Context, q *risk.Question, inverse *laplace.Inverse, capital float64) model.Estimate {
-	if capital <= method.Epsilon*s.premium/s.rate { // earned so soon that the chance of a claim by then is lost in rounding
+	if capital <= s.negligibleCapital() {
 		return risk.Exactly(s.mass, s.noise()*s.mass, inversionName)
 	}
 	const farthest = 1e100 // claims. Only the heaviest tails leave any ruin there, and past it their transforms overflow

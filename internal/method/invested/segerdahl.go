@@ -27,6 +27,9 @@ func segerdahl(_ context.Context, q risk.Question) (risk.Answers, error) {
 		return nil, method.ErrPass
 	}
 	shape, start := share*b.rate/b.force, decay*b.premium/b.force
+	if !(shape+start < math.Inf(1)) {
+		return nil, method.ErrPass
+	}
 	whole := numeric.IncompleteGamma(shape+1, start).Upper
 	ruin := func(x float64) float64 { return numeric.IncompleteGamma(shape, start+x).Upper / whole }
 	if start > shape+1 { // both tails may underflow, so the ratio of their densities is taken first

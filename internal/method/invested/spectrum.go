@@ -35,8 +35,8 @@ func (s *store) spectrum(ctx context.Context, g laplace.Grid, logScale float64) 
 		for i, a := range &rates {
 			rates[i], forcing[i] = complex(-step*imag(a), step*(real(a)-s.premium-mean)), sources[i]*a
 		}
-		end, gain := radau.Step(values[k], &rates, &forcing)
-		if values[k+1], growth = turn*end, max(growth*cmplx.Abs(gain), 1); growth > bearable {
+		end, amplification := radau.Step(values[k], &rates, &forcing)
+		if values[k+1], growth = turn*end, max(growth*cmplx.Abs(amplification), 1); growth > bearable {
 			values[k+1], growth = s.fromTheLeft(g.Point(k+1), step, logScale), 1
 		}
 	}
@@ -62,8 +62,8 @@ func (s *store) fromTheLeft(point complex128, step, logScale float64) complex128
 			a := laplace.Scale(step*s.rate, s.claims.Transform(laplace.At(at)).Gains()[0]/at)
 			rates[i], forcing[i] = a-complex(step*s.premium+above-level, 0), laplace.Scale(math.Exp(s.logAtom-level-node*(above-level)), a)
 		}
-		end, gain := radau.Step(0, &rates, &forcing)
-		share, weight = share+weight*end, weight*gain
+		end, amplification := radau.Step(0, &rates, &forcing)
+		share, weight = share+weight*end, weight*amplification
 	}
 	s.shares[point] = share
 	return laplace.Scale(scale, share)
@@ -77,8 +77,8 @@ func (s *store) outgoAlong(g laplace.Grid) func(k int) radau.Stages {
 	defer dft.Return()
 	fine := laplace.Grid{First: g.First, Period: finer * g.Period, Count: finer*g.Count + laplace.Order, DFT: dft}
 	outgo := make([]complex128, laplace.Lead+fine.Count)
-	for k, gain := range s.claims.Transform(fine).Gains() {
-		if outgo[laplace.Lead+k] = laplace.Scale(s.rate, gain/fine.Point(k)); 0 < k && k <= laplace.Lead {
+	for k, lessOne := range s.claims.Transform(fine).Gains() {
+		if outgo[laplace.Lead+k] = laplace.Scale(s.rate, lessOne/fine.Point(k)); 0 < k && k <= laplace.Lead {
 			outgo[laplace.Lead-k] = cmplx.Conj(outgo[laplace.Lead+k])
 		}
 	}

@@ -65,7 +65,7 @@ func (s *store) slope(from, to float64) float64 {
 	switch low, high := min(from, to), max(from, to); {
 	case high <= 0:
 		return s.below.mean(-high, -low) - s.premium
-	case low >= 0:
+	case !(low < 0):
 		return s.above.mean(low, high) - s.premium
 	}
 	return (s.rise(0, to) - s.rise(0, from)) / (to - from)
@@ -170,17 +170,17 @@ func (s *store) capped(ctx context.Context, top float64) (capped *store, lost fl
 	const digits, damped = 1e-11, 45
 	excess := s.claims.Shift(-top)
 	taken := newCurve(ctx, func(x float64) float64 { return math.Exp(-x*top) * s.outgo(excess, -x) }, 1/top, digits*s.rate*tail*min(top/s.premium, 1))
-	gain := func(t float64) float64 {
+	excessOdds := func(t float64) float64 {
 		x := min(-t, damped/top)
 		return math.Expm1(x * taken.mean(0, x))
 	}
-	odds := gain(math.Inf(-1))
+	odds := excessOdds(math.Inf(-1))
 	if s.premium > 0 {
 		if capped.logAtom-s.logAtom > slight {
 			return s, 0
 		}
-		_, gained := capped.integrate(gain, 0, true)
-		odds = s.premium * gained / math.Exp(capped.logWhole)
+		_, integral := capped.integrate(excessOdds, 0, true)
+		odds = s.premium * integral / math.Exp(capped.logWhole)
 	}
 	if !(odds <= slight) {
 		return s, 0

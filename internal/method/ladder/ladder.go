@@ -14,6 +14,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
@@ -177,11 +179,11 @@ func (l *ladder) Bound(ctx context.Context, on lattice.Lattice) (lattice.Reading
 }
 
 func (l *ladder) read(ctx context.Context, on lattice.Lattice, z netLoss, points int) ([]refine.Reading, error) {
-	share := l.Share
-	if on.Side == lattice.Below || on.Side == lattice.Above {
-		share = max(share, 1e-5) // bounds are far coarser than this, and allow for it
+	tolerance := 0.0 // a bound may not rest on an estimate of what the iteration has left
+	if on.Side == lattice.Middle {
+		tolerance = l.Share / float64(points) // the error counts at most once for each point
 	}
-	up, down, uncertainty, err := z.ladders(ctx, share/float64(points)) // the error counts at most once for each point
+	up, down, uncertainty, err := z.ladders(ctx, tolerance)
 	if err != nil {
 		return nil, err
 	}
@@ -210,22 +212,29 @@ func (l *ladder) read(ctx context.Context, on lattice.Lattice, z netLoss, points
 			r.Omitted = r.Value * count * cutError
 			r.Residual += r.Omitted // of either sign
 		}
+		if uncertainty > settled {
+			r.Unsettled = true
+		}
 	}
 	return column, nil
 }
 
-// cutError estimates the relative error from cutting a heavy tail off, by cutting it off sooner.
+// cutError bounds the relative error of the heights from cutting a heavy tail off at K.
+//
+// A loss of m adds to the height k in proportion to U(m − k), the mean number of descents that end at that depth. Past the cut,
+// ascents takes U at its limit. Each U is a mean of those just before it, so none strays further from that than they do.
 func (z netLoss) cutError(ctx context.Context, up Heights, down []float64, points int) (float64, error) {
 	if len(z.losses) <= points+1 || z.tail <= 1e-20*up.Survival[points] {
 		return 0, nil
 	}
-	sooner, err := z.cut((points+len(z.losses))/2).ascents(ctx, down)
+	stays := floats.Sum(down[1:])
+	kernel, source := floats.ScaleTo(make([]float64, len(down)), 1/stays, down), make([]float64, max(len(z.losses)-points-len(down), len(down)))
+	kernel[0], source[0] = 0, 1/stays
+	descents, _, err := conv.Renewal(ctx, kernel, source, conv.Options{Direct: true})
 	if err != nil {
 		return 0, err
 	}
-	worst := 0.0
-	for k, chance := range up.Survival[:points] {
-		worst = max(worst, math.Abs(sooner.Survival[k]/chance-1))
-	}
-	return worst, nil
+	last := descents[len(descents)-len(down):]
+	// The chance of a height above k is off by as much as the masses over one descent, which is at most all of the premium.
+	return min(float64(len(down))*z.tail*(floats.Max(last)-floats.Min(last))/up.Survival[points], 1), nil
 }

@@ -121,6 +121,9 @@ func (z netLoss) ascents(ctx context.Context, down []float64) (Heights, error) {
 // maxRounds ends an iteration that converges too slowly. What is left goes into the error.
 const maxRounds = 300
 
+// settled is a change from one round to the next that is only rounding, once it has stopped falling.
+const settled = 1e-12
+
 // ladders alternates between the two ladders until they agree to the tolerance, or to rounding. It returns both, and their relative error.
 func (z netLoss) ladders(ctx context.Context, tolerance float64) (up Heights, down []float64, uncertainty float64, err error) {
 	up.Mass = []float64{0}
@@ -138,7 +141,7 @@ func (z netLoss) ladders(ctx context.Context, tolerance float64) (up Heights, do
 			change = floats.Distance(next[1:], down[1:], 1) / floats.Sum(next[1:])
 		}
 		down = next
-		if change <= 2*method.Epsilon || change >= previous && change < 1e-12 { // settled, or down to rounding
+		if change <= 2*method.Epsilon || change >= previous && change < settled { // settled, or down to rounding
 			return up, down, change, nil
 		}
 		if uncertainty = change / max(1-change/previous, 1e-6); uncertainty <= tolerance && previous < math.Inf(1) {

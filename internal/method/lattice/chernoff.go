@@ -81,10 +81,10 @@ func exponents(p *risk.Periodic, scale float64) []float64 {
 }
 
 // boundsOn returns the bounds at the ascending thetas, until even the least chance that matters is better bounded by an earlier one.
-func boundsOn(ctx context.Context, thetas []float64, gains, losses *tilt.Source) []chernoff {
+func boundsOn(ctx context.Context, thetas []float64, added, taken *tilt.Source) []chernoff {
 	var bounds []chernoff
 	for i := 0; i < len(thetas) && ctx.Err() == nil; i++ {
-		bounds = appendBound(bounds, thetas[i], gains, losses)
+		bounds = appendBound(bounds, thetas[i], added, taken)
 		if n := len(bounds); n > 1 && bounds[n-1].growth > 0 && bounds[n-1].distance(1, LogNegligible) > 2*bounds[n-2].distance(1, LogNegligible) {
 			break
 		}
@@ -92,14 +92,15 @@ func boundsOn(ctx context.Context, thetas []float64, gains, losses *tilt.Source)
 	return bounds
 }
 
-// appendBound adds the bound on the total of gains less losses, with one more gain than losses, if it is finite.
-func appendBound(bounds []chernoff, theta float64, gains, losses *tilt.Source) []chernoff {
-	gain, gainSpread := Growth(gains, theta)
-	if math.IsInf(gain, 1) {
+// appendBound adds the bound, if it is finite, on a total of n + 1 amounts that are added and n that are taken away.
+// For a fall of the surplus those are claims and premiums, and for a rise the other way round.
+func appendBound(bounds []chernoff, theta float64, added, taken *tilt.Source) []chernoff {
+	up, upSpread := Growth(added, theta)
+	if math.IsInf(up, 1) {
 		return bounds
 	}
-	loss, lossSpread := Growth(losses, -theta)
-	c := chernoff{theta, gain + gainSpread + lossSpread, gain + loss}
+	down, downSpread := Growth(taken, -theta)
+	c := chernoff{theta, up + upSpread + downSpread, up + down}
 	if sum := c.offset + c.growth; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return bounds
 	}

@@ -46,10 +46,10 @@ type Lattice struct {
 	Rough bool // it may jump inside a cell
 	// RoughAtZero says the same of a capital of zero alone, which earns no interest that could smooth it.
 	RoughAtZero bool
-	blurred     bool // it may change inside a cell as steeply as at a jump
-	// The level of ruin may in effect be off by these shares of a step, which finer lattices within reach can and cannot remove.
-	passing, lasting float64
-	piece            int // it is smooth over each run of this many cells; 0 if no such runs are known
+	steep       bool // it may change inside a cell as steeply as at a jump
+	// Amounts far below a step in effect move the level of ruin by a share of it. An affordable lattice removes the first, but not the second.
+	removableShift, lastingShift float64
+	piece                        int // it is smooth over each run of this many cells; 0 if no such runs are known
 }
 
 // On returns the same lattice on another side.
@@ -79,14 +79,14 @@ func (l Lattice) Read(row Row, capital float64) refine.Reading {
 		return r
 	}
 	from, to := 0, len(ruin)
-	if l.piece >= refine.StencilSize && !l.blurred {
+	if l.piece >= refine.StencilSize && !l.steep {
 		from = j / l.piece * l.piece
 		to = min(to, from+l.piece)
 	}
 	if l.Rough {
 		// A jump exactly at the capital, as round amounts make, is no trouble to a stencil that starts there.
 		around, onwards := jump(ruin, j), jump(ruin[j:], 0)
-		if r.Roughness = max(around, onwards); !l.blurred && law.Ceil(capital/l.Step) == float64(j) && 4*onwards < around {
+		if r.Roughness = max(around, onwards); !l.steep && law.Ceil(capital/l.Step) == float64(j) && 4*onwards < around {
 			from, r.Roughness = j, onwards
 		}
 	}
@@ -94,10 +94,10 @@ func (l Lattice) Read(row Row, capital float64) refine.Reading {
 		return r
 	}
 	slope := math.Abs(ruin[max(j, 1)-1]-ruin[min(j+1, len(ruin)-1)]) / 2
-	r.Roughness, r.Residual = r.Roughness+l.passing*slope, l.lasting*slope
+	r.Roughness, r.Residual = r.Roughness+l.removableShift*slope, l.lastingShift*slope
 	position := capital/l.Step - 0.5 // a cell's value belongs to its middle
 	r.Unresolved = refine.Unresolved(ruin[from:to], position-float64(from), 1, r.Noise)
-	if l.blurred {
+	if l.steep {
 		for _, stride := range strides {
 			r.Roughness = max(r.Roughness, refine.Unresolved(ruin, position, stride, r.Noise))
 		}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 )
@@ -32,8 +33,8 @@ type layout struct {
 	smooth  float64 // interest with a density smooths the jumps out, as seen at steps below this
 
 	// Only refinement needs these, so findNarrow sets them. Each is +Inf if there is no such change.
-	finest float64 // the least width of a change in the probability that is far narrower than the scale
-	blur   float64 // the same among those that look like jumps, since premiums and claims are both narrow
+	finest   float64 // the least width of a change in the probability that is far narrower than the scale
+	nearJump float64 // the same among those that look like jumps, since premiums and claims are both narrow
 }
 
 // newLayout serves all the periods of a model, and its barrier if that is finite.
@@ -65,7 +66,7 @@ func newLayout(periods []*risk.Periodic, barrier float64) layout {
 	switch both, first := law.JoinSpans(claims, premiums), periods[0].Premium; {
 	case usable(both):
 		l.anchor, l.bends = both, claims < math.Inf(1)
-	case hasBarrier:
+	case hasBarrier && barrier > l.scale*method.Epsilon:
 		l.anchor = barrier
 	case l.jumps && usable(claims):
 		l.anchor = claims
@@ -135,6 +136,6 @@ func (l layout) at(step float64) Lattice {
 	}
 	out.RoughAtZero = l.jumps && (l.drifts || out.piece < refine.StencilSize)
 	out.Rough = out.RoughAtZero && step > l.smooth
-	out.blurred = step > l.blur/2
+	out.steep = step > l.nearJump/2
 	return out
 }

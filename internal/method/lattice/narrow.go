@@ -35,7 +35,7 @@ func narrowest(a risk.Amounts, scale, past float64) float64 {
 
 // findNarrow sets the widths in a layout. A claim that no premium falls short of leaves no mark on the probability at any capital.
 func (l *layout) findNarrow(periods []*risk.Periodic) {
-	l.blur, l.finest = math.Inf(1), math.Inf(1)
+	l.nearJump, l.finest = math.Inf(1), math.Inf(1)
 	for _, p := range periods {
 		l.addNarrow(p)
 	}
@@ -43,14 +43,14 @@ func (l *layout) findNarrow(periods []*risk.Periodic) {
 
 func (l *layout) addNarrow(p *risk.Periodic) {
 	claims, premiums := narrowest(p.Claims, l.scale, p.Premium.Min()), narrowest(p.Premium, l.scale, math.Inf(-1))
-	blur := max(claims, premiums)
+	nearJump := max(claims, premiums)
 	if hasAtoms(p.Premium, false) {
-		blur = min(blur, claims)
+		nearJump = min(nearJump, claims)
 	}
 	if hasAtoms(p.Claims, true) {
-		blur = min(blur, premiums)
+		nearJump = min(nearJump, premiums)
 	}
-	l.blur, l.finest = min(l.blur, blur), min(l.finest, claims, blur)
+	l.nearJump, l.finest = min(l.nearJump, nearJump), min(l.finest, claims, nearJump)
 }
 
 // A Row is the probability of ruin from each point of a lattice.

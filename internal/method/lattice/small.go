@@ -7,38 +7,38 @@ import (
 
 // smallAmounts describes the periods in which both the premium and the claim are far below a step. A lattice moves the surplus
 // by a whole step or not at all, so it misses what they do near a surplus of 0, and every such lattice misses it alike.
-type smallAmounts struct{ premium, claim lump }
+type smallAmounts struct{ premium, claim smallPart }
 
-// A lump is the mass of a law that lies far below a step, beyond what a density there accounts for.
-type lump struct {
+// A smallPart is the mass of a law that lies far below a step, beyond what a density there accounts for.
+type smallPart struct {
 	law          *law.Law
 	step         float64
 	chance, mean float64 // the mean counts the other cases as 0
 }
 
-// lumpShare is the share of a step that is far below it.
-const lumpShare = 0.25
+// smallShare is the share of a step that is far below it.
+const smallShare = 0.25
 
-func newLump(a risk.Amounts, step float64) lump {
-	l, top := lump{law: a.Next(a.Start()), step: step}, lumpShare*step
+func newSmallPart(a risk.Amounts, step float64) smallPart {
+	l, top := smallPart{law: a.Next(a.Start()), step: step}, smallShare*step
 	if l.law.Min() <= top && !l.law.HasCompound() {
 		l.chance, l.mean = l.above(-1), max(l.law.LimitedMean(top)-top*l.law.Survival(top), 0)
 	}
 	return l
 }
 
-// above returns the part of the lump that exceeds an amount.
-func (l lump) above(amount float64) float64 {
-	top := l.law.Survival(lumpShare * l.step)
+// above returns the chance that a small amount exceeds the given one.
+func (l smallPart) above(amount float64) float64 {
+	top := l.law.Survival(smallShare * l.step)
 	return max(l.law.Survival(amount)-top-(top-l.law.Survival(l.step)), 0)
 }
 
 // smallAmounts returns those of the period that has them most often.
 func (p *Problem) smallAmounts(step float64) (most smallAmounts) {
 	for i, period := range p.Periods {
-		s := smallAmounts{premium: newLump(period.Premium, step)}
+		s := smallAmounts{premium: newSmallPart(period.Premium, step)}
 		if s.premium.chance > 0 {
-			s.claim = newLump(period.Claims, step)
+			s.claim = newSmallPart(period.Claims, step)
 		}
 		if i == 0 || s.premium.chance*s.claim.chance > most.premium.chance*most.claim.chance {
 			most = s

@@ -85,7 +85,7 @@ func SolveExactly(ctx context.Context, q risk.Question, slow bool, choose func(*
 		return method.Table(&p.Question, func(i, j int) model.Estimate {
 			r := &readings[j][i]
 			e := risk.Bracketed(r.Value, r.Irreducible(), r.Least(), r.Most(), name)
-			if p.Accuracy.Relative(r.Value, r.Omitted) <= exactOmitted && p.Accuracy.Relative(r.Value, r.Irreducible()) <= exactError {
+			if !r.Unsettled && p.Accuracy.Relative(r.Value, r.Omitted+r.Unproven) <= exactOmitted && p.Accuracy.Relative(r.Value, r.Irreducible()) <= exactError {
 				e.Kind = model.Exact
 			}
 			return e
@@ -101,7 +101,17 @@ func SolveRefined(ctx context.Context, q risk.Question, newSolver func(*Problem)
 	})
 }
 
+// maxCells limits the cells under refinement at once, each of which takes about 800 bytes. A larger table is answered in pieces.
+const maxCells = 1 << 16
+
 func (p *Problem) refine(ctx context.Context, newSolver func(*Problem) Bounder) (risk.Answers, error) {
+	if len(p.Capitals)*len(p.Horizons) > maxCells {
+		cuts := []int{0}
+		for last := 0; last < len(p.Capitals); cuts = append(cuts, last) {
+			last = min(last+maxCells, len(p.Capitals))
+		}
+		return p.refineApart(ctx, newSolver, cuts, maxCells/cuts[1])
+	}
 	s := scheme{newSolver(p), p, method.Table(&p.Question, func(_, _ int) *refine.Cell { return new(refine.Cell) })}
 	step, err := s.firstStep()
 	if err != nil {
@@ -109,7 +119,7 @@ func (p *Problem) refine(ctx context.Context, newSolver func(*Problem) Bounder) 
 	}
 	// Cells wider than the claims say nothing of a capital of a few cells, which gets lattices of its own.
 	if low, _ := slices.BinarySearch(p.Capitals, refine.StencilSize*step); step > p.Scale && low > 0 && low < len(p.Capitals) {
-		return p.refineApart(ctx, newSolver, low)
+		return p.refineApart(ctx, newSolver, []int{0, low, len(p.Capitals)}, len(p.Horizons))
 	}
 	if p.layout.sampled && !p.InPeriod {
 		p.firstPeriod, p.quiet = p.firstClaimRuin(ctx), p.Claims.Law.CDF(0)
@@ -126,18 +136,20 @@ func (p *Problem) refine(ctx context.Context, newSolver func(*Problem) Bounder) 
 	}), err
 }
 
-// refineApart answers for the first so many capitals, and then for the rest.
-func (p *Problem) refineApart(ctx context.Context, newSolver func(*Problem) Bounder, first int) (risk.Answers, error) {
+// refineApart answers for each range of capitals between two of the given indices, and for so many horizons at a time.
+func (p *Problem) refineApart(ctx context.Context, newSolver func(*Problem) Bounder, cuts []int, horizons int) (risk.Answers, error) {
 	answers := method.Blank[model.Estimate](&p.Question)
-	for _, ends := range [][2]int{{0, first}, {first, len(p.Capitals)}} {
-		part := *p
-		part.Capitals = p.Capitals[ends[0]:ends[1]]
-		found, err := part.refine(ctx, newSolver)
-		for j, column := range found {
-			copy(answers[j][ends[0]:], column)
-		}
-		if err != nil {
-			return answers, fault.WithResult(err)
+	for i, end := range cuts[1:] {
+		for j := 0; j < len(p.Horizons); j += horizons {
+			part := p.Over(p.Horizons[j:min(j+horizons, len(p.Horizons))])
+			part.Capitals = p.Capitals[cuts[i]:end]
+			found, err := part.refine(ctx, newSolver)
+			for k, column := range found {
+				copy(answers[j+k][cuts[i]:], column)
+			}
+			if err != nil {
+				return answers, fault.WithResult(err)
+			}
 		}
 	}
 	return answers, nil
@@ -178,9 +190,9 @@ func (s scheme) Resolves(step float64) bool { return step < s.layout.finest/reso
 func (s scheme) Read(ctx context.Context, step float64) error {
 	l, small := s.layout.at(step), s.smallAmounts(step)
 	if shift := small.shift(s.MaxHorizon()); shift > 0 && s.Cost(small.premium.mean/small.premium.chance) <= accuracy.Affordable {
-		l.passing = shift
+		l.removableShift = shift
 	} else {
-		l.lasting = shift
+		l.lastingShift = shift
 	}
 	readings, err := s.Solve(ctx, l)
 	for j, column := range readings {

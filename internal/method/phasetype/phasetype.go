@@ -44,7 +44,7 @@ func solve(ctx context.Context, q risk.Question) (risk.Answers, error) {
 		return nil, fault.Unsupportedf("ultimate ruin under Diffusion needs Poisson arrivals; use a finite horizon")
 	}
 	claims, err := phasesOf(c.Claims.Sizes.Law, limit)
-	if err := fault.First(levy.Check(q.Model), err); err != nil {
+	if err := fault.First(levy.CheckVolatility(q.Model), err); err != nil {
 		return nil, err
 	}
 	if poisson {

@@ -78,10 +78,13 @@ const ceilingGrowth = 1.6
 // otherLattices is the factor by which finer lattices may leave out more than that of the trial.
 const otherLattices = 2
 
+// lostInRounding is a share of an exact answer that does not show in it.
+const lostInRounding = 1e-13
+
 // negligibleShare returns the share of an answer that the limits may leave out.
 func (s *solver) negligibleShare(l lattice.Lattice) float64 {
 	if l.Side == lattice.Exact {
-		return 1e-13 // which is lost in rounding
+		return lostInRounding
 	}
 	return max(s.Share, s.Accuracy.Aim()/20)
 }
@@ -111,7 +114,7 @@ func (s *solver) findLimits(ctx context.Context, l lattice.Lattice) (lattice.Rea
 		if s.pay != nil { // its ceiling is all that the surplus can reach
 			worstAbove = 0
 		}
-		higher := worstAbove > negligible || s.loosensBound(readings, finest)
+		higher := worstAbove > negligible || s.loosensBound(readings, l.Side, finest)
 		next := s.limits
 		if higher {
 			next.ceiling = tried.ceiling * ceilingGrowth
@@ -187,8 +190,12 @@ func (s *solver) trialBudget(left, before float64) float64 {
 }
 
 // loosensBound reports whether the ceiling shows in the upper bounds, and a higher one would cheaply mend that.
-func (s *solver) loosensBound(readings lattice.Readings, finest float64) bool {
-	const shows, mends = 0.01, 0.5 // shares of the least answer, and of the bound at this ceiling
+func (s *solver) loosensBound(readings lattice.Readings, side lattice.Side, finest float64) bool {
+	const mends = 0.5 // of the bound at this ceiling
+	shows := 0.01     // of the least answer, beside the width of a bracket
+	if side == lattice.Exact {
+		shows = lostInRounding
+	}
 	if !s.stopsEarly() || s.pay != nil || !s.Accuracy.WantsBounds() || s.Cost(finest) > accuracy.Affordable/20 {
 		return false
 	}

@@ -57,7 +57,7 @@ func (b periodBuilder) newProfitLattice(ctx context.Context, p *risk.Periodic, r
 	if highest = min(highest, top); !premium.Constant() {
 		highest = top
 	}
-	if top-lowest > lattice.MaxPoints {
+	if !(top-min(lowest, 0) <= lattice.MaxPoints) {
 		return nil, b.problem.TooLarge()
 	}
 	l.fixed, l.lowest, l.highest = int(max(whole, -farthest)), int(lowest), int(max(highest, lowest))

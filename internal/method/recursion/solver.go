@@ -141,7 +141,7 @@ func (s *solver) Bound(ctx context.Context, l lattice.Lattice) (lattice.Readings
 	// Rounding up, and the errors of a total, leave a heavier tail than the tilt was chosen for. Noise then grows with each period.
 	// Each retry keeps 60% of the tilt, so that three of them reach a fifth of it, below which the tilt would gain little.
 	const kept, least = 0.6, 0.25
-	for flatter := *s; flatter.tiltRate > least*s.tiltRate && flatter.swamped(readings); {
+	for flatter := *s; flatter.tiltRate > least*s.tiltRate && flatter.tooNoisy(readings); {
 		flatter.tiltRate *= kept
 		again, err := flatter.bound(ctx, l, upper)
 		if err != nil {
@@ -177,8 +177,8 @@ func (s *solver) bound(ctx context.Context, l lattice.Lattice, upper bool) (latt
 	return readings, nil
 }
 
-// swamped reports whether noise widens some bound by more than a trifle.
-func (s *solver) swamped(readings lattice.Readings) bool {
+// tooNoisy reports whether noise widens some bound by more than a trifle.
+func (s *solver) tooNoisy(readings lattice.Readings) bool {
 	const trifle = 1e-3
 	return slices.ContainsFunc(slices.Concat(readings...), func(r refine.Reading) bool { return s.Accuracy.Relative(r.Value, r.Noise) > trifle })
 }

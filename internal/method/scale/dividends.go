@@ -32,11 +32,11 @@ func (f *Function) newDamped(ctx context.Context, marks []float64) damped {
 // from goes on from the i-th mark to x.
 func (d damped) from(ctx context.Context, i int, x float64) amount {
 	from, before := d.marks[i], d.values[i]
-	if x == from {
+	mean := before.value / (x - from) // is integrated too, so that the tolerance applies to the sum
+	if !(mean < math.Inf(1)) {        // x is the mark, or as good as that
 		return before
 	}
 	var noise, reads float64
-	mean := before.value / (x - from) // is integrated too, so that the tolerance applies to the sum
 	integrand := lobatto.Integrand{F: func(y float64) float64 {
 		a := d.density(ctx, y).times(math.Exp(-d.root * y))
 		noise, reads = noise+a.err, reads+1
@@ -102,21 +102,34 @@ func (f *Function) dividendBounds(ctx context.Context, capital, barrier float64)
 // BestBarrier returns the barrier at which the dividends are worth most, for a positive discount.
 //
 // None above 1/Φ can be best. The value may have several peaks, and jumps at the claims' atoms, so each peak of a scan is refined.
-func (f *Function) BestBarrier(ctx context.Context, capital float64) (float64, error) {
+// If the context ends, it returns the best barrier so far, with its value. Otherwise that value is left to Dividends, which also bounds it.
+func (f *Function) BestBarrier(ctx context.Context, capital float64) (float64, model.Estimate, error) {
 	const steps, peaks, closeness = 256, 8, 1e-7
 	top := 1 / f.root
 	if err := f.checkSpan("the highest barrier that could be best", top, widest); err != nil {
-		return 0, err
+		return 0, model.Estimate{}, err
 	}
 	// A greater capital only adds to every value. Under a diffusion, a capital of 0 would leave them all at 0.
-	capital = min(max(capital, closeness*closeness*top), top)
+	start := min(max(capital, closeness*closeness*top), top)
 	scan := append(f.marks(top), floats.Span(make([]float64, steps+1), 0, top)...)
 	// A discount near 0 puts the top far above the best barrier.
 	scan = upTo(top, append(scan, floats.LogSpan(make([]float64, steps), min(f.Unit(), top)/steps, top)...))
-	d := f.newDamped(ctx, scan)
-	loss := func(barrier float64) float64 { return -d.dividends(ctx, capital, barrier).value }
+	d, best, most := f.newDamped(ctx, scan[:1]), 0.0, amount{}
+	loss := func(barrier float64) float64 {
+		if barrier > 0 && ctx.Err() != nil { // a barrier of 0 takes no time, and so there is always an answer
+			return 0
+		}
+		value := d.dividends(ctx, start, barrier)
+		if barrier == 0 || value.value > most.value*(1+rounding) && ctx.Err() == nil {
+			best, most = barrier, value
+		}
+		return -value.value
+	}
 	losses := make([]float64, len(scan))
 	for i, barrier := range scan {
+		if i > 0 && ctx.Err() == nil {
+			d.values, d.marks = append(d.values, d.from(ctx, i-1, barrier)), scan[:i+1]
+		}
 		losses[i] = loss(barrier)
 	}
 	var dips []int
@@ -126,14 +139,16 @@ func (f *Function) BestBarrier(ctx context.Context, capital float64) (float64, e
 		}
 	}
 	sort.SliceStable(dips, func(a, b int) bool { return losses[dips[a]] < losses[dips[b]] })
-	best, least := 0.0, losses[0]
 	for _, i := range dips[:min(len(dips), peaks)] {
 		from, to := scan[max(i-1, 0)], scan[min(i+1, len(scan)-1)]
-		for _, barrier := range []float64{scan[i], numeric.Minimize(loss, from, to, closeness*to)} {
-			if value := loss(barrier); value < least*(1+rounding) {
-				best, least = barrier, value
-			}
-		}
+		loss(numeric.Minimize(loss, from, to, closeness*to))
 	}
-	return best, nil
+	if most.value += max(capital-start, 0); capital < start && f.Diffusion > 0 { // the value is then in proportion to the capital
+		most = most.times(capital / start)
+	}
+	e, err := f.estimate(ctx, most, false, 0, math.MaxFloat64)
+	if fault.Ended(err) == nil {
+		err = nil
+	}
+	return best, e, err
 }

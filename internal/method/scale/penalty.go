@@ -35,6 +35,9 @@ func (f *Function) GerberShiu(ctx context.Context, w func(before, deficit float6
 		if noise.value < math.Inf(1) {
 			sum.err += noise.value
 		}
+		if ctx.Err() != nil { // which may have cut that integral short
+			sum.err += noise.err
+		}
 	}
 	if creeping := r.creeping(ctx); f.Diffusion > 0 {
 		w := p.at(0, 0)
@@ -89,13 +92,21 @@ func (r *resolvent) overClaims(ctx context.Context, w func(before, deficit float
 	// The resolvent is 0 at 0, and hides what a penalty does below the first point there: so that is far below a claim.
 	const belowClaim, inside = 1024, 1e-6
 	size, worst := r.Claims.TypicalSize(), 0.0
+	const brief = 4000 // panels, which take a few milliseconds. So many may be finished after the context has ended
+	late := 0
 	given := func(claim float64) float64 {
+		if late > brief {
+			return 0
+		}
 		points := append(graded(size/belowClaim, claim), r.capital)
 		for _, deficit := range graded(max(size/4, inside*claim), claim) {
 			points = append(points, claim-deficit)
 		}
 		integrand := lobatto.Integrand{F: func(y float64) float64 { return w(y, claim-y) * time(y) }}
 		pieces, err := integrand.Integrate(ctx, upTo(claim, points), tolerance/4)
+		if ctx.Err() != nil {
+			late += len(points)
+		}
 		if err > 0 {
 			worst = max(worst, min(err/floats.Norm(pieces, 1), 1))
 		}
@@ -113,12 +124,11 @@ func (r *resolvent) overClaims(ctx context.Context, w func(before, deficit float
 		}
 		pieces, err = lobatto.Integrand{F: given, Survival: func(x float64) float64 { return weight * parts.Survival(x) }}.Integrate(ctx, points, tolerance)
 	}
-	for i, atom := range claims.Atoms {
-		const brief = 1000 // atoms, which take some milliseconds
-		if i > brief && ctx.Err() != nil {
-			return amount{err: math.Inf(1)}
-		}
+	for _, atom := range claims.Atoms {
 		pieces[sort.SearchFloat64s(points[1:len(pieces)], atom.Value)] += atom.Prob * given(atom.Value)
+	}
+	if late > brief {
+		return amount{err: math.Inf(1)}
 	}
 	return r.total(points, pieces, err+worst*floats.Norm(pieces, 1)).times(r.Rate)
 }

@@ -49,12 +49,12 @@ func (f *Function) newResolvent(ctx context.Context, capital float64) (*resolven
 // advance takes the resolvent from one level to a higher one that is near enough for a Gauss rule.
 func (r *resolvent) advance(ctx context.Context, start amount, from, to float64) amount {
 	var noise, reads float64
-	gain := numeric.Gauss(func(low float64) float64 {
+	added := numeric.Gauss(func(low float64) float64 {
 		a := r.density(ctx, r.capital-low)
 		noise, reads = noise+a.err, reads+1
 		return a.value * math.Exp(-r.root*(to-low))
 	}, from, to)
-	return start.times(math.Exp(-r.root * (to - from))).plus(amount{gain, noise / reads * (to - from)})
+	return start.times(math.Exp(-r.root * (to - from))).plus(amount{added, noise / reads * (to - from)})
 }
 
 // extend adds panels over a range. It halves any whose polynomial misses the value halfway between its two middle points.

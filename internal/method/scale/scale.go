@@ -49,7 +49,7 @@ func New(m risk.Model, discount float64, request accuracy.Request) (*Function, e
 	if err := m.Features.Within(levy.Features, name); err != nil {
 		return nil, err
 	}
-	if err := levy.Check(m); err != nil {
+	if err := levy.Check(m, discount, model.Forever); err != nil {
 		return nil, err
 	}
 	const share = 64 // of the aim for each step, which leaves room for errors that are estimated cautiously

@@ -148,8 +148,12 @@ func (t transform) damped() func(ctx context.Context, x float64) (lower, upper f
 		case least == 0:
 			return t.atom, math.Inf(1)
 		}
-		const steps = 512 // to x
-		r := inverse.Read(ctx, x, laplace.Accuracy{Proven: true, Step: x / steps, Sharpness: 1})
+		const steps = 512                     // to x
+		at := max(x, 1e-100*t.Unit(), 1e-280) // the least that a series can be read at, where the function is no lower
+		r := inverse.Read(ctx, at, laplace.Accuracy{Proven: true, Step: at / steps, Sharpness: 1})
+		if at > x {
+			return t.atom, (r.Below + r.Error) / least
+		}
 		return max((r.Below-r.Error)/least, t.atom), (r.Below + r.Error) / least
 	}
 }

@@ -45,6 +45,10 @@ func Dividends(ctx context.Context, q risk.Question, discount float64) (model.Es
 			return model.Estimate{}, err
 		}
 	}
+	const mostPaid = 1e300 // which leaves room for the sum of a path's payments
+	if !(d.Unit <= mostPaid) {
+		return model.Estimate{}, fault.TooLargef("the premiums and interest that a barrier can pay out in one period are past the limit of %g; use another unit of money", mostPaid)
+	}
 	if d.Unit == 0 {
 		return model.Estimate{Value: d.atOnce, Lower: d.atOnce, Upper: d.atOnce, Kind: model.Exact, Method: "only the capital is paid out"}, nil
 	}

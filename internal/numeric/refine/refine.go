@@ -26,6 +26,7 @@ type Reading struct {
 	Roughness  float64 // from a jump or a kink nearby; +Inf if the lattice is too coarse to say anything
 	Unresolved float64 // from whatever changes within a step nearby, of which the model gave no warning
 	Skew       float64 // the share of the change from the last lattice that extrapolation gets wrong
+	Unsettled  bool    // an iteration has stopped short, so the errors are estimates and prove no bounds
 	// Curvature holds second differences at the capital, over strides of 1, 2 and 4 points.
 	Curvature [3]float64
 }
@@ -34,10 +35,20 @@ type Reading struct {
 func (r Reading) Irreducible() float64 { return r.Residual + r.Noise + r.Omitted }
 
 // Least returns a lower bound on the probability for the lattice itself.
-func (r Reading) Least() float64 { return r.Value - r.Residual - r.Noise }
+func (r Reading) Least() float64 {
+	if r.Unsettled {
+		return 0
+	}
+	return r.Value - r.Residual - r.Noise
+}
 
 // Most returns an upper bound on the probability for the lattice itself.
-func (r Reading) Most() float64 { return r.Value + r.Irreducible() + r.Unproven }
+func (r Reading) Most() float64 {
+	if r.Unsettled {
+		return 1
+	}
+	return r.Value + r.Irreducible() + r.Unproven
+}
 
 // A Cell is one probability under refinement.
 type Cell struct {
@@ -91,9 +102,9 @@ func Refine(ctx context.Context, request accuracy.Request, s Scheme, step float6
 		const unsettled = 0.1
 		tight := jumps && bracketsCompete || worstError(request, cells) > unsettled
 		const brisk = 8 // a series in the square of the step falls by 16 or more, once extrapolated
-		creeps := !s.Resolves(step/2) && brisk*worstError(request, cells) > before
+		slow := !s.Resolves(step/2) && brisk*worstError(request, cells) > before
 		done := func() bool {
-			return level >= maxLevels || !worthRefining(request, worstError(request, cells), cost, jumps, creeps)
+			return level >= maxLevels || !worthRefining(request, worstError(request, cells), cost, jumps, slow)
 		}
 		if last.save(ctx); !tight && !done() {
 			if err := last.bracket(ctx, s, step, cost); err != nil {
@@ -131,16 +142,16 @@ func read(ctx context.Context, request accuracy.Request, s Scheme, step float64,
 	return nil
 }
 
-// worthRefining weighs the cost of the next lattice. An error creeps if it falls slowly while some narrow part is unresolved.
-func worthRefining(request accuracy.Request, worst, cost float64, jumps, creeps bool) bool {
+// worthRefining weighs the cost of the next lattice. Refinement is slow if the error hardly falls while some narrow part is unresolved.
+func worthRefining(request accuracy.Request, worst, cost float64, jumps, slow bool) bool {
 	budget, wanted := request.Budget(worst), request.Accept()
-	if creeps { // seconds would gain less than a digit, so they are spent only on making the answer usable
+	if slow { // seconds would gain less than a digit, so they are spent only on making the answer usable
 		if wanted = max(wanted, accuracy.DefaultAccept); worst <= wanted {
 			budget = min(budget, accuracy.Affordable/2)
 		}
 	}
 	// Across jumps the error falls about as fast as the cost rises; to hope for its square is generous.
-	hopeless := (jumps || creeps) && cost > accuracy.Affordable/4 && worst*cost*cost > wanted*budget*budget
+	hopeless := (jumps || slow) && cost > accuracy.Affordable/4 && worst*cost*cost > wanted*budget*budget
 	// An acceptable answer is taken further across jumps only while that is cheap, or likely to reach the aim.
 	futile := jumps && worst <= request.Accept() && cost > accuracy.Affordable/100 && worst*cost > request.Aim()*budget
 	return worst > request.Aim() && cost <= budget && !hopeless && !futile

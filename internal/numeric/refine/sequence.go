@@ -38,17 +38,17 @@ func romberg(column []float64) (value, err float64) {
 	if len(column) < MinLevels {
 		return value, err
 	}
-	for gain := 4.0; len(column) >= 3; gain *= 4 {
+	for ratio := 4.0; len(column) >= 3; ratio *= 4 {
 		n := len(column)
 		change, before := math.Abs(column[n-1]-column[n-2]), math.Abs(column[n-2]-column[n-3])
 		// One change can be small by luck, so the change before it counts too, at the rate that theory expects, up to fourth order.
 		const safety, fourthOrder = 3, 16
-		if estimate := safety * max(change, before/min(gain, fourthOrder)); estimate < err {
+		if estimate := safety * max(change, before/min(ratio, fourthOrder)); estimate < err {
 			value, err = column[n-1], estimate
 		}
 		next := make([]float64, n-1)
 		for i := range next {
-			next[i] = column[i+1] + (column[i+1]-column[i])/(gain-1)
+			next[i] = column[i+1] + (column[i+1]-column[i])/(ratio-1)
 		}
 		column = next
 	}

@@ -32,13 +32,52 @@ func New(m risk.Model) Process {
 	return Process{rate, c.PremiumRate, c.Volatility * c.Volatility / 2, c.Claims.Sizes.Law}
 }
 
-// Check declines a volatility whose square is too near the limits of a float64 to compute with.
-func Check(m risk.Model) error {
+// The range of the numbers that go into a transform. It leaves a float64 room for the tilts and frequencies around them.
+const least, most = 1e-280, 1e280
+
+// CheckVolatility declines one whose square is too near the limits of a float64 to compute with.
+func CheckVolatility(m risk.Model) error {
 	const least, most = 1e-120, 1e120
 	if v := m.Continuous.Volatility; v > 0 && !(least <= v && v <= most) {
 		return fault.TooLargef("Diffusion.Volatility is %g, past the limits of %g and %g; use another unit of money", v, least, most)
 	}
 	return nil
+}
+
+// Check declines a question whose numbers are too near those limits for a transform. The horizon may be Forever.
+func Check(m risk.Model, discount, horizon float64) error {
+	if err := CheckVolatility(m); err != nil {
+		return err
+	}
+	p, per := New(m), ""
+	if !risk.Endless(horizon) {
+		p, discount, per = p.Per(horizon), discount*horizon, " times the horizon"
+	}
+	switch {
+	case m.Continuous.PremiumRate > 0 && !within(p.Premium):
+		return outOfRange("PremiumRate"+per, p.Premium)
+	case m.Continuous.Volatility > 0 && !within(p.Diffusion):
+		return outOfRange("half the square of Volatility"+per, p.Diffusion)
+	case !within(p.Rate):
+		return outOfRange("the rate of claims"+per, p.Rate)
+	case discount > most:
+		return outOfRange("discount"+per, discount)
+	case m.Barrier > 0 && !within(m.Barrier):
+		return outOfRange("Dividends.Barrier", m.Barrier)
+	case p.Premium+p.Diffusion > 0 && !(within(p.Unit()) && p.rootWithoutClaims(discount+p.Rate+1) <= most):
+		return fault.TooLargef("what the surplus gains from one claim to the next, or in the time that the discount allows, is past the limits of %g and %g; "+
+			"bring the rates and amounts closer in size", least, most)
+	case p.Diffusion > 0 && !(within(p.Finest()) && within(p.Finest()/p.Unit())):
+		return fault.TooLargef("the depth that the Volatility reaches against the premium is past the lower limit of %g, in money or as a share of the premium between claims; "+
+			"use a Volatility of 0", least)
+	}
+	return nil
+}
+
+func within(x float64) bool { return least <= x && x <= most }
+
+func outOfRange(what string, value float64) error {
+	return fault.TooLargef("%s is %g, past the limits of %g and %g; use another unit of money or of time", what, value, least, most)
 }
 
 // Per returns the same process with the given time as the unit.
@@ -49,8 +88,8 @@ func (p Process) Per(time float64) Process {
 // Jumps returns the claims' part of κ on a grid.
 func (p Process) Jumps(g laplace.Grid) []complex128 {
 	values := p.Claims.Transform(g).Gains()
-	for k, gain := range values {
-		values[k] = laplace.Scale(p.Rate, gain)
+	for k, lessOne := range values {
+		values[k] = laplace.Scale(p.Rate, lessOne)
 	}
 	return values
 }

@@ -42,14 +42,14 @@ type Walk struct {
 	Premium *Source // in continuous time, what the premium rate earns in one wait
 	Income  *Source // the sizes of the income flow, or nil
 
-	model    risk.Model // without its interest
-	obstacle func() error
+	model         risk.Model // without its interest
+	noCoefficient func() error
 }
 
 // NewWalk prepares the model.
 func NewWalk(m risk.Model) *Walk {
 	w := &Walk{model: m}
-	w.obstacle = sync.OnceValue(func() error { return w.findObstacle(m) })
+	w.noCoefficient = sync.OnceValue(func() error { return w.findWhyNoCoefficient(m) })
 	if r := m.Regimes; r != nil {
 		w.Claims, w.Premium = netLosses(r), New(risk.Amounts{Law: law.Point(0)})
 		w.model.Regimes = r.Each(func(p *risk.Periodic) { p.Interest, p.Return = risk.Amounts{Law: law.Point(0)}, nil })
@@ -119,7 +119,7 @@ func (w *Walk) Rate(t, claims, inflow float64) float64 {
 // Coefficient returns the positive root of Cumulant, rounded down.
 // With ErrNoRoot it returns the greatest tilt at which Cumulant is negative, which still gives a bound.
 func (w *Walk) Coefficient() (float64, error) {
-	if err := w.Obstacle(); err != nil {
+	if err := w.WhyNoCoefficient(); err != nil {
 		return 0, err
 	}
 	root, err := rootOnScale(w.Cumulant, w.Claims, w.Scale())
@@ -137,10 +137,10 @@ func (w *Walk) Scale() float64 {
 	return w.Claims.Scale()
 }
 
-// Obstacle returns the reason for there being no coefficient, if the features, means and supports show one.
-func (w *Walk) Obstacle() error { return w.obstacle() }
+// WhyNoCoefficient returns the reason for there being no coefficient, if the features, means and supports show one.
+func (w *Walk) WhyNoCoefficient() error { return w.noCoefficient() }
 
-func (w *Walk) findObstacle(given risk.Model) error {
+func (w *Walk) findWhyNoCoefficient(given risk.Model) error {
 	if err := given.Features.Within(supported|risk.NegativeReturn|risk.Dividends, "the adjustment coefficient"); err != nil {
 		return err
 	}

@@ -149,19 +149,19 @@ func (c *class) newton() {
 // twist sets row to the terms p_ij e^{t v_j + g_j − g_i} over their sum, and returns the logarithm of that sum.
 func (c *class) twist(i int, row []float64) float64 {
 	exponent := func(j int) float64 { return c.tilt*c.values[j] + (c.logVector[j] - c.logVector[i]) }
-	gain := -c.leak[i]
+	lessOne := -c.leak[i]
 	for j, prob := range c.p[i] {
 		if row[j] = 0; prob > 0 {
 			x := exponent(j)
 			change := math.Expm1(x)
-			if gain, row[j] = gain+prob*change, prob*(1+change); change < -0.9 { // 1 + change has lost a digit
+			if lessOne, row[j] = lessOne+prob*change, prob*(1+change); change < -0.9 { // 1 + change has lost a digit
 				row[j] = prob * math.Exp(x)
 			}
 		}
 	}
-	if gain > -0.5 && gain < 1e300 {
-		floats.Scale(1/(1+gain), row)
-		return math.Log1p(gain)
+	if lessOne > -0.5 && lessOne < 1e300 {
+		floats.Scale(1/(1+lessOne), row)
+		return math.Log1p(lessOne)
 	}
 	for j, prob := range c.p[i] {
 		row[j] = numeric.Log(prob) + exponent(j)

@@ -55,7 +55,9 @@ func (b brownian) move(s *state, time float64, random *rand.Rand) {
 	normal, depth := random.NormFloat64(), random.ExpFloat64()
 	path, surplus := b.bridge(time, normal), s.surplus.value
 	if path.mirrored().highest(depth) >= surplus {
-		s.time.add(time * path.passage(surplus, math.Exp(-depth)))
+		if !s.untimed || time > s.left() {
+			s.time.add(time * path.passage(surplus, math.Exp(-depth)))
+		}
 		s.surplus = total{value: touchingZero}
 		return
 	}

@@ -17,8 +17,8 @@ func (p *Process) drift() drift {
 // rate returns what a surplus earns in a unit of time. At the barrier, that is the rate of dividends.
 func (d drift) rate(surplus float64) float64 { return d.premium + d.force*surplus }
 
-// gain returns what a surplus earns in a time, if no barrier stops it.
-func (d drift) gain(surplus, time float64) float64 {
+// earned returns what a surplus earns in a time, if no barrier stops it.
+func (d drift) earned(surplus, time float64) float64 {
 	if rate := d.rate(surplus); rate > 0 {
 		return rate * accumulated(d.force, time)
 	}
@@ -46,7 +46,7 @@ func (d drift) step(s *state, e event) {
 		s.pay(reached, d.rate(d.barrier)*accumulated(-s.discount, max(min(e.wait, s.left())-reached, 0)))
 		s.surplus = total{value: d.barrier}
 	} else {
-		s.surplus.add(d.gain(s.surplus.value, e.wait))
+		s.surplus.add(d.earned(s.surplus.value, e.wait))
 	}
 	s.time.add(e.wait)
 	s.jump(-e.claim+law.Slack*min(s.surplus.value, max(e.claim, 0)), d.barrier) // so that a claim of the whole surplus is not rounded into ruin

@@ -25,6 +25,7 @@ type state struct {
 	paid          float64 // the present value of the dividends by the horizon
 
 	horizon, discount float64
+	untimed           bool // it matters only whether ruin comes by the horizon, and not when
 }
 
 // running reports whether a path is neither ruined nor past the horizon.
@@ -40,9 +41,9 @@ func (s *state) pay(delay, amount float64) {
 	}
 }
 
-// jump adds a gain to the surplus, and pays out what then exceeds the barrier.
-func (s *state) jump(gain, barrier float64) {
-	if s.surplus.add(gain); s.surplus.value > barrier {
+// jump adds an amount to the surplus, and pays out what then exceeds the barrier.
+func (s *state) jump(amount, barrier float64) {
+	if s.surplus.add(amount); s.surplus.value > barrier {
 		s.pay(0, s.surplus.value-barrier)
 		s.surplus = total{value: barrier}
 	}
@@ -160,6 +161,7 @@ func (w *Walker) leastCapitals(c Cohort, horizon float64) (capitals lanes.Row) {
 	for stride := uint64(1) << (Bisections - 1); stride > 0; stride /= 2 {
 		for lane := range w.states {
 			w.open(lane, number(least[lane]+stride-1))
+			w.states[lane].untimed = true
 		}
 		w.walk(c, horizon, 0, nil)
 		for lane, deficit := range w.Peak {

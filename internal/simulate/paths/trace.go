@@ -69,7 +69,7 @@ func (p *Process) earn(t *Trace, time float64) {
 	if reached := since + d.timeToBarrier(surplus); since < reached && reached < time {
 		t.add(reached, d.barrier)
 	}
-	t.add(time, min(surplus+d.gain(surplus, time-since), d.barrier, math.MaxFloat64))
+	t.add(time, min(surplus+d.earned(surplus, time-since), d.barrier, math.MaxFloat64))
 }
 
 func (t *Trace) add(time, surplus float64) {

@@ -106,7 +106,7 @@ func isLargeTotal(p law.Part) bool {
 
 // coefficient is the walk's Coefficient, but heeds the context, since each cumulant can take many quadratures.
 func (t *tilter) coefficient() (float64, error) {
-	if err := t.walk.Obstacle(); err != nil {
+	if err := t.walk.WhyNoCoefficient(); err != nil {
 		return 0, err
 	}
 	return tilt.Root(func(theta float64) float64 {

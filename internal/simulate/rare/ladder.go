@@ -37,7 +37,7 @@ func (p *Plan) addLadders(ctx context.Context, m risk.Model, cells []*cell) erro
 			return ctx.Err()
 		case c.capital == 0:
 			c.settle(risk.Exactly(l.rho, 1e-15*l.rho, "mean claims over premiums"))
-		case l.suitsOneJump(c.capital):
+		case l.suitsOneJump(ctx, c.capital):
 			oneJump = append(oneJump, c)
 		default:
 			if err := p.addTiltedLadder(ctx, l, c); err != nil {
@@ -79,9 +79,13 @@ func (l ladder) tail(x float64) float64 { return l.claims.StopLoss(x) / l.mean }
 func (l ladder) between(a, b float64) float64 { return l.claims.Layer(a, b) / l.mean }
 
 // cumulant returns the function log ρ E[e^{θH}; H ≤ top] of θ > 0, for a height H.
-func (l ladder) cumulant(top float64) func(theta float64) float64 {
+// It is +Inf once the context has ended, which soon ends any search.
+func (l ladder) cumulant(ctx context.Context, top float64) func(theta float64) float64 {
 	capped := l.claims.Cap(top)
 	return func(theta float64) float64 {
+		if ctx.Err() != nil {
+			return math.Inf(1)
+		}
 		logMGF := capped.LogMGF(theta)
 		return logMGF + math.Log(-math.Expm1(-logMGF)*l.rho/(theta*l.mean))
 	}
@@ -90,7 +94,7 @@ func (l ladder) cumulant(top float64) func(theta float64) float64 {
 // suitsOneJump reports whether the Asmussen–Kroese estimator can be trusted. It can if ruin is not rare, or if ruin comes
 // from one great height: the tail must be flat across a long sum of heights, and Lundberg's bound must show that
 // heights below half the capital all but never add up to it. Elsewhere its paths would miss most of the probability.
-func (l ladder) suitsOneJump(capital float64) bool {
+func (l ladder) suitsOneJump(ctx context.Context, capital float64) bool {
 	const common, longSum, negligible = 0.01, 10, 1e-3 // a probability; in mean numbers of heights; a share of the answer
 	tail := l.tail(capital)
 	oneJump := l.rho * tail / (1 - l.rho + l.rho*tail)
@@ -100,7 +104,7 @@ func (l ladder) suitsOneJump(capital float64) bool {
 	large := numeric.Least(func(x float64) bool { return l.between(0, x) >= 0.9 }, 0, capital)
 	reach := longSum * large / (1 - l.rho)
 	return oneJump > 1e-300 && reach < capital/2 && l.tail(capital-reach) <= 2*tail &&
-		l.cumulant(capital/2)(-math.Log(negligible*oneJump)/capital) <= 0
+		l.cumulant(ctx, capital/2)(-math.Log(negligible*oneJump)/capital) <= 0
 }
 
 // addAsmussenKroese draws the number of heights n, and all but one of them. With S their sum and M their greatest, the
@@ -145,7 +149,7 @@ func (p *Plan) addAsmussenKroese(ctx context.Context, l ladder, cells []*cell) e
 // n of ρⁿ⁺¹ E[tail(u − Sₙ); Sₙ ≤ u]. Heights up to u have an adjustment coefficient θ, whatever the tail, and tilted by
 // it they turn each ρⁿ into e^{−θSₙ}. They then reach u both ways: by many steps, and by one jump.
 func (p *Plan) addTiltedLadder(ctx context.Context, l ladder, c *cell) error {
-	u, cumulant := c.capital, l.cumulant(c.capital)
+	u, cumulant := c.capital, l.cumulant(ctx, c.capital)
 	low, high := 1e-9/u, 1/u
 	for cumulant(high) <= 0 {
 		low, high = high, 2*high

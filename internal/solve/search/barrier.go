@@ -25,15 +25,15 @@ func BestBarrier(ctx context.Context, p solve.Problem, discount, capital float64
 	}
 	s := barriers{Problem: p, discount: discount, capital: capital, tried: map[float64]model.Estimate{}}
 	if f, err := p.Scale(ctx, discount, capital); err == nil {
-		if s.best, err = f.BestBarrier(ctx, capital); err != nil {
-			return 0, model.Estimate{}, err
+		best, sofar, err := f.BestBarrier(ctx, capital)
+		if err != nil {
+			return best, sofar, err
 		}
-		// One value takes a moment, and without it the search would have nothing to show.
-		e, err := s.value(context.WithoutCancel(ctx), s.best, p.Accuracy)
-		if fault.HasResult(err) && ctx.Err() != nil {
-			err = fault.WithResult(ctx.Err())
+		e, err := s.value(ctx, best, p.Accuracy)
+		if fault.Ended(err) != nil {
+			return best, sofar, fault.WithResult(err)
 		}
-		return s.best, e, err
+		return best, e, err
 	}
 	if s.outgrowsDiscount() {
 		return 0, model.Estimate{}, fault.Unsupportedf("the surplus earns at least the discount, so a higher barrier is always better; use a higher discount")
@@ -69,7 +69,7 @@ func (s *barriers) value(ctx context.Context, barrier float64, request accuracy.
 	return p.Dividends(ctx, s.discount, s.capital, model.Forever)
 }
 
-// outgrowsDiscount reports whether money that is kept gains on the discount in every period.
+// outgrowsDiscount reports whether money that is kept grows faster than the discount in every period.
 func (s *barriers) outgrowsDiscount() bool {
 	if c := s.Compiled.Continuous; c != nil {
 		return c.Force >= s.discount
@@ -84,8 +84,8 @@ func (s *barriers) outgrowsDiscount() bool {
 	})
 }
 
-// gain returns what a barrier adds to paying out all the capital at once.
-func (s *barriers) gain(ctx context.Context, barrier float64) float64 {
+// benefit returns what a barrier adds to paying out all the capital at once.
+func (s *barriers) benefit(ctx context.Context, barrier float64) float64 {
 	if s.span > 0 {
 		barrier = s.span * math.Round(barrier/s.span)
 	}
@@ -111,33 +111,33 @@ func (s *barriers) search(ctx context.Context) {
 		s.span = m.Span()
 	}
 	top := s.reach()
-	s.gain(ctx, 0)
+	s.benefit(ctx, 0)
 	for doublings := 0; s.err == nil; doublings++ {
-		if gain, most := s.gain(ctx, top), s.gain(ctx, s.best); top >= 2*s.best && gain <= most/2 {
+		if benefit, most := s.benefit(ctx, top), s.benefit(ctx, s.best); top >= 2*s.best && benefit <= most/2 {
 			break
 		}
 		if top *= 2; doublings == maxDoublings {
 			s.err = fault.Unsupportedf("the dividends have not fallen by a barrier of %.3g, so none may be best; use a higher discount", top)
 		}
 	}
-	gains, order := make([]float64, steps+1), []int{}
-	for i := range gains {
-		gains[i] = s.gain(ctx, top*float64(i)/steps)
+	benefits, order := make([]float64, steps+1), []int{}
+	for i := range benefits {
+		benefits[i] = s.benefit(ctx, top*float64(i)/steps)
 	}
-	for i, gain := range gains {
-		if (i == 0 || gain > gains[i-1]) && gain >= gains[min(i+1, steps)] {
+	for i, benefit := range benefits {
+		if (i == 0 || benefit > benefits[i-1]) && benefit >= benefits[min(i+1, steps)] {
 			order = append(order, i)
 		}
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(gains[j], gains[i]) })
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(benefits[j], benefits[i]) })
 	for _, i := range order[:min(len(order), peaks)] {
 		from, to := top*float64(max(i-1, 0))/steps, top*float64(i+1)/steps
-		numeric.Minimize(func(barrier float64) float64 { return -s.gain(ctx, barrier) }, from, to, max(closeness*to, s.span))
+		numeric.Minimize(func(barrier float64) float64 { return -s.benefit(ctx, barrier) }, from, to, max(closeness*to, s.span))
 	}
 	for before := -1.0; s.span > 0 && s.best != before; { // sections that round to one barrier can stop short of the peak
 		before = s.best
-		s.gain(ctx, max(before-s.span, 0))
-		s.gain(ctx, before+s.span)
+		s.benefit(ctx, max(before-s.span, 0))
+		s.benefit(ctx, before+s.span)
 	}
 }
 

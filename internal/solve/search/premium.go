@@ -180,8 +180,8 @@ func (s *premiumSearch) narrow(ctx context.Context, miss, meet point) (point, fl
 		if steps = [2]float64{steps[1], step}; closing {
 			last, err = s.solve(ctx, guess, s.finest(guess), true)
 		} else {
-			const gain = 30 // by which a parabola tends to beat a line, at the least
-			last, err = s.at(ctx, guess, doubt*s.rate/gain)
+			const advantage = 30 // by which a parabola tends to beat a line, at the least
+			last, err = s.at(ctx, guess, doubt*s.rate/advantage)
 		}
 		switch {
 		case err != nil:
