@@ -151,7 +151,7 @@ func TestAccountsUnderATreatyAndInAJob(t *testing.T) {
 		accounts.Insurer, accounts, model.Accounts{Insurer: accounts.Insurer, Reserves: []float64{20}},
 		model.Accounts{Insurer: accounts.Insurer, Floors: []float64{20}}, model.Accounts{Insurer: accounts.Insurer, Payout: 0.25},
 	} {
-		seen[testkit.Must(paths.Fingerprint(testkit.Must(risk.Compile(m))))] = true
+		seen[testkit.Must(paths.Fingerprint(testkit.Must(risk.Compile(t.Context(), m))))] = true
 	}
 	if len(seen) != 5 {
 		t.Errorf("five models have %d fingerprints", len(seen))

@@ -16,9 +16,9 @@ import (
 	"github.com/goruin/ruin/model"
 )
 
-// asTower returns an equal law that can only be simulated: it adds a free layer with an annual deductible that is never passed.
-func asTower(net dist.Net) dist.Net {
-	net.Layers = append([]dist.Layer{{Limit: net.Layers[0].Attachment / 2, AggregateDeductible: 1e30}}, net.Layers...)
+// simulatedOnly returns an all but equal law that can only be simulated: once in 1e15 periods its count has a power tail.
+func simulatedOnly(net dist.Net) dist.Net {
+	net.Count = dist.Mixture{Weights: []float64{1 - 1e-15, 1e-15}, Laws: []dist.Law{net.Count, dist.Zeta{S: 6}}}
 	return net
 }
 
@@ -55,7 +55,7 @@ var fire = dist.Net{
 }
 
 func TestATowerIsSimulatedOrRefused(t *testing.T) {
-	ctx, tower := t.Context(), asTower(fire)
+	ctx, tower := t.Context(), simulatedOnly(fire)
 	options := &ruin.Options{Paths: 20_000, Confidence: 0.9999}
 	for name, ask := range map[string]func(dist.Law, *ruin.Options) (model.Estimate, error){
 		"VaR":  func(l dist.Law, o *ruin.Options) (model.Estimate, error) { return ruin.VaR(ctx, l, 0.99, o) },
@@ -104,9 +104,12 @@ func TestALargeTowerIsDrawnByItsLargeClaims(t *testing.T) {
 	for _, count := range []dist.Law{dist.Poisson{Rate: 50_000}, dist.NegativeBinomial{Shape: 400, Mu: 50_000}} {
 		layers := []dist.Layer{{Attachment: 3e5, Limit: 5e5, AggregateLimit: 1e6, Reinstatement: 3e5}, {Attachment: 8e5, Limit: 2e6, AggregateDeductible: 1e30}}
 		tower := dist.Net{Count: count, Size: dist.LogNormal{Mu: 7.5, Sigma: 1.4}, Layers: layers}
-		got := testkit.Must(ruin.TVaR(t.Context(), tower, 0.9, &ruin.Options{Paths: 100_000, Confidence: 0.9999})) // five billion claims
+		insurer := perPeriod(243e6, tower)
+		got := testkit.Must(ruin.Probability(t.Context(), insurer, 0, 1, &ruin.Options{Method: ruin.Simulation, Confidence: 0.9999})) // five billion claims
+		want := testkit.Must(ruin.Probability(t.Context(), insurer, 0, 1, nil))
+		honest(t, got, want.Value, 0.1)
 		tower.Layers = layers[:1]
-		honest(t, got, testkit.Must(ruin.TVaR(t.Context(), tower, 0.9, nil)).Value, 1e-3)
+		testkit.Near(t, "without the idle layer", testkit.Must(ruin.Probability(t.Context(), perPeriod(243e6, tower), 0, 1, nil)).Value, want.Value, 1e-5)
 	}
 }
 

@@ -86,7 +86,7 @@ func (o *Options) internal() solve.Options {
 // Probability returns the probability of ruin by the horizon, starting from the capital.
 // The horizon is a time, a whole number of periods for a [model.Periodic], or [Forever].
 func Probability(ctx context.Context, m model.Model, capital, horizon float64, o *Options) (model.Estimate, error) {
-	p, err := solve.New(m, o.internal())
+	p, err := solve.New(ctx, m, o.internal())
 	if err != nil {
 		return model.Estimate{}, err
 	}
@@ -95,7 +95,7 @@ func Probability(ctx context.Context, m model.Model, capital, horizon float64, o
 
 // Table returns [Probability] for every capital and horizon, given in any order, at about the cost of one.
 func Table(ctx context.Context, m model.Model, capitals, horizons []float64, o *Options) (*model.Grid, error) {
-	p, err := solve.New(m, o.internal())
+	p, err := solve.New(ctx, m, o.internal())
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +110,7 @@ func Bound(m model.Model, capital float64) (float64, error) { return lundberg.Bo
 // For 99.5% survival the target is 0.005. Tolerance applies to the capital.
 // If no capital is enough, the error matches [ErrUnreachable].
 func Capital(ctx context.Context, m model.Model, target, horizon float64, o *Options) (model.Estimate, error) {
-	p, err := solve.New(m, o.internal())
+	p, err := solve.New(ctx, m, o.internal())
 	if err != nil {
 		return model.Estimate{}, err
 	}
@@ -132,6 +132,16 @@ func TVaR(ctx context.Context, l dist.Law, p float64, o *Options) (model.Estimat
 	return solve.Measure{Computed: tail.TVaR, Simulated: simulation.TVaR}.Of(ctx, l, p, o.internal())
 }
 
+// Exceedance returns the loss at each return period: the amount that the law exceeds once in that many periods on average.
+// At the return period T that is [VaR] at 1 − 1/T, and it reads the same options. The return periods are above 1, and may come in any order.
+// They share their work, so a whole curve costs little more than one point.
+//
+// For a table of [dist.Events], a [dist.Largest] gives the occurrence curve, and a [dist.Compound] or a [dist.Net] the aggregate one.
+// If the context ends, it returns the first losses, as far as it has got.
+func Exceedance(ctx context.Context, l dist.Law, returnPeriods []float64, o *Options) ([]model.Estimate, error) {
+	return solve.Measure{Computed: tail.VaR, Simulated: simulation.VaR}.ForReturnPeriods(ctx, l, returnPeriods, o.internal())
+}
+
 // Premium returns the least premium at which the probability of ruin by the horizon, from the capital, is at most the target.
 //
 // For a [model.Continuous] it is the PremiumRate, on top of any Income. For a [model.Periodic] it is the premium
@@ -140,7 +150,7 @@ func TVaR(ctx context.Context, l dist.Law, p float64, o *Options) (model.Estimat
 // the plan's first period, or the regimes' long-run mean.
 // If no premium is enough, the error matches [ErrUnreachable].
 func Premium(ctx context.Context, m model.Model, target, capital, horizon float64, o *Options) (model.Estimate, error) {
-	p, err := solve.New(m, o.internal())
+	p, err := solve.New(ctx, m, o.internal())
 	if err != nil {
 		return model.Estimate{}, err
 	}
@@ -150,7 +160,7 @@ func Premium(ctx context.Context, m model.Model, target, capital, horizon float6
 // Dividends returns the expected present value of the dividends that are paid until ruin or the horizon, which may be [Forever].
 // Money paid at the time t is worth exp(−discount × t). Any capital above the barrier is paid at once, and counts in full.
 func Dividends(ctx context.Context, m model.Dividends, discount, capital, horizon float64, o *Options) (model.Estimate, error) {
-	p, err := solve.New(m, o.internal())
+	p, err := solve.New(ctx, m, o.internal())
 	if err != nil {
 		return model.Estimate{}, err
 	}
@@ -164,7 +174,7 @@ func Dividends(ctx context.Context, m model.Dividends, discount, capital, horizo
 // the scan ends where the value has fallen far, and the barrier is found to about 0.1%, or exactly where amounts lie on a lattice.
 // If the context ends, it returns the best barrier tried so far.
 func BestBarrier(ctx context.Context, m model.Model, discount, capital float64, o *Options) (barrier float64, dividends model.Estimate, err error) {
-	p, err := solve.New(m, o.internal())
+	p, err := solve.New(ctx, m, o.internal())
 	if err != nil {
 		return 0, model.Estimate{}, err
 	}
@@ -179,7 +189,7 @@ func BestBarrier(ctx context.Context, m model.Model, discount, capital float64, 
 // but quadrature can miss a narrow spike, so no bounds are proven: Lower and Upper give only the sign, and Error the accuracy.
 // If it panics or returns NaN the error matches [ErrInvalid], and if its mean is infinite, [ErrUnsupported].
 func GerberShiu(ctx context.Context, m model.Model, penalty func(before, deficit float64) float64, discount, capital float64, o *Options) (model.Estimate, error) {
-	p, err := solve.New(m, o.internal())
+	p, err := solve.New(ctx, m, o.internal())
 	if err != nil {
 		return model.Estimate{}, err
 	}
@@ -197,7 +207,7 @@ type Retention struct {
 // Retentions returns the probability of ruin and the adjustment coefficient, net of the treaty, at each level of retention.
 // If the context ends, it returns the first levels, as far as it has got.
 func Retentions(ctx context.Context, m model.Model, treaty model.Treaty, levels []float64, capital, horizon float64, o *Options) ([]Retention, error) {
-	p, err := solve.New(m, o.internal())
+	p, err := solve.New(ctx, m, o.internal())
 	if err != nil {
 		return nil, err
 	}
@@ -214,7 +224,7 @@ func Retentions(ctx context.Context, m model.Model, treaty model.Treaty, levels 
 // which needs no capital or horizon, see [lundberg.BestRetention].
 // If the context ends, it returns the safest level tried so far.
 func BestRetention(ctx context.Context, m model.Model, treaty model.Treaty, capital, horizon float64, o *Options) (Retention, error) {
-	p, err := solve.New(m, o.internal())
+	p, err := solve.New(ctx, m, o.internal())
 	if err != nil {
 		return Retention{}, err
 	}

@@ -1,6 +1,7 @@
 package continuous_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -10,7 +11,7 @@ import (
 	"github.com/goruin/ruin/continuous"
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/numeric"
-	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/markov"
 	"github.com/goruin/ruin/model"
@@ -50,7 +51,7 @@ func checkRootFormula(t testkit.T, weights, rates []float64, waits dist.Law, loa
 		claims.Laws = append(claims.Laws, dist.Exponential{Rate: rate})
 	}
 	premium := (1 + loading) * testkit.Must(claims.Mean()) / testkit.Must(waits.Mean())
-	form := testkit.Must(risk.Form(waits))
+	form := testkit.Must(prepare.Form(context.Background(), waits))
 	want, rounding := rootFormula(weights, rates, func(s float64) float64 { return form.LogMGF(-premium * s) }, capital)
 	holds(t, probability(t, renewal(premium, waits, claims), capital, forever, 1e-7), want, rounding)
 }

@@ -34,7 +34,7 @@ func Table(ctx context.Context, m model.Continuous, capitals, horizons []float64
 
 func table(ctx context.Context, methods solve.List, m model.Continuous, capitals, horizons []float64, o *Options) (*model.Grid, error) {
 	o = cmp.Or(o, &Options{})
-	q, err := risk.Ask(m, capitals, horizons, risk.Options{Tolerance: o.Tolerance, Workers: o.Workers})
+	q, err := risk.Ask(ctx, m, capitals, horizons, risk.Options{Tolerance: o.Tolerance, Workers: o.Workers})
 	if err != nil {
 		return nil, err
 	}

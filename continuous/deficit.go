@@ -59,7 +59,7 @@ func MeanDeficit(ctx context.Context, m model.Model, capital float64, o *Options
 
 func ultimateRuin(ctx context.Context, m model.Model, capital float64, o *Options) (scale.Ruin, error) {
 	o = cmp.Or(o, &Options{})
-	p, err := solve.New(m, solve.Options{Options: risk.Options{Tolerance: o.Tolerance, Workers: o.Workers}})
+	p, err := solve.New(ctx, m, solve.Options{Options: risk.Options{Tolerance: o.Tolerance, Workers: o.Workers}})
 	if err != nil {
 		return scale.Ruin{}, err
 	}

@@ -1,6 +1,7 @@
 package continuous_test
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -85,7 +86,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 
 // simulate returns the share of paths that are ruined. A path whose surplus passes safe is not followed further.
 func simulate(m model.Continuous, capital, horizon, safe float64, paths int) float64 {
-	c, random := testkit.Must(risk.Compile(m)).Continuous, rand.New(rand.NewPCG(1, 2))
+	c, random := testkit.Must(risk.Compile(context.Background(), m)).Continuous, rand.New(rand.NewPCG(1, 2))
 	draw := func(a risk.Amounts, state *int) float64 {
 		if a.Chain == nil {
 			return a.Law.Rand(random)

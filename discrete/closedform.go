@@ -9,6 +9,7 @@ import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/method/closedform"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/solve"
 	"github.com/goruin/ruin/model"
@@ -40,7 +41,7 @@ func ThinnedExponentialClaims(ctx context.Context, claims dist.Thinned, premium,
 //
 //	p exp(−λ(u + c)) / (1 − (1−p) exp(−λc)).
 func FirstClaim(claims dist.Thinned, premium, capital float64) (model.Estimate, error) {
-	form, err := risk.Form(claims)
+	form, err := prepare.Form(context.Background(), claims)
 	if err := fault.First(err, fault.NonNegative("premium", premium), fault.NonNegative("capital", capital)); err != nil {
 		return model.Estimate{}, err
 	}

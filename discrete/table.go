@@ -36,7 +36,7 @@ func Recursion(ctx context.Context, m model.Periodic, capitals, horizons []float
 // InPeriod returns the probability that ruin comes exactly in each of the periods, from each capital:
 // the distribution of the time of ruin. It is computed directly, not as a difference, and so keeps its relative accuracy.
 func InPeriod(ctx context.Context, m model.Periodic, capitals, periods []float64, o *Options) (*model.Grid, error) {
-	q, err := risk.Ask(m, capitals, periods, o.internal())
+	q, err := risk.Ask(ctx, m, capitals, periods, o.internal())
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +52,7 @@ func InPeriod(ctx context.Context, m model.Periodic, capitals, periods []float64
 // The horizon may be [model.Forever] if the premium and the mean claim differ and, under a profit, the claims
 // have a light tail. Otherwise the mean can be infinite, and the error matches ruin.ErrUnsupported.
 func MeanTime(ctx context.Context, m model.Periodic, capital, horizon float64, o *Options) (model.Estimate, error) {
-	q, err := risk.Ask(m, []float64{capital}, []float64{horizon}, o.internal())
+	q, err := risk.Ask(ctx, m, []float64{capital}, []float64{horizon}, o.internal())
 	if err != nil {
 		return model.Estimate{}, err
 	}
@@ -64,7 +64,7 @@ func MeanTime(ctx context.Context, m model.Periodic, capital, horizon float64, o
 //
 // Ruin can only come at a claim, so this is the periodic model whose premium is what one wait earns.
 func WithinClaims(ctx context.Context, m model.Continuous, capitals, claims []float64, o *Options) (*model.Grid, error) {
-	compiled, err := risk.Compile(m)
+	compiled, err := risk.Compile(ctx, m)
 	if err == nil {
 		compiled, err = compiled.AtClaims()
 	}
@@ -86,7 +86,7 @@ func (o *Options) internal() risk.Options {
 }
 
 func table(ctx context.Context, methods solve.List, m model.Periodic, capitals, horizons []float64, o *Options) (*model.Grid, error) {
-	q, err := risk.Ask(m, capitals, horizons, o.internal())
+	q, err := risk.Ask(ctx, m, capitals, horizons, o.internal())
 	if err != nil {
 		return nil, err
 	}

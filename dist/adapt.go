@@ -9,6 +9,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/adapt"
 )
 
 // A Survivor is a law of your own on [0, ∞). Every such law in gonum's distuv is one.
@@ -54,7 +55,7 @@ func Adapt(s Survivor) Law {
 		if err := fault.Missing("the argument of Adapt", s, "a value with a Survival method"); err != nil {
 			return nil, err
 		}
-		family, err := law.NewCustom(s)
+		family, err := adapt.NewCustom(s)
 		if err != nil {
 			return nil, fault.In(fmt.Sprintf("%T", s), err)
 		}

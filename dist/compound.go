@@ -38,7 +38,7 @@ func (n *nesting) count(field string, l Law) (*law.Law, error) {
 	if err != nil {
 		return nil, err
 	}
-	if span := count.Span(); count.Max() > 0 && (span == 0 || law.Floor(span) != law.Ceil(span)) {
+	if !count.IsWhole() {
 		return nil, fault.Invalidf("%s is a %T whose values are not all whole; use a count, such as dist.Poisson or dist.NegativeBinomial", field, l)
 	}
 	if typical := count.TypicalSize(); typical > maxClaims*(1+law.Slack) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 )
 
 // Exponential has P(X > x) = exp(−Rate x), and mean 1/Rate.
@@ -14,7 +15,7 @@ func (e Exponential) form(*nesting) (*law.Law, error) {
 	if err := fault.Positive("Exponential.Rate", e.Rate); err != nil {
 		return nil, err
 	}
-	return law.Of(law.Exponential{}, 1/e.Rate), nil
+	return law.Of(family.Exponential{}, 1/e.Rate), nil
 }
 
 // Gamma has a density proportional to x^(Shape−1) exp(−Rate x), and mean Shape/Rate.
@@ -26,9 +27,9 @@ func (g Gamma) form(*nesting) (*law.Law, error) {
 		return nil, err
 	}
 	if g.Shape == 1 {
-		return law.Of(law.Exponential{}, 1/g.Rate), nil
+		return law.Of(family.Exponential{}, 1/g.Rate), nil
 	}
-	return law.Of(law.Gamma{Shape: g.Shape}, 1/g.Rate), nil
+	return law.Of(family.Gamma{Shape: g.Shape}, 1/g.Rate), nil
 }
 
 // LogNormal is the law whose logarithm is normal, with mean Mu and standard deviation Sigma.
@@ -38,7 +39,7 @@ func (l LogNormal) form(*nesting) (*law.Law, error) {
 	if err := fault.First(within("LogNormal.Mu", l.Mu, -340, 340), within("LogNormal.Sigma", l.Sigma, 1e-12, 18)); err != nil {
 		return nil, err
 	}
-	return law.Of(law.LogNormal{Sigma: l.Sigma}, math.Exp(l.Mu)), nil
+	return law.Of(family.LogNormal{Sigma: l.Sigma}, math.Exp(l.Mu)), nil
 }
 
 // Weibull has P(X > x) = exp(−(x/Scale)^Shape). Its tail is heavy if Shape is below 1.
@@ -49,9 +50,9 @@ func (w Weibull) form(*nesting) (*law.Law, error) {
 		return nil, err
 	}
 	if w.Shape == 1 {
-		return law.Of(law.Exponential{}, w.Scale), nil
+		return law.Of(family.Exponential{}, w.Scale), nil
 	}
-	return law.Of(law.Weibull{Shape: w.Shape}, w.Scale), nil
+	return law.Of(family.Weibull{Shape: w.Shape}, w.Scale), nil
 }
 
 // Uniform has a constant density from Min to Max.
@@ -64,7 +65,7 @@ func (u Uniform) form(*nesting) (*law.Law, error) {
 	if u.Max <= u.Min {
 		return nil, fault.Invalidf("Uniform.Max is %v; make it more than Min, %v, or use Constant", u.Max, u.Min)
 	}
-	return law.Of(law.Uniform{}, u.Max-u.Min).Shift(u.Min), nil
+	return law.Of(family.Uniform{}, u.Max-u.Min).Shift(u.Min), nil
 }
 
 // Pareto has P(X > x) = (Scale/(Scale+x))^Shape, and is also called Lomax or Pareto II.
@@ -75,7 +76,7 @@ func (p Pareto) form(*nesting) (*law.Law, error) {
 	if err := fault.First(within("Pareto.Shape", p.Shape, 1e-12, 1e12), fault.Positive("Pareto.Scale", p.Scale)); err != nil {
 		return nil, err
 	}
-	return law.Of(law.Pareto{Shape: p.Shape}, p.Scale), nil
+	return law.Of(family.Pareto{Shape: p.Shape}, p.Scale), nil
 }
 
 // ParetoI has P(X > x) = (Min/x)^Shape from Min on. It is the single-parameter Pareto law of large losses, actuar's pareto1.
@@ -85,7 +86,7 @@ func (p ParetoI) form(*nesting) (*law.Law, error) {
 	if err := fault.First(within("ParetoI.Shape", p.Shape, 1e-12, 1e12), fault.Positive("ParetoI.Min", p.Min)); err != nil {
 		return nil, err
 	}
-	return law.Of(law.Pareto{Shape: p.Shape}, p.Min).Shift(p.Min), nil
+	return law.Of(family.Pareto{Shape: p.Shape}, p.Min).Shift(p.Min), nil
 }
 
 // GPD is the generalised Pareto law of extreme values, with P(X > x) = (1 + Shape x/Scale)^(−1/Shape). It is not actuar's genpareto.
@@ -99,11 +100,11 @@ func (g GPD) form(*nesting) (*law.Law, error) {
 	case err != nil:
 		return nil, err
 	case g.Shape >= nearZero:
-		return law.Of(law.Pareto{Shape: 1 / g.Shape}, g.Scale/g.Shape), nil
+		return law.Of(family.Pareto{Shape: 1 / g.Shape}, g.Scale/g.Shape), nil
 	case g.Shape <= -nearZero:
 		return beta(1, -1/g.Shape).Scale(-g.Scale / g.Shape), nil
 	}
-	return law.Of(law.Exponential{}, g.Scale), nil
+	return law.Of(family.Exponential{}, g.Scale), nil
 }
 
 // Burr has P(X > x) = (1 + (x/Scale)^Shape2)^−Shape1. Its moments of the orders below Shape1 × Shape2 are finite.
@@ -118,9 +119,9 @@ func (b Burr) form(*nesting) (*law.Law, error) {
 	case err != nil:
 		return nil, err
 	case b.Shape2 == 1:
-		return law.Of(law.Pareto{Shape: b.Shape1}, b.Scale), nil
+		return law.Of(family.Pareto{Shape: b.Shape1}, b.Scale), nil
 	}
-	return law.Of(law.Burr{Outer: b.Shape1, Inner: b.Shape2}, b.Scale), nil
+	return law.Of(family.Burr{Outer: b.Shape1, Inner: b.Shape2}, b.Scale), nil
 }
 
 // LogLogistic has P(X > x) = 1/(1 + (x/Scale)^Shape), and median Scale. Its moments of the orders below Shape are finite.
@@ -143,7 +144,7 @@ func (g InverseGaussian) form(*nesting) (*law.Law, error) {
 	if err != nil {
 		return nil, err
 	}
-	return law.Of(law.InverseGaussian{Shape: g.Shape / g.Mu}, g.Mu), nil
+	return law.Of(family.InverseGaussian{Shape: g.Shape / g.Mu}, g.Mu), nil
 }
 
 // Beta has a density proportional to x^(Shape1−1) (1 − x)^(Shape2−1) on [0, 1].
@@ -159,9 +160,9 @@ func (b Beta) form(*nesting) (*law.Law, error) {
 
 func beta(a, b float64) *law.Law {
 	if a == 1 && b == 1 {
-		return law.Of(law.Uniform{}, 1)
+		return law.Of(family.Uniform{}, 1)
 	}
-	return law.Of(law.Beta{A: a, B: b}, 1)
+	return law.Of(family.Beta{A: a, B: b}, 1)
 }
 
 // within requires a parameter to lie in the range over which its law's formulas hold in float64.

@@ -3,6 +3,7 @@ package dist
 import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 )
 
 // Geometric has P(k) = P (1−P)^k for k = 0, 1, …: the failures before the first success.
@@ -16,7 +17,7 @@ func (g Geometric) form(*nesting) (*law.Law, error) {
 	if g.P == 1 {
 		return law.Point(0), nil
 	}
-	return law.Of(law.Geometric{P: g.P}, 1), nil
+	return law.Of(family.Geometric{P: g.P}, 1), nil
 }
 
 // Zeta has P(k) = (k+1)^−S / ζ(S) for k = 0, 1, …, with S above 1.
@@ -27,7 +28,7 @@ func (z Zeta) form(*nesting) (*law.Law, error) {
 	if !(z.S > 1 && z.S <= 500) {
 		return nil, fault.Invalidf("Zeta.S is %v; use a number above 1, up to 500", z.S)
 	}
-	return law.Of(law.NewZeta(z.S), 1), nil
+	return law.Of(family.NewZeta(z.S), 1), nil
 }
 
 // Poisson has P(k) = Rate^k e^−Rate / k! for k = 0, 1, …: the number of claims from many independent risks.
@@ -40,7 +41,7 @@ func (p Poisson) form(*nesting) (*law.Law, error) {
 	if p.Rate == 0 {
 		return law.Point(0), nil
 	}
-	return law.Of(law.Poisson{Rate: p.Rate}, 1), nil
+	return law.Of(family.Poisson{Rate: p.Rate}, 1), nil
 }
 
 // Binomial is the number of claims from N policies that each have one with probability P.
@@ -57,7 +58,7 @@ func (b Binomial) form(*nesting) (*law.Law, error) {
 	if n == 0 || b.P == 0 || b.P == 1 {
 		return law.Point(n * b.P), nil
 	}
-	return law.Of(law.Binomial{N: n, P: b.P}, 1), nil
+	return law.Of(family.Binomial{N: n, P: b.P}, 1), nil
 }
 
 // NegativeBinomial has the mean Mu and the variance Mu + Mu²/Shape. It is Poisson with a rate that is itself uncertain,
@@ -71,7 +72,7 @@ func (n NegativeBinomial) form(*nesting) (*law.Law, error) {
 	if n.Mu/n.Shape == 0 {
 		return law.Point(0), nil
 	}
-	return law.Of(law.NegativeBinomial{Shape: n.Shape, Scale: n.Mu / n.Shape}, 1), nil
+	return law.Of(family.NegativeBinomial{Shape: n.Shape, Scale: n.Mu / n.Shape}, 1), nil
 }
 
 // ZeroModified is 0 with probability P0, and otherwise a draw from Count given that it is positive.

@@ -89,7 +89,17 @@ type Capped struct {
 }
 
 func (c Capped) form(n *nesting) (*law.Law, error) {
-	return n.derive("Capped", fault.NonNegative("Capped.Limit", c.Limit), c.Size, func(size *law.Law) *law.Law { return size.Cap(c.Limit) })
+	if err := fault.NonNegative("Capped.Limit", c.Limit); err != nil {
+		return nil, err
+	}
+	size, err := n.enter("Capped.Size", c.Size)
+	if err == nil {
+		err = n.Spend(size.ClampCost(c.Limit))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return size.Cap(c.Limit), nil
 }
 
 // Excess is what a draw from Size exceeds Deductible by, and 0 if it does not: the payment per loss.

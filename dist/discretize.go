@@ -31,7 +31,7 @@ type Lattice struct {
 //
 // Down and Up allow for the error with which a total of claims is known, and so they bound it too.
 func Discretize(ctx context.Context, l Law, step float64, points int, r Rounding) (Lattice, error) {
-	form, err := computable(l, nil, (*law.Law).Obstacle)
+	form, err := computable(l, nil, (*law.Law).Uncomputable)
 	switch err := fault.First(err, within("step", step, 1e-150, 1e150)); {
 	case err != nil:
 		return Lattice{}, err
@@ -42,8 +42,11 @@ func Discretize(ctx context.Context, l Law, step float64, points int, r Rounding
 	case r < Down || r > MeanPreserving:
 		return Lattice{}, fault.Invalidf("rounding is %d; use Down, Up, Nearest or MeanPreserving", r)
 	}
+	if err := form.Prepare(ctx); err != nil {
+		return Lattice{}, err
+	}
 	const detail = 16 // steps of a total to one of the lattice
-	rounded, err := form.Within(ctx, law.Precision{Step: step / detail}).Discretize(ctx, step, points, law.Rounding(r))
+	rounded, err := form.Within(ctx, law.DefaultView().Accuracy.WithStep(step/detail)).Discretize(ctx, step, points, law.Rounding(r))
 	if err != nil {
 		return Lattice{}, err
 	}

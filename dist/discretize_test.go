@@ -1,6 +1,7 @@
 package dist_test
 
 import (
+	"context"
 	"maps"
 	"math"
 	"slices"
@@ -10,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/goruin/ruin/dist"
-	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/internal/testkit/arbitrary"
 )
@@ -32,7 +33,7 @@ func TestRoundingsKeepMassOrderAndMean(t *testing.T) {
 				above[rounding] = append(above[rounding], floats.Sum(lattice.Mass[k+1:])+lattice.Tail)
 			}
 		}
-		form := testkit.Must(risk.Form(law))
+		form := testkit.Must(prepare.Form(context.Background(), law))
 		for k := range points {
 			x, slack := float64(k)*step, 1e-9
 			if form.HasCompound() && form.Span() == 0 { // its Down and Up are bounds, and each within a step

@@ -37,7 +37,7 @@ func computable(l Law, argument error, obstacle func(*law.Law) error) (*law.Law,
 
 // evaluate applies f to a law, once both the law and the argument have passed their checks.
 func evaluate(l Law, argument error, f func(*law.Law) float64) (float64, error) {
-	return evaluateUnless((*law.Law).Obstacle, l, argument, f)
+	return evaluateUnless((*law.Law).Uncomputable, l, argument, f)
 }
 
 func evaluateUnless(obstacle func(*law.Law) error, l Law, argument error, f func(*law.Law) float64) (float64, error) {
@@ -60,15 +60,15 @@ func number(field string, value float64) error {
 }
 
 func mean(l Law) (float64, error) {
-	return evaluateUnless((*law.Law).MeanObstacle, l, nil, (*law.Law).Mean)
+	return evaluateUnless((*law.Law).MeanUncomputable, l, nil, (*law.Law).Mean)
 }
 func variance(l Law) (float64, error) { return evaluate(l, nil, (*law.Law).Variance) }
 func mgfLimit(l Law) (float64, error) {
-	return evaluateUnless((*law.Law).MeanObstacle, l, nil, (*law.Law).MGFLimit)
+	return evaluateUnless((*law.Law).MeanUncomputable, l, nil, (*law.Law).MGFLimit)
 }
 
 func skewness(l Law) (float64, error) {
-	form, err := computable(l, nil, (*law.Law).Obstacle)
+	form, err := computable(l, nil, (*law.Law).Uncomputable)
 	if err != nil {
 		return 0, err
 	}
@@ -86,7 +86,7 @@ func approximately(l Law, argument error, f func(*law.Law) (value float64, accur
 		return value
 	})
 	if err == nil && !accurate {
-		err = fault.Newf(fault.ErrTolerance, "the total of claims is too rough there to be known to %g of its size; use Discretize to bracket it", maxRelativeError)
+		err = fault.Newf(fault.ErrTolerance, "the distribution is too rough or too flat there to be known to %g of its size; use Discretize to bracket it", maxRelativeError)
 	}
 	return value, err
 }
@@ -105,7 +105,7 @@ func survival(l Law, x float64) (float64, error) { return probability(l, x, (*la
 func quantile(l Law, p float64) (float64, error) {
 	return approximately(l, fault.Probability("p", p), func(form *law.Law) (float64, bool) {
 		x := form.Quantile(p)
-		return x, p == 0 || p == 1 || form.QuantileError(p, x) <= maxRelativeError*x
+		return x, p == 0 || p == 1 || !form.HasCompound() && !form.IsFlatAt(p, x) || form.QuantileError(p, x) <= maxRelativeError*x
 	})
 }
 

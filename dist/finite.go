@@ -40,15 +40,15 @@ func Empirical(sample []float64) Law {
 	sorted := slices.Clone(sample)
 	slices.Sort(sorted) // several times as quick as the stable sort of atoms
 	form := law.Table(sorted, slices.Repeat([]float64{1}, len(sample)))
-	return &prepared{flat: form, err: representable(Finite{}, form), recipe: law.Empirical{Sample: sorted}}
+	return &prepared{flat: form, err: representable(Finite{}, form), definition: law.Empirical{Sample: sorted}}
 }
 
 func checkValues(field string, values []float64) error {
 	switch {
 	case len(values) == 0:
 		return fault.Invalidf("%s is empty; give at least one value", field)
-	case len(values) > maxValues:
-		return tooManyValues(len(values))
+	case len(values) > law.MaxTable:
+		return fault.TooLargef("%s has %d values, past the limit of %d; round or thin the data", field, len(values), law.MaxTable)
 	}
 	return fault.Each(field, values, fault.NonNegative)
 }

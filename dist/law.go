@@ -1,9 +1,6 @@
 package dist
 
 import (
-	"math"
-
-	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 )
 
@@ -39,66 +36,4 @@ type Law interface {
 
 	// form checks the law and flattens it.
 	form(*nesting) (*law.Law, error)
-}
-
-// Limits on one law. The last two stop a mixture that shares its components from growing exponentially.
-const (
-	maxDepth         = 64
-	maxCompoundDepth = 4 // each level with a limit or a deductible multiplies the work
-	maxComponents    = 100_000
-	maxValues        = 50_000_000
-)
-
-// A nesting counts what has gone into a law so far.
-type nesting struct{ depth, components, values int }
-
-// enter flattens a law held in the named field.
-func (n *nesting) enter(field string, l Law) (*law.Law, error) {
-	if err := fault.Missing(field, l, "a law, such as dist.Exponential{Rate: 1}"); err != nil {
-		return nil, err
-	}
-	n.depth++
-	defer func() { n.depth-- }()
-	if n.components++; n.depth > maxDepth || n.components > maxComponents {
-		return nil, fault.TooLargef("a law is past the limit of %d levels of nesting or %d components; flatten it into one Mixture", maxDepth, maxComponents)
-	}
-	form, err := l.form(n)
-	if err != nil {
-		if n.depth > 1 && n.depth <= 8 { // a longer trail would bury the cause
-			err = fault.In(field, err)
-		}
-		return nil, err
-	}
-	if n.values += len(form.Atoms) + len(form.Parts); n.values > maxValues {
-		return nil, tooManyValues(n.values)
-	}
-	return form, representable(l, form)
-}
-
-func tooManyValues(count int) error {
-	return fault.TooLargef("a law holds %d values, past the limit of %d; round or thin the data", count, maxValues)
-}
-
-// representable refuses a law whose scale has left the range in which float64 arithmetic is sound.
-func representable(l Law, form *law.Law) error {
-	const least, most = 1e-150, 1e150
-	largest := form.Min()
-	if n := len(form.Atoms); n > 0 {
-		largest = form.Atoms[n-1].Value
-	}
-	fits := largest <= most && (largest >= least || largest == 0 || len(form.Parts) > 0)
-	for _, p := range form.Parts {
-		fits = fits && least <= p.Factor && p.Factor <= most && p.Max >= least && math.Abs(p.Shift) <= most
-	}
-	if !fits {
-		return fault.Invalidf("%T has a scale outside %g to %g; use another unit", l, least, most)
-	}
-	return nil
-}
-
-func flatten(l Law) (*law.Law, error) {
-	if p, ok := l.(*prepared); ok {
-		return p.Form()
-	}
-	return new(nesting).enter("the law", l)
 }

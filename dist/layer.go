@@ -9,6 +9,7 @@ import (
 	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/reinsurance"
 )
 
 // A Layer is excess-of-loss reinsurance of Limit in excess of Attachment, for one period. It is a part of a [Net] or a [Ceded].
@@ -32,20 +33,19 @@ type Layer struct {
 }
 
 func (l Layer) check(field string) error {
-	const most = 1e150 // as for the scale of any law
 	orInfinite := func(name string, value float64) error {
 		if math.IsInf(value, 1) {
 			return nil
 		}
-		return within(field+name, value, 0, most)
+		return money(field+name, value)
 	}
 	if !(l.Limit > 0) {
 		return fault.Invalidf("%s.Limit is %v; use a positive amount, or math.Inf(1) for a layer with no top", field, l.Limit)
 	}
 	err := fault.First(
-		within(field+".Attachment", l.Attachment, 0, most), orInfinite(".Limit", l.Limit),
-		within(field+".AggregateDeductible", l.AggregateDeductible, 0, most), orInfinite(".AggregateLimit", l.AggregateLimit),
-		within(field+".Price", l.Price, 0, most), within(field+".Reinstatement", l.Reinstatement, 0, most))
+		money(field+".Attachment", l.Attachment), orInfinite(".Limit", l.Limit),
+		money(field+".AggregateDeductible", l.AggregateDeductible), orInfinite(".AggregateLimit", l.AggregateLimit),
+		money(field+".Price", l.Price), money(field+".Reinstatement", l.Reinstatement))
 	switch {
 	case err != nil || l.Reinstatement == 0:
 		return err
@@ -61,25 +61,27 @@ func (l Layer) check(field string) error {
 func (l Layer) annualLimit() float64 { return cmp.Or(l.AggregateLimit, math.Inf(1)) }
 
 // paid returns what the layer pays of the period's total of its parts.
-func (l Layer) paid() law.Ramp {
-	return law.Slice(l.AggregateDeductible, l.AggregateDeductible+l.annualLimit())
+func (l Layer) paid() reinsurance.Piecewise {
+	return reinsurance.Slice(l.AggregateDeductible, l.AggregateDeductible+l.annualLimit())
 }
 
-func (l Layer) cover() law.Cover {
-	borne := law.Slice(0, math.Inf(1)).Plus(-1, l.paid())
+func (l Layer) cover() reinsurance.Cover {
+	cost := reinsurance.Slice(0, math.Inf(1)).Plus(-1, l.paid())
 	if l.Reinstatement > 0 {
-		borne = borne.Plus(l.Reinstatement/l.Limit, law.Slice(0, max(l.annualLimit()-l.Limit, 0)).Of(l.paid()))
+		cost = cost.Plus(l.Reinstatement/l.Limit, reinsurance.Slice(0, max(l.annualLimit()-l.Limit, 0)).Of(l.paid()))
 	}
-	return law.Cover{Attachment: l.Attachment, Limit: l.Limit, Borne: borne}
+	return reinsurance.Cover{Attachment: l.Attachment, Limit: l.Limit, AnnualCost: cost}
 }
 
 // Net is what Count many claims from Size cost an insurer under a programme of reinsurance: the gross claims,
 // less what the Layers pay, plus what they cost. The layers may come in any order, and must not overlap.
 // A nil Count is one draw, so a Net around a total, such as a [Sum] of lines, is a stop-loss.
 //
-// A layer has annual terms if it has an AggregateDeductible or an AggregateLimit. With those on at most one layer, or with a nil Count,
-// a Net is computed as a [Compound] is. Otherwise it can only be simulated, as can one whose annual layer is reached by
-// many hundreds of claims in a period. It then has Mean, MGFLimit and Sample, package ruin simulates its VaR, TVaR and ruin,
+// A layer has annual terms if it has an AggregateDeductible or an AggregateLimit. Any number of layers may have them,
+// and the Net is computed all the same, to about seven digits. Its tails keep their digits down to about 1e-20.
+//
+// It can only be simulated if thousands of claims reach such layers in a period, or if its Count has a long tail and is not
+// Poisson, binomial or negative binomial. It then has Mean, MGFLimit and Sample, package ruin simulates its VaR, TVaR and ruin,
 // and the errors of its other methods match ruin.ErrUnsupported.
 type Net struct {
 	Count, Size Law
@@ -97,11 +99,18 @@ func (t Net) form(n *nesting) (*law.Law, error) {
 	if err != nil {
 		return nil, err
 	}
-	covers, price := make([]law.Cover, len(t.Layers)), 0.0
+	covers, price := make([]reinsurance.Cover, len(t.Layers)), 0.0
 	for i, l := range t.Layers {
 		covers[i], price = l.cover(), price+l.Price
 	}
-	return withinDepth(aggregate.Net(count, size, covers).Shift(price))
+	if err := n.Spend((1 + len(covers)) * (size.Size() + size.ClampCost(math.Inf(1)))); err != nil {
+		return nil, err
+	}
+	net, err := aggregate.Net(n.Context, count, size, covers)
+	if err != nil {
+		return nil, err
+	}
+	return withinDepth(net.Shift(price))
 }
 
 func (t Net) checkLayers() error {

@@ -204,7 +204,7 @@ func TestContinuousClaimsAgreeWithTheirSamples(t *testing.T) {
 	}
 }
 
-func TestATowerIsSimulated(t *testing.T) {
+func TestATowerAgreesWithEveryOutcome(t *testing.T) {
 	size := dist.Finite{Values: []float64{1, 3, 6}, Probs: []float64{0.5, 0.3, 0.2}}
 	layers := []dist.Layer{{Attachment: 1, Limit: 2, AggregateLimit: 4, Price: 1, Reinstatement: 1}, {Attachment: 3, Limit: 3, AggregateDeductible: 2}}
 	count := dist.Binomial{N: 6, P: 0.5}
@@ -226,15 +226,26 @@ func TestATowerIsSimulated(t *testing.T) {
 		if want := testkit.Must(want.Mean()); math.Abs(mean-want) > 5*deviation/100 {
 			t.Errorf("%s: the sample's mean is %v, want %v", name, mean, want)
 		}
-		_, survival := got.Survival(5)
-		_, variance := got.Variance()
-		_, skewness := got.Skewness()
-		_, lattice := dist.Discretize(t.Context(), got, 1, 10, dist.Up)
-		_, capped := dist.Capped{Limit: 3, Size: got}.Mean()
-		for _, err := range []error{survival, variance, skewness, lattice, capped} {
-			if !errors.Is(err, ruin.ErrUnsupported) || !strings.Contains(err.Error(), "annual terms on 2 layers") {
-				t.Errorf("%s: the error is %v", name, err)
-			}
+		t.Run(name, func(t *testing.T) { sameLaw(t, got, want, 1e-7, 0, 2.5, 5, 8, 11) })
+	}
+}
+
+// A count with a long tail and no formula for its thinning leaves a tower with only its mean and its draws.
+func TestATowerUnderAHeavyCountIsSimulated(t *testing.T) {
+	size := dist.Finite{Values: []float64{1, 3}, Probs: []float64{0.5, 0.5}}
+	tower := dist.Net{Count: dist.Zeta{S: 4}, Size: size, Layers: []dist.Layer{{Attachment: 1, Limit: 2, AggregateLimit: 4}}}
+	mean, deviation := stat.MeanStdDev(testkit.Must(tower.Sample(100_000, 1)), nil)
+	if want := testkit.Must(tower.Mean()); math.Abs(mean-want) > 5*deviation/math.Sqrt(100_000) {
+		t.Errorf("the sample's mean is %v, want %v", mean, want)
+	}
+	_, survival := tower.Survival(5)
+	_, variance := tower.Variance()
+	_, skewness := tower.Skewness()
+	_, lattice := dist.Discretize(t.Context(), tower, 1, 10, dist.Up)
+	_, capped := dist.Capped{Limit: 3, Size: tower}.Mean()
+	for _, err := range []error{survival, variance, skewness, lattice, capped} {
+		if !errors.Is(err, ruin.ErrUnsupported) || !strings.Contains(err.Error(), "can only be simulated") {
+			t.Errorf("the error is %v", err)
 		}
 	}
 }

@@ -975,6 +975,78 @@ func (l Excess) MGFLimit() (float64, error) { return mgfLimit(l) }
 func (l Excess) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
+func (l Events) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Events) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Events) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Events) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l Events) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Events) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Events) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Events) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Events) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Events) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Events) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Events) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
+func (l Largest) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Largest) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Largest) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Largest) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l Largest) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Largest) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Largest) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Largest) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Largest) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Largest) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Largest) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Largest) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
 func (l Constant) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.

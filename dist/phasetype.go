@@ -9,6 +9,7 @@ import (
 	"github.com/goruin/ruin/internal/chain"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
 )
 
@@ -48,7 +49,7 @@ func (p PhaseType) form(*nesting) (*law.Law, error) {
 			rates.Set(row, column, p.Rates[i][j]/fastest)
 		}
 	}
-	family := law.NewPhaseType(start, rates, exits)
+	family := family.NewPhaseType(start, rates, exits)
 	if mean := family.Mean(); !(mean > 0 && mean < 1e12) {
 		return nil, fault.Invalidf("PhaseType.Rates has a mean over 1e12 times its shortest phase; use a Mixture for scales so far apart")
 	}

@@ -1,6 +1,7 @@
 package dist
 
 import (
+	"context"
 	"reflect"
 
 	"github.com/goruin/ruin/internal/fault"
@@ -10,15 +11,28 @@ import (
 // Prepare checks a law once, and returns an equal law that shares no memory with it.
 // Use it before calling the methods of a large [Finite], [PhaseType] or [CompoundPoisson] many times.
 func Prepare(l Law) (Law, error) {
-	form, err := flatten(l)
+	budget := law.NewBudget(context.Background())
+	wrapper, inQuestion := l.(budgeted)
+	if inQuestion {
+		budget, l = wrapper.Budget(), wrapper.Unwrap()
+	}
+	form, err := flattenWithin(budget, l)
 	if err != nil {
 		return nil, err
 	}
 	if _, already := l.(*prepared); already {
 		return l, nil
 	}
-	detach(reflect.ValueOf(&l).Elem())
-	return &prepared{flat: form, recipe: l}, nil
+	if !inQuestion { // which ends before its caller can change the law
+		detach(reflect.ValueOf(&l).Elem())
+	}
+	return &prepared{flat: form, definition: l}, nil
+}
+
+// A budgeted law is how the library's own packages prepare all the laws of a model under one context and one budget.
+type budgeted interface {
+	Budget() *law.Budget
+	Unwrap() Law
 }
 
 // detach replaces all that a part of a valid law points to by copies, but for what cannot change.
@@ -39,7 +53,7 @@ func detach(v reflect.Value) {
 		}
 	case reflect.Slice:
 		v.Set(reflect.AppendSlice(reflect.Zero(v.Type()), v))
-		if v.Type().Elem().Kind() != reflect.Float64 {
+		if v.Type().Elem().Kind() != reflect.Float64 && v.Type().Elem() != reflect.TypeFor[Event]() {
 			for i := range v.Len() {
 				detach(v.Index(i))
 			}
@@ -49,13 +63,20 @@ func detach(v reflect.Value) {
 
 // A prepared law has been flattened once and for all, or will be by later on its first use.
 type prepared struct {
-	flat   *law.Law
-	err    error
-	later  func() (*law.Law, error)
-	recipe any
+	flat       *law.Law
+	err        error
+	later      func() (*law.Law, error)
+	definition any
 }
 
-func (p *prepared) form(*nesting) (*law.Law, error) { return p.Form() }
+// form counts the parts as components, or mixing a prepared law with itself would double it without limit.
+func (p *prepared) form(n *nesting) (*law.Law, error) {
+	form, err := p.Form()
+	if err != nil {
+		return nil, err
+	}
+	return form, n.addComponents(max(len(form.Parts)-1, 0))
+}
 
 // Form implements law.Holder.
 func (p *prepared) Form() (*law.Law, error) {
@@ -65,16 +86,16 @@ func (p *prepared) Form() (*law.Law, error) {
 	return p.flat, p.err
 }
 
-// Recipe implements law.Prepared.
-func (p *prepared) Recipe() any { return p.recipe }
+// Definition implements law.Prepared.
+func (p *prepared) Definition() any { return p.definition }
 
 // CapEachClaim lets package model make a cappedEach, which is prepared too.
 func (p *prepared) CapEachClaim(limit float64) Law {
 	form, err := p.Form()
 	if err == nil {
-		form = form.CapEachClaim(limit)
+		form = form.Retain(limit)
 	}
-	return &prepared{flat: form, err: err, recipe: cappedEach{limit, p}}
+	return &prepared{flat: form, err: err, definition: cappedEach{limit, p}}
 }
 
 // cappedEach is what model.ExcessOfLoss keeps: [Capped], but of each claim within a total. Its names are part of a model's JSON.
@@ -84,5 +105,5 @@ type cappedEach struct {
 }
 
 func (c cappedEach) form(n *nesting) (*law.Law, error) {
-	return n.derive("CappedEach", fault.NonNegative("CappedEach.Limit", c.Limit), c.Size, func(size *law.Law) *law.Law { return size.CapEachClaim(c.Limit) })
+	return n.derive("CappedEach", fault.NonNegative("CappedEach.Limit", c.Limit), c.Size, func(size *law.Law) *law.Law { return size.Retain(c.Limit) })
 }

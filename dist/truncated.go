@@ -26,7 +26,7 @@ func (t Truncated) form(n *nesting) (*law.Law, error) {
 	if err != nil {
 		return nil, err
 	}
-	return given("Truncated.Size", size, t.Min, t.Max)
+	return n.given("Truncated.Size", size, t.Min, t.Max)
 }
 
 // Spliced is Threshold plus a draw from Tail with probability TailProb, and otherwise a draw from Body given that it is at most Threshold.
@@ -51,20 +51,23 @@ func (s Spliced) form(n *nesting) (*law.Law, error) {
 	if tail = tail.Shift(s.Threshold); s.TailProb == 1 {
 		return tail, nil
 	}
-	if body, err = given("Spliced.Body", body, math.Inf(-1), s.Threshold); err != nil {
+	if body, err = n.given("Spliced.Body", body, math.Inf(-1), s.Threshold); err != nil {
 		return nil, err
 	}
 	return law.Mix([]float64{1 - s.TailProb, s.TailProb}, []*law.Law{body, tail}), nil
 }
 
 // given returns the law in the named field, given that it lies above from and no higher than to.
-func given(field string, l *law.Law, from, to float64) (*law.Law, error) {
-	if err := l.Obstacle(); err != nil {
+func (n *nesting) given(field string, l *law.Law, from, to float64) (*law.Law, error) {
+	if err := l.Uncomputable(); err != nil {
 		return nil, fmt.Errorf("%s: %w; truncate the Empirical law of its Sample instead", field, err)
+	}
+	if err := fault.First(n.Spend(l.ClampCost(to)), l.PrepareCuts(n.Context, from, to)); err != nil {
+		return nil, err
 	}
 	inRange, _ := l.Given(from, to)
 	if inRange == nil {
 		return nil, fault.Invalidf("%s all but never lies between %v and %v; use a range that holds some of its values", field, max(from, 0), to)
 	}
-	return inRange, nil
+	return inRange.Conditional(), nil
 }

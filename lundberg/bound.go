@@ -1,6 +1,8 @@
 package lundberg
 
 import (
+	"context"
+
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method/bound"
 	"github.com/goruin/ruin/internal/risk"
@@ -119,7 +121,7 @@ func DiffusionApproximation(m model.Model, capital float64) (model.Estimate, err
 
 // evaluate checks the model and the capital, and applies a formula to them.
 func evaluate[T any](m model.Model, capital float64, formula func(*bound.Problem) (T, error)) (none T, err error) {
-	compiled, err := risk.Compile(m)
+	compiled, err := risk.Compile(context.Background(), m)
 	if err = fault.First(err, fault.NonNegative("capital", capital)); err != nil {
 		return none, err
 	}

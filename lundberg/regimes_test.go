@@ -218,7 +218,7 @@ func TestNoBoundOnRegimesIsBelowAPlainRecursion(t *testing.T) {
 		got, err := lundberg.HorizonBound(m, float64(halves)/2, float64(horizon))
 		check("HorizonBound", horizon, got, err)
 
-		compiled := testkit.Must(risk.Compile(m))
+		compiled := testkit.Must(risk.Compile(context.Background(), m))
 		ultimate := bound.Ultimate(compiled)
 		for _, state := range append(chain.Reachable(m.P, m.P[m.Start]), m.Start) {
 			for halves, least := range ruin[periods][state] {

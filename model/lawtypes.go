@@ -36,6 +36,8 @@ var lawTypes = []reflect.Type{
 	reflect.TypeFor[dist.Shifted](),
 	reflect.TypeFor[dist.Capped](),
 	reflect.TypeFor[dist.Excess](),
+	reflect.TypeFor[dist.Events](),
+	reflect.TypeFor[dist.Largest](),
 	reflect.TypeFor[dist.Constant](),
 	reflect.TypeFor[dist.Finite](),
 	reflect.TypeFor[dist.Net](),

@@ -2,6 +2,7 @@ package model_test
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"math"
@@ -28,7 +29,7 @@ func paying(claims model.Amounts) model.Periodic {
 }
 
 func fingerprint(m model.Model) string {
-	text, _ := paths.Fingerprint(testkit.Must(risk.Compile(m))) // it also tells apart the models that no job takes
+	text, _ := paths.Fingerprint(testkit.Must(risk.Compile(context.Background(), m))) // it also tells apart the models that no job takes
 	return text
 }
 

@@ -1,11 +1,14 @@
 package model
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/markov"
 )
 
@@ -90,8 +93,19 @@ func checkPeriods(field string, periods []Periodic) error {
 	case len(periods) > maxStates:
 		return fault.TooLargef("%s has %d models, past the limit of %d; merge some", field, len(periods), maxStates)
 	}
+	laws := prepare.New(context.Background())
+	prepared := func(a Amounts) Amounts {
+		if l, ok := a.(dist.Law); ok {
+			return laws.Law(l)
+		}
+		if r, ok := a.(Return); ok {
+			return Return{laws.Law(r.Factor)}
+		}
+		return a
+	}
 	for i, p := range periods {
-		err := fault.First(p.Validate(), independent("Premium", p.Premium), independent("Claims", p.Claims), independent("Interest", p.Interest))
+		p.Premium, p.Claims, p.Interest = prepared(p.Premium), prepared(p.Claims), prepared(p.Interest)
+		err := fault.First(laws.Err(), p.Validate(), independent("Premium", p.Premium), independent("Claims", p.Claims), independent("Interest", p.Interest))
 		if err != nil {
 			return fault.In(fmt.Sprintf("%s[%d]", field, i), err)
 		}

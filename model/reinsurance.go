@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/markov"
 )
 
@@ -90,7 +92,7 @@ func (ExcessOfLoss) kept(claims dist.Law, retention float64) dist.Law {
 }
 
 func (ExcessOfLoss) ceded(claims *law.Law, retention float64) float64 {
-	return claims.StopLossEachClaim(retention)
+	return claims.Ceded(retention)
 }
 
 // A capper is what dist.Prepare returns.
@@ -131,11 +133,7 @@ func longRun(a Amounts) (*law.Law, error) {
 		}
 		return law.Table(a.Values, shares), nil
 	}
-	prepared, err := dist.Prepare(a.(dist.Law))
-	if err != nil {
-		return nil, err
-	}
-	return prepared.(law.Holder).Form()
+	return prepare.Form(context.Background(), a.(dist.Law))
 }
 
 // ceded returns the share of the mean claim that the reinsurer pays.

@@ -28,7 +28,7 @@ const (
 // variants lists the types that can stand for a model, a law or amounts, as in {"exponential": {"rate": 2}}.
 var variants = slices.Concat(lawTypes, []reflect.Type{
 	reflect.TypeFor[law.Empirical](),
-	reflect.TypeOf(ExcessOfLoss{}.kept(dist.Constant{}, 0).(law.Prepared).Recipe()), // private to dist
+	reflect.TypeOf(ExcessOfLoss{}.kept(dist.Constant{}, 0).(law.Prepared).Definition()), // private to dist
 	reflect.TypeFor[markov.Chain](),
 	reflect.TypeFor[Autoregressive](),
 	reflect.TypeFor[Return](),
@@ -50,6 +50,7 @@ var optionalFields = map[reflect.Type][]string{
 	reflect.TypeFor[Plan]():       {"repeat"},
 	reflect.TypeFor[dist.Net]():   {"count"},
 	reflect.TypeFor[dist.Ceded](): {"count"},
+	reflect.TypeFor[dist.Event](): {"stdDev", "max"},
 	reflect.TypeFor[dist.Layer](): {"aggregateDeductible", "aggregateLimit", "price", "reinstatement"},
 }
 

@@ -41,7 +41,7 @@ func (w *writer) value(at *path, v reflect.Value) error {
 func (w *writer) variant(at *path, v reflect.Value) error {
 	held := v.Interface()
 	if p, ok := held.(law.Prepared); ok {
-		if held = p.Recipe(); held == nil {
+		if held = p.Definition(); held == nil {
 			return fault.Unsupportedf("%v is a law from dist.Adapt, which is code and cannot be stored; use a law of package dist, such as a Finite from Discretize", at)
 		}
 	}

@@ -21,7 +21,7 @@ import (
 // This file tests the simulated value of dividends, which shares the naive paths and the models of this package's tests.
 
 func dividends(ctx context.Context, m model.Model, discount, capital, horizon float64, o risk.Options) (model.Estimate, error) {
-	return simulation.Dividends(ctx, testkit.Must(risk.Ask(m, []float64{capital}, []float64{horizon}, o)), discount)
+	return simulation.Dividends(ctx, testkit.Must(risk.Ask(context.Background(), m, []float64{capital}, []float64{horizon}, o)), discount)
 }
 
 // payingAll pays out every profit, and is ruined by any loss. Each period pays 1/e on average, and is survived with the chance 1 − 1/e.

@@ -32,16 +32,16 @@ type Options struct {
 }
 
 // ask checks a model, a table and the options.
-func ask(m model.Model, capitals, horizons []float64, o *Options) (risk.Question, error) {
+func ask(ctx context.Context, m model.Model, capitals, horizons []float64, o *Options) (risk.Question, error) {
 	o = cmp.Or(o, &Options{})
-	q, err := risk.Ask(m, capitals, horizons, risk.Options{Paths: o.Paths, Seed: o.Seed, Workers: o.Workers, Confidence: o.Confidence, Progress: o.Progress})
+	q, err := risk.Ask(ctx, m, capitals, horizons, risk.Options{Paths: o.Paths, Seed: o.Seed, Workers: o.Workers, Confidence: o.Confidence, Progress: o.Progress})
 	q.Tolerance = o.Tolerance // a simulation takes tolerances that the other methods do not
 	return q, fault.First(err, fault.NonNegative("Tolerance", o.Tolerance))
 }
 
 // simulate is ask for a question to plain paths.
 func simulate(ctx context.Context, m model.Model, capitals, horizons []float64, o *Options) (simulation.Paths, error) {
-	q, err := ask(m, capitals, horizons, o)
+	q, err := ask(ctx, m, capitals, horizons, o)
 	if err != nil {
 		return simulation.Paths{}, err
 	}
@@ -74,7 +74,7 @@ func RareTable(ctx context.Context, m model.Model, capitals, horizons []float64,
 }
 
 func table(ctx context.Context, by method.Method, m model.Model, capitals, horizons []float64, o *Options) (*model.Grid, error) {
-	q, err := ask(m, capitals, horizons, o)
+	q, err := ask(ctx, m, capitals, horizons, o)
 	if err != nil {
 		return nil, err
 	}
@@ -94,7 +94,7 @@ func table(ctx context.Context, by method.Method, m model.Model, capitals, horiz
 // Under a barrier, or a return that can take everything, some paths are ruined from any capital.
 // If their share is above the target, the error matches ruin.ErrUnreachable.
 func Capital(ctx context.Context, m model.Model, target, horizon float64, o *Options) (model.Estimate, error) {
-	q, err := ask(m, []float64{0}, []float64{horizon}, o)
+	q, err := ask(ctx, m, []float64{0}, []float64{horizon}, o)
 	if err := fault.First(checkChance("target", target), err); err != nil {
 		return model.Estimate{}, err
 	}

@@ -1,6 +1,7 @@
 package montecarlo_test
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -74,7 +75,7 @@ func naivePeriodic(given model.Periodic, random *rand.Rand) func() naivePeriod {
 	if r, ok := given.Interest.(model.Return); ok {
 		given.Interest, offset = r.Factor, -1
 	}
-	m := testkit.Must(risk.Compile(given)).Periodic
+	m := testkit.Must(risk.Compile(context.Background(), given)).Periodic
 	return func() naivePeriod {
 		premium, claim, shock := naiveAmounts(m.Premium, random), naiveAmounts(m.Claims, random), naiveAmounts(m.Interest, random)
 		rate := m.StartRate
@@ -90,7 +91,7 @@ func naivePeriodic(given model.Periodic, random *rand.Rand) func() naivePeriod {
 // naivePaths returns a function that runs one more path, and gives the present value of its dividends too.
 func naivePaths(m model.Model, capital, horizon, discount float64) func() (ruined bool, dividends float64) {
 	random, barrier := rand.New(rand.NewPCG(1, 2)), math.Inf(1)
-	if c := testkit.Must(risk.Compile(m)).Continuous; c != nil {
+	if c := testkit.Must(risk.Compile(context.Background(), m)).Continuous; c != nil {
 		return func() (bool, float64) { return naiveContinuous(c, capital, horizon, random), 0 }
 	}
 	if d, ok := m.(model.Dividends); ok {

@@ -1,6 +1,7 @@
 package montecarlo_test
 
 import (
+	"context"
 	"encoding/json"
 	"math"
 	"reflect"
@@ -162,7 +163,7 @@ func TestEveryFunctionSeesTheSamePlannedPaths(t *testing.T) {
 	const count, capital, horizon, target = 300, 1.5, 11, 0.2
 	testkit.Check(t, func(r *rapid.T) {
 		m, o := arbitrary.Planned(r), &montecarlo.Options{Paths: count, Seed: 3}
-		barrier := testkit.Must(risk.Compile(m)).Ceiling()
+		barrier := testkit.Must(risk.Compile(context.Background(), m)).Ceiling()
 		ruined, deficit := 0, 0.0
 		for _, path := range testkit.Must(montecarlo.SamplePaths(t.Context(), m, capital, horizon, count, o.Seed)) {
 			last := path.Surplus[len(path.Surplus)-1]

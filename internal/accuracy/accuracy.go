@@ -35,6 +35,9 @@ type Request struct {
 	noBounds           bool
 	sharpness          int
 	quick              bool
+
+	step                             float64 // these three are for reading a distribution
+	negligibleBelow, negligibleAbove float64
 }
 
 // New checks a caller's tolerance, which is 0 for the default.

@@ -11,13 +11,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/testkit"
 )
 
-func poisson(rate float64) *law.Law { return law.Of(law.Poisson{Rate: rate}, 1) }
+func poisson(rate float64) *law.Law { return law.Of(family.Poisson{Rate: rate}, 1) }
 
 func compound(count, size *law.Law) *law.Law { return aggregate.Of(law.Term{Count: count, Size: size}) }
 
@@ -58,8 +60,8 @@ func gammaMixture(count *law.Law, shape, x float64) tails {
 func honest(t testkit.T, total *law.Law, x, below, above float64) float64 {
 	t.Helper()
 	const ofTruth = 1e-10
-	within := func(p law.Precision) *law.Law { return total.Within(context.Background(), p) }
-	value, smaller, larger := within(law.Precision{Aim: 1e-7, Enough: 1e-2}), within(law.Precision{Bound: law.Smaller}), within(law.Precision{Bound: law.Larger})
+	bound := func(side law.Bound) *law.Law { return total.Bounding(context.Background(), accuracy.Request{}, side) }
+	value, smaller, larger := total.Within(context.Background(), accuracy.To(1e-7).Accepting(1e-2)), bound(law.Smaller), bound(law.Larger)
 	want, got, lo, hi := above, value.Survival(x), smaller.Survival(x*(1+8*law.Slack)), larger.Survival(x)
 	if below < above {
 		want, got, lo, hi = below, value.CDF(x), larger.CDF(x), smaller.CDF(x*(1+8*law.Slack))
@@ -73,7 +75,7 @@ func honest(t testkit.T, total *law.Law, x, below, above float64) float64 {
 
 func TestEveryCountMatchesItsMixtureOfGammaLaws(t *testing.T) {
 	counts := []*law.Law{
-		poisson(45), law.Of(law.NegativeBinomial{Shape: 0.05, Scale: 6}, 1), law.Of(law.Binomial{N: 20, P: 0.9}, 1), law.Of(law.Geometric{P: 0.2}, 1),
+		poisson(45), law.Of(family.NegativeBinomial{Shape: 0.05, Scale: 6}, 1), law.Of(family.Binomial{N: 20, P: 0.9}, 1), law.Of(family.Geometric{P: 0.2}, 1),
 		law.Point(2), law.Point(300), law.Table([]float64{0, 1, 50}, []float64{0.5, 0.499, 0.001}), poisson(2).Cap(3), poisson(3).Shift(5),
 		poisson(1e-9).GivenPositive(), poisson(2).GivenPositive(), law.Mix([]float64{0.3, 0.7}, []*law.Law{law.Point(0), poisson(100).GivenPositive()}),
 		aggregate.Poisson(3, poisson(4)),
@@ -90,13 +92,13 @@ func TestEveryCountMatchesItsMixtureOfGammaLaws(t *testing.T) {
 		if off := honest(t, total, x*unit, want.below, want.above); off > 1e-5 {
 			t.Fatalf("the error is %.2g of the tail", off)
 		}
-		testkit.Near(t, "StopLoss", total.Within(context.Background(), law.Precision{Aim: 1e-7}).StopLoss(x*unit), want.excess*unit, 1e-5)
+		testkit.Near(t, "StopLoss", total.Within(context.Background(), accuracy.To(1e-7)).StopLoss(x*unit), want.excess*unit, 1e-5)
 	})
 }
 
 func TestHeavyCounts(t *testing.T) {
 	for _, s := range []float64{1.05, 1.5, 2, 3, 12} {
-		count := law.Of(law.NewZeta(s), 1)
+		count := law.Of(family.NewZeta(s), 1)
 		for _, x := range []float64{0.5, 6} {
 			want := gammaMixture(count, 1, x)
 			if off := honest(t, compound(count, exponential), x, want.below, want.above); off > 1e-6 {
@@ -122,11 +124,11 @@ func TestLowerTailsOfSureClaims(t *testing.T) {
 func TestLowerTailOfCappedClaims(t *testing.T) {
 	const rate, limit, x = 100, 0.01, 0.555
 	capped, want := math.Exp(-limit), 0.0
-	small := aggregate.Poisson(rate*(1-capped), law.Of(law.Uniform{}, limit)) // within a share limit of the true density
+	small := aggregate.Poisson(rate*(1-capped), law.Of(family.Uniform{}, limit)) // within a share limit of the true density
 	for k := 0.0; k*limit <= x; k++ {
-		want += math.Exp(numeric.LogPoisson(k, rate*capped)) * small.Within(t.Context(), law.Precision{Aim: 1e-3}).CDF(x-k*limit)
+		want += math.Exp(numeric.LogPoisson(k, rate*capped)) * small.Within(t.Context(), accuracy.To(1e-3)).CDF(x-k*limit)
 	}
-	got := aggregate.Poisson(rate, exponential.Cap(limit)).Within(t.Context(), law.Precision{Aim: 1e-3}).CDF(x)
+	got := aggregate.Poisson(rate, exponential.Cap(limit)).Within(t.Context(), accuracy.To(1e-3)).CDF(x)
 	testkit.Near(t, "CDF", got, want, limit)
 }
 
@@ -157,8 +159,8 @@ func TestPanjersRecursion(t *testing.T) {
 
 // In each of these, a smooth curve through the steps would pass every comparison of short series.
 func TestStepsAreNotSmoothedAway(t *testing.T) {
-	nearly8, trifle := law.Of(law.Uniform{}, 0.0016).Shift(7.9992), exponential.Scale(1e-3)
-	logarithmic := law.Of(law.NegativeBinomial{Shape: 1e-4, Scale: 10}, 1).GivenPositive()
+	nearly8, trifle := law.Of(family.Uniform{}, 0.0016).Shift(7.9992), exponential.Scale(1e-3)
+	logarithmic := law.Of(family.NegativeBinomial{Shape: 1e-4, Scale: 10}, 1).GivenPositive()
 	for name, c := range map[string]struct {
 		total, steps *law.Law
 		k, x         float64
@@ -204,6 +206,6 @@ func TestTableOfEvents(t *testing.T) {
 		for i := range exponents {
 			exponents[i].Value *= tilt
 		}
-		testkit.Near(t, fmt.Sprint("LogMGF at ", tilt), table.LogMGF(tilt), law.LogMeanExp(exponents), 1e-12)
+		testkit.Near(t, fmt.Sprint("LogMGF at ", tilt), table.LogMGF(tilt), family.LogMeanExp(exponents), 1e-12)
 	}
 }

@@ -7,13 +7,14 @@ import (
 
 	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/testkit"
 )
 
 // tableOf returns the quantile function from which a total is drawn.
 func tableOf(t *testing.T, l *law.Law) func(p float64) float64 {
 	total, _ := l.Parts[0].Total()
-	tables, rest := aggregate.Tabulate(t.Context(), total.(law.Sum), 0)
+	tables, rest, _ := aggregate.Tabulate(t.Context(), total.(law.Sum), 0)
 	if len(tables) != 1 || len(rest) != 0 {
 		t.Fatalf("got %d tables and %d other terms, want one table", len(tables), len(rest))
 	}
@@ -38,7 +39,7 @@ func TestATableIsRightFarIntoBothTails(t *testing.T) {
 // Far out, a heavy total is one large claim on top of the mean of the rest.
 func TestATableReachesFarIntoAHeavyTail(t *testing.T) {
 	const rate = 1000
-	claim := law.Of(law.Pareto{Shape: 1.5}, 1)
+	claim := law.Of(family.Pareto{Shape: 1.5}, 1)
 	quantile := tableOf(t, aggregate.Poisson(rate, claim))
 	for _, tail := range []float64{0x1p-24, 0x1p-32, 0x1p-40} {
 		testkit.Near(t, fmt.Sprint("tail of ", tail), rate*claim.Survival(quantile(1-tail)-rate*claim.Mean()), tail, 1e-5+2e-14/tail)
@@ -60,7 +61,7 @@ func TestATableKeepsAtoms(t *testing.T) {
 func TestATableOnALatticeHasTheRightSteps(t *testing.T) {
 	const rate = 1e7
 	quantile := tableOf(t, aggregate.Poisson(2*rate, law.Table([]float64{0, 3}, []float64{0.5, 0.5})))
-	count := law.Poisson{Rate: rate}
+	count := family.Poisson{Rate: rate}
 	for k := rate - 15000; k < rate+15000; k += 777 {
 		from, to := count.CDF(k-1), count.CDF(k)
 		if first, last := quantile(from+(to-from)/100), quantile(to-(to-from)/100); first != 3*k || last != 3*k {
@@ -70,8 +71,8 @@ func TestATableOnALatticeHasTheRightSteps(t *testing.T) {
 }
 
 func TestAHeavyCountIsDrawnClaimByClaim(t *testing.T) {
-	total, _ := aggregate.Of(law.Term{Count: law.Of(law.NewZeta(4), 1).Shift(200), Size: exponential}).Parts[0].Total()
-	if tables, rest := aggregate.Tabulate(t.Context(), total.(law.Sum), 0); len(tables) != 0 || len(rest) != 1 {
+	total, _ := aggregate.Of(law.Term{Count: law.Of(family.NewZeta(4), 1).Shift(200), Size: exponential}).Parts[0].Total()
+	if tables, rest, _ := aggregate.Tabulate(t.Context(), total.(law.Sum), 0); len(tables) != 0 || len(rest) != 1 {
 		t.Errorf("got %d tables and %d other terms", len(tables), len(rest))
 	}
 }

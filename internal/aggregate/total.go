@@ -1,267 +1,354 @@
-// Package aggregate finds the law of a total of claims, S = X₁ + … + X_N, and of sums of such totals: the collective risk model.
-//
-// The transform of S is the generating function of the count N at the transform of one claim, and package laplace inverts it.
-// A large total is smooth on the scale of its own spread, so the work hardly depends on the number of claims.
-// A small one has atoms and kinks, which are taken out first and added back exactly.
 package aggregate
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
-	"github.com/goruin/ruin/internal/annual"
+	"github.com/goruin/ruin/internal/accuracy"
+	"github.com/goruin/ruin/internal/aggregate/lattice"
+	"github.com/goruin/ruin/internal/aggregate/series"
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
 
-// Of returns the law of the sum of independent terms.
-func Of(terms ...law.Term) *law.Law {
-	kept := flattened(terms)
-	t := newTotal(kept)
-	switch {
-	case t.min == t.max:
-		return law.Point(t.min)
-	case len(kept) == 1 && isOne(kept[0].Count):
-		return kept[0].Size
-	}
-	return law.New(nil, []law.Part{t.part()})
-}
-
-// flattened drops the terms that are always 0, and opens those that are one draw of a total.
-func flattened(terms []law.Term) []law.Term {
-	var kept []law.Term
-	for _, term := range terms {
-		if term.Count.Max() == 0 || term.Size.Max() == 0 {
-			continue
-		}
-		if inner, ok := term.Size.PlainSum(); ok && isOne(term.Count) {
-			kept = append(kept, inner.Terms()...)
-		} else {
-			kept = append(kept, term)
-		}
-	}
-	return kept
-}
-
-func (t *total) part() law.Part {
-	return law.Part{Weight: 1, Family: t.family(), Factor: 1, Least: t.min, Min: t.min, Max: t.max}
-}
-
-// Poisson returns the law of the total of Poisson(rate) many draws from size.
-func Poisson(rate float64, size *law.Law) *law.Law {
-	if rate == 0 {
-		return law.Point(0)
-	}
-	return Of(law.Term{Count: law.Of(law.Poisson{Rate: rate}, 1), Size: size})
-}
-
-func isOne(count *law.Law) bool { return count.Constant() && count.Min() == 1 }
-
-// A total is a sum of terms, with what has been found of it so far.
+// A total is what a sum and a net have in common: where they lie, and the choice between the two methods.
 type total struct {
+	// terms are those of a sum. For a net there is one, of what is kept of each claim, which is only a guide to it.
 	terms          []law.Term
 	min, max, span float64
-	programme      *programme // if it is not nil, the total is its own, and the one term is only a guide to that
-	obstacle       error
+	uncomputable   error
 
-	mean, variance, start func() float64
-	logZero               func() float64 // of the chance that it is 0
-	cutBelow, mgfLimit    func() float64
-	positiveCounts        func() [][]float64
-	packed                func() *total // the same, in the form that is quickest to cap and to transform
-	aboveFloor            func() (floor float64, excess *total)
-	exact                 func() *exactPart
-	inverse               func() *laplace.Inverse
-	sampler               func() sampler
-	blur                  func() annual.Blur
+	// These are found at their first use, and none of them reads a distribution.
+	computed func() []law.Term // the terms, with each large mixture as a table
+	series   func() *series.Total
+	lattice  func() *lattice.Total // nil for one term of many claims
+	makeUp   func() makeUp
+	sampler  func() sampler
+	chernoff func() chernoffBounds
+	prepared atomic.Bool
+
+	// meansOnly says that only partial means are read, for which a lattice is enough.
+	meansOnly bool
+
+	moments
 }
 
-func newTotal(terms []law.Term) *total {
-	t := &total{terms: terms}
-	var spans []float64
-	for _, term := range terms {
-		t.min, t.max = t.min+term.Count.Min()*term.Size.Min(), t.max+term.Count.Max()*term.Size.Max()
-		spans, t.obstacle = append(spans, term.Size.Span()), cmp.Or(t.obstacle, term.Size.Obstacle())
+// moments are what the methods need of a total itself.
+type moments interface {
+	Mean() float64
+	Variance() float64
+	LogMGF(tilt float64) float64
+	MGFLimit() float64
+	// logZero returns the logarithm of the chance that it is 0.
+	logZero() float64
+}
+
+func (t *total) init(own moments) {
+	t.moments, t.chernoff = own, sync.OnceValue(t.findChernoff)
+}
+
+func (t *total) Terms() []law.Term   { return t.terms }
+func (t *total) Uncomputable() error { return t.uncomputable }
+func (t *total) Max() float64        { return t.max }
+func (t *total) Span() float64       { return t.span }
+
+func (t *total) RoughMoments() (mean, variance float64) { return law.RoughMoments(t.terms) }
+
+func (t *total) part(f law.Total) law.Part {
+	return law.Part{Weight: 1, Family: f, Factor: 1, Least: t.min, Min: t.min, Max: t.max}
+}
+
+// Prepare readies the laws within the total.
+func (t *total) Prepare(ctx context.Context) error {
+	if t.prepared.Load() {
+		return nil
 	}
-	t.span = law.JoinSpans(spans...)
-	t.mean, t.variance, t.start = sync.OnceValue(t.findMean), sync.OnceValue(t.findVariance), sync.OnceValue(t.findStart)
-	t.logZero, t.positiveCounts = sync.OnceValue(t.findLogZero), sync.OnceValue(t.findPositiveCounts)
-	t.packed = sync.OnceValue(func() *total { return t.alike(func(term law.Term) *law.Law { return term.Size.Packed() }) })
-	t.cutBelow, t.blur = sync.OnceValue(t.findCutBelow), sync.OnceValue(t.findBlur)
-	t.mgfLimit = sync.OnceValue(t.findMGFLimit)
-	t.exact, t.inverse = sync.OnceValue(t.findExactPart), sync.OnceValue(t.newInverse)
-	t.aboveFloor, t.sampler = sync.OnceValues(t.findFloor), sync.OnceValue(t.newSampler)
-	return t
-}
-
-// alike returns the total with other sizes, which are 0 as often as these and lie on their lattice.
-func (t *total) alike(size func(law.Term) *law.Law) *total {
-	terms := t.termsWith(size)
-	if slices.Equal(terms, t.terms) {
-		return t
-	}
-	other := newTotal(terms)
-	other.span, other.logZero, other.positiveCounts = t.span, t.logZero, t.positiveCounts
-	return other
-}
-
-// findFloor splits off the least values of the terms whose counts are fixed, such as expenses in a sum.
-// The excess keeps its digits beside any floor, and its jump or kink there comes to 0, where the series expects one.
-func (t *total) findFloor() (floor float64, excess *total) {
-	terms := t.termsWith(func(term law.Term) *law.Law {
-		if least := term.Size.Min(); term.Count.Constant() && least > 0 {
-			floor += term.Count.Min() * least
-			return term.Size.Shift(-least)
+	for _, term := range t.computed() {
+		if err := fault.First(term.Count.Prepare(ctx), term.Size.Prepare(ctx)); err != nil {
+			return err
 		}
-		return term.Size
-	})
-	if floor == 0 {
-		return 0, t
 	}
-	return floor, newTotal(flattened(terms))
+	t.prepared.Store(true)
+	return nil
 }
 
-func (t *total) Terms() []law.Term { return t.terms }
-func (t *total) Obstacle() error   { return t.obstacle }
-func (t *total) Mean() float64     { return t.mean() }
-func (t *total) Variance() float64 { return t.variance() }
-func (t *total) Start() float64    { return t.start() }
-func (t *total) MGFLimit() float64 { return t.mgfLimit() }
-func (t *total) Max() float64      { return t.max }
-func (t *total) Span() float64     { return t.span }
-
-func (t *total) WithSizes(size func(*law.Law) *law.Law) *law.Law {
-	return Of(t.termsWith(func(term law.Term) *law.Law { return size(term.Size) })...)
+// A makeUp says what is within a total, as far as that decides between the methods.
+type makeUp struct {
+	// tower says that it holds layers with annual terms, and resolution is as in tower.Resolution.
+	tower      bool
+	resolution float64
+	// nested says that some claim is known only by reading another total, as one with a limit is.
+	nested bool
+	// table says that some claim comes from a table.
+	table bool
+	// leftOut bounds the chance of the outcomes that the transform does not see.
+	leftOut float64
+	// times holds the usual number of claims in each term, and at least 1.
+	times []float64
 }
 
-func (t *total) termsWith(size func(law.Term) *law.Law) []law.Term {
-	terms := make([]law.Term, len(t.terms))
-	for i, term := range t.terms {
-		terms[i] = law.Term{Count: term.Count, Size: size(term)}
+// add takes in the make-up of a claim that comes so many times, scaled by a factor.
+func (m *makeUp) add(claim makeUp, times, factor float64) {
+	m.tower, m.nested, m.table = m.tower || claim.tower, m.nested || claim.nested, m.table || claim.table
+	m.resolution = max(m.resolution, factor*claim.resolution)
+	m.leftOut += times * claim.leftOut
+}
+
+func makeUpOf(terms []law.Term) (m makeUp) {
+	for _, term := range terms {
+		times := max(term.Count.RoughSize(), 1)
+		m.times = append(m.times, times)
+		for _, p := range term.Size.Parts {
+			inner, ok := p.Total()
+			switch own, ours := inner.(interface{ ownMakeUp() makeUp }); {
+			case !ok:
+			case ours && !p.Floored() && !p.Capped():
+				m.add(own.ownMakeUp(), times, p.Factor)
+			case len(inner.Terms()) == 0:
+				m.add(makeUp{table: true}, times, 1)
+			default:
+				m.nested = true
+				if ours {
+					m.table = m.table || own.ownMakeUp().table
+				}
+			}
+		}
 	}
-	return terms
+	return m
 }
 
-// sum adds up a quantity over the terms.
-func (t *total) sum(of func(law.Term) float64) float64 {
-	sum := 0.0
-	for _, term := range t.terms {
-		sum += of(term)
+// TableError implements law.Tabulated. A total of many claims feels the error of each.
+func (t *total) TableError(tail float64) (sum float64) {
+	if !t.makeUp().table {
+		return 0
+	}
+	for i, term := range t.computed() {
+		sum += t.makeUp().times[i] * term.Size.TableError(tail)
 	}
 	return sum
 }
 
-func (t *total) findMean() float64 {
-	return t.sum(func(term law.Term) float64 { return term.Count.Mean() * term.Size.Mean() })
-}
+func (t *total) ownMakeUp() makeUp { return t.makeUp() }
 
-func (t *total) findVariance() float64 {
-	if math.IsInf(t.Mean(), 1) {
-		return t.Mean()
+// needsLattice reports whether the series would be slow, or could prove nothing, because a claim has no transform of its own.
+// The series still takes a great many such claims, since the lattice's bracket grows with their number.
+func (t *total) needsLattice() bool {
+	if t.uncomputable != nil || t.lattice() == nil {
+		return false
 	}
-	return t.sum(func(term law.Term) float64 {
-		return term.Count.Mean()*term.Size.Variance() + term.Count.Variance()*term.Size.Mean()*term.Size.Mean()
-	})
+	m := t.makeUp()
+	return m.tower || m.nested
 }
 
-func (t *total) Skewness() float64 {
-	unit := math.Sqrt(t.Variance())
-	if t.programme != nil {
-		return t.programme.thirdMoment(unit)
+// prefersLattice reports whether the lattice is the quicker way to a reading that needs no more than about six digits.
+func (t *total) prefersLattice(v law.View) bool {
+	const rough = 1e-6
+	if t.lattice() == nil || v.Bound == law.None && v.Accuracy.Step() == 0 && v.Accuracy.Accept() < rough {
+		return false
 	}
-	return t.thirdMoment(unit)
+	return t.meansOnly || t.makeUp().table || t.series().IsLumpy()
 }
 
-// thirdMoment adds up the third cumulants of the terms: E N × κ₃(X) + 3 Var N × E X × Var X + κ₃(N) × (E X)³.
-func (t *total) thirdMoment(unit float64) float64 {
-	return t.sum(func(term law.Term) float64 {
-		mean, variance := term.Size.Mean()/unit, term.Size.Variance()/unit/unit
-		return term.Count.Mean()*term.Size.ThirdMoment(unit) + 3*term.Count.Variance()*mean*variance + term.Count.ThirdMoment(1/mean)
-	})
+// Start returns a point below which the total is negligible.
+func (t *total) Start() float64 {
+	switch {
+	case t.uncomputable != nil:
+		return 0
+	case t.needsLattice():
+		return max(t.lattice().Origin, 0)
+	}
+	return t.series().Start()
 }
 
-func (t *total) findLogZero() float64 {
-	return t.sum(func(term law.Term) float64 {
-		logZero := math.Log(term.Size.CDF(0))
-		if positive := term.Size.Survival(0); positive < 0.5 {
-			logZero = math.Log1p(-positive)
+// Exceeds is true below a start that is not merely the least value, which may hold an atom.
+func (t *total) Exceeds(x float64) bool {
+	return x > 0 && t.uncomputable == nil && !t.needsLattice() && t.series().Exceeds(x)
+}
+
+// Atoms returns the largest atoms, unless the total lies on a coarse lattice.
+func (t *total) Atoms() []law.Atom {
+	if t.uncomputable != nil {
+		return law.Merged([]law.Atom{{Prob: math.Exp(t.logZero())}})
+	}
+	if !t.needsLattice() {
+		return t.series().Atoms()
+	}
+	const spreads = 4 // past the mean, beyond which atoms are faint
+	mean, variance := t.RoughMoments()
+	usual := t.terms[0].Count.RoughSize() * t.terms[0].Size.RoughSize()
+	if mean+variance < math.Inf(1) {
+		usual = mean + spreads*math.Sqrt(variance)
+	}
+	return t.lattice().Atoms(min(max(usual, t.min), t.max))
+}
+
+// faintAtoms is a share of a total below which its atoms are lost in the error that it is read to.
+const faintAtoms = 1e-9
+
+// HasAtoms reports whether the total has atoms above 0 that are more than faint.
+func (t *total) HasAtoms() bool {
+	faint := faintAtoms * -math.Expm1(t.logZero())
+	if t.needsLattice() || t.uncomputable == nil && t.series().IsLumpy() {
+		return t.AtomicChance()-math.Exp(t.logZero()) > faint
+	}
+	return slices.ContainsFunc(t.Atoms(), func(a law.Atom) bool { return a.Value > 0 && a.Prob > faint })
+}
+
+// AtomicChance returns at least the chance that every claim is an atom.
+func (t *total) AtomicChance() float64 {
+	if t.uncomputable != nil || t.lattice() == nil {
+		return series.AtomicChance(t.computed())
+	}
+	return t.lattice().Atomic
+}
+
+// ReadIn returns the distribution at x.
+func (t *total) ReadIn(v law.View, x float64) laplace.Reading {
+	switch {
+	case x >= t.max || x > 1/series.Least:
+		return laplace.Reading{Tails: laplace.Tails{Below: 1, Shortfall: x - t.Mean(), Limited: min(t.Mean(), x)}}
+	case t.uncomputable != nil:
+		return t.guess(x)
+	case x < t.min*(1-law.Slack):
+		return laplace.Reading{Tails: laplace.Tails{Above: 1, Excess: t.Mean() - x, Limited: x}}
+	case x < series.Least:
+		return series.NearZero(x, t.Mean(), t.logZero())
+	case t.Prepare(v.Context) != nil:
+		return law.Unknown(x, t.roughSize())
+	}
+	r := t.readByEither(v, x)
+	if tail := min(r.Below, r.Above); t.makeUp().table {
+		off := t.TableError(tail)
+		r.Error, r.MeanError = r.Error+off, r.MeanError+off/max(tail, off, accuracy.Floor)*min(r.Limited, r.Excess)
+	}
+	return r
+}
+
+func (t *total) roughSize() float64 {
+	return t.terms[0].Count.RoughSize() * t.terms[0].Size.RoughSize()
+}
+
+// readByEither tries the likelier method first, and the other where that misses what the view accepts.
+func (t *total) readByEither(v law.View, x float64) laplace.Reading {
+	needs := t.needsLattice()
+	if !needs && !t.prefersLattice(v) {
+		r := t.readSeries(v, x)
+		// The default view asks for seven digits, and a lattice has no more than five to add.
+		const fewest = 1e-5
+		if v.Bound != law.None || v.Accuracy.Step() > 0 || t.lattice() == nil || accepts(v, r.Error, r, fewest) {
+			return r
 		}
-		if math.IsInf(logZero, -1) && term.Count.Min() > 0 {
-			return logZero
-		}
-		// Any chance of a claim of 0 that is below the range of a float64 stands for none.
-		return term.Count.LogMGF(max(logZero, -800))
-	})
-}
-
-// findCutBelow returns the chance that a sure claim lies below the bulk of its law, where its transform does not look.
-func (t *total) findCutBelow() float64 {
-	return t.sum(func(term law.Term) float64 {
-		if term.Count.Min() == 0 || term.Size.Bulk() == term.Size {
-			return 0
-		}
-		return term.Count.Min() * law.Negligible
-	})
-}
-
-func (t *total) LogMGF(tilt float64) float64 {
-	if t.programme != nil {
-		return t.programme.logMGF(tilt)
+		return better(r, t.readLattice(v, x))
 	}
-	return t.packed().sum(func(term law.Term) float64 {
-		logMGF := term.Size.LogMGF
-		if _, poisson := term.PoissonRate(); poisson { // the result is then the rate times the claim's transform less 1
-			logMGF = term.Size.QuickLogMGF
+	r := t.readLattice(v, x)
+	const allowance, fewest = 8, 1e-6 // the noise is a cautious estimate; and the series of a tower has no more digits than this
+	switch noisy := !accepts(v, r.Noise/allowance, r, fewest); {
+	case v.Context.Err() != nil, needs && x <= t.lattice().Origin*(1+law.Slack):
+		return r
+	case v.Bound != law.None && needs && (t.makeUp().nested || t.makeUp().resolution > 0):
+		if noisy {
+			return t.limitByChernoff(r, x)
 		}
-		each := logMGF(tilt)
-		if math.IsInf(each, 1) {
-			return each
-		}
-		return term.Count.LogMGF(max(each, -math.MaxFloat64))
-	})
-}
-
-// findMGFLimit returns where the transform of a claim ends, or reaches the end of the count's.
-func (t *total) findMGFLimit() float64 {
-	if t.programme != nil {
-		return t.programme.mgfLimit()
+		return r
+	case noisy, v.Bound == law.None && !needs && v.Accuracy.Step() == 0 && !accepts(v, r.Error, r, 0):
+		other := t.readSeries(v, x)
+		other.Error += t.makeUp().leftOut
+		return better(r, other)
 	}
-	limit := math.Inf(1)
-	for _, term := range t.terms {
-		limit = min(limit, term.MGFLimit())
+	return r
+}
+
+// accepts reports whether an error of a reading is within what a view accepts, or within the given share if that is more.
+func accepts(v law.View, err float64, r laplace.Reading, share float64) bool {
+	return err <= v.Accuracy.Allows(r.Below, r.Above, max(v.Accuracy.Accept(), share))
+}
+
+func better(a, b laplace.Reading) laplace.Reading {
+	if b.Error < a.Error {
+		return b
 	}
-	return limit
+	return a
 }
 
-func (t *total) Transform(g laplace.Grid) laplace.Values {
-	return t.packed().product(g.Point, func(size *law.Law) laplace.Values { return size.Transform(g) })
-}
-
-func (t *total) Generating(z laplace.Values) laplace.Values {
-	logs := sync.OnceValue(z.Clone().Logs)
-	return t.product(func(k int) complex128 { return logs()[k] }, func(size *law.Law) laplace.Values { return size.Generating(z.Clone()) })
-}
-
-// product returns the transform of the total at some points, given that of each size.
-func (t *total) product(point func(k int) complex128, transform func(size *law.Law) laplace.Values) laplace.Values {
-	if t.programme != nil {
-		return t.programme.transform(point, transform)
+func (t *total) readSeries(v law.View, x float64) laplace.Reading {
+	r, m := t.series().Read(v, x), t.makeUp()
+	if tail := min(r.Below, r.Above); m.resolution > 0 && tail > 0 {
+		// The error of a layer's lattice is of the fourth order in the tilt of a tail, which grows as the root of the tail's logarithm.
+		const inBody = 2e-8
+		depth := 1 - math.Log(tail)
+		r.Error, r.MeanError = r.Error+inBody*depth*depth*tail, r.MeanError+inBody*depth*depth*min(r.Shortfall, r.Excess)
 	}
-	var logs []complex128
-	for _, term := range t.terms {
-		values := term.Count.Generating(transform(term.Size)).Logs()
-		for k := range logs {
-			values[k] += logs[k]
-		}
-		logs = values
-	}
-	return laplace.Logs(logs)
+	return r
 }
 
-// family returns the total at the default precision.
-func (t *total) family() law.Sum {
-	return &family{total: t, ctx: context.Background(), accuracy: laplace.Accuracy{Aim: defaultAim, Enough: defaultEnough}}
+func (t *total) readLattice(v law.View, x float64) laplace.Reading {
+	read := t.lattice().Read
+	if v.Bound != law.None {
+		read = t.lattice().Bound
+	}
+	origin := t.lattice().Origin
+	r, err := read(v.Context, max(x, origin), v.Accuracy)
+	switch {
+	case err != nil:
+		return law.Unknown(x, t.roughSize())
+	case x < origin*(1-law.Slack):
+		r.Tails = laplace.Tails{Above: 1, Excess: r.Excess + origin - x, Limited: x}
+		r.Error, r.Noise = numeric.Negligible*t.lattice().Roundings, numeric.Negligible*t.lattice().Roundings
+	}
+	return r
+}
+
+// limitByChernoff keeps a bound falling in a light tail, where the lattice has only noise and the series proves nothing.
+func (t *total) limitByChernoff(r laplace.Reading, x float64) laplace.Reading {
+	if r.Above > r.Below {
+		return r
+	}
+	if most := t.chernoff().at(x) + t.makeUp().leftOut; most < r.Above+r.Error {
+		least := min(max(r.Above-r.Error, 0), most)
+		r.Above, r.Error = (least+most)/2, (most-least)/2
+	}
+	return r
+}
+
+// chernoffBounds holds log E e^{tX} at some tilts.
+type chernoffBounds struct{ tilts, logMGFs []float64 }
+
+func (t *total) findChernoff() (c chernoffBounds) {
+	const tilts, ratio, allowance = 10, 1.5, 1e-3 // the allowance is for the error of the moment generating function
+	_, variance := t.RoughMoments()
+	tilt, limit := 0.5/math.Sqrt(variance), t.MGFLimit()
+	for ; len(c.tilts) < tilts && tilt > 0 && limit > 0; tilt *= ratio {
+		below := tilt / (1 + tilt/limit)
+		c.tilts, c.logMGFs = append(c.tilts, below), append(c.logMGFs, t.LogMGF(below)+allowance)
+	}
+	return c
+}
+
+func (c chernoffBounds) at(x float64) float64 {
+	least := 0.0
+	for i, tilt := range c.tilts {
+		least = min(least, c.logMGFs[i]-tilt*x)
+	}
+	return math.Exp(least)
+}
+
+// guess reads a total that can only be simulated from a gamma law of about its mean and spread. Its errors admit any value.
+func (t *total) guess(x float64) laplace.Reading {
+	const least, flattest, steepest = 1e-300, 0.1, 1e8 // a tail that does not claim to be empty, and the range of shapes
+	mean := t.Mean()
+	if math.IsInf(mean, 1) {
+		mean = t.roughSize()
+	}
+	shape := min(max(mean*mean/(t.Variance()+least), flattest), steepest)
+	gamma := law.Of(family.Gamma{Shape: shape}, mean/shape)
+	limited := gamma.LimitedMean(x)
+	return laplace.Reading{Error: 1, MeanError: mean, Tails: laplace.Tails{
+		Below: gamma.CDF(x), Above: max(gamma.Survival(x), least), Shortfall: x - limited, Excess: gamma.StopLoss(x), Limited: limited,
+	}}
 }

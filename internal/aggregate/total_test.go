@@ -7,18 +7,20 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/testkit"
 )
 
-func gamma(shape, scale float64) *law.Law { return law.Of(law.Gamma{Shape: shape}, scale) }
+func gamma(shape, scale float64) *law.Law { return law.Of(family.Gamma{Shape: shape}, scale) }
 func lognormal(mu, sigma float64) *law.Law {
-	return law.Of(law.LogNormal{Sigma: sigma}, math.Exp(mu))
+	return law.Of(family.LogNormal{Sigma: sigma}, math.Exp(mu))
 }
 
-var exponential = law.Of(law.Exponential{}, 1)
+var exponential = law.Of(family.Exponential{}, 1)
 
 // tails are a law's two probabilities and its stop-loss premium at a point.
 type tails struct{ below, above, excess float64 }
@@ -49,8 +51,8 @@ func holds(t *testing.T, name string, total *law.Law, x float64, want tails, tol
 		t.Errorf("%s: Survival is %.15g ± %.2g, want %.15g", name, total.Survival(x), off, want.above)
 	}
 	step := math.Sqrt(total.Variance()) / 50
-	smaller := total.Within(t.Context(), law.Precision{Step: step, Bound: law.Smaller})
-	larger := total.Within(t.Context(), law.Precision{Step: step, Bound: law.Larger})
+	smaller := total.Bounding(t.Context(), accuracy.Request{}.WithStep(step), law.Smaller)
+	larger := total.Bounding(t.Context(), accuracy.Request{}.WithStep(step), law.Larger)
 	step = max(step, math.Abs(x-total.Mean())/256) // far out, the bounds are no finer than this
 	if lo, hi := smaller.Survival(x), larger.Survival(x); lo > want.above*(1+ofTruth) || hi < want.above*(1-ofTruth) {
 		t.Errorf("%s: Survival is in [%g, %g], want %g", name, lo, hi, want.above)
@@ -79,7 +81,7 @@ func TestPoissonTotalsOfGammaClaims(t *testing.T) {
 // A geometric number of exponential claims is exponential again, given that it is positive.
 func TestLightTailKeepsItsRelativeAccuracy(t *testing.T) {
 	for _, mean := range []float64{3, 1e6} {
-		total := aggregate.Of(law.Term{Count: law.Of(law.NegativeBinomial{Shape: 1, Scale: mean}, 1), Size: exponential})
+		total := aggregate.Of(law.Term{Count: law.Of(family.NegativeBinomial{Shape: 1, Scale: mean}, 1), Size: exponential})
 		for _, depth := range []float64{0.01, 1, 10, 100, 650} {
 			above := mean / (1 + mean) * math.Exp(-depth)
 			holds(t, fmt.Sprint("geometric count of ", mean), total, depth*(1+mean), tails{1 - above, above, above * (1 + mean)}, 1e-7)
@@ -133,17 +135,17 @@ func TestBooksOfRealSize(t *testing.T) {
 	testkit.Near(t, "heavy tail", aggregate.Poisson(100, lognormal(0, 2)).Quantile(0.999), 5853.060116546915, 1e-8)
 	testkit.Near(t, "500 claims", aggregate.Poisson(500, claim).Survival(3.03e6), 0.025865290398330857, 1e-8)
 	testkit.Near(t, "two million claims", aggregate.Poisson(2e6, claim).Survival(9.665e9), 0.04880573014759893, 1e-7)
-	overdispersed := aggregate.Of(law.Term{Count: law.Of(law.NegativeBinomial{Shape: 400, Scale: 125}, 1), Size: claim})
+	overdispersed := aggregate.Of(law.Term{Count: law.Of(family.NegativeBinomial{Shape: 400, Scale: 125}, 1), Size: claim})
 	testkit.Near(t, "over-dispersed", overdispersed.Survival(268e6), 0.016505388136393507, 1e-7)
-	policies := aggregate.Of(law.Term{Count: law.Of(law.Binomial{N: 2e6, P: 0.04}, 1), Size: claim})
+	policies := aggregate.Of(law.Term{Count: law.Of(family.Binomial{N: 2e6, P: 0.04}, 1), Size: claim})
 	testkit.Near(t, "policies", policies.Survival(393e6), 0.019410854366548488, 1e-7)
 }
 
 // Hundreds of claims that are all nearly 8 add up to nearly a multiple of 8, which a smooth curve would miss.
 func TestNearlyEqualClaimsMakeSteps(t *testing.T) {
 	const rate = 400.0
-	total := aggregate.Poisson(rate, law.Of(law.Uniform{}, 0.0016).Shift(7.9992))
-	want := law.Poisson{Rate: rate}.Survival(rate + 20)
+	total := aggregate.Poisson(rate, law.Of(family.Uniform{}, 0.0016).Shift(7.9992))
+	want := family.Poisson{Rate: rate}.Survival(rate + 20)
 	at := func(past float64) float64 {
 		x := 8*(rate+20) + past
 		off, _ := total.Errors(x)

@@ -5,26 +5,31 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/law/transform"
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // An Atom is a value taken with a positive probability.
-type Atom struct{ Value, Prob float64 }
+type Atom = family.Atom
 
 // A Law is a mixture of atoms and parts, whose probabilities and weights sum to 1.
 type Law struct {
 	Atoms []Atom // ascending and distinct
 	Parts []Part
 
-	sums []partialSums // one for each atom, and one more
+	sums       []partialSums // one for each atom, and one more
+	components []component   // nil unless it was written with a total of claims
 
 	// These are found at their first use, since a long table takes milliseconds for each.
-	prepared lazy[*numerical]
-	packed   lazy[*Law]
-	span     lazy[float64]
+	quadrature lazy[*transform.Quadrature]
+	tabled     lazy[*Law]
+	span       lazy[float64]
 }
 
 // A lazy value is sync.OnceValue without its allocations, since most laws are short-lived and need none.
-type lazy[T *numerical | *Law | float64,] struct {
+type lazy[T *transform.Quadrature | *Law | float64,] struct {
 	once  sync.Once
 	value T
 }
@@ -40,9 +45,6 @@ type partialSums struct {
 	excess       float64 // the mean excess of Atoms[i:] over Atoms[i].Value
 }
 
-// A Holder is what dist.Prepare returns: the way from a public law to its form.
-type Holder interface{ Form() (*Law, error) }
-
 // maxExpansion is the most atoms into which a capped lattice family is spelled out.
 const maxExpansion = 1 << 16
 
@@ -50,16 +52,16 @@ const maxExpansion = 1 << 16
 func New(atoms []Atom, parts []Part) *Law {
 	l := &Law{Parts: parts[:0]}
 	for _, p := range parts {
-		if p.Floored() && exceeds(p.Max, p.Min) {
-			if f, ok := p.Family.(closedUnderExcess); ok {
-				atoms = append(atoms, Atom{p.Min, p.Weight * p.cdf(p.Min)})
+		if p.Floored() && numeric.Exceeds(p.Max, p.Min) {
+			if f, ok := p.Family.(family.ClosedUnderExcess); ok {
+				atoms = append(atoms, Atom{Value: p.Min, Prob: p.Weight * p.cdf(p.Min)})
 				p = p.pastFloor(f)
 			}
 		}
 		switch span := p.Family.Span(); {
 		case p.Weight == 0:
-		case !exceeds(p.Max, p.Min) || p.Floored() && p.survival(p.Min) == 0:
-			atoms = append(atoms, Atom{p.Min, p.Weight})
+		case !numeric.Exceeds(p.Max, p.Min) || p.Floored() && p.survival(p.Min) == 0:
+			atoms = append(atoms, Atom{Value: p.Min, Prob: p.Weight})
 		case span > 0 && p.standard(p.Max) <= maxExpansion*span && !p.hasGenerating():
 			atoms = append(atoms, p.atoms()...)
 		default:
@@ -76,7 +78,7 @@ func Merged(atoms []Atom) []Atom {
 	sortAtoms(atoms)
 	merged := atoms[:0]
 	for _, atom := range atoms {
-		if n := len(merged); n > 0 && !exceeds(atom.Value, merged[n-1].Value) {
+		if n := len(merged); n > 0 && !numeric.Exceeds(atom.Value, merged[n-1].Value) {
 			merged[n-1].Prob += atom.Prob
 		} else if atom.Prob > 0 {
 			merged = append(merged, atom)
@@ -143,23 +145,17 @@ func (l *Law) accumulate() {
 	}
 }
 
-// A closedUnderExcess family has a like family as its excess over any point.
-type closedUnderExcess interface {
-	// beyond returns the law of X given X > x, as start + factor × a draw from a family.
-	beyond(x float64) (f Family, start, factor float64)
-}
-
 // pastFloor returns the part without the atom at its floor, and so with closed forms again.
-func (p Part) pastFloor(f closedUnderExcess) Part {
+func (p Part) pastFloor(f family.ClosedUnderExcess) Part {
 	if p.Weight *= p.survival(p.Min); p.Weight == 0 {
 		return p
 	}
 	point := p.onStep(p.Min, 1)
-	family, start, factor := f.beyond(point)
+	later, start, factor := f.Beyond(point)
 	if start != point {
 		p.Min = p.Value(start)
 	}
-	p.Family, p.Shift, p.Factor = family, p.Min, p.Factor*factor
+	p.Family, p.Shift, p.Factor = later, p.Min, p.Factor*factor
 	return p
 }
 
@@ -170,28 +166,28 @@ func (p Part) atoms() []Atom {
 	var tails tailPair
 	for k := math.Round(p.Least / span); ; k++ {
 		value, middle := p.Value(k*span), (k+0.5)*span
-		if !exceeds(p.Max, value) {
-			return append(atoms, Atom{p.Max, p.Weight * tails.next(0, nil)})
+		if !numeric.Exceeds(p.Max, value) {
+			return append(atoms, Atom{Value: p.Max, Prob: p.Weight * tails.next(0, nil)})
 		}
 		mass := tails.next(p.Family.Survival(middle), func() float64 { return p.Family.CDF(middle) })
-		atoms = append(atoms, Atom{value, p.Weight * mass})
+		atoms = append(atoms, Atom{Value: value, Prob: p.Weight * mass})
 	}
 }
 
 // Point returns the law of a constant.
-func Point(value float64) *Law { return New([]Atom{{value, 1}}, nil) }
+func Point(value float64) *Law { return New([]Atom{{Value: value, Prob: 1}}, nil) }
 
 // Table returns the law with the given values and probabilities.
 func Table(values, probs []float64) *Law {
 	atoms := make([]Atom, len(values))
 	for i, value := range values {
-		atoms[i] = Atom{value, probs[i]}
+		atoms[i] = Atom{Value: value, Prob: probs[i]}
 	}
 	return New(atoms, nil)
 }
 
 // Of returns the law of factor × a draw from the family.
-func Of(f Family, factor float64) *Law {
+func Of(f family.Family, factor float64) *Law {
 	return New(nil, []Part{{Weight: 1, Family: f, Factor: factor, Max: factor * f.Max()}})
 }
 
@@ -201,14 +197,14 @@ func Mix(weights []float64, laws []*Law) *Law {
 	parts := make([]Part, 0, len(laws))
 	for i, l := range laws {
 		for _, atom := range l.Atoms {
-			atoms = append(atoms, Atom{atom.Value, weights[i] * atom.Prob})
+			atoms = append(atoms, Atom{Value: atom.Value, Prob: weights[i] * atom.Prob})
 		}
 		for _, p := range l.Parts {
 			p.Weight *= weights[i]
 			parts = append(parts, p)
 		}
 	}
-	return New(atoms, parts)
+	return New(atoms, parts).mixedFrom(weights, laws)
 }
 
 // Scale returns the law of factor × X, for a factor of 0 or more.
@@ -218,13 +214,13 @@ func (l *Law) Scale(factor float64) *Law {
 	}
 	return l.transform(func(x float64) float64 { return factor * x }, func(p *Part) {
 		p.Shift, p.Factor = factor*p.Shift, factor*p.Factor
-	})
+	}).movedFrom(l, 0, factor)
 }
 
 // Shift returns the law of max(X + by, 0).
 func (l *Law) Shift(by float64) *Law {
-	return l.transform(func(x float64) float64 {
-		if !exceeds(x, -by) {
+	out := l.transform(func(x float64) float64 {
+		if !numeric.Exceeds(x, -by) {
 			return 0
 		}
 		return x + by
@@ -233,12 +229,23 @@ func (l *Law) Shift(by float64) *Law {
 			p.Shift = 0
 		}
 	})
+	if l.components == nil || numeric.Exceeds(-by, l.Min()) {
+		return out
+	}
+	return out.movedFrom(l, by, 1)
 }
 
 // Cap returns the law of min(X, limit).
 func (l *Law) Cap(limit float64) *Law {
-	return l.transform(func(x float64) float64 { return min(x, limit) }, func(*Part) {})
+	out := l.transform(func(x float64) float64 { return min(x, limit) }, func(*Part) {})
+	if l.components == nil || numeric.Exceeds(l.Max(), limit) {
+		return out
+	}
+	return out.movedFrom(l, 0, 1)
 }
+
+// MapAtoms returns the law of f(X), for a law that has only atoms.
+func (l *Law) MapAtoms(f func(float64) float64) *Law { return l.transform(f, nil) }
 
 // transform applies a rising map to the atoms and the ends of the parts, and adjust to the rest of each part.
 func (l *Law) transform(move func(float64) float64, adjust func(*Part)) *Law {
@@ -252,3 +259,5 @@ func (l *Law) transform(move func(float64) float64, adjust func(*Part)) *Law {
 	}
 	return New(atoms, parts)
 }
+
+var inf = math.Inf(1)

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 	"github.com/goruin/ruin/internal/testkit"
 )
@@ -36,17 +37,17 @@ func TestClustersStandForTheirAtoms(t *testing.T) {
 				for i := range exponents {
 					exponents[i].Value *= tilt
 				}
-				want := law.LogMeanExp(exponents)
+				want := family.LogMeanExp(exponents)
 				testkit.Near(r, "LogMGF", table.LogMGF(tilt), want, 1e-12)
 				testkit.Near(r, "LogTransform", table.LogTransform(tilt), want, 1e-12)
-				testkit.Near(r, "LogTransform when packed", table.Packed().LogTransform(tilt), want, 1e-12)
+				testkit.Near(r, "LogTransform as a table", table.WithAtomTable().LogTransform(tilt), want, 1e-12)
 			}
 		}
 		s, want := complex(-1, 3)/complex(table.Mean(), 0), 0i
 		for _, atom := range table.Atoms {
 			want += laplace.Scale(atom.Prob, cmplx.Exp(laplace.Scale(atom.Value, s)))
 		}
-		if got := table.Transform(laplace.At(s)).Gains()[0] + 1; cmplx.Abs(got-want) > 1e-12 {
+		if got := table.Transform(laplace.At(s)).MinusOne()[0] + 1; cmplx.Abs(got-want) > 1e-12 {
 			r.Errorf("the transform is %v, want %v", got, want)
 		}
 	})

@@ -5,20 +5,16 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/law/transform"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
-
-// A generating family lies on a lattice and has E z^X in closed form, or is a total.
-type generating interface {
-	// Generating returns E z^X at each z, of which the first has the greatest modulus. It is +Inf outside the domain.
-	Generating(z laplace.Values) laplace.Values
-}
 
 // maxCountTerms limits the values of a count that are summed one by one.
 const maxCountTerms = 1 << 20
 
 func (p Part) hasGenerating() bool {
-	_, ok := p.Family.(generating)
+	_, ok := p.Family.(family.Generating)
 	return ok && !p.Floored() && !p.Capped()
 }
 
@@ -57,7 +53,7 @@ func (l *Law) Generating(z laplace.Values) laplace.Values {
 }
 
 func (p Part) generating(z laplace.Values) laplace.Values {
-	f := p.Family.(generating)
+	f := p.Family.(family.Generating)
 	if p.Factor == 1 && p.Shift == 0 {
 		return f.Generating(z)
 	}
@@ -78,7 +74,7 @@ func (p Part) countAtoms(logModulus float64) (atoms []Atom, failure float64) {
 	p = p.bulk()
 	switch {
 	case logModulus < 0:
-		p.Max = min(p.Max, p.Min+math.Ceil(dampedReach/-logModulus))
+		p.Max = min(p.Max, p.Min+math.Ceil(transform.DampedReach/-logModulus))
 	case p.mgfLimit() == 0:
 		return nil, inf
 	}
@@ -125,26 +121,13 @@ func polynomial(atoms []Atom, logs []complex128) (weight float64, sum laplace.Va
 	return weight, laplace.Logs(out)
 }
 
-// powerOfLinear returns (1 + slope × (z − 1))^exponent, the generating function of the binomial laws.
-// A negative binomial has a negative slope and exponent, and a pole.
-func powerOfLinear(z laplace.Values, slope, exponent float64) laplace.Values {
-	values := z.Gains()
-	pole := slope < 0 && !(slope*real(values[0]) > -1)
-	for k, gain := range values {
-		if values[k] = laplace.Scale(exponent, laplace.Log1p(laplace.Scale(slope, gain))); pole {
-			values[k] = complex(inf, 0)
-		}
-	}
-	return laplace.Logs(values)
-}
-
 // IsCount reports whether the law is one lattice family with a closed generating function.
 func (l *Law) IsCount() bool {
 	return len(l.Atoms) == 0 && len(l.Parts) == 1 && l.Parts[0].hasGenerating() && !l.Parts[0].IsCompound()
 }
 
 // PlainCount returns that family if it is neither shifted nor scaled, and otherwise nil.
-func (l *Law) PlainCount() Family {
+func (l *Law) PlainCount() family.Family {
 	if l.IsCount() && l.Parts[0].Shift == 0 && l.Parts[0].Factor == 1 {
 		return l.Parts[0].Family
 	}

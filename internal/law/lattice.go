@@ -4,6 +4,9 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
 )
 
@@ -17,6 +20,8 @@ const (
 	Up
 	Nearest
 	Split
+	// OnlyAtoms keeps the atoms that lie on the lattice already, and drops all else. It sets only the masses.
+	OnlyAtoms
 )
 
 // A Lattice is the law of a whole number K of steps, held in full for K < len(Mass).
@@ -68,9 +73,9 @@ func (l *Law) Discretize(ctx context.Context, step float64, points int, r Roundi
 func Round(position float64, r Rounding) []Atom {
 	point, share := round(position, r)
 	if share == 1 {
-		return []Atom{{point, 1}}
+		return []Atom{{Value: point, Prob: 1}}
 	}
-	return []Atom{{point, share}, {point + 1, position - point}}
+	return []Atom{{Value: point, Prob: share}, {Value: point + 1, Prob: position - point}}
 }
 
 // round returns a point and its share. The rest goes to the next point.
@@ -81,6 +86,8 @@ func round(position float64, r Rounding) (point, share float64) {
 		return below, 1
 	case r == Up:
 		return above, 1
+	case r == OnlyAtoms:
+		return below, 0
 	case r == Nearest:
 		return Ceil(position - 0.5), 1
 	}
@@ -91,8 +98,40 @@ func round(position float64, r Rounding) (point, share float64) {
 func (l *Lattice) deposit(position, prob float64, r Rounding) {
 	point, share := round(position, r)
 	l.add(point, prob*share)
-	if share < 1 {
+	if share < 1 && r == Split {
 		l.add(point+1, prob*(position-point))
+	}
+}
+
+// DepositRun adds atoms at even distances, from a position on. Both are counted in steps.
+func (l *Lattice) DepositRun(position, distance float64, masses []float64, r Rounding) {
+	if distance == 0 {
+		l.deposit(position, floats.Sum(masses), r)
+		return
+	}
+	// This loop is deposit, for the atoms whose two neighbours are both on the lattice. A tower spends most of its time here.
+	inside := int(max(min((float64(len(l.Mass)-2)-position)/distance, float64(len(masses))), 0))
+	for k, mass := range masses[:inside] {
+		at := position + float64(k)*distance
+		point := int(at * (1 + Slack))
+		switch beyond := at - float64(point); {
+		case beyond <= Slack*at || r == Down:
+			l.Mass[point] += mass
+		case r == Up:
+			l.Mass[point+1] += mass
+		case r == Split:
+			l.Mass[point] += mass - mass*beyond
+			l.Mass[point+1] += mass * beyond
+		}
+	}
+	position, masses = position+float64(inside)*distance, masses[inside:]
+	for k, mass := range masses {
+		at := position + float64(k)*distance
+		if r == Split && at >= float64(len(l.Mass)) {
+			l.add(at, mass)
+		} else {
+			l.deposit(at, mass, r)
+		}
 	}
 }
 
@@ -106,16 +145,24 @@ func (l *Lattice) add(k, prob float64) {
 }
 
 func (l *Lattice) addPart(ctx context.Context, p Part, step float64, r Rounding) error {
-	exact, precision := p.liesOn(step), Precision{}
+	exact := p.liesOn(step)
 	if exact {
 		r = Up
-	} else {
-		precision.Step, precision.Bound = step, [...]Bound{Down: Smaller, Up: Larger, Nearest: None, Split: None}[r]
+	} else if r == OnlyAtoms {
+		for _, atom := range p.pointMasses() {
+			l.deposit(atom.Value/step, atom.Prob, r)
+		}
+		return ctx.Err()
 	}
-	p = p.within(ctx, precision)
+	p = p.viewed(func(v View) View {
+		if exact {
+			return View{ctx, v.Accuracy, None}
+		}
+		return View{ctx, v.Accuracy.WithStep(step / p.Factor), [...]Bound{Down: Smaller, Up: Larger, Nearest: None, Split: None}[r]}
+	})
 	var tails tailPair
 	for k := range l.Mass {
-		if k%32 == 0 && ctx.Err() != nil {
+		if k%128 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		from, to := float64(k)*step, float64(k+1)*step
@@ -123,6 +170,9 @@ func (l *Lattice) addPart(ctx context.Context, p Part, step float64, r Rounding)
 		if tails.below == 1 && tails.above == 0 {
 			return nil
 		}
+	}
+	if err := ctx.Err(); err != nil { // the last readings may have been cut short
+		return err
 	}
 	l.Tail += p.Weight * tails.above
 	// With x the last point, the excess under Split is E(X − x)⁺. The other roundings move x.
@@ -208,7 +258,7 @@ func (l *Law) DiscretizeCost(step, points float64) float64 {
 		switch f := p.Family.(type) {
 		case Total:
 			cost += max(reach-p.Min, 0) / step * 400 // an interpolation at each point, and its share of a Fourier series
-		case *PhaseType:
+		case *family.PhaseType:
 			cost += reach / step * float64(2000+20*len(f.Start)*len(f.Start)) // a matrix exponential at each point
 		default:
 			cost += reach / step * 300 // a special function at each point

@@ -1,3 +1,7 @@
+// Package law holds the flat form of a claim law, and its mathematics.
+//
+// However deeply a dist.Law is nested, it flattens to one Law: atoms, plus weighted Parts that each shift, scale and clamp a family.
+// The methods read this form and never see the nesting. Everything here is valid and immutable once built.
 package law
 
 import (
@@ -5,11 +9,14 @@ import (
 	"math/rand/v2"
 	"slices"
 	"sort"
+
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // upTo returns how many atoms are at most x.
 func (l *Law) upTo(x float64) int {
-	return sort.Search(len(l.Atoms), func(i int) bool { return exceeds(l.Atoms[i].Value, x) })
+	return sort.Search(len(l.Atoms), func(i int) bool { return numeric.Exceeds(l.Atoms[i].Value, x) })
 }
 
 // overParts returns the weighted sum of f over the parts.
@@ -93,7 +100,7 @@ func (l *Law) LogMGF(t float64) float64 {
 	}
 	if l.transformServes(t) {
 		// It is found as 1 + a gain, so a small one has lost digits.
-		if value := l.LogTransform(t); value-t*l.numerical().origin > -math.Ln2 && (t > 0 || value > -math.Ln2) {
+		if value := l.LogTransform(t); value-t*l.numerical().Origin > -math.Ln2 && (t > 0 || value > -math.Ln2) {
 			return value
 		}
 	}
@@ -101,35 +108,16 @@ func (l *Law) LogMGF(t float64) float64 {
 	if len(l.Atoms) < manyAtoms {
 		exponents = make([]Atom, 0, len(l.Atoms)+len(l.Parts))
 		for _, atom := range l.Atoms {
-			exponents = append(exponents, Atom{t * atom.Value, atom.Prob})
+			exponents = append(exponents, Atom{Value: t * atom.Value, Prob: atom.Prob})
 		}
 	} else {
-		atoms := l.numerical().atoms
-		exponents = append(exponents, Atom{atoms.logMGF(t, 0, inf), atoms.mass})
+		atoms := l.numerical().Atoms
+		exponents = append(exponents, Atom{Value: atoms.LogMGF(t, 0, inf), Prob: atoms.Mass})
 	}
 	for _, p := range l.Parts {
-		exponents = append(exponents, Atom{p.LogMGF(t), p.Weight})
+		exponents = append(exponents, Atom{Value: p.LogMGF(t), Prob: p.Weight})
 	}
-	return LogMeanExp(exponents)
-}
-
-// LogMeanExp returns log E e^X for atoms in any order. It neither overflows nor loses its digits near 0.
-func LogMeanExp(atoms []Atom) float64 {
-	gain, peak := 0.0, -inf
-	for _, atom := range atoms {
-		gain, peak = gain+atom.Prob*math.Expm1(atom.Value), max(peak, atom.Value)
-	}
-	switch {
-	case len(atoms) == 1 || math.IsInf(peak, 0):
-		return peak
-	case gain > -0.5 && gain < inf:
-		return math.Log1p(gain)
-	}
-	sum := 0.0
-	for _, atom := range atoms {
-		sum += atom.Prob * math.Exp(atom.Value-peak)
-	}
-	return peak + math.Log(sum)
+	return family.LogMeanExp(exponents)
 }
 
 // QuickLogMGF is LogMGF for a caller to whom E e^{tX} − 1 is what must keep its digits.
@@ -147,7 +135,7 @@ func (l *Law) transformServes(t float64) bool {
 	if !l.NeedsQuadrature() || slices.ContainsFunc(l.Parts, func(p Part) bool { return p.hasGenerating() || p.Family.Span() > 0 }) {
 		return false
 	}
-	return t < 0 || t < l.MGFLimit() && t*l.numerical().reach(2*logUnderflow/t) <= logUnderflow
+	return t < 0 || t < l.MGFLimit() && t*l.numerical().Reach(2*logUnderflow/t) <= logUnderflow
 }
 
 // MGFLimit returns the upper end of the domain of LogMGF: 0 for a heavy tail, +Inf for one lighter than any exponential.
@@ -178,11 +166,8 @@ func (l *Law) Rand(random *rand.Rand) float64 {
 // DrawCost returns roughly how many random variates one draw takes.
 func (l *Law) DrawCost() float64 {
 	return 1 + l.overParts(func(p Part) float64 {
-		switch f := p.Family.(type) {
-		case Total:
+		if f, ok := p.Family.(family.Costly); ok {
 			return f.DrawCost()
-		case *PhaseType:
-			return f.jumps()
 		}
 		return 0
 	})

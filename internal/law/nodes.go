@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/goruin/ruin/internal/law/family"
 )
 
 // Nodes returns a law of atoms under which a smooth function has the same mean, to about ten digits.
@@ -18,7 +20,7 @@ func (l *Law) Nodes() (*Law, bool) {
 		}
 		nodes := p.nodes()
 		switch p.Family.(type) {
-		case Exponential, Gamma, LogNormal, Pareto, Uniform, Weibull, *PhaseType: // known to be smooth
+		case family.Exponential, family.Gamma, family.LogNormal, family.Pareto, family.Uniform, family.Weibull, *family.PhaseType: // known to be smooth
 		default:
 			if !p.sameTransform(nodes) {
 				return nil, false
@@ -31,7 +33,7 @@ func (l *Law) Nodes() (*Law, bool) {
 
 // sameTransform tests the nodes of a part on e^{−sX}, at rates s around its own scale.
 func (p Part) sameTransform(nodes []Atom) bool {
-	centre, _ := centreAndWidth(p.Family)
+	centre, _ := family.CentreAndWidth(p.Family)
 	table := New(slices.Clone(nodes), nil)
 	return !slices.ContainsFunc([]float64{0.1, 1, 10}, func(rate float64) bool {
 		t := -rate / (centre * p.Factor)
@@ -46,17 +48,17 @@ func (p Part) nodes() []Atom {
 	floor, ceiling := p.Family.CDF(p.standard(p.Min)), p.Family.Survival(min(p.standard(p.Max), math.MaxFloat64))
 	between := max(1-floor-ceiling, 0)
 	// What the panels leave out goes to the lower end, which can only raise the mean of a falling function.
-	atoms := []Atom{{p.Min, p.Weight * (floor + math.Ldexp(between, -halvings))}}
+	atoms := []Atom{{Value: p.Min, Prob: p.Weight * (floor + math.Ldexp(between, -halvings))}}
 	if p.Max < inf {
-		atoms = append(atoms, Atom{p.Max, p.Weight * ceiling})
+		atoms = append(atoms, Atom{Value: p.Max, Prob: p.Weight * ceiling})
 	}
-	family := Of(p.Family, 1)
+	standard := Of(p.Family, 1)
 	for k := range halvings {
 		width := math.Ldexp(between, -k-2)
 		for i, x := range at {
 			prob := p.Weight * width * weights[i]
-			low, high := family.Quantile(floor+width*x), family.Above(ceiling+width*x)
-			atoms = append(atoms, Atom{min(p.Value(low), 1e300), prob}, Atom{min(p.Value(high), 1e300), prob})
+			low, high := standard.Quantile(floor+width*x), standard.Above(ceiling+width*x)
+			atoms = append(atoms, Atom{Value: min(p.Value(low), 1e300), Prob: prob}, Atom{Value: min(p.Value(high), 1e300), Prob: prob})
 		}
 	}
 	return atoms
@@ -66,10 +68,10 @@ func (p Part) nodes() []Atom {
 func (l *Law) NeedsQuadrature() bool {
 	return slices.ContainsFunc(l.Parts, func(p Part) bool {
 		switch f := p.Family.(type) {
-		case Exponential, Gamma, Uniform, Geometric, Poisson, Binomial, NegativeBinomial, *PhaseType:
+		case family.ClosedMGF:
 			return p.Floored() || p.Capped()
-		case Sum:
-			return p.Floored() || p.Capped() || f.Programme() != nil || slices.ContainsFunc(f.Terms(), func(t Term) bool { return t.Size.NeedsQuadrature() })
+		case Transformable:
+			return p.Floored() || p.Capped() || f.NeedsQuadrature()
 		}
 		return true
 	})

@@ -4,7 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // LogOvershoot returns a lower bound on log E[e^{t(X − z)} | X > z] over all levels z ≥ from, for t ≥ 0 inside the domain.
@@ -27,7 +28,7 @@ func (l *Law) LogOvershoot(t, from, step float64) float64 {
 		}
 	}
 	for _, p := range l.Parts {
-		if exceeds(p.Max, from) {
+		if numeric.Exceeds(p.Max, from) {
 			least = min(least, max(p.logOvershoot(t, from, step), t*step))
 		}
 	}
@@ -47,48 +48,21 @@ func (l *Law) memoryless() bool {
 	return ok
 }
 
-func hasFallingRate(f Family) bool {
-	switch f := f.(type) {
-	case Exponential:
-		return true
-	case Gamma:
-		return f.Shape <= 1
-	case *PhaseType: // with no moves between phases it is a mixture of exponentials
-		for i := range f.Start {
-			if floats.Max(f.Rates.RawRowView(i)) > 0 {
-				return false
-			}
-		}
-		return true
-	}
-	return false
-}
-
 func (p Part) logOvershoot(t, from, step float64) float64 {
 	if p.Max < inf || t == 0 {
 		return 0
 	}
-	least := familyOvershoot(p.Family, t*p.Factor, step/p.Factor)
-	if p.Floored() && exceeds(p.Min, from) { // a level just under the floor's atom
+	least := 0.0 // true of any family
+	if f, ok := p.Family.(family.Overshooting); ok {
+		least = f.LogOvershoot(t*p.Factor, step/p.Factor)
+	}
+	if p.Floored() && numeric.Exceeds(p.Min, from) { // a level just under the floor's atom
 		return min(least, t*step+max(p.LogMGF(t)-t*p.Min, 0))
 	}
 	return least
 }
 
-func familyOvershoot(f Family, t, step float64) float64 {
-	switch f := f.(type) {
-	case Exponential:
-		return f.LogMGF(t)
-	case Gamma: // the overshoot rises from the law itself, or falls towards an exponential
-		return min(f.Shape, 1) * Exponential{}.LogMGF(t)
-	case Geometric:
-		return t*step + f.LogMGF(t)
-	case *PhaseType: // what remains is the time to the exit from some phase
-		return math.Log1p(t * max(floats.Min(f.Resolve(t, f.ones())), 0))
-	case Sum: // the total overshoots by at least as much as the draw that takes it past the level
-		if terms := f.Terms(); len(terms) == 1 && f.Programme() == nil {
-			return terms[0].Size.LogOvershoot(t, 0, step)
-		}
-	}
-	return 0 // true of any family
+func hasFallingRate(f family.Family) bool {
+	own, ok := f.(family.FallingRate)
+	return ok && own.FailureRateFalls()
 }

@@ -3,13 +3,16 @@ package law
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // A Part is Shift + Factor × a draw from Family, held between Min and Max, and taken with probability Weight.
 // Min < Max, and both lie within the range of the unclamped values.
 type Part struct {
 	Weight        float64
-	Family        Family
+	Family        family.Family
 	Shift, Factor float64
 	Min, Max      float64
 	// Least is a draw below which the family is absent or negligible. A Min that is no higher cuts nothing off.
@@ -17,10 +20,12 @@ type Part struct {
 }
 
 // Floored reports whether Min cuts off lower values, and so holds an atom.
-func (p Part) Floored() bool { return p.Min > p.Shift && exceeds(p.Min-p.Shift, p.Factor*p.Least) }
+func (p Part) Floored() bool {
+	return p.Min > p.Shift && numeric.Exceeds(p.Min-p.Shift, p.Factor*p.Least)
+}
 
 // Capped reports whether Max cuts off higher values, and so holds an atom.
-func (p Part) Capped() bool { return exceeds(p.Shift+p.Factor*p.Family.Max(), p.Max) }
+func (p Part) Capped() bool { return numeric.Exceeds(p.Shift+p.Factor*p.Family.Max(), p.Max) }
 
 // Value turns a draw from the family into an amount.
 func (p Part) Value(draw float64) float64 { return min(max(p.Shift+p.Factor*draw, p.Min), p.Max) }
@@ -44,9 +49,9 @@ func (p Part) onStep(x, nudge float64) float64 {
 
 func (p Part) cdf(x float64) float64 {
 	switch {
-	case exceeds(p.Min, x):
+	case numeric.Exceeds(p.Min, x):
 		return 0
-	case !exceeds(p.Max, x):
+	case !numeric.Exceeds(p.Max, x):
 		return 1
 	}
 	return p.Family.CDF(p.onStep(x, 1))
@@ -54,9 +59,9 @@ func (p Part) cdf(x float64) float64 {
 
 func (p Part) survival(x float64) float64 {
 	switch {
-	case exceeds(p.Min, x):
+	case numeric.Exceeds(p.Min, x):
 		return 1
-	case !exceeds(p.Max, x):
+	case !numeric.Exceeds(p.Max, x):
 		return 0
 	}
 	return p.Family.Survival(p.onStep(x, 1))
@@ -65,9 +70,9 @@ func (p Part) survival(x float64) float64 {
 // atLeast returns P(X ≥ x). It errs low if a user's own law has an atom at x off any lattice.
 func (p Part) atLeast(x float64) float64 {
 	switch {
-	case !exceeds(x, p.Min):
+	case !numeric.Exceeds(x, p.Min):
 		return 1
-	case exceeds(x, p.Max):
+	case numeric.Exceeds(x, p.Max):
 		return 0
 	}
 	return p.Family.Survival(p.onStep(x, -1))
@@ -76,9 +81,9 @@ func (p Part) atLeast(x float64) float64 {
 // below returns P(X < x).
 func (p Part) below(x float64) float64 {
 	switch {
-	case !exceeds(x, p.Min):
+	case !numeric.Exceeds(x, p.Min):
 		return 0
-	case exceeds(x, p.Max):
+	case numeric.Exceeds(x, p.Max):
 		return 1
 	}
 	return p.Family.CDF(p.onStep(x, -1))
@@ -95,7 +100,7 @@ func (p Part) layer(a, b float64) float64 {
 
 func (p Part) mean() float64 {
 	if p.Floored() || p.Capped() {
-		return p.layer(0, inf)
+		return p.smoothed(meanSteps).layer(0, inf)
 	}
 	return p.Shift + p.Factor*p.Family.Mean()
 }
@@ -103,7 +108,7 @@ func (p Part) mean() float64 {
 func (p Part) variance() float64 {
 	variance := p.Family.Variance()
 	if p.Capped() || p.Floored() && variance < inf {
-		variance = clampedVariance(p.Family, p.standard(p.Min), p.standard(p.Max))
+		variance = family.ClampedVariance(p.smoothed(momentSteps).Family, p.standard(p.Min), p.standard(p.Max))
 	}
 	return p.Factor * (p.Factor * variance)
 }
@@ -118,7 +123,7 @@ func (p Part) LogMGF(t float64) float64 {
 		return scaled
 	case p.Floored() || p.Capped():
 		from := p.standard(p.Min)
-		return t*p.Min + clampedLogMGF(p.Family, from, p.standard(p.Max), scaled)
+		return t*p.Min + family.ClampedLogMGF(p.smoothed(momentSteps).Family, from, p.standard(p.Max), scaled)
 	}
 	return t*p.Shift + p.Family.LogMGF(scaled)
 }
@@ -143,21 +148,27 @@ func (p Part) landmarks() []float64 {
 		marks = append(marks, p.Shift, span*p.Factor)
 	}
 	if t, ok := p.Total(); ok && t.Span() == 0 && t.Start() == 0 {
-		if sum, ok := t.(Sum); ok && sum.Programme() != nil {
-			return append(marks, programmeMarks(sum.Programme(), p.Factor)...)
-		}
-		for _, term := range t.Terms() {
-			for _, mark := range term.Size.Landmarks() {
-				marks = append(marks, mark*p.Factor)
-			}
+		for _, mark := range landmarksWithin(t) {
+			marks = append(marks, mark*p.Factor)
 		}
 	}
 	return marks
 }
 
+// landmarksWithin returns those of a total's claims, unless it knows better.
+func landmarksWithin(t Total) (marks []float64) {
+	if own, ok := t.(interface{ Landmarks() []float64 }); ok {
+		return own.Landmarks()
+	}
+	for _, term := range t.Terms() {
+		marks = append(marks, term.Size.Landmarks()...)
+	}
+	return marks
+}
+
 func (p Part) rand(random *rand.Rand) float64 {
-	if f, ok := p.Family.(drawable); ok {
+	if f, ok := p.Family.(family.Drawable); ok {
 		return p.Value(f.Rand(random))
 	}
-	return p.Value(Invert(p.Family, 1-random.Float64()))
+	return p.Value(family.Invert(p.Family, 1-random.Float64()))
 }

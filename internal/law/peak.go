@@ -1,6 +1,10 @@
 package law
 
-import "math"
+import (
+	"math"
+
+	"github.com/goruin/ruin/internal/law/family"
+)
 
 // A Peak says where the density of a part lies, and over what distance it changes. A lattice with a wider step sees an atom there.
 type Peak struct{ Weight, Centre, Width float64 }
@@ -14,11 +18,11 @@ func (l *Law) Peaks() []Peak {
 		}
 		centre, spread := p.Family.Mean(), math.Sqrt(p.Family.Variance())
 		if spread == inf {
-			centre = Invert(p.Family, 0.5)
+			centre = family.Invert(p.Family, 0.5)
 		}
 		// Phases of one rate have a spread of at most 16 of their means, so past that the fastest is a scale of its own.
-		if f, ok := p.Family.(*PhaseType); ok && spread*f.exponential.Rate() > 16 {
-			centre = 1 / f.exponential.Rate()
+		if f, ok := p.Family.(*family.PhaseType); ok && spread*f.FastestRate() > 16 {
+			centre = 1 / f.FastestRate()
 		}
 		peaks = append(peaks, Peak{p.Weight, p.Value(centre), min(p.Factor*min(centre, spread), p.Max-p.Min)})
 	}

@@ -3,18 +3,11 @@ package law
 import (
 	"math"
 
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
 )
 
 // This file holds the means of powers and logarithms, which take the place of exponential ones under returns and heavy tails.
-
-// A powerTail family has no exponential moment, and knows the order at which its moments end.
-type powerTail interface{ TailIndex() float64 }
-
-func (p Pareto) TailIndex() float64  { return p.Shape }
-func (z Zeta) TailIndex() float64    { return z.S - 1 }
-func (LogNormal) TailIndex() float64 { return inf }
-func (Weibull) TailIndex() float64   { return inf }
 
 // TailIndex returns the α for which P(X > x) falls as x^−α, or +Inf if it falls faster than any power.
 // Where the index of some heavy tail is not known, it is the least of the others.
@@ -25,7 +18,7 @@ func (l *Law) TailIndex() (index float64, known bool) {
 			continue
 		}
 		switch f := untruncated(p.Family).(type) {
-		case powerTail:
+		case family.PowerTail:
 			index = min(index, f.TailIndex())
 		case Total:
 			for _, term := range f.Terms() {
@@ -68,18 +61,18 @@ func (l *Law) LogInverseMoments() func(b float64) float64 {
 	return func(b float64) float64 {
 		exponents := make([]Atom, 0, len(l.Atoms)+len(l.Parts))
 		for _, atom := range l.Atoms {
-			exponents = append(exponents, Atom{-b * math.Log(atom.Value), atom.Prob})
+			exponents = append(exponents, Atom{Value: -b * math.Log(atom.Value), Prob: atom.Prob})
 		}
 		for k, p := range l.Parts {
-			exponents = append(exponents, Atom{math.Log1p(b*changes[k](b)) - b*math.Log(centres[k]), p.Weight})
+			exponents = append(exponents, Atom{Value: math.Log1p(b*changes[k](b)) - b*math.Log(centres[k]), Prob: p.Weight})
 		}
-		return LogMeanExp(exponents)
+		return family.LogMeanExp(exponents)
 	}
 }
 
 // aboutCentre returns a typical amount m of the part, and the mean of ((X/m)^−b − 1)/b or, at b = 0, its limit.
 func (p Part) aboutCentre() (centre float64, change func(b float64) float64) {
-	if f, ok := p.Family.(LogNormal); ok && p.Shift == 0 && !p.Floored() && !p.Capped() {
+	if f, ok := p.Family.(family.LogNormal); ok && p.Shift == 0 && !p.Floored() && !p.Capped() {
 		return p.Factor, func(b float64) float64 {
 			return math.Expm1(b*b*f.Sigma*f.Sigma/2) / max(b, math.SmallestNonzeroFloat64)
 		}
@@ -131,16 +124,16 @@ func mellinSum(logTransform func(logT float64) float64, b, least float64) float6
 		far           = 40  // the log t beyond which a transform falls as a steady power
 	)
 	// The error of the trapezoidal rule is about e^{−π²/step}, and e^{−2π²/(b step²)} for the peak at t = b.
-	step := 0.25 / max(powerOfTwo(math.Sqrt(b/8)), 1)
+	step := 0.25 / max(numeric.PowerOfTwo(math.Sqrt(b/8)), 1)
 	logFactorial, _ := math.Lgamma(b + 1)
 	logT := step * math.Floor(math.Log(b+1)/step)
 	for b*logT-logFactorial+min(logT, 0) > logNegligible {
 		logT -= step
 	}
 	for sum, last := 0.0, -inf; ; logT += step {
-		t, transform := math.Exp(logT), logTransform(logT)
-		logTerm := b*logT - logFactorial + transform
-		sum -= step * math.Exp(logTerm) * math.Expm1(-t-transform)
+		t, logValue := math.Exp(logT), logTransform(logT)
+		logTerm := b*logT - logFactorial + logValue
+		sum -= step * math.Exp(logTerm) * math.Expm1(-t-logValue)
 		switch {
 		case !(sum < inf) || logT > far && logTerm >= last-1e-9:
 			return inf
@@ -168,7 +161,7 @@ func (l *Law) ExcessNorm(level, b float64) float64 {
 // ExcessNormEachClaim is ExcessNorm for what CapEachClaim cuts off.
 func (l *Law) ExcessNormEachClaim(limit, b float64) float64 {
 	return l.excessNorm(limit, b, func(p Part) float64 {
-		t, ok := p.claims()
+		t, ok := p.whole()
 		if !ok {
 			return p.logExcessMoment(limit, b)
 		}
@@ -191,12 +184,12 @@ func (l *Law) excessNorm(level, b float64, logMoment func(Part) float64) float64
 	}
 	logs := make([]Atom, 0, len(l.Atoms)+len(l.Parts))
 	for _, atom := range l.Atoms {
-		logs = append(logs, Atom{b * numeric.Log(max(atom.Value-level, 0)), atom.Prob})
+		logs = append(logs, Atom{Value: b * numeric.Log(max(atom.Value-level, 0)), Prob: atom.Prob})
 	}
 	for _, p := range l.Parts {
-		logs = append(logs, Atom{logMoment(p), p.Weight})
+		logs = append(logs, Atom{Value: logMoment(p), Prob: p.Weight})
 	}
-	return math.Exp(LogMeanExp(logs) / b)
+	return math.Exp(family.LogMeanExp(logs) / b)
 }
 
 // logExcessMoment returns an upper bound on log E max(X − level, 0)^b for this part alone, whose tail index is above b.
@@ -217,7 +210,7 @@ func (p Part) logExcessMoment(level, b float64) float64 {
 	for ; level+x < p.Max; x *= ratio {
 		term := logGrowth + b*math.Log(x)
 		if level+x >= p.Min {
-			term += LogSurvival(p.Family, p.onStep(level+x, -1))
+			term += family.LogSurvival(p.Family, p.onStep(level+x, -1))
 		}
 		logSum = numeric.LogAdd(logSum, term)
 		// Past their peak the terms fall ever faster, or towards the ratio that the tail index sets.

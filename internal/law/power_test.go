@@ -1,6 +1,7 @@
 package law_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -8,11 +9,11 @@ import (
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/internal/testkit"
 )
 
-func flat(l dist.Law) *law.Law { return testkit.Must(risk.Form(l)) }
+func flat(l dist.Law) *law.Law { return testkit.Must(prepare.Form(context.Background(), l)) }
 
 func TestMeanLogAndInverseMoments(t *testing.T) {
 	lognormal, gamma := dist.LogNormal{Mu: 0.04, Sigma: 0.3}, dist.Gamma{Shape: 4, Rate: 3}

@@ -3,6 +3,9 @@ package law
 import (
 	"math"
 	"slices"
+
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // This file says where a law lies and what kind it is, which is how the methods choose their lattices and formulas.
@@ -53,7 +56,18 @@ func (l *Law) Span() float64 {
 			return 0
 		}
 	}
-	return l.span.get(func() float64 { return CommonSpan(l.Landmarks()...) })
+	return l.span.get(func() float64 {
+		if span := CommonSpan(l.Landmarks()...); span > 0 || !l.IsCount() {
+			return span
+		}
+		return CommonSpan(l.Parts[0].Shift, l.Parts[0].Factor*l.Parts[0].Family.Span()) // a count whose end is too far out to check
+	})
+}
+
+// IsWhole reports whether the law takes only whole numbers. Its Span cannot tell, for values so far apart that it finds none.
+func (l *Law) IsWhole() bool {
+	return !slices.ContainsFunc(l.Parts, func(p Part) bool { return p.Family.Span() == 0 }) &&
+		!slices.ContainsFunc(l.Landmarks(), func(mark float64) bool { return Floor(mark) != Ceil(mark) })
 }
 
 // ThinnedExponential reports whether the law is exponential with probability share, and otherwise 0.
@@ -63,7 +77,7 @@ func (l *Law) ThinnedExponential() (share, rate float64, ok bool) {
 	}
 	scale := l.Parts[0].Factor
 	for _, p := range l.Parts {
-		if _, ok := p.Family.(Exponential); !ok || p.Factor != scale || p.Min != 0 || p.Max < inf {
+		if _, ok := p.Family.(family.Exponential); !ok || p.Factor != scale || p.Min != 0 || p.Max < inf {
 			return 0, 0, false
 		}
 		share += p.Weight
@@ -74,23 +88,19 @@ func (l *Law) ThinnedExponential() (share, rate float64, ok bool) {
 	return share, 1 / scale, true
 }
 
-// faintAtom is a share of a total below which its atoms are lost in the error that it is read to.
-const faintAtom = 1e-9
-
 // fineLattice is a share of a total's deviation below which its steps are lost in the default tolerance.
 const fineLattice = 1e-7
 
 // HasAtoms reports whether some single value, or with positive some value above 0, may have a positive probability.
 func (l *Law) HasAtoms(positive bool) bool {
 	for _, p := range l.Parts {
-		_, atomless := untruncated(p.Family).(interface{ atomless() })
+		_, atomless := untruncated(p.Family).(family.Atomless)
 		atMin := p.Floored()
 		if t, ok := p.Total(); ok { // whose atoms are those of its claims, and that where there is no claim
-			atoms := t.Atoms()
 			// Claims in cents put a total on a lattice too fine to tell from a density.
 			fine := t.Span() == 0 || t.Span() < fineLattice*math.Sqrt(t.Variance()) && t.Variance() < inf
-			atomless = fine && !slices.ContainsFunc(atoms, func(a Atom) bool { return a.Value > 0 && a.Prob > faintAtom*t.Survival(0) })
-			atMin = atMin || len(atoms) > 0
+			atomless = fine && !t.HasAtoms()
+			atMin = atMin || t.CDF(0) > 0
 		}
 		if !atomless || p.Capped() || atMin && (p.Min > 0 || !positive) {
 			return true
@@ -111,7 +121,7 @@ func (l *Law) TypicalSize() float64 {
 	}
 	for _, p := range l.Parts {
 		if t, ok := p.Total(); ok { // whose quantiles are slow
-			return p.Value(roughCentre(t) / t.Survival(0))
+			return p.Value(RoughCentre(t) / t.Survival(0))
 		}
 	}
 	return min(l.Above(positive/2), 1e150)
@@ -129,27 +139,56 @@ func (l *Law) Far() float64 {
 
 // PointMasses returns the atoms, with those within the parts: at their ends, and the first or largest of a lattice family or a total.
 func (l *Law) PointMasses() []Atom {
-	const firstValues = 64
 	atoms := slices.Clone(l.Atoms)
 	for _, p := range l.Parts {
-		atoms = append(atoms, Atom{p.Min, p.Weight * p.cdf(p.Min)})
-		if p.Capped() {
-			atoms = append(atoms, Atom{p.Max, p.Weight * p.atLeast(p.Max)})
-		}
-		var inner []Atom
-		if span := p.Family.Span(); span > 0 {
-			first := Part{Weight: 1, Family: p.Family, Factor: 1, Max: inf}.bulk()
-			first.Max = first.Min + firstValues*span
-			inner = first.atoms()
-			inner = inner[:len(inner)-1] // which holds all the later values too
-		} else if t, ok := p.Total(); ok {
-			inner = t.Atoms()
-		}
-		for _, atom := range inner {
-			if value := p.Value(atom.Value); exceeds(value, p.Min) && (!p.Capped() || exceeds(p.Max, value)) {
-				atoms = append(atoms, Atom{value, p.Weight * atom.Prob})
-			}
-		}
+		atoms = append(atoms, p.pointMasses()...)
 	}
 	return Merged(atoms)
+}
+
+func (p Part) pointMasses() []Atom {
+	const firstValues = 64
+	atoms := []Atom{{Value: p.Min, Prob: p.Weight * p.cdf(p.Min)}}
+	if p.Capped() {
+		atoms = append(atoms, Atom{Value: p.Max, Prob: p.Weight * p.atLeast(p.Max)})
+	}
+	var inner []Atom
+	if span := p.Family.Span(); span > 0 {
+		first := Part{Weight: 1, Family: p.Family, Factor: 1, Max: inf}.bulk()
+		inner = first.atomsUpTo(first.Min + firstValues*span)
+		inner = inner[:len(inner)-1] // which holds all the later values too
+	} else if t, ok := p.Total(); ok {
+		inner = t.Atoms()
+	}
+	for _, atom := range inner {
+		if value := p.Value(atom.Value); numeric.Exceeds(value, p.Min) && (!p.Capped() || numeric.Exceeds(p.Max, value)) {
+			atoms = append(atoms, Atom{Value: value, Prob: p.Weight * atom.Prob})
+		}
+	}
+	return atoms
+}
+
+// AtomicChance returns about the chance of a value that is an atom. For a total it may be more.
+func (l *Law) AtomicChance() float64 {
+	return min(l.sums[0].above+l.overParts(func(p Part) float64 {
+		if p.Family.Span() > 0 {
+			return 1
+		}
+		chance := 0.0
+		if own, ok := untruncated(p.Family).(interface{ AtomicChance() float64 }); ok {
+			chance = own.AtomicChance()
+		} else if t, ok := p.Total(); ok && t.HasAtoms() {
+			return 1
+		}
+		if t, ok := p.Truncation(); ok {
+			chance /= t.Chance
+		}
+		if p = p.smoothed(momentSteps); p.Floored() {
+			chance += p.cdf(p.Min)
+		}
+		if p.Capped() {
+			chance += p.atLeast(p.Max)
+		}
+		return min(chance, 1)
+	}), 1)
 }

@@ -1,6 +1,10 @@
 package law
 
-import "math"
+import (
+	"math"
+
+	"github.com/goruin/ruin/internal/law/family"
+)
 
 // Skewness returns E(X − mean)³ over the cube of the standard deviation, which must be positive and finite. It may be +Inf.
 func (l *Law) Skewness() float64 { return l.ThirdMoment(math.Sqrt(l.Variance())) }
@@ -23,11 +27,11 @@ func (l *Law) ThirdMoment(unit float64) float64 {
 }
 
 func (p Part) skewness() float64 {
-	if f, ok := p.Family.(skewed); ok && !p.Capped() {
+	if f, ok := p.Family.(family.Skewed); ok && !p.Capped() {
 		if whole := f.Skewness(); !p.Floored() || whole == inf { // a floor leaves the tail as it is
 			return whole
 		}
 	}
 	from, to := p.Standard()
-	return clampedSkewness(p.Family, from, to, math.Sqrt(p.variance())/p.Factor)
+	return family.ClampedSkewness(p.smoothed(momentSteps).Family, from, to, math.Sqrt(p.variance())/p.Factor)
 }

@@ -1,29 +1,22 @@
 package law
 
-import "math"
+import (
+	"math"
+
+	"github.com/goruin/ruin/internal/numeric"
+)
 
 // Slack is the relative difference below which two amounts of money are the same.
-// It makes 0.1 + 0.2 equal to 0.3 in any unit.
-const Slack = 1e-13
+const Slack = numeric.Slack
 
 // maxSpanIndex keeps Slack far below one step, so that a span is never found by accident of rounding.
 const maxSpanIndex = 1e10
 
 // Floor rounds down, but counts a number within Slack of a whole one as that one.
-func Floor(x float64) float64 { return math.Floor(snap(x)) }
+func Floor(x float64) float64 { return math.Floor(numeric.Snap(x)) }
 
 // Ceil rounds up in the same way.
-func Ceil(x float64) float64 { return math.Ceil(snap(x)) }
-
-func snap(x float64) float64 {
-	if whole := math.Round(x); math.Abs(x-whole) <= Slack*math.Abs(x) {
-		return whole
-	}
-	return x
-}
-
-// exceeds reports whether a is more than b by more than rounding.
-func exceeds(a, b float64) bool { return a > b+Slack*math.Abs(b) }
+func Ceil(x float64) float64 { return math.Ceil(numeric.Snap(x)) }
 
 // CommonSpan returns the largest step of which all the amounts are whole multiples.
 // It is 0 if there is none, and +Inf if every amount is 0.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mathext"
-
+	"github.com/goruin/ruin/internal/accuracy"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
@@ -14,54 +14,58 @@ import (
 // A Term is the sum of Count many independent draws from Size. Count takes whole values only.
 type Term struct{ Count, Size *Law }
 
-// A Sum is the family of a sum of independent terms, or of one term under a programme of reinsurance.
-type Sum interface {
-	Total
-	generating
-	// Programme is nil if the terms simply add up.
-	Programme() Programme
-	// WithSizes returns the sum, which has no programme, with other sizes in its terms.
-	WithSizes(size func(*Law) *Law) *Law
-	Transform(g laplace.Grid) laplace.Values
-}
-
-// A Total is a Sum, or a truncated one. Its distribution has no closed form:
-// package aggregate finds it from the transform, to an accuracy that it reports.
+// A Total is a family whose distribution has no closed form, such as that of a period's claims.
+// It is computed under a context, to an accuracy that is asked for, and it reports its errors.
 type Total interface {
-	Family
-	// Terms returns what it is made from.
+	family.Family
+	family.Costly // for a large total, DrawCost makes the table that draws come from
+	family.Started
+	family.SlowTail
+	// Terms returns what it is made from. A table of events has none.
 	Terms() []Term
-	// IsBlurred and Obstacle are as for a law.
-	IsBlurred() bool
-	Obstacle() error
-	// Start returns a point below which the total is negligible.
-	Start() float64
-	// Atoms returns its largest atoms, in ascending order.
+	// Uncomputable is as for a law.
+	Uncomputable() error
+	// Atoms returns its largest atoms, in ascending order. HasAtoms reports whether any above 0 are large enough to matter.
 	Atoms() []Atom
-	// DrawCost is as for a law. For a large total it makes the table that draws come from.
-	DrawCost() float64
+	HasAtoms() bool
+	// Prepare is as for a law.
+	Prepare(ctx context.Context) error
 	// Read returns the distribution at x, with its errors.
 	Read(x float64) laplace.Reading
-	// Within returns the same family, evaluated as the precision says, for one goroutine.
-	Within(ctx context.Context, p Precision) Total
-	// Roughly is Within for a Precision of these three amounts, under the same context, and with no costly series.
-	Roughly(aim, negligibleBelow, negligibleAbove float64) Total
+	// View returns how it is read. Within returns the same family read in another way, for one goroutine.
+	View() View
+	Within(View) Total
 }
 
-// A Precision says how to evaluate the totals within a law. An amount that is 0 stays as it was.
-type Precision struct {
-	// Aim is the relative error wanted.
-	Aim float64
-	// Enough, if it is larger, takes the place of that Aim where it would be costly.
-	Enough float64
-	// NegligibleBelow and NegligibleAbove are absolute errors that will do in each tail, however small it is.
-	NegligibleBelow, NegligibleAbove float64
-	// Step is an amount below which detail is of no use. A finer one stays.
-	Step float64
-	// Bound, unless it is None, asks for a proven bound that is about one Step away.
+// A Transformable total has a transform that needs no distribution: it follows from those of the claims.
+type Transformable interface {
+	Total
+	family.Generating
+	Transform(g laplace.Grid) laplace.Values
+	NeedsQuadrature() bool
+	// CapEachClaim returns the law of factor times the total, with each scaled claim limited.
+	CapEachClaim(factor, limit float64) *Law
+	// StopLossEachClaim returns the mean of what a limit cuts off the claims.
+	StopLossEachClaim(limit float64) float64
+}
+
+// A Sum is a total whose terms are independent and simply add up.
+type Sum interface {
+	Transformable
+	Independent()
+}
+
+// A View says how to read a total. Once its context has ended, a reading gains no more detail, and its errors say so.
+type View struct {
+	Context  context.Context
+	Accuracy accuracy.Request
+	// Bound, unless it is None, makes the family a proven bound on the total. It lies about the request's Step away.
 	Bound Bound
-	// Sharpness is how many times to halve the usual distance of a bound, down to Step.
-	Sharpness int
+}
+
+// DefaultView is for a caller that names none. It aims at ten digits, and settles for seven near a kink.
+func DefaultView() View {
+	return View{Context: context.Background(), Accuracy: accuracy.Request{}.WithError(1e-10, 1e-7)}
 }
 
 // A Bound is a law whose amounts are surely no larger than those of another, or no smaller.
@@ -89,9 +93,75 @@ func (p Part) IsCompound() bool {
 // HasCompound reports whether any part is a total.
 func (l *Law) HasCompound() bool { return slices.ContainsFunc(l.Parts, Part.IsCompound) }
 
-// Within returns the law with its totals evaluated as the precision says, for one goroutine. They add no more detail once the context has ended.
-func (l *Law) Within(ctx context.Context, precision Precision) *Law {
-	return l.withParts(func(p Part) Part { return p.within(ctx, precision) })
+// Within returns the law with its totals read under a context and to an accuracy, for one goroutine.
+func (l *Law) Within(ctx context.Context, request accuracy.Request) *Law {
+	return l.Bounding(ctx, request, None)
+}
+
+// Bounding is Within for a law whose totals are replaced by proven bounds on them.
+func (l *Law) Bounding(ctx context.Context, request accuracy.Request, side Bound) *Law {
+	return l.withParts(func(p Part) Part {
+		return p.viewed(func(View) View { return View{ctx, request.InUnit(p.Factor), side} })
+	})
+}
+
+// viewed returns the part with its total, if it is one, read in a way that is derived from the present one.
+func (p Part) viewed(change func(View) View) Part {
+	if t, ok := p.Total(); ok {
+		p.Family = t.Within(change(t.View()))
+	}
+	return p
+}
+
+// The steps to the width of a total at which it is read for its mean, and for its other moments and its transform.
+// A moment does not feel finer detail, which would take a total of atoms a hundred times as long.
+const meanSteps, momentSteps = 1 << 14, 1 << 10
+
+// smoothed returns the part with its total read to no more than so many steps over its width.
+func (p Part) smoothed(steps float64) Part {
+	return p.viewed(func(v View) View {
+		v.Accuracy = v.Accuracy.WithStep(roughWidth(p.Family.(Total)) / steps)
+		return v
+	})
+}
+
+// Prepare does under a context the slow work that the law's moments would otherwise do under none.
+// That is to build its tables, and to read each total that has a limit or a deductible. A question calls it first.
+func (l *Law) Prepare(ctx context.Context) error {
+	for _, p := range l.Parts {
+		t, ok := p.Total()
+		if !ok {
+			continue
+		}
+		if err := t.Prepare(ctx); err != nil {
+			return err
+		}
+		if _, whole := p.whole(); !whole && len(t.Terms()) > 0 {
+			within := p.viewed(func(v View) View { return View{ctx, v.Accuracy, None} })
+			within.mean()
+			within.variance()
+		}
+	}
+	return ctx.Err()
+}
+
+// PrepareCuts does the same for Given, at the given amounts.
+func (l *Law) PrepareCuts(ctx context.Context, cuts ...float64) error {
+	if !l.HasCompound() || l.Uncomputable() != nil {
+		return nil
+	}
+	for _, p := range l.Parts {
+		if t, ok := p.Total(); ok && t.Prepare(ctx) != nil {
+			break
+		}
+	}
+	within := l.Within(ctx, DefaultView().Accuracy)
+	for _, cut := range cuts {
+		if ctx.Err() == nil && cut >= 0 && cut < inf {
+			within.Survival(cut)
+		}
+	}
+	return ctx.Err()
 }
 
 // withParts returns the law with each part changed, but not its weight.
@@ -101,14 +171,6 @@ func (l *Law) withParts(change func(Part) Part) *Law {
 		out.Parts[i] = change(p)
 	}
 	return out
-}
-
-func (p Part) within(ctx context.Context, precision Precision) Part {
-	if t, ok := p.Total(); ok {
-		precision.Step /= p.Factor
-		p.Family = t.Within(ctx, precision)
-	}
-	return p
 }
 
 // Errors returns the absolute error of CDF and Survival at x, and that of LimitedMean and StopLoss. Both are 0 but for totals.
@@ -139,33 +201,6 @@ func (l *Law) StopLossError(retention float64) float64 {
 	return mean
 }
 
-// roughlyAbove guesses the amount that a total exceeds with the given chance: by the normal law, or by one large claim.
-func roughlyAbove(t Total, tail float64) float64 {
-	centre := roughCentre(t)
-	guess := centre
-	if variance := t.Variance(); variance < inf {
-		guess -= mathext.NormalQuantile(tail) * math.Sqrt(variance)
-	}
-	for _, term := range t.Terms() {
-		if each := tail / term.Count.Mean(); tail < 0.1 && each > 0 && each < 1 && !term.Size.HasCompound() {
-			guess = max(guess, centre+term.Size.Above(each)-min(term.Size.Mean(), centre))
-		}
-	}
-	return max(guess, t.Start())
-}
-
-// roughCentre returns a total's mean or, if that is infinite, an amount of its usual size.
-func roughCentre(t Total) float64 {
-	if mean := t.Mean(); mean < inf {
-		return mean
-	}
-	centre := 0.0
-	for _, term := range t.Terms() {
-		centre += term.Count.TypicalSize() * term.Size.TypicalSize()
-	}
-	return max(centre, t.Start())
-}
-
 // MGFLimit returns where the transform of a claim ends, or reaches the end of the count's.
 func (t Term) MGFLimit() float64 {
 	limit, ofCount := t.Size.MGFLimit(), t.Count.MGFLimit()
@@ -192,9 +227,12 @@ func (l *Law) CompoundDepth() int {
 	return depth
 }
 
+// IsSingle reports whether the term is one draw.
+func (t Term) IsSingle() bool { return t.Count.Constant() && t.Count.Min() == 1 }
+
 // PoissonRate returns the rate of a term whose count is Poisson.
 func (t Term) PoissonRate() (float64, bool) {
-	f, ok := t.Count.PlainCount().(Poisson)
+	f, ok := t.Count.PlainCount().(family.Poisson)
 	return f.Rate, ok
 }
 
@@ -204,6 +242,35 @@ func (l *Law) PlainSum() (Sum, bool) {
 		return nil, false
 	}
 	p := l.Parts[0]
-	t, ok := p.claims()
-	return t, ok && t.Programme() == nil && p.Shift == 0 && p.Factor == 1
+	t, ok := p.Family.(Sum)
+	return t, ok && !p.Floored() && !p.Capped() && p.Shift == 0 && p.Factor == 1
+}
+
+// Uncomputable returns why the law can only be simulated, or nil if it can be computed.
+// Such a law has its support and its draws, and perhaps its mean. All else that it says is a rough guess, fit only to start a search from.
+func (l *Law) Uncomputable() error {
+	for _, p := range l.Parts {
+		if t, ok := p.Total(); ok && t.Uncomputable() != nil {
+			return t.Uncomputable()
+		}
+	}
+	return nil
+}
+
+// MeanUncomputable is Uncomputable for Mean and MGFLimit. Those need no distribution, unless a limit, a deductible or a layer applies to it.
+func (l *Law) MeanUncomputable() error {
+	for _, p := range l.Parts {
+		t, ok := p.Total()
+		if !ok || t.Uncomputable() == nil {
+			continue
+		}
+		own, ok := t.(interface{ MeanUncomputable() error })
+		if !ok || p.Floored() || p.Capped() {
+			return t.Uncomputable()
+		}
+		if err := own.MeanUncomputable(); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -1,13 +1,12 @@
 package law
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
-	"github.com/goruin/ruin/internal/numeric/laplace"
 )
 
 // Given returns the law of X given from < X ≤ to, and the chance of that. If there is none, the law is nil.
@@ -34,13 +33,13 @@ const leastChance = 1e-280
 
 // given returns the part between from and to, with the weight that it has there. A floor or a cap within the range stays.
 func (p Part) given(from, to float64) Part {
-	if !exceeds(p.Max, from) || exceeds(p.Min, to) {
+	if !numeric.Exceeds(p.Max, from) || numeric.Exceeds(p.Min, to) {
 		return Part{}
 	}
-	cutBelow, cutAbove := !exceeds(p.Min, from) && p.cdf(from) > 0, exceeds(p.Max, to)
-	if f, ok := p.Family.(closedUnderExcess); ok && cutBelow {
+	cutBelow, cutAbove := !numeric.Exceeds(p.Min, from) && p.cdf(from) > 0, numeric.Exceeds(p.Max, to)
+	if f, ok := p.Family.(family.ClosedUnderExcess); ok && cutBelow {
 		p.Min, cutBelow = max(from, p.Min), false
-		if p = p.pastFloor(f); p.Weight == 0 || exceeds(p.Min, to) {
+		if p = p.pastFloor(f); p.Weight == 0 || numeric.Exceeds(p.Min, to) {
 			return Part{}
 		}
 	}
@@ -57,18 +56,15 @@ func (p Part) given(from, to float64) Part {
 		t.High = newCut(p.Family, p.onStep(to, 1))
 		p.Max = p.Value(t.High.At - span/2)
 	}
-	if t.Chance = t.High.below - t.Low.below; t.High.below > 0.5 {
-		t.Chance = t.Low.above - t.High.above
-	}
-	if !(t.Chance >= leastChance) {
+	if t.Chance = t.between(); !(t.Chance >= leastChance) {
 		return Part{}
 	}
 	p.Weight, p.Min, p.Least = p.Weight*t.Chance, p.Value(t.Origin), 0
-	if p.Shift += p.Factor * t.Origin; !exceeds(p.Min, p.Shift) { // they differ only by rounding
+	if p.Shift += p.Factor * t.Origin; !numeric.Exceeds(p.Min, p.Shift) { // they differ only by rounding
 		p.Shift = p.Min
 	}
 	if whole, ok := p.Total(); ok {
-		p.Family = truncatedTotal{t, whole}
+		p.Family = truncatedTotal{Truncated: t, total: whole}
 	} else {
 		p.Family = t
 	}
@@ -77,7 +73,7 @@ func (p Part) given(from, to float64) Part {
 
 // Truncated is a draw from Whole given that it lies above Low and no higher than High, less the Origin at which that range begins.
 type Truncated struct {
-	Whole          Family
+	Whole          family.Family
 	Low, High      Cut
 	Origin, Chance float64
 }
@@ -85,7 +81,15 @@ type Truncated struct {
 // A Cut is a point with a family's two tails there. On a lattice it is in the middle of a step.
 type Cut struct{ At, below, above float64 }
 
-func newCut(f Family, at float64) Cut { return Cut{at, f.CDF(at), f.Survival(at)} }
+func newCut(f family.Family, at float64) Cut { return Cut{at, f.CDF(at), f.Survival(at)} }
+
+// between returns the chance of the range, as a difference of whichever tails are the smaller.
+func (t Truncated) between() float64 {
+	if t.High.below > 0.5 {
+		return t.Low.above - t.High.above
+	}
+	return t.High.below - t.Low.below
+}
 
 // Truncation returns the part's family, if that is a truncated one.
 func (p Part) Truncation() (Truncated, bool) {
@@ -97,7 +101,7 @@ func (p Part) Truncation() (Truncated, bool) {
 }
 
 // untruncated returns the family whose smoothness this one has.
-func untruncated(f Family) Family {
+func untruncated(f family.Family) family.Family {
 	if t, ok := f.(Truncated); ok {
 		return untruncated(t.Whole)
 	}
@@ -135,7 +139,7 @@ func (t Truncated) Survival(x float64) float64 {
 
 func (t Truncated) LogSurvival(x float64) float64 {
 	if t.isTail() {
-		return min(LogSurvival(t.Whole, t.Origin+x)-math.Log(t.Chance), 0)
+		return min(family.LogSurvival(t.Whole, t.Origin+x)-math.Log(t.Chance), 0)
 	}
 	return numeric.Log(t.Survival(x))
 }
@@ -157,20 +161,20 @@ func (t Truncated) Layer(a, b float64) float64 {
 func (t Truncated) Variance() float64 {
 	switch {
 	case t.Max() < inf:
-		return clampedVariance(t, 0, t.Max())
+		return family.ClampedVariance(t, 0, t.Max())
 	case math.IsInf(t.Whole.Variance(), 1):
 		return inf
 	}
 	mean := t.Mean()
-	return max(clampedVariance(t.Whole, t.Origin, inf)/t.Chance-t.Low.below*mean*mean, 0)
+	return max(family.ClampedVariance(t.Whole, t.Origin, inf)/t.Chance-t.Low.below*mean*mean, 0)
 }
 
 // LogMGF does the same for a t above 0, where nothing cancels.
 func (t Truncated) LogMGF(tilt float64) float64 {
 	if !t.isTail() || tilt < 0 {
-		return LogMGFByQuadrature(t, tilt)
+		return family.LogMGFByQuadrature(t, tilt)
 	}
-	floored := clampedLogMGF(t.Whole, t.Origin, t.Whole.Max(), tilt)
+	floored := family.ClampedLogMGF(t.Whole, t.Origin, t.Whole.Max(), tilt)
 	if gain := math.Expm1(floored) / t.Chance; gain < inf {
 		return math.Log1p(gain)
 	}
@@ -184,8 +188,8 @@ func (t Truncated) MGFLimit() float64 {
 	return inf
 }
 
-func (t Truncated) centreAndWidth() (centre, width float64) {
-	ofWhole, width := centreAndWidth(t.Whole)
+func (t Truncated) CentreAndWidth() (centre, width float64) {
+	ofWhole, width := family.CentreAndWidth(t.Whole)
 	width = max(width, t.Origin-ofWhole) // far out, a tail changes more slowly
 	const farOut = 1e6                   // widths, where the mean of a heavy tail says nothing of its body
 	if centre = t.Mean(); centre > ofWhole+farOut*width {
@@ -204,7 +208,7 @@ func (t Truncated) Redraws() bool {
 
 // Holds reports whether a draw from the whole family is in range.
 func (t Truncated) Holds(draw float64) bool {
-	return (t.Low.At < 0 || exceeds(draw, t.Low.At)) && !exceeds(draw, t.High.At)
+	return (t.Low.At < 0 || numeric.Exceeds(draw, t.Low.At)) && !numeric.Exceeds(draw, t.High.At)
 }
 
 func (t Truncated) Rand(random *rand.Rand) float64 {
@@ -213,62 +217,5 @@ func (t Truncated) Rand(random *rand.Rand) float64 {
 			return max(draw-t.Origin, 0)
 		}
 	}
-	return Invert(t, 1-random.Float64())
-}
-
-// A truncatedTotal is still read to a precision, and with errors. The chances at its cuts stay as they were first read.
-type truncatedTotal struct {
-	Truncated
-	total Total
-}
-
-func (t truncatedTotal) Terms() []Term   { return t.total.Terms() }
-func (t truncatedTotal) IsBlurred() bool { return t.total.IsBlurred() }
-func (t truncatedTotal) Obstacle() error { return t.total.Obstacle() }
-
-func (t truncatedTotal) with(total Total) Total {
-	t.Whole, t.total = total, total
-	return t
-}
-
-func (t truncatedTotal) Within(ctx context.Context, p Precision) Total {
-	p.NegligibleBelow, p.NegligibleAbove = p.NegligibleBelow*t.Chance, p.NegligibleAbove*t.Chance
-	return t.with(t.total.Within(ctx, p))
-}
-
-func (t truncatedTotal) Roughly(aim, negligibleBelow, negligibleAbove float64) Total {
-	return t.with(t.total.Roughly(aim, negligibleBelow*t.Chance, negligibleAbove*t.Chance))
-}
-
-func (t truncatedTotal) Start() float64 {
-	const likely = 1e-3 // a range of which the whole total's negligible part is still a negligible share
-	if t.Chance < likely {
-		return 0
-	}
-	return max(t.total.Start()-t.Origin, 0)
-}
-
-func (t truncatedTotal) Atoms() []Atom {
-	var atoms []Atom
-	for _, atom := range t.total.Atoms() {
-		if t.Holds(atom.Value) {
-			atoms = append(atoms, Atom{max(atom.Value-t.Origin, 0), atom.Prob / t.Chance})
-		}
-	}
-	return atoms
-}
-
-func (t truncatedTotal) DrawCost() float64 {
-	const inversion = 1000 // 64 readings of a series
-	if t.Redraws() {
-		return t.total.DrawCost() / t.Chance
-	}
-	return inversion
-}
-
-func (t truncatedTotal) Read(x float64) laplace.Reading {
-	r := t.total.Read(t.Origin + min(x, t.Max()))
-	r.Error, r.MeanError = r.Error/t.Chance, r.MeanError/t.Chance
-	r.Tails = laplace.Tails{Below: t.CDF(x), Above: t.Survival(x)}
-	return r
+	return family.Invert(t, 1-random.Float64())
 }

@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/law/transform"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
 
@@ -42,13 +44,13 @@ func (z ZeroTruncated) CDF(x float64) float64 {
 
 func (z ZeroTruncated) Variance() float64 {
 	if mean := z.Mean(); mean < 2 && z.Count.Variance() < inf { // the moments about 0 would cancel
-		return clampedVariance(z, 0, z.Max())
+		return family.ClampedVariance(z, 0, z.Max())
 	}
 	return z.Count.Variance()/z.positive - min(z.zero*z.Mean()*z.Mean(), math.MaxFloat64)
 }
 
-// centreAndWidth does without the variance, which may itself need quadrature.
-func (z ZeroTruncated) centreAndWidth() (centre, width float64) {
+// CentreAndWidth does without the variance, which may itself need quadrature.
+func (z ZeroTruncated) CentreAndWidth() (centre, width float64) {
 	if centre = z.Mean(); centre == inf {
 		return 1, 1
 	}
@@ -65,7 +67,7 @@ func (z ZeroTruncated) LogMGF(t float64) float64 {
 	case math.Exp(whole) >= 2*z.zero && z.zero > 0:
 		return whole + math.Log1p(-z.zero/math.Exp(whole)) - math.Log(z.positive)
 	}
-	return t + clampedLogMGF(z, 1, z.Max(), t) // taking the zero away would leave no digits
+	return t + family.ClampedLogMGF(z, 1, z.Max(), t) // taking the zero away would leave no digits
 }
 
 func (z ZeroTruncated) Generating(at laplace.Values) laplace.Values {
@@ -75,7 +77,7 @@ func (z ZeroTruncated) Generating(at laplace.Values) laplace.Values {
 	const nearly, small = 0.01, -0.01
 	if math.Expm1(real(logs[0]))+z.positive < nearly*z.positive && (z.zero > 0.5 || math.Exp(real(logs[0])) < (1+nearly)*z.zero) {
 		if logZ := given.Logs(); real(logZ[0]) < small {
-			first := Part{Weight: 1, Family: z, Factor: 1, Least: 1, Min: 1, Max: min(z.Max(), 2+math.Ceil(dampedReach/-real(logZ[0])))}
+			first := Part{Weight: 1, Family: z, Factor: 1, Least: 1, Min: 1, Max: min(z.Max(), 2+math.Ceil(transform.DampedReach/-real(logZ[0])))}
 			_, sum := polynomial(Merged(first.atoms()), logZ)
 			return sum
 		}

@@ -96,7 +96,7 @@ func (a Amounts) isChain() bool { return a.Reduced().Chain != nil }
 
 // simulated returns SimulatedLaw if any of the laws that are not nil is one.
 func simulated(laws ...*law.Law) Features {
-	return SimulatedLaw.when(slices.ContainsFunc(laws, func(l *law.Law) bool { return l != nil && l.Obstacle() != nil }))
+	return SimulatedLaw.when(slices.ContainsFunc(laws, func(l *law.Law) bool { return l != nil && l.Uncomputable() != nil }))
 }
 
 func (p *Periodic) features() Features {

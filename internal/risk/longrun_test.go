@@ -1,6 +1,7 @@
 package risk_test
 
 import (
+	"context"
 	"slices"
 	"testing"
 
@@ -54,7 +55,7 @@ func TestOutlookOfRegimes(t *testing.T) {
 		"exactly nothing left": {barrier(round(period(1, constant(0), none), period(0, constant(0.1), none), period(0, constant(0.2), none),
 			period(0, constant(0), none)), 0.3), risk.Unclear},
 	} {
-		if got := testkit.Must(risk.Compile(c.model)).Outlook(); got != c.want {
+		if got := testkit.Must(risk.Compile(context.Background(), c.model)).Outlook(); got != c.want {
 			t.Errorf("%s: got outlook %d, want %d", name, got, c.want)
 		}
 	}

@@ -1,6 +1,7 @@
 package risk
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -64,8 +65,8 @@ func (q Question) Within(request accuracy.Request) Question {
 }
 
 // Ask is Compile and then Model.Ask.
-func Ask(m model.Model, capitals, horizons []float64, o Options) (Question, error) {
-	compiled, err := Compile(m)
+func Ask(ctx context.Context, m model.Model, capitals, horizons []float64, o Options) (Question, error) {
+	compiled, err := Compile(ctx, m)
 	if err != nil {
 		return Question{}, err
 	}

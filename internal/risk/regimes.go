@@ -8,6 +8,7 @@ import (
 	"github.com/goruin/ruin/internal/chain"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/markov"
 	"github.com/goruin/ruin/model"
 )
@@ -75,12 +76,12 @@ func (c *compiler) periods(periods []model.Periodic) []*Periodic {
 }
 
 // preparedPeriods prepares each distinct law once, so that periods which share it also share the work on it.
-func preparedPeriods(periods []model.Periodic) []model.Periodic {
+func preparedPeriods(laws *prepare.Laws, periods []model.Periodic) []model.Periodic {
 	var given, ready []model.Amounts
 	once := func(a model.Amounts) model.Amounts {
 		i := slices.IndexFunc(given, func(b model.Amounts) bool { return sameAmounts(a, b) })
 		if i < 0 {
-			i, given, ready = len(given), append(given, a), append(ready, prepared(a))
+			i, given, ready = len(given), append(given, a), append(ready, prepared(laws, a))
 		}
 		return ready[i]
 	}
@@ -100,10 +101,10 @@ func sameAmounts(a, b model.Amounts) bool {
 // described follows a pointer, or a prepared law to its recipe. It leaves an adapted law alone, which then equals only itself.
 func described(a any) reflect.Value {
 	if p, ok := a.(law.Prepared); ok {
-		if p.Recipe() == nil {
+		if p.Definition() == nil {
 			return reflect.ValueOf(a)
 		}
-		a = p.Recipe()
+		a = p.Definition()
 	}
 	return reflect.ValueOf(valueOf(a))
 }

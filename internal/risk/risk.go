@@ -2,6 +2,7 @@
 package risk
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"reflect"
@@ -11,6 +12,7 @@ import (
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/markov"
 	"github.com/goruin/ruin/model"
 )
@@ -58,9 +60,9 @@ type Flow struct {
 	Sizes Amounts
 }
 
-// Compile validates a model and flattens it.
-func Compile(m model.Model) (Model, error) {
-	out, err := compile(m)
+// Compile validates a model and flattens it. All its laws share one budget, and do their slow set-up under the context.
+func Compile(ctx context.Context, m model.Model) (Model, error) {
+	out, err := compile(ctx, m)
 	if p := out.Periodic; err == nil && p != nil && out.Features.Has(NegativeReturn|Dividends) && !out.Features.Has(AutoregressiveInterest) {
 		out.Periodic = nil
 		out.Regimes, err = p.asRegimes()
@@ -68,13 +70,14 @@ func Compile(m model.Model) (Model, error) {
 	return out, err
 }
 
-func compile(m model.Model) (Model, error) {
+func compile(ctx context.Context, m model.Model) (Model, error) {
 	if err := fault.Missing("the model", m, "a model.Periodic or a model.Continuous"); err != nil {
 		return Model{}, err
 	}
-	m = preparedModel(m)
+	laws := prepare.New(ctx)
+	m = preparedModel(laws, m)
 	var out Model
-	c := compiler{err: m.Validate()}
+	c := compiler{ctx, fault.First(m.Validate(), laws.Err())}
 	if c.err != nil {
 		return Model{}, c.err
 	}
@@ -97,52 +100,52 @@ func compile(m model.Model) (Model, error) {
 		out.Continuous = c.continuous(m.Insurer)
 		out.Continuous.Force = m.Force
 	case model.Accounts:
-		out, c.err = compile(m.Insurer)
+		out, c.err = compile(ctx, m.Insurer)
 		if out.Accounts = newAccounts(m, out.Features.Has(Interest)); out.Accounts != nil {
 			out.Features |= OwnFunds
 		}
 	case model.Dividends:
-		out, c.err = compile(m.Insurer)
+		out, c.err = compile(ctx, m.Insurer)
 		out.Features, out.Barrier = out.Features|Dividends, m.Barrier
 	default:
 		c.err = fault.Invalidf("the model is a %T; give the value of package model that is inside it", m)
 	}
-	if out.Source = m; out.Continuous != nil {
+	if out.Source = m; out.Continuous != nil && c.err == nil {
 		out.Features |= out.Continuous.features()
 	}
 	return out, c.err
 }
 
 // preparedModel returns a model as a value, with its valid laws flattened. It leaves anything else for Validate to judge.
-func preparedModel(m model.Model) model.Model {
+func preparedModel(laws *prepare.Laws, m model.Model) model.Model {
 	switch m := valueOf(m).(type) {
 	case model.Periodic:
-		m.Premium, m.Claims, m.Interest = prepared(m.Premium), prepared(m.Claims), prepared(m.Interest)
+		m.Premium, m.Claims, m.Interest = prepared(laws, m.Premium), prepared(laws, m.Claims), prepared(laws, m.Interest)
 		return m
 	case model.Plan:
-		m.Periods = preparedPeriods(m.Periods)
+		m.Periods = preparedPeriods(laws, m.Periods)
 		return m
 	case model.Regimes:
-		m.States = preparedPeriods(m.States)
+		m.States = preparedPeriods(laws, m.States)
 		return m
 	case model.Continuous:
-		m.Claims, m.Income = preparedFlow(m.Claims), preparedFlow(m.Income)
+		m.Claims, m.Income = preparedFlow(laws, m.Claims), preparedFlow(laws, m.Income)
 		return m
 	case model.Diffusion:
-		m.Insurer = preparedModel(m.Insurer).(model.Continuous)
+		m.Insurer = preparedModel(laws, m.Insurer).(model.Continuous)
 		return m
 	case model.Invested:
-		m.Insurer = preparedModel(m.Insurer).(model.Continuous)
+		m.Insurer = preparedModel(laws, m.Insurer).(model.Continuous)
 		return m
 	case model.Accounts:
 		switch valueOf(m.Insurer).(type) {
 		case model.Periodic, model.Plan, model.Regimes: // anything else is invalid, and might hold itself
-			m.Insurer = preparedModel(m.Insurer)
+			m.Insurer = preparedModel(laws, m.Insurer)
 		}
 		return m
 	case model.Dividends:
 		if _, nested := valueOf(m.Insurer).(model.Dividends); !nested {
-			m.Insurer = preparedModel(m.Insurer)
+			m.Insurer = preparedModel(laws, m.Insurer)
 		}
 		return m
 	}
@@ -187,40 +190,25 @@ func (m Model) Ceiling() float64 {
 }
 
 // prepared flattens a valid law once and for all. It leaves anything else for Validate to judge.
-func prepared(a model.Amounts) model.Amounts {
+func prepared(laws *prepare.Laws, a model.Amounts) model.Amounts {
 	if l, ok := a.(dist.Law); ok {
-		return preparedLaw(l)
+		return laws.Law(l)
 	}
 	if r, ok := valueOf(a).(model.Return); ok {
-		return model.Return{Factor: preparedLaw(r.Factor)}
+		return model.Return{Factor: laws.Law(r.Factor)}
 	}
 	return a
 }
 
-func preparedLaw(l dist.Law) dist.Law {
-	if l != nil {
-		if flat, err := dist.Prepare(l); err == nil {
-			return flat
-		}
-	}
-	return l
-}
-
-func preparedFlow(f model.Flow) model.Flow {
-	return model.Flow{Waits: preparedLaw(f.Waits), Sizes: prepared(f.Sizes)}
-}
-
-// Form validates a law and flattens it.
-func Form(l dist.Law) (*law.Law, error) {
-	prepared, err := dist.Prepare(l)
-	if err != nil {
-		return nil, err
-	}
-	return prepared.(law.Holder).Form()
+func preparedFlow(laws *prepare.Laws, f model.Flow) model.Flow {
+	return model.Flow{Waits: laws.Law(f.Waits), Sizes: prepared(laws, f.Sizes)}
 }
 
 // A compiler remembers its first error. After Validate there is none, unless the caller changes the model meanwhile.
-type compiler struct{ err error }
+type compiler struct {
+	ctx context.Context
+	err error
+}
 
 func (c *compiler) periodic(m model.Periodic) *Periodic {
 	out := &Periodic{Premium: c.amounts(m.Premium), Claims: c.amounts(m.Claims), PremiumEarnsInterest: m.PremiumEarnsInterest}
@@ -250,7 +238,9 @@ func (c *compiler) amounts(a model.Amounts) Amounts {
 	var err error
 	switch a := a.(type) {
 	case dist.Law:
-		out.Law, err = Form(a)
+		if out.Law, err = prepare.Form(c.ctx, a); err == nil {
+			err = out.Law.Prepare(c.ctx)
+		}
 	case *markov.Chain:
 		return c.amounts(*a)
 	case markov.Chain:

@@ -2,12 +2,14 @@ package solve
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method/simulation"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -55,14 +57,14 @@ type Problem struct {
 }
 
 // New validates a model and options.
-func New(m model.Model, o Options) (Problem, error) {
-	compiled, err := risk.Compile(m)
+func New(ctx context.Context, m model.Model, o Options) (Problem, error) {
+	compiled, err := risk.Compile(ctx, m)
 	return Problem{compiled, o, o.Request()}, fault.First(err, o.Check())
 }
 
 // For validates another model, and returns the same problem for it.
-func (p Problem) For(m model.Model) (_ Problem, err error) {
-	p.Compiled, err = risk.Compile(m)
+func (p Problem) For(ctx context.Context, m model.Model) (_ Problem, err error) {
+	p.Compiled, err = risk.Compile(ctx, m)
 	return p, err
 }
 
@@ -104,14 +106,59 @@ type Measure struct {
 
 // Of validates a law and options, and applies the measure at the level p.
 func (m Measure) Of(ctx context.Context, l dist.Law, p float64, o Options) (model.Estimate, error) {
-	form, err := risk.Form(l)
-	switch err := fault.First(err, o.Check(), ctx.Err()); {
-	case err != nil:
+	form, err := prepare.Form(ctx, l)
+	if err := fault.First(err, o.Check(), ctx.Err()); err != nil {
 		return model.Estimate{}, err
-	case !(p > 0 && p < 1):
+	}
+	if !(p > 0 && p < 1) {
 		return model.Estimate{}, fault.Invalidf("p is %v; use a probability above 0 and below 1, such as 0.995", p)
-	case form.Obstacle() != nil:
+	}
+	return m.at(ctx, form, p, o)
+}
+
+func (m Measure) at(ctx context.Context, form *law.Law, p float64, o Options) (model.Estimate, error) {
+	if form.Uncomputable() != nil {
 		return m.Simulated(ctx, form, p, o.Options)
 	}
 	return m.Computed(ctx, form, p, o.Request())
+}
+
+// maxReturnPeriods limits one call of ForReturnPeriods.
+const maxReturnPeriods = 10_000
+
+// ForReturnPeriods applies the measure at 1 − 1/T for each return period T. They share the law, and so the work on its totals.
+func (m Measure) ForReturnPeriods(ctx context.Context, l dist.Law, returnPeriods []float64, o Options) ([]model.Estimate, error) {
+	form, err := prepare.Form(ctx, l)
+	switch err := fault.First(err, o.Check(), fault.Each("returnPeriods", returnPeriods, checkReturnPeriod)); {
+	case err != nil:
+		return nil, err
+	case len(returnPeriods) == 0:
+		return nil, fault.Invalidf("returnPeriods is empty; give at least one, such as 200")
+	case len(returnPeriods) > maxReturnPeriods:
+		return nil, fault.TooLargef("%d return periods are past the limit of %d; ask for them in pieces", len(returnPeriods), maxReturnPeriods)
+	}
+	var losses []model.Estimate
+	var miss error
+	for _, period := range returnPeriods {
+		e, err := m.at(ctx, form, 1-1/period, o)
+		if !fault.HasResult(err) && (fault.Ended(err) == nil || len(losses) == 0) {
+			return nil, err
+		}
+		if fault.HasResult(err) {
+			losses = append(losses, e)
+		}
+		if fault.Ended(err) != nil {
+			return losses, fault.WithResult(err)
+		}
+		miss = fault.First(miss, fault.In(fmt.Sprintf("at the return period %v", period), err))
+	}
+	return losses, miss
+}
+
+func checkReturnPeriod(field string, period float64) error {
+	const longest = 1e12 // past which 1 − 1/T has fewer than four digits
+	if period > 1 && period <= longest {
+		return nil
+	}
+	return fault.Invalidf("%s is %v; use a number of periods above 1, such as 200, up to %g", field, period, longest)
 }

@@ -24,7 +24,7 @@ const unknown risk.Features = 1 << 63
 var exponential = dist.Exponential{Rate: 1}
 
 func ask(m model.Model, capitals []float64, horizons ...float64) risk.Question {
-	return testkit.Must(testkit.Must(risk.Compile(m)).Ask(capitals, horizons, risk.Options{Paths: 640}))
+	return testkit.Must(testkit.Must(risk.Compile(context.Background(), m)).Ask(capitals, horizons, risk.Options{Paths: 640}))
 }
 
 func TestEveryMethodDeclinesAnUnknownFeature(t *testing.T) {

@@ -61,14 +61,7 @@ func (d *DFT) Add(j int, value complex128) {
 }
 
 // Apply uses up the points to make the sums.
-func (d *DFT) Apply() {
-	job := d.plan.Transform(d.spectrum, d.data)
-	for step := range job.Steps() {
-		for task := range job.Tasks(step) {
-			job.Run(step, task)
-		}
-	}
-}
+func (d *DFT) Apply() { d.plan.Transform(d.spectrum, d.data).runAll() }
 
 // At returns the sum over the points j of their value times e^{2πi·jk/n}, for any whole k.
 func (d *DFT) At(k int) complex128 {

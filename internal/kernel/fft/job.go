@@ -59,6 +59,15 @@ func (j Job) Run(step, task int) {
 	passes[t.radix](re, im, t.twiddlesOf(block, 1), stride, min(taskColumns, stride-column))
 }
 
+// runAll does the whole job on the caller's goroutine.
+func (j Job) runAll() {
+	for step := range j.Steps() {
+		for task := range j.Tasks(step) {
+			j.Run(step, task)
+		}
+	}
+}
+
 // descend finishes the block that starts at a point, depth first until it fits the cache.
 func (j Job) descend(depth, from int) {
 	p := j.plan

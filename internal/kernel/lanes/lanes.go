@@ -6,6 +6,7 @@ package lanes
 
 import (
 	"math/bits"
+	"unsafe"
 
 	"github.com/goruin/ruin/internal/kernel/cpu"
 )
@@ -69,6 +70,9 @@ func For(level cpu.Level) *Kernels {
 	}
 	return &Kernels{seed, uniform, exponential, project, cube, logs, exps, affine, addProducts, replace, choose, merge, discount, walk, grow, until, above}
 }
+
+// Flat returns the numbers of some rows as one slice, in the same memory.
+func Flat(rows []Row) []float64 { return unsafe.Slice(&rows[0][0], Width*len(rows)) }
 
 // Buffer returns Depth rows.
 func Buffer() []Row { return make([]Row, Depth) }

@@ -1,6 +1,7 @@
 package bound_test
 
 import (
+	"context"
 	"testing"
 
 	"github.com/goruin/ruin/dist"
@@ -16,7 +17,7 @@ import (
 const unknownFeature risk.Features = 1 << 63
 
 func compile(premium float64) risk.Model {
-	return testkit.Must(risk.Compile(model.Periodic{Premium: dist.Constant{Value: premium}, Claims: dist.Uniform{Max: 2}}))
+	return testkit.Must(risk.Compile(context.Background(), model.Periodic{Premium: dist.Constant{Value: premium}, Claims: dist.Uniform{Max: 2}}))
 }
 
 func errorOf[T any](_ T, err error) error { return err }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/risk/tilt"
@@ -126,7 +127,7 @@ func (a accumulation) logLaplace(t float64) float64 {
 			s := min(t*(atom.Value+p.outerShift), 1e300) // finite, so that a shift of 0 gives no NaN
 			exponents[k] = law.Atom{Value: p.inner.LogMGF(-s) - s*p.innerShift, Prob: atom.Prob}
 		}
-		worst = max(worst, law.LogMeanExp(exponents))
+		worst = max(worst, family.LogMeanExp(exponents))
 	}
 	return worst
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
 )
 
@@ -16,7 +17,7 @@ func geometricForm(claims *law.Law, premium float64) formula {
 		return nil
 	}
 	part := claims.Parts[0]
-	family, ok := part.Family.(law.Geometric)
+	family, ok := part.Family.(family.Geometric)
 	if !ok || part.Shift != 0 || part.Floored() || part.Capped() || math.Abs(premium/part.Factor-1) > law.Slack {
 		return nil
 	}

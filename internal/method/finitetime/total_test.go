@@ -6,6 +6,7 @@ import (
 	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/testkit"
 )
 
@@ -13,7 +14,7 @@ const testPoints, testCount = 1 << 13, 0.5
 
 // heavyClaims returns claims on a lattice, and the same as a law with those past its end capped there.
 func heavyClaims(tb testing.TB) (law.Lattice, *law.Law) {
-	claims := testkit.Must(law.Of(law.Pareto{Shape: 2}, 50).Discretize(tb.Context(), 1, testPoints, law.Split))
+	claims := testkit.Must(law.Of(family.Pareto{Shape: 2}, 50).Discretize(tb.Context(), 1, testPoints, law.Split))
 	values := make([]float64, testPoints+1)
 	for k := range values {
 		values[k] = float64(k)

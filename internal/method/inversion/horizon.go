@@ -10,7 +10,6 @@ import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method"
 	"github.com/goruin/ruin/internal/numeric"
-	"github.com/goruin/ruin/internal/numeric/laplace"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -86,11 +85,11 @@ func (h *horizon) pulse() float64 {
 	return ripple.Share * ripple.Period / (h.Premium + math.Sqrt(h.Diffusion))
 }
 
-func (h *horizon) read(ctx context.Context, m maximum, capital float64, a laplace.Accuracy) (ruin, err float64) {
+func (h *horizon) read(ctx context.Context, m maximum, capital float64, ask query) (ruin, err float64) {
 	if capital <= h.negligibleCapital() {
 		return m.mass, m.massError
 	}
-	return m.read(ctx, capital, a)
+	return m.read(ctx, ask)
 }
 
 func (h *horizon) bracket(ctx context.Context, v *inverses, capital float64) (lower, upper float64) {

@@ -14,6 +14,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/method"
@@ -105,21 +106,28 @@ func newMaximum(b book, mass, noise float64, logMGF func(t float64) float64, les
 	})}
 }
 
-// estimateAt returns the accuracy of a value.
-func estimateAt(capital, aim float64) laplace.Accuracy {
+// A query is one way to read an inverse.
+type query func(ctx context.Context, inverse *laplace.Inverse) laplace.Reading
+
+// estimateAt asks for a value.
+func estimateAt(capital, aim float64) query {
 	const finest = 1024 // steps to the capital, past which a kink is better left to the lattices
-	return laplace.Accuracy{Aim: aim / 4, Step: capital / finest}
+	return func(ctx context.Context, inverse *laplace.Inverse) laplace.Reading {
+		return inverse.Read(ctx, capital, accuracy.To(aim/4).WithStep(capital/finest))
+	}
 }
 
-// boundAt returns the accuracy of a bound, which lies about a step away.
-func boundAt(capital float64, sharpness int) laplace.Accuracy {
+// boundAt asks for a bound, which lies about a step away.
+func boundAt(capital float64, sharpness int) query {
 	const steps = 64 // to the capital
-	return laplace.Accuracy{Step: math.Ldexp(capital/steps, -sharpness), Proven: true, Sharpness: sharpness}
+	return func(ctx context.Context, inverse *laplace.Inverse) laplace.Reading {
+		return inverse.Bound(ctx, capital, accuracy.Request{}.WithBounds(sharpness).WithStep(math.Ldexp(capital/steps, -sharpness)))
+	}
 }
 
 // read returns ruin from a capital and its error.
-func (m maximum) read(ctx context.Context, capital float64, a laplace.Accuracy) (ruin, err float64) {
-	r := m.inverse.Read(ctx, capital, a)
+func (m maximum) read(ctx context.Context, ask query) (ruin, err float64) {
+	r := ask(ctx, m.inverse)
 	return r.Above, r.Error
 }
 
@@ -150,10 +158,10 @@ func (b book) ultimate(ctx context.Context, q *risk.Question, column []model.Est
 	})
 	for i, capital := range q.Capitals {
 		if column[i] = risk.Exactly(atZero, 8*method.Epsilon*atZero, name); capital > b.negligibleCapital() {
-			value, err := m.read(ctx, capital, estimateAt(capital, q.Accuracy.Aim()))
+			value, err := m.read(ctx, estimateAt(capital, q.Accuracy.Aim()))
 			lower, upper := 0.0, 1.0
 			if q.Accuracy.WantsBounds() {
-				middle, gap := m.read(ctx, capital, boundAt(capital, q.Accuracy.Sharpness()))
+				middle, gap := m.read(ctx, boundAt(capital, q.Accuracy.Sharpness()))
 				lower, upper = middle-gap, middle+gap
 			}
 			column[i] = risk.Bracketed(value, err+method.Depth(value)*value*4*method.Epsilon/(1-load), lower, upper, name)

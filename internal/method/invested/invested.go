@@ -15,6 +15,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/method"
@@ -88,10 +89,10 @@ func (s *store) ruin(ctx context.Context, q *risk.Question, inverse *laplace.Inv
 	}
 	const finest, coarsest = 1024, 64 // steps to the scale, for a value at a kink and for a bound
 	scale := min(capital, math.Abs(capital-s.centre)+s.spread)
-	value := inverse.Read(ctx, capital, laplace.Accuracy{Aim: q.Accuracy.Aim() / 4, Step: scale / finest})
+	value := inverse.Read(ctx, capital, accuracy.To(q.Accuracy.Aim()/4).WithStep(scale/finest))
 	lower, upper := 0.0, 1.0
 	if q.Accuracy.WantsBounds() {
-		bound := inverse.Read(ctx, capital, laplace.Accuracy{Step: math.Ldexp(scale/coarsest, -q.Accuracy.Sharpness()), Proven: true, Sharpness: q.Accuracy.Sharpness()})
+		bound := inverse.Bound(ctx, capital, q.Accuracy.WithStep(math.Ldexp(scale/coarsest, -q.Accuracy.Sharpness())))
 		lower, upper = bound.Above-bound.Error, bound.Above+bound.Error
 	}
 	return risk.Bracketed(value.Above, value.Error+value.Above*(1+method.Depth(value.Above))*s.noise(), lower, upper, inversionName)

@@ -24,7 +24,7 @@ func invest(rate, premium, force float64, claims dist.Law) model.Invested {
 }
 
 func ruinBy(t *testing.T, by method.Method, m model.Model, horizon float64, capitals ...float64) []model.Estimate {
-	q := testkit.Must(risk.Ask(m, capitals, []float64{horizon}, risk.Options{Paths: 20_000, Confidence: 0.9999}))
+	q := testkit.Must(risk.Ask(context.Background(), m, capitals, []float64{horizon}, risk.Options{Paths: 20_000, Confidence: 0.9999}))
 	return testkit.Must(by.Solve(t.Context(), q))[0]
 }
 
@@ -117,7 +117,7 @@ func TestAHeavyTailKeepsItsDigits(t *testing.T) {
 		testkit.Near(t, "ruin", got.Value, 8e-27/3/0.04, 1e-6)
 	}
 	// Past the range of the transforms, ruin is only bounded.
-	q := testkit.Must(risk.Ask(invest(1, 1, 10, dist.Pareto{Shape: 1, Scale: 1}), []float64{1e300}, []float64{model.Forever}, risk.Options{})).Within(accuracy.Request{}.WithoutBounds())
+	q := testkit.Must(risk.Ask(context.Background(), invest(1, 1, 10, dist.Pareto{Shape: 1, Scale: 1}), []float64{1e300}, []float64{model.Forever}, risk.Options{})).Within(accuracy.Request{}.WithoutBounds())
 	if got := testkit.Must(Inversion.Solve(t.Context(), q))[0][0]; !(got.Value+got.Error >= 1e-301 && got.Error < 1e-20) {
 		t.Errorf("from 1e300: %#v", got)
 	}
@@ -131,7 +131,7 @@ func TestAHeavyTailKeepsItsDigits(t *testing.T) {
 
 func TestInversionStopsAndDeclines(t *testing.T) {
 	ask := func(force float64) risk.Question {
-		return testkit.Must(risk.Ask(invest(1, 0.9, force, dist.Uniform{Max: 2}), []float64{0, 1}, []float64{model.Forever}, risk.Options{}))
+		return testkit.Must(risk.Ask(context.Background(), invest(1, 0.9, force, dist.Uniform{Max: 2}), []float64{0, 1}, []float64{model.Forever}, risk.Options{}))
 	}
 	_, err := Inversion.Solve(t.Context(), ask(1e-300))
 	testkit.Refused(t, err, fault.ErrUnsupported, "Force is 1e-300")

@@ -59,7 +59,7 @@ func (s *store) fromTheLeft(point complex128, step, logScale float64) complex128
 		var rates, forcing radau.Stages
 		for i, node := range radau.Nodes() {
 			at := from + complex(node*step, 0)
-			a := laplace.Scale(step*s.rate, s.claims.Transform(laplace.At(at)).Gains()[0]/at)
+			a := laplace.Scale(step*s.rate, s.claims.Transform(laplace.At(at)).MinusOne()[0]/at)
 			rates[i], forcing[i] = a-complex(step*s.premium+above-level, 0), laplace.Scale(math.Exp(s.logAtom-level-node*(above-level)), a)
 		}
 		end, amplification := radau.Step(0, &rates, &forcing)
@@ -77,7 +77,7 @@ func (s *store) outgoAlong(g laplace.Grid) func(k int) radau.Stages {
 	defer dft.Return()
 	fine := laplace.Grid{First: g.First, Period: finer * g.Period, Count: finer*g.Count + laplace.Order, DFT: dft}
 	outgo := make([]complex128, laplace.Lead+fine.Count)
-	for k, lessOne := range s.claims.Transform(fine).Gains() {
+	for k, lessOne := range s.claims.Transform(fine).MinusOne() {
 		if outgo[laplace.Lead+k] = laplace.Scale(s.rate, lessOne/fine.Point(k)); 0 < k && k <= laplace.Lead {
 			outgo[laplace.Lead-k] = cmplx.Conj(outgo[laplace.Lead+k])
 		}

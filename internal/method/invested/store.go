@@ -49,7 +49,7 @@ func newStore(ctx context.Context, b book) *store {
 
 // outgo returns a(t) for the given claims.
 func (b book) outgo(claims *law.Law, t float64) float64 {
-	return b.rate * real(claims.Transform(laplace.At(complex(t, 0))).Gains()[0]) / t
+	return b.rate * real(claims.Transform(laplace.At(complex(t, 0))).MinusOne()[0]) / t
 }
 
 // at returns a(t).

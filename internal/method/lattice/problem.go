@@ -128,19 +128,13 @@ func (p *Problem) DiscretizeClaims(ctx context.Context, l *law.Law, step float64
 	if !l.HasCompound() || p.InPeriod {
 		return l.Discretize(ctx, step, points, r)
 	}
-	const seriesCost = 2e7 // nanoseconds, for a total that is as rough as a sample
-	if p.Accuracy.IsQuick() && r == law.Split && likeSample(l) {
-		if few, ok := l.FewClaims(); ok && few.Cost(step, points) <= l.DiscretizeCost(step, float64(points))+seriesCost {
-			return few.Split(ctx, step, points)
-		}
-	}
 	aim := p.totalsAim()
-	precision := law.Precision{Aim: aim, NegligibleBelow: aim, NegligibleAbove: aim, Sharpness: p.Accuracy.Sharpness()}
+	below, above := aim, aim
 	if r != law.Split && l.Span() == 0 { // bounds are far coarser than this, and allow for it
-		precision.NegligibleBelow, precision.NegligibleAbove = 1e-5, 1e-2
+		below, above = 1e-5, 1e-2
 	}
-	precision.NegligibleAbove *= p.leastRuin(ctx)
-	return l.Within(ctx, precision).Discretize(ctx, step, points, r)
+	request := accuracy.To(aim).WithBounds(p.Accuracy.Sharpness()).WithNegligible(below, above*p.leastRuin(ctx))
+	return l.Within(ctx, request).Discretize(ctx, step, points, r)
 }
 
 // leastRuin returns, for each period, a share of a chance that no answer is much below: that of ruin in the first period.
@@ -155,7 +149,7 @@ func (p *Problem) leastRuin(ctx context.Context) float64 {
 		chance *= slices.Max(p.Regimes.First)
 	}
 	funds := (min(p.MaxCapital(), p.Ceiling())+p.Premium.Max())*max(growth, 1) + p.Terms.Lift(growth)
-	claims := p.Claims.Law.Within(ctx, law.Precision{Aim: rough, Enough: 1, NegligibleAbove: rough * p.Accuracy.Floor()})
+	claims := p.Claims.Law.Within(ctx, accuracy.Request{}.WithError(rough, 1).WithNegligible(rough, rough*p.Accuracy.Floor()))
 	return max(chance*claims.Survival(min(funds, math.MaxFloat64)), p.Accuracy.Floor()) / periods
 }
 
@@ -174,47 +168,22 @@ func (p *Problem) latticeRequest() accuracy.Request {
 }
 
 // chargeTotals adds to each answer what the error of a total among the amounts may have done to it.
-func (p *Problem) chargeTotals(ctx context.Context, answers risk.Answers) {
+// Detail that a total is not read to is finer than the lattice, so refinement has seen what that does.
+func (p *Problem) chargeTotals(answers risk.Answers) {
 	if !p.hasTotal() {
 		return
 	}
-	atKinks := make([]float64, len(p.Capitals))
-	for _, period := range p.Periods {
-		if claims := period.Claims.Law; claims != nil && claims.IsBlurred() {
-			claims = claims.Within(ctx, law.Precision{Aim: p.totalsAim()})
-			for i, capital := range p.Capitals {
-				atKinks[i] = max(atKinks[i], readingError(period, claims, capital, p.MaxHorizon()))
-			}
-		}
-	}
-	for _, column := range answers {
+	for j, column := range answers {
 		for i, e := range column {
-			off := totalsGain * p.totalsAim() * e.Value
-			column[i].Error, column[i].Lower, column[i].Upper = e.Error+off+atKinks[i], max(e.Lower-off, 0), min(e.Upper+off, 1)
-		}
-	}
-}
-
-// readingError adds up the errors of the claims' tail at the funds that the surplus has with a chance of its own:
-// in the first period, and after claims that are atoms. Over any other funds those errors average out.
-func readingError(period *risk.Periodic, claims *law.Law, capital, horizon float64) float64 {
-	const mostPoints, faint = 64, 1e-3
-	type visit struct{ surplus, chance, periods float64 }
-	growth, premium := 1+period.Interest.Min(), period.Premium.Min()
-	if period.PremiumEarnsInterest {
-		premium *= growth
-	}
-	atoms, visits, sum := claims.PointMasses(), []visit{{capital, 1, 1}}, 0.0
-	for left := mostPoints; left > 0 && len(visits) > 0; left, visits = left-1, visits[1:] {
-		v := visits[0]
-		funds := min(v.surplus*growth+premium, math.MaxFloat64)
-		off, _ := claims.Errors(funds)
-		sum += v.chance * off
-		for _, atom := range atoms {
-			if chance := v.chance * atom.Prob; chance > faint && atom.Value <= funds && v.periods < horizon {
-				visits = append(visits, visit{funds - atom.Value, chance, v.periods + 1})
+			// The periods share the chance of ruin, and each adds the error of its tables.
+			periods, tables := min(p.Horizons[j], totalsGain), 0.0
+			for _, period := range p.Periods {
+				if claims := period.Claims.Law; claims != nil {
+					tables = max(tables, periods*claims.TableError(e.Value/periods))
+				}
 			}
+			off := totalsGain*p.totalsAim()*e.Value + tables
+			column[i].Error, column[i].Lower, column[i].Upper = e.Error+off, max(e.Lower-off, 0), min(e.Upper+off, 1)
 		}
 	}
-	return sum
 }

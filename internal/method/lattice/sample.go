@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
@@ -37,11 +38,11 @@ func (p *Problem) firstClaimRuin(ctx context.Context) [][]refine.Reading {
 		detail      = 512 // steps to the scale, which few affordable lattices have
 		near        = 8   // scales, past which the steps of a total are too few to be worth reading it for
 	)
-	precision := law.Precision{Aim: p.Accuracy.Aim() / 10, Step: p.Scale / detail}
+	request := accuracy.To(p.Accuracy.Aim() / 10).WithStep(p.Scale / detail)
 	if p.Accuracy.IsQuick() {
-		precision.Enough = 1
+		request = request.Accepting(1)
 	}
-	total := p.Claims.Law.Within(ctx, precision)
+	total := p.Claims.Law.Within(ctx, request)
 	runs := max(min(math.Ceil(math.Log(faint)/math.Log(min(total.CDF(0), 1-faint))), p.MaxHorizon(), maxRuns), 1)
 	low := len(p.Capitals)
 	if total.HasCompound() {
@@ -59,7 +60,7 @@ func (p *Problem) firstClaimRuin(ctx context.Context) [][]refine.Reading {
 			off, _ := claims.Errors(funds)
 			ruin[i] = append(ruin[i], refine.Reading{Value: value, Residual: off + 100*quadratureError*value})
 			if k == 0 { // the runs add up to an answer of no less than this
-				claims = claims.Within(ctx, law.Precision{NegligibleAbove: p.Accuracy.Aim() / 10 * value / runs})
+				claims = claims.Within(ctx, request.WithNegligible(0, request.Aim()*value/runs))
 			}
 		}
 	}

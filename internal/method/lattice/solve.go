@@ -42,7 +42,9 @@ func withinReach(ctx context.Context, q risk.Question, share float64, solve func
 	answers := make(risk.Answers, len(q.Horizons))
 	if p.Capitals, p.Share = q.Capitals[:near], share; near > 0 {
 		answers, err = solve(p)
-		p.chargeTotals(ctx, answers)
+		if answers != nil {
+			p.chargeTotals(answers)
+		}
 	}
 	far := slices.Repeat([]model.Estimate{risk.Exactly(0, 0, "a bound below the range of a float64")}, len(q.Capitals)-near)
 	for j := range answers {

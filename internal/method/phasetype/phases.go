@@ -9,6 +9,7 @@ import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric/expm"
 )
 
@@ -48,15 +49,15 @@ func lacksPhases(part law.Part) bool {
 }
 
 // phaseCount returns the number of phases of a family, or 0 if it has no such form.
-func phaseCount(family law.Family) (count float64, erlang bool) {
-	switch f := family.(type) {
-	case law.Exponential:
+func phaseCount(of family.Family) (count float64, erlang bool) {
+	switch f := of.(type) {
+	case family.Exponential:
 		return 1, true
-	case law.Gamma:
+	case family.Gamma:
 		if f.Shape == math.Floor(f.Shape) {
 			return f.Shape, true
 		}
-	case *law.PhaseType:
+	case *family.PhaseType:
 		return float64(len(f.Start)), false
 	}
 	return 0, false
@@ -68,7 +69,7 @@ func assemble(l *law.Law, count int, lengths map[float64]float64) phases {
 	used, ends := 0, map[float64]int{} // the index past the last phase of each line that has been placed
 	for k, part := range l.Parts {
 		starts[k] = make([]float64, count)
-		if f, general := part.Family.(*law.PhaseType); general {
+		if f, general := part.Family.(*family.PhaseType); general {
 			used += copy(starts[k][used:], f.Start)
 			p.place(used-len(f.Start), f, part.Factor)
 			continue
@@ -99,7 +100,7 @@ func assemble(l *law.Law, count int, lengths map[float64]float64) phases {
 }
 
 // place copies the rates of a family to the phases from first on.
-func (p phases) place(first int, f *law.PhaseType, scale float64) {
+func (p phases) place(first int, f *family.PhaseType, scale float64) {
 	for i, exit := range f.Exit {
 		floats.ScaleTo(p.moves[first+i][first:][:len(f.Exit)], 1/scale, f.Rates.RawRowView(i))
 		p.moves[first+i][first+i], p.exit[first+i] = 0, exit/scale

@@ -1,6 +1,7 @@
 package phasetype_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -22,7 +23,7 @@ var (
 )
 
 func ultimate(t *testing.T, by method.Method, m model.Model) ([]model.Estimate, error) {
-	answers, err := by.Solve(t.Context(), testkit.Must(risk.Ask(m, capitals, []float64{model.Forever}, risk.Options{})))
+	answers, err := by.Solve(t.Context(), testkit.Must(risk.Ask(context.Background(), m, capitals, []float64{model.Forever}, risk.Options{})))
 	if err != nil {
 		return nil, err
 	}

@@ -30,7 +30,7 @@ func roundHeights(ctx context.Context, m classical.Model, step, capital float64,
 	switch rounding {
 	case law.Up:
 		if m.Claims.HasCompound() {
-			claims.Excess += addErrors(within, m.Claims.Within(ctx, law.Precision{Step: step}), step)
+			claims.Excess += addErrors(within, m.Claims.Within(ctx, law.DefaultView().Accuracy.WithStep(step)), step)
 		}
 		lifted = within
 	case law.Split:

@@ -1,6 +1,7 @@
 package recursion_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -17,7 +18,7 @@ import (
 func constant(x float64) dist.Law { return dist.Constant{Value: x} }
 
 func ask(m model.Model, tolerance, capital float64, horizons ...float64) risk.Question {
-	return testkit.Must(risk.Ask(m, []float64{capital}, horizons, risk.Options{Tolerance: tolerance}))
+	return testkit.Must(risk.Ask(context.Background(), m, []float64{capital}, horizons, risk.Options{Tolerance: tolerance}))
 }
 
 func ruinBy(t *testing.T, by method.Method, m model.Model, tolerance, capital, horizon float64) model.Estimate {

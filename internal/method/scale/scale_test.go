@@ -34,14 +34,14 @@ func eachWay(t *testing.T, check func(t *testing.T, m model.Continuous, f *scale
 	t.Parallel()
 	for tolerance, claims := range map[float64]dist.Law{1e-9: dist.Exponential{Rate: 1}, 2e-6: dist.Gamma{Shape: 1 + 1e-9, Rate: 1}} {
 		m := model.Continuous{PremiumRate: premium, Claims: model.Poisson(1, claims)}
-		check(t, m, testkit.Must(scale.New(testkit.Must(risk.Compile(m)), discount, accuracy.Request{})), tolerance)
+		check(t, m, testkit.Must(scale.New(testkit.Must(risk.Compile(context.Background(), m)), discount, accuracy.Request{})), tolerance)
 	}
 }
 
 func TestDividends(t *testing.T) {
 	eachWay(t, func(t *testing.T, m model.Continuous, _ *scale.Function, tolerance float64) {
 		for _, capital := range []float64{0, 1e-310, 2, 6} {
-			q := testkit.Must(risk.Ask(model.Dividends{Insurer: m, Barrier: 6}, []float64{capital}, []float64{model.Forever}, risk.Options{}))
+			q := testkit.Must(risk.Ask(context.Background(), model.Dividends{Insurer: m, Barrier: 6}, []float64{capital}, []float64{model.Forever}, risk.Options{}))
 			e, want := testkit.Must(scale.Dividends(t.Context(), q, discount)), dividends(capital, 6)
 			if testkit.Near(t, "the dividends", e.Value, want, tolerance); e.Lower > want*(1+1e-8) || e.Upper < want*(1-1e-8) {
 				t.Errorf("%v leaves out %v", e, want)

@@ -101,7 +101,7 @@ func (t transform) density() func(context.Context, float64) amount {
 			return amount{first, 4 * method.Epsilon * max(first, usual)}
 		}
 		const steps, costly = 2048, 64 // to the depth, and the share of what is acceptable that will do near a kink
-		r := inverse.Read(ctx, depth, laplace.Accuracy{Aim: t.tolerance, Enough: t.request.Accept() / costly, Step: depth / steps})
+		r := inverse.Read(ctx, depth, t.request.WithError(t.tolerance, t.request.Accept()/costly).WithStep(depth/steps))
 		return amount{unit*r.Above + t.atom*t.atom*jumps.at(depth), unit * r.Error}
 	}
 }
@@ -150,7 +150,7 @@ func (t transform) damped() func(ctx context.Context, x float64) (lower, upper f
 		}
 		const steps = 512                     // to x
 		at := max(x, 1e-100*t.Unit(), 1e-280) // the least that a series can be read at, where the function is no lower
-		r := inverse.Read(ctx, at, laplace.Accuracy{Proven: true, Step: at / steps, Sharpness: 1})
+		r := inverse.Bound(ctx, at, t.request.WithBounds(1).WithStep(at/steps))
 		if at > x {
 			return t.atom, (r.Below + r.Error) / least
 		}

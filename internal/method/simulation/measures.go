@@ -41,7 +41,7 @@ func VaR(ctx context.Context, l *law.Law, p float64, o risk.Options) (model.Esti
 // Its interval allows for the skewness of those excesses, but it needs their variance to be finite.
 func TVaR(ctx context.Context, l *law.Law, p float64, o risk.Options) (model.Estimate, error) {
 	if math.IsInf(min(l.Max(), l.Variance()), 1) {
-		return model.Estimate{}, fault.Unsupportedf("%v, and its variance is infinite, so no interval holds its TVaR; limit the claims with dist.Capped", l.Obstacle())
+		return model.Estimate{}, fault.Unsupportedf("%v, and its variance is infinite, so no interval holds its TVaR; limit the claims with dist.Capped", l.Uncomputable())
 	}
 	return settings(o).measure(ctx, l, p, func(level interval.Level, sorted []float64) model.Estimate {
 		n := float64(len(sorted))
@@ -65,7 +65,7 @@ func (s settings) measure(ctx context.Context, l *law.Law, p float64, estimate f
 	}
 	least := s.level().LeastDraws(1 - p)
 	if least > maxKept {
-		return model.Estimate{}, fault.TooLargef("%v, and p = %v needs %.3g draws, past the limit of %d; use a lower p", l.Obstacle(), p, least, maxKept)
+		return model.Estimate{}, fault.TooLargef("%v, and p = %v needs %.3g draws, past the limit of %d; use a lower p", l.Uncomputable(), p, least, maxKept)
 	}
 	sampler, err := sample.Law(ctx, l, 0)
 	if err != nil {

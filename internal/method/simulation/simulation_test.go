@@ -1,6 +1,7 @@
 package simulation_test
 
 import (
+	"context"
 	"testing"
 
 	"github.com/goruin/ruin/dist"
@@ -16,7 +17,7 @@ func TestEveryEstimatorDeclinesWhatItDoesNotKnow(t *testing.T) {
 	const unknown risk.Features = 1 << 63
 	// The second model is settled without any path, which must not hide the feature.
 	for _, claims := range []dist.Law{dist.Exponential{Rate: 1}, dist.Uniform{Max: 1}} {
-		m := testkit.Must(risk.Compile(model.Periodic{Premium: dist.Constant{Value: 1.2}, Claims: claims}))
+		m := testkit.Must(risk.Compile(context.Background(), model.Periodic{Premium: dist.Constant{Value: 1.2}, Claims: claims}))
 		known := testkit.Must(m.Ask([]float64{1}, []float64{5}, risk.Options{Paths: 640}))
 		strange, inPeriod := known, known
 		strange.Features, inPeriod.InPeriod = m.Features|unknown, true

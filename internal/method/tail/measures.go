@@ -16,6 +16,9 @@ const rounding = 1e-12
 // widest is the share of a quantile past which its bracket is worth more work.
 const widest = 0.018
 
+// negligible is the share of the error wanted at a quantile that will do for any reading further out in a tail.
+const negligible = 0.01
+
 // VaR returns the quantile of a law at p, strictly between 0 and 1.
 func VaR(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (model.Estimate, error) {
 	e, _, err := valueAtRisk(ctx, l, p, goal)
@@ -29,7 +32,7 @@ func TVaR(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (mo
 	if err != nil {
 		return model.Estimate{}, err
 	}
-	if math.IsInf(l.Mean(), 1) {
+	if math.IsInf(read.value.StopLoss(e.Value), 1) {
 		return model.Estimate{}, fault.Unsupportedf("the law's mean is infinite, and so is its TVaR; limit the claims with dist.Capped")
 	}
 	at := func(l *law.Law, v float64) float64 { return v + l.StopLoss(v)/(1-p) }
@@ -48,44 +51,83 @@ func TVaR(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (mo
 }
 
 func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (model.Estimate, Law, error) {
-	read := New(ctx, l, goal, 0)
-	value := read.value.Quantile(p)
-	if !(value < math.MaxFloat64) {
+	e := model.Estimate{Kind: model.Exact, Method: "quantile of the law"}
+	goal = goal.WithNegligible(negligible*goal.Aim()*p, negligible*goal.Aim()*(1-p))
+	read := New(ctx, l, goal)
+	if l.HasCompound() {
+		e.Kind, e.Method = model.Bracket, "distribution of the total"
+		if e.Value, e.Error, read = quantileOfTotal(ctx, l, p, goal); math.IsInf(e.Error, 1) {
+			return model.Estimate{}, Law{}, ctx.Err()
+		}
+	} else if e.Value = l.Quantile(p); l.IsFlatAt(p, e.Value) {
+		e.Kind, e.Error = model.Bracket, l.QuantileError(p, e.Value)
+	}
+	if !(e.Value < math.MaxFloat64) {
 		return model.Estimate{}, Law{}, fault.TooLargef("the quantile at %v is past the limit of a float64; limit the claims with dist.Capped", p)
 	}
-	e := model.Estimate{Value: value, Error: rounding * value, Kind: model.Exact, Method: "quantile of the law"}
-	e.Lower, e.Upper = value-e.Error, value+e.Error
-	if l.HasCompound() {
-		e.Error += read.value.QuantileError(p, value)
-		e.Lower, e.Upper = read.bracket(p, value)
-		for sharpness := 1; e.Upper-e.Lower > widest*value && sharpness <= accuracy.MaxSharpness; sharpness++ {
-			read = New(ctx, l, goal, sharpness)
-			before := e.Upper - e.Lower
-			if e.Lower, e.Upper = read.bracket(p, value); e.Upper-e.Lower > 0.9*before { // rounding, and not the step, keeps it wide
-				break
-			}
+	e.Error += rounding * e.Value
+	if e.Lower, e.Upper = max(e.Value-e.Error, 0), e.Value+e.Error; !l.HasCompound() {
+		return e, read, nil
+	}
+	e.Lower, e.Upper = read.bracket(p, e.Value)
+	for sharpness := 1; e.Upper-e.Lower > widest*e.Value && sharpness <= accuracy.MaxSharpness && ctx.Err() == nil; sharpness++ {
+		sharper, before := New(ctx, l, goal.WithBounds(sharpness)), e.Upper-e.Lower
+		lower, upper := sharper.bracket(p, e.Value)
+		if e.Lower, e.Upper = max(e.Lower, lower), min(e.Upper, upper); e.Upper-e.Lower > 0.9*before { // rounding, and not the step, keeps it wide
+			break
 		}
-		e.Kind, e.Method = model.Bracket, "Fourier series of the total"
+		read.smaller, read.larger = sharper.smaller, sharper.larger
 	}
 	return e, read, nil
+}
+
+// quantileOfTotal reads a total in ever finer detail until its quantile is settled. Near an atom no reading settles the probability,
+// so it is the error of the quantile that decides. That error is +Inf if the context ended before there was any estimate.
+func quantileOfTotal(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (value, err float64, read Law) {
+	// The steps are shares of the error that is accepted. The first reading, which only finds the scale, has the rough error.
+	const rough, firstStep, lastStep, finer = 1e-2, 1.0 / 4, 1.0 / 1024, 4
+	if l.PrepareCuts(ctx) != nil {
+		return 0, math.Inf(1), read
+	}
+	if value = l.Within(ctx, accuracy.Request{}.WithError(rough, 1).WithNegligible(rough*p, rough*(1-p))).Crossing(p); ctx.Err() != nil {
+		return value, math.Inf(1), read
+	}
+	scale, err := min(value, math.MaxFloat64), math.Inf(1)
+	for step := firstStep; step >= lastStep && !(err <= goal.Accept()*value/2); step /= finer {
+		next := New(ctx, l, goal.WithStep(step*goal.Accept()*scale))
+		x := next.value.Crossing(p)
+		off := next.value.QuantileError(p, x)
+		if off <= err {
+			value, err, read = x, min(off, math.MaxFloat64), next
+		}
+		if ctx.Err() != nil {
+			break
+		}
+	}
+	return value, err, read
 }
 
 // bracket steps out from a quantile until the bounds on the law settle each side.
 func (l Law) bracket(p, x float64) (lower, upper float64) {
 	least, most := l.value.Min(), min(l.value.Max(), math.MaxFloat64)
-	below := func(l *law.Law, x float64) bool {
-		if p < 0.5 {
-			return l.CDF(x) < p
-		}
-		return l.Survival(x) > 1-p
+	// A chance within rounding of the level settles neither side, unless the law has only atoms and ties go to the lower one.
+	tie := law.Tie(p)
+	if l.value.Span() > 0 {
+		tie = 0
 	}
-	lower = x - distance(x, x-least, func(step float64) bool { return below(l.smaller, x-step) })
+	below := func(l *law.Law, x, by float64) bool {
+		if p < 0.5 {
+			return l.CDF(x) < p-by
+		}
+		return l.Survival(x) > 1-p+by
+	}
+	lower = x - distance(x, x-least, func(step float64) bool { return below(l.smaller, x-step, tie) })
 	// A bound that is lost in rounding would never settle, and leaves only Markov's inequality.
 	reach := most - x
 	if x > 0 {
 		reach = min(reach, 4*x)
 	}
-	step := distance(x, reach, func(step float64) bool { return !below(l.larger, x+step) })
+	step := distance(x, reach, func(step float64) bool { return !below(l.larger, x+step, -tie) })
 	if step == reach && reach < most-x {
 		return max(lower, least), min(l.value.Mean()/(1-p), most)
 	}

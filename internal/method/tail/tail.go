@@ -29,7 +29,7 @@ func onePeriod(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	if p.PremiumEarnsInterest {
 		premium *= growth
 	}
-	claims := New(ctx, p.Claims.Law, q.Accuracy, q.Accuracy.Sharpness())
+	claims := New(ctx, p.Claims.Law, q.Accuracy)
 	return method.Table(&q, func(i, _ int) model.Estimate {
 		return claims.Above(min(q.Capitals[i]*growth+premium, math.MaxFloat64), q.Accuracy.WantsBounds(), "tail of one period's claims")
 	}), fault.WithResult(ctx.Err())
@@ -48,7 +48,7 @@ func smallPremium(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	}
 	answers := method.Blank[model.Estimate](&q)
 	for j, horizon := range q.Horizons {
-		total := New(ctx, aggregate.Poisson(min(rate*horizon, maxClaims), c.Claims.Sizes.Law), q.Accuracy, q.Accuracy.Sharpness())
+		total := New(ctx, aggregate.Poisson(min(rate*horizon, maxClaims), c.Claims.Sizes.Law), q.Accuracy)
 		for i, capital := range q.Capitals {
 			const name = "total of the claims"
 			most := total.Above(capital, q.Accuracy.WantsBounds(), name)
@@ -70,12 +70,15 @@ func smallPremium(ctx context.Context, q risk.Question) (risk.Answers, error) {
 type Law struct{ value, smaller, larger *law.Law }
 
 // New prepares a law to be read.
-func New(ctx context.Context, l *law.Law, goal accuracy.Request, sharpness int) Law {
-	bound := func(side law.Bound) *law.Law {
-		return l.Within(ctx, law.Precision{Bound: side, Sharpness: sharpness})
+func New(ctx context.Context, l *law.Law, request accuracy.Request) Law {
+	// A rough law takes a hundred times the work for the aim, so it settles for well within what is accepted.
+	const margin = 4
+	usual := accuracy.Request{}.WithNegligible(request.Negligible())
+	bounds := usual.WithBounds(request.Sharpness())
+	return Law{
+		l.Within(ctx, usual.WithError(request.Aim()/margin, request.Accept()/margin).WithStep(request.Step())),
+		l.Bounding(ctx, bounds, law.Smaller), l.Bounding(ctx, bounds, law.Larger),
 	}
-	// A rough law takes a hundred times the terms for the aim, so it settles for well within what is accepted.
-	return Law{l.Within(ctx, law.Precision{Aim: goal.Aim() / 4, Enough: goal.Accept() / 4}), bound(law.Smaller), bound(law.Larger)}
 }
 
 // Above returns P(X > x). Without bounds, those of a total are 0 and 1.

@@ -16,6 +16,8 @@ import (
 	"context"
 	"math"
 	"sync"
+
+	"github.com/goruin/ruin/internal/accuracy"
 )
 
 // A Law is what an inverse needs to know of one.
@@ -83,38 +85,25 @@ type Reading struct {
 	Error     float64 // of Below and Above
 	MeanError float64 // of the other three
 
-	noise float64 // the part of Error that more terms cannot lessen
+	Noise float64 // the part of Error that more work cannot lessen
 }
 
-// An Accuracy says when to stop adding terms.
-type Accuracy struct {
-	// Aim is the error wanted, as a share of the smaller probability.
-	Aim float64
-	// Enough, if it is larger, takes the place of Aim once the terms are costly, as they are near a kink.
-	Enough float64
-	// NegligibleBelow and NegligibleAbove are absolute errors that will do in each tail, however small it is.
-	NegligibleBelow, NegligibleAbove float64
-	// Step is a distance below which detail is of no use, or 0.
-	Step float64
-	// Proven asks for errors that are bounds, of about the chance of lying within Step of x. Aim is then not used.
-	Proven bool
-	// Sharpness is how many times to halve the usual distance of a bound, down to Step.
-	Sharpness int
+// A goal is a request, and whether the errors must be proven.
+type goal struct {
+	accuracy.Request
+	proven bool
 }
 
 // allows returns the error that a reading may have, at the given share of its probabilities.
-func (a Accuracy) allows(r *Reading, share float64) float64 {
-	const least = 1e-300 // that keeps its relative accuracy in a float64
-	return min(share*max(r.Below, least)+a.NegligibleBelow, share*max(r.Above, least)+a.NegligibleAbove)
-}
+func (a goal) allows(r *Reading, share float64) float64 { return a.Allows(r.Below, r.Above, share) }
 
 // tolerates reports whether a reading's noise is too slight to be worth the tilt of a shorter segment.
-func (a Accuracy) tolerates(r *Reading) bool {
+func (a goal) tolerates(r *Reading) bool {
 	const allowance, slight, slightInBound = 8, 1e-8, 1e-3 // the noise is a cautious estimate, so it may exceed the aim
-	if a.Proven {
-		return r.noise <= max(r.Error/3, a.allows(r, slightInBound))
+	if a.proven {
+		return r.Noise <= max(r.Error/3, a.allows(r, slightInBound))
 	}
-	return r.noise <= a.allows(r, max(allowance*a.Aim, slight))
+	return r.Noise <= a.allows(r, max(allowance*a.Aim(), slight))
 }
 
 // An Inverse reads a law at any point. It keeps what it has summed, and is safe for concurrent use.
@@ -147,10 +136,20 @@ func New(l Law) *Inverse {
 	return v
 }
 
-// Read returns the tails at an x between 0 and Max. Once the context has ended, it adds no more terms.
-func (v *Inverse) Read(ctx context.Context, x float64, a Accuracy) Reading {
+// Read returns the tails at an x between 0 and Max, with estimated errors. It adds terms until they meet the request's Aim,
+// or its Accept once the terms are costly, as they are near a kink. Once the context has ended, it adds no more.
+func (v *Inverse) Read(ctx context.Context, x float64, request accuracy.Request) Reading {
+	return v.read(ctx, x, goal{request, false})
+}
+
+// Bound is Read with errors that are proven. They are about the chance of lying within the request's Step of x.
+func (v *Inverse) Bound(ctx context.Context, x float64, request accuracy.Request) Reading {
+	return v.read(ctx, x, goal{request, true})
+}
+
+func (v *Inverse) read(ctx context.Context, x float64, a goal) Reading {
 	t := v.estimates
-	if a.Proven {
+	if a.proven {
 		t = v.bounds
 	}
 	v.mu.Lock()
@@ -161,7 +160,7 @@ func (v *Inverse) Read(ctx context.Context, x float64, a Accuracy) Reading {
 	}
 	for s := t.root(point).narrowed(point, a); ; {
 		if s.negligible(a) || s.beyondFloat64() {
-			return s.readAsNil(x)
+			return s.readWithoutSeries(x)
 		}
 		r := s.read(ctx, x, a)
 		if a.tolerates(&r) || !s.canHalve() || ctx.Err() != nil {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
 
@@ -27,21 +28,28 @@ func kinked(spy func(laplace.Grid)) *laplace.Inverse {
 
 func TestAnAbandonedSeriesLeavesNoTrace(t *testing.T) {
 	const x, manyTerms = 0.9999, 8192 // so near the kink that it takes them
-	for _, a := range []laplace.Accuracy{{Aim: 1e-9}, {Proven: true, Step: 1e-5, Sharpness: 8}} {
+	for name, read := range map[string]func(context.Context, *laplace.Inverse) laplace.Reading{
+		"a value": func(ctx context.Context, v *laplace.Inverse) laplace.Reading {
+			return v.Read(ctx, x, accuracy.To(1e-9))
+		},
+		"a bound": func(ctx context.Context, v *laplace.Inverse) laplace.Reading {
+			return v.Bound(ctx, x, accuracy.Request{}.WithStep(1e-5).WithBounds(8))
+		},
+	} {
 		ctx, cancel := context.WithCancel(t.Context())
 		inverse := kinked(func(g laplace.Grid) {
 			if g.Count >= manyTerms {
 				cancel()
 			}
 		})
-		stopped := inverse.Read(ctx, x, a)
+		stopped := read(ctx, inverse)
 		if ctx.Err() == nil || !(math.Abs(stopped.Below+math.Expm1(-x)/2) <= 5*stopped.Error) {
-			t.Errorf("%+v: got %+v with the context's error %v", a, stopped, ctx.Err())
+			t.Errorf("%s: got %+v with the context's error %v", name, stopped, ctx.Err())
 		}
 		cancel()
-		want := kinked(func(laplace.Grid) {}).Read(t.Context(), x, a)
-		if got := inverse.Read(t.Context(), x, a); got != want || want.Error >= stopped.Error {
-			t.Errorf("%+v: got %+v after %+v, want %+v", a, got, stopped, want)
+		want := read(t.Context(), kinked(func(laplace.Grid) {}))
+		if got := read(t.Context(), inverse); got != want || want.Error >= stopped.Error {
+			t.Errorf("%s: got %+v after %+v, want %+v", name, got, stopped, want)
 		}
 	}
 }

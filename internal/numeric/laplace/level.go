@@ -41,11 +41,12 @@ func (s *segment) known(x float64) Tails {
 }
 
 // negligible reports whether the segment's tail is too small to be worth a series.
-func (s *segment) negligible(a Accuracy) bool {
+func (s *segment) negligible(a goal) bool {
+	below, above := a.Negligible()
 	if s.upper {
-		return s.peak <= a.NegligibleAbove
+		return s.peak <= above
 	}
-	return s.peak <= a.NegligibleBelow
+	return s.peak <= below
 }
 
 // beyondFloat64 reports whether no series could be set up, as at amounts near overflow.
@@ -54,34 +55,35 @@ func (s *segment) beyondFloat64() bool {
 	return !(s.period < math.Inf(1) && s.to*maxTerms < maxSteps*s.period && math.Abs(s.logScale) < math.Inf(1))
 }
 
-// readAsNil lets its error fall with the tail. A level one would swamp the rest of a law that its caller goes on to tilt.
-func (s *segment) readAsNil(x float64) Reading {
+// readWithoutSeries takes the segment's tail to be 0, with Chernoff's bound as the error. That bound falls as x rises.
+// A constant error would not do: a caller that weights the law by e^{tx} would find the error larger than the law.
+func (s *segment) readWithoutSeries(x float64) Reading {
 	bound := s.peak * math.Exp(-s.decay*max(x-s.from, 0))
 	return Reading{Tails: s.tails(x, 0, 0, s.known(x)), Error: bound, MeanError: s.peak * (s.to - s.start)}
 }
 
 // read sums as many terms as the accuracy needs.
-func (s *segment) read(ctx context.Context, x float64, a Accuracy) Reading {
+func (s *segment) read(ctx context.Context, x float64, a goal) Reading {
 	known := s.known(x)
-	terms, step := s.firstTerms(), a.Step
-	if a.Proven {
+	terms, step, aim := s.firstTerms(), a.Step(), a.Aim()
+	if a.proven {
 		step = s.boundStep(a)
 	}
-	if !a.Proven && s.from > s.start { // the series' own jump at the start must be some twenty waves away, however coarse the step
+	if !a.proven && s.from > s.start { // the series' own jump at the start must be some twenty waves away, however coarse the step
 		step = min(step, (s.from-s.start)/40)
 	}
 	for step = max(step, s.tree.law.Finest); terms != exact; terms = s.moreTerms(terms) {
 		last := s.period <= 2*float64(terms)*step || s.moreTerms(terms) == terms || *s.slot(s.moreTerms(terms)) == nil && ctx.Err() != nil
 		if terms >= costlyTerms {
-			a.Aim = max(a.Aim, a.Enough)
+			aim = a.Accept()
 		}
 		switch {
-		case (last || !a.Proven) && !s.prepare(ctx, terms):
+		case (last || !a.proven) && !s.prepare(ctx, terms):
 			return s.read(ctx, x, a) // which now ends at the levels that there are
-		case a.Proven && last:
+		case a.proven && last:
 			return s.level(terms).vaaler().read(x, known)
-		case !a.Proven:
-			if r := s.level(terms).compared().read(x, known); last || r.Error <= max(a.allows(&r, a.Aim), 4*r.noise) {
+		case !a.proven:
+			if r := s.level(terms).compared().read(x, known); last || r.Error <= max(a.allows(&r, aim), 4*r.Noise) {
 				return r
 			}
 		}
@@ -94,13 +96,13 @@ func (s *segment) read(ctx context.Context, x float64, a Accuracy) Reading {
 
 // boundStep returns about how far a bound lies from the law. A tail changes little over a small part of its segment,
 // or of the length of its decay, and a far segment would take many terms to follow a fine Step.
-func (s *segment) boundStep(a Accuracy) float64 {
+func (s *segment) boundStep(a goal) float64 {
 	const usual, most, inDecay = 160, 256, 8 // steps to a segment, without a Step and with one
 	steps := float64(most)
-	if a.Step == 0 {
+	if a.Step() == 0 {
 		steps = usual
 	}
-	return max(a.Step, math.Ldexp(min((s.to-s.from)/steps, 1/(inDecay*math.Abs(s.tilt))), -a.Sharpness))
+	return max(a.Step(), math.Ldexp(min((s.to-s.from)/steps, 1/(inDecay*math.Abs(s.tilt))), -a.Sharpness()))
 }
 
 // firstTerms returns the fewest terms that are compared with half as many. Those must resolve the tilt.

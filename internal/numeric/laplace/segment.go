@@ -84,7 +84,7 @@ func (s *segment) half(x float64) *segment {
 }
 
 // narrowed returns the widest part of the segment around x that one tilt serves, or that needs none.
-func (s *segment) narrowed(x float64, a Accuracy) *segment {
+func (s *segment) narrowed(x float64, a goal) *segment {
 	for s.tooWide && !s.negligible(a) {
 		s = s.half(x)
 	}

@@ -61,8 +61,8 @@ func (t *table) read(x float64, known Tails) Reading {
 	tail, integral := scale*real(value), scale*imag(value)*t.period
 
 	off := t.errorNear(int(position + 0.5))
-	r := Reading{Tails: t.tails(x, tail, integral-t.direction()*(x-point)*tail, known), noise: scale * t.noise}
-	r.Error, r.MeanError = scale*real(off)+r.noise, (scale*imag(off)+r.noise/max(math.Abs(t.tilt)*t.period, 1))*t.period
+	r := Reading{Tails: t.tails(x, tail, integral-t.direction()*(x-point)*tail, known), Noise: scale * t.noise}
+	r.Error, r.MeanError = scale*real(off)+r.Noise, (scale*imag(off)+r.Noise/max(math.Abs(t.tilt)*t.period, 1))*t.period
 	return r
 }
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Values are a transform φ at the points of a grid, held as log φ or as the gain φ − 1.
+// Values are a transform φ at the points of a grid, held as log φ or as φ − 1.
 // Both keep their relative accuracy where φ is near 1, which a total of a million claims depends on.
 // Reading them in either form uses them up.
 type Values struct {
@@ -17,8 +17,8 @@ type Values struct {
 // Logs returns the values that have the given logarithms.
 func Logs(logs []complex128) Values { return Values{logs, true} }
 
-// Gains returns the values that exceed 1 by the given gains.
-func Gains(gains []complex128) Values { return Values{gains, false} }
+// MinusOne returns the values that exceed 1 by the given amounts.
+func MinusOne(minusOne []complex128) Values { return Values{minusOne, false} }
 
 // Clone returns a copy to use up.
 func (v Values) Clone() Values { return Values{slices.Clone(v.data), v.logs} }
@@ -31,8 +31,8 @@ func (v Values) Logs() []complex128 {
 	return v.data
 }
 
-// Gains returns φ − 1.
-func (v Values) Gains() []complex128 {
+// MinusOne returns φ − 1.
+func (v Values) MinusOne() []complex128 {
 	for k := 0; k < len(v.data) && v.logs; k++ {
 		v.data[k] = Expm1(v.data[k])
 	}

@@ -87,7 +87,7 @@ func (p Process) Per(time float64) Process {
 
 // Jumps returns the claims' part of κ on a grid.
 func (p Process) Jumps(g laplace.Grid) []complex128 {
-	values := p.Claims.Transform(g).Gains()
+	values := p.Claims.Transform(g).MinusOne()
 	for k, lessOne := range values {
 		values[k] = laplace.Scale(p.Rate, lessOne)
 	}

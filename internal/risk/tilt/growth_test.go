@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/testkit"
@@ -118,7 +119,7 @@ func flowRate(f risk.Flow, t float64) float64 { return RateOf(f, New(f.Sizes).Lo
 
 func TestFlowRateOfErlangWaits(t *testing.T) {
 	// (1 + κ/4)² = E e^{tY}, for waits of two phases with rate 4.
-	flow := risk.Flow{Waits: law.Of(law.Gamma{Shape: 2}, 0.25), Sizes: risk.Amounts{Law: law.Point(3)}}
+	flow := risk.Flow{Waits: law.Of(family.Gamma{Shape: 2}, 0.25), Sizes: risk.Amounts{Law: law.Point(3)}}
 	for _, tilt := range []float64{-1e3, -2, -1e-12, 0, 1e-12, 0.5, 100, 1e3} {
 		testkit.Near(t, fmt.Sprint("rate at ", tilt), flowRate(flow, tilt), 4*math.Expm1(1.5*tilt), 1e-13)
 	}
@@ -129,7 +130,7 @@ func TestFlowRateAtItsEnds(t *testing.T) {
 	batches := risk.Flow{Waits: law.Table([]float64{0, 1}, []float64{0.5, 0.5}), Sizes: one}
 	testkit.Near(t, "batches", flowRate(batches, 0.5), -math.Log(2*math.Exp(-0.5)-1), 1e-14)
 	testkit.Near(t, "batches past their domain", flowRate(batches, 0.7), math.Inf(1), 0)
-	testkit.Near(t, "heavy waits", flowRate(risk.Flow{Waits: law.Of(law.Pareto{Shape: 3}, 1), Sizes: one}, -1), 0, 0)
+	testkit.Near(t, "heavy waits", flowRate(risk.Flow{Waits: law.Of(family.Pareto{Shape: 3}, 1), Sizes: one}, -1), 0, 0)
 }
 
 func BenchmarkOf(b *testing.B) {

@@ -11,6 +11,9 @@ import (
 	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/adapt"
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/reinsurance"
 	"github.com/goruin/ruin/internal/risk"
 )
 
@@ -123,48 +126,29 @@ func (d digest) part(p law.Part) {
 	}
 }
 
-func (d digest) family(family law.Family) {
-	switch f := family.(type) {
-	case law.Exponential:
-		d.write("exponential")
-	case law.Uniform:
-		d.write("uniform")
-	case law.Gamma:
-		d.write("gamma", f.Shape)
-	case law.Weibull:
-		d.write("weibull", f.Shape)
-	case law.Pareto:
-		d.write("pareto", f.Shape)
-	case law.LogNormal:
-		d.write("lognormal", f.Sigma)
-	case law.Burr:
-		d.write("burr", f.Outer, f.Inner)
-	case law.Beta:
-		d.write("beta", f.A, f.B)
-	case law.InverseGaussian:
-		d.write("inverse Gaussian", f.Shape)
-	case law.Geometric:
-		d.write("geometric", f.P)
-	case law.Zeta:
-		d.write("zeta", f.S)
-	case law.Poisson:
-		d.write("poisson", f.Rate)
-	case law.Binomial:
-		d.write("binomial", f.N, f.P)
-	case law.NegativeBinomial:
-		d.write("negative binomial", f.Shape, f.Scale)
+func (d digest) family(of family.Family) {
+	switch f := of.(type) {
+	case family.Named:
+		name, parameters := f.Name()
+		d.write(name, parameters...)
 	case law.ZeroTruncated:
 		d.write("zero-truncated")
 		d.law(f.Count)
-	case *law.PhaseType:
+	case *family.PhaseType:
 		d.write("phases", f.Start...)
 		d.write("rates", f.Rates.RawMatrix().Data...)
 	case law.Sum:
 		d.total(f)
+	case *aggregate.NetFamily:
+		d.programme(f.Gross(), f.Programme())
+		d.total(f)
+	case *aggregate.LargestFamily:
+		d.write("largest")
+		d.total(f)
 	default: // code cannot be hashed, so some values stand for it, to the 7 digits that any processor agrees on
-		_, adapted := f.(*law.Custom)
+		_, adapted := f.(*adapt.Custom)
 		for tail := 0.99; tail > 1e-6; tail *= 0.7 {
-			x := law.Invert(f, tail)
+			x := family.Invert(f, tail)
 			d.write("quantile", float64(float32(math.Log(x))))
 			if f.Span() > 0 && !adapted { // laws on one lattice can share their quantiles. Stored tallies fix an adapted law's fingerprint
 				d.write("survival", float64(float32(f.Survival(x))))
@@ -173,22 +157,23 @@ func (d digest) family(family law.Family) {
 	}
 }
 
-func (d digest) ramp(r law.Ramp) {
+func (d digest) piecewise(r reinsurance.Piecewise) {
 	for _, k := range r {
 		d.write("knot", k.From, k.Slope)
 	}
 }
 
-func (d digest) total(t law.Sum) {
-	if p := t.Programme(); p != nil {
-		d.write("programme", float64(len(p.Covers())))
-		d.law(p.Gross())
-		d.ramp(p.Kept())
-		for _, c := range p.Covers() {
-			d.write("cover", c.Attachment, c.Limit)
-			d.ramp(c.Borne)
-		}
+func (d digest) programme(gross *law.Law, p reinsurance.Programme) {
+	d.write("programme", float64(len(p.Covers)))
+	d.law(gross)
+	d.piecewise(p.Kept)
+	for _, c := range p.Covers {
+		d.write("cover", c.Attachment, c.Limit)
+		d.piecewise(c.AnnualCost)
 	}
+}
+
+func (d digest) total(t law.Total) {
 	for _, term := range t.Terms() {
 		if rate, ok := term.PoissonRate(); ok {
 			d.write("compound", rate)

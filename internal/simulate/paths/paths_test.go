@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"context"
 	"fmt"
 	"reflect"
 	"slices"
@@ -13,6 +14,8 @@ import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/cpu"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/internal/testkit/arbitrary"
@@ -27,7 +30,7 @@ func TestEveryLevelGivesTheSamePaths(t *testing.T) {
 			m = c
 		}
 		m = arbitrary.Pick(r, "model", m, m, arbitrary.Planned(r))
-		p := testkit.Must(New(t.Context(), testkit.Must(risk.Compile(m)), 20, 0))
+		p := testkit.Must(New(t.Context(), testkit.Must(risk.Compile(context.Background(), m)), 20, 0))
 		var want []Bucket
 		for _, p.Level = range cpu.Levels() {
 			peaks := NewSketch()
@@ -44,19 +47,19 @@ func TestEveryLevelGivesTheSamePaths(t *testing.T) {
 }
 
 func TestFingerprintsTellLawsApart(t *testing.T) {
-	type unknown struct{ law.Family }
+	type unknown struct{ family.Family }
 	laws := map[string]*law.Law{}
 	for name, l := range arbitrary.EveryLaw() {
-		laws[name] = testkit.Must(risk.Form(l))
+		laws[name] = testkit.Must(prepare.Form(context.Background(), l))
 	}
-	for _, f := range []law.Family{law.Gamma{Shape: 2}, law.Gamma{Shape: 2.0001}, law.Geometric{P: 0.5}, law.Geometric{P: 0.50001}} {
+	for _, f := range []family.Family{family.Gamma{Shape: 2}, family.Gamma{Shape: 2.0001}, family.Geometric{P: 0.5}, family.Geometric{P: 0.50001}} {
 		laws[fmt.Sprintf("unknown %#v", f)] = law.Of(unknown{f}, 1)
 	}
 	for _, l := range []dist.Layer{{Limit: 1, AggregateLimit: 2}, {Limit: 1, AggregateLimit: 3}, {Limit: 1, AggregateLimit: 2, Reinstatement: 1}, {Limit: 0.9, AggregateLimit: 2}} {
 		tower := dist.Net{Count: dist.Poisson{Rate: 3}, Size: dist.Exponential{Rate: 1}, Layers: []dist.Layer{l, {Attachment: 1, Limit: 1, AggregateLimit: 1}}}
-		laws[fmt.Sprint("tower on ", l)] = testkit.Must(risk.Form(tower))
+		laws[fmt.Sprint("tower on ", l)] = testkit.Must(prepare.Form(context.Background(), tower))
 	}
-	m, seen := testkit.Must(risk.Compile(model.Periodic{Premium: dist.Constant{Value: 1}, Claims: dist.Constant{}})), map[string]string{}
+	m, seen := testkit.Must(risk.Compile(context.Background(), model.Periodic{Premium: dist.Constant{Value: 1}, Claims: dist.Constant{}})), map[string]string{}
 	for name, l := range laws {
 		m.Periodic.Claims.Law = l
 		fingerprint := testkit.Must(Fingerprint(m))

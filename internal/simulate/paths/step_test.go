@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/simulate/sample"
 	"github.com/goruin/ruin/internal/testkit"
@@ -19,7 +21,7 @@ import (
 
 // bothWays returns a model's process on the kernels, and on the general step.
 func bothWays(t *testing.T, m model.Model) (kernels, general *Process) {
-	compiled := testkit.Must(risk.Compile(m))
+	compiled := testkit.Must(risk.Compile(context.Background(), m))
 	kernels, general = testkit.Must(New(t.Context(), compiled, model.Forever, 0)), testkit.Must(New(t.Context(), compiled, model.Forever, 0))
 	general.newStep = general.generalStep
 	return kernels, general
@@ -79,7 +81,7 @@ func TestTheGeneralStepRoundsNoSurplusIntoRuin(t *testing.T) {
 func TestAStepMayDependOnTheSurplusAndDrawForItself(t *testing.T) {
 	const barrier, count = 2, 20_000
 	_, p := bothWays(t, model.Periodic{Premium: dist.Constant{Value: 1}, Claims: dist.Constant{}})
-	unit := testkit.Must(sample.Law(t.Context(), testkit.Must(risk.Form(dist.Exponential{Rate: 1})), 0))
+	unit := testkit.Must(sample.Law(t.Context(), testkit.Must(prepare.Form(context.Background(), dist.Exponential{Rate: 1})), 0))
 	p.newStep = func(source *sample.Source) step {
 		claim, usual := source.Draws(unit), p.periodStep()
 		return func(s *state, e event) {

@@ -9,6 +9,7 @@ import (
 	"github.com/goruin/ruin/internal/kernel/cpu"
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/simulate/paths"
@@ -113,7 +114,7 @@ func (l ladder) suitsOneJump(ctx context.Context, capital float64) bool {
 func (p *Plan) addAsmussenKroese(ctx context.Context, l ladder, cells []*cell) error {
 	top := cells[len(cells)-1].capital
 	heights, heightsErr := sample.Ladder(ctx, l.claims, top, 0, l.claims.StopLoss(top))
-	others, othersErr := sample.Law(ctx, law.Of(law.Geometric{P: min(1-l.rho, 1-0x1p-53)}, 1), 0)
+	others, othersErr := sample.Law(ctx, law.Of(family.Geometric{P: min(1-l.rho, 1-0x1p-53)}, 1), 0)
 	logClear, units := make([]float64, len(cells)), make([]float64, len(cells))
 	for i, c := range cells {
 		tail := l.tail(c.capital)

@@ -10,6 +10,7 @@ import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/cpu"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/risk/tilt"
@@ -77,7 +78,7 @@ func (m *measure) tiltWaits(ctx context.Context, f risk.Flow, logRoot float64) (
 	if arrivals, ok := f.PoissonRate(); ok {
 		arrivals *= math.Exp(logRoot)
 		m.arrivals += arrivals
-		r, err := sample.Law(ctx, law.Of(law.Exponential{}, min(1/arrivals, 1e300)), 0)
+		r, err := sample.Law(ctx, law.Of(family.Exponential{}, min(1/arrivals, 1e300)), 0)
 		return r, rate, err
 	}
 	if !(math.Abs(f.Waits.LogMGF(-rate)+logRoot) <= mismatch*(1+math.Abs(logRoot))) {

@@ -1,6 +1,7 @@
 package rare_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -15,7 +16,7 @@ import (
 )
 
 func ask(m model.Model, capital, horizon float64) risk.Question {
-	return testkit.Must(risk.Ask(m, []float64{capital}, []float64{horizon}, risk.Options{Tolerance: 1e-4}))
+	return testkit.Must(risk.Ask(context.Background(), m, []float64{capital}, []float64{horizon}, risk.Options{Tolerance: 1e-4}))
 }
 
 func TestEachEstimatorFindsARareRuin(t *testing.T) {

@@ -2,11 +2,13 @@ package sample
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 )
 
 func uniform() Sampler {
@@ -88,19 +90,19 @@ func gamma(shape float64) Sampler {
 const leastDirectShape = 0.1
 
 // burr takes a root of a Pareto draw, which may have been rounded to 0.
-func burr(f law.Burr) Sampler {
+func burr(f family.Burr) Sampler {
 	return exponential(1).exp(1/f.Outer, 1).affine(0, 1, 1e-300, math.Inf(1)).log().exp(1/f.Inner, 0)
 }
 
 // beta is one gamma draw's share of the sum of two.
-func beta(f law.Beta) Sampler {
+func beta(f family.Beta) Sampler {
 	return gamma(f.A).paired(gamma(f.B), func(a, b float64) float64 { return a / (a + b) })
 }
 
 // inverseGaussian uses that a tilt leaves the law of its kind, with another mean.
-func inverseGaussian(f law.InverseGaussian, tilt float64) Sampler {
+func inverseGaussian(f family.InverseGaussian, tilt float64) Sampler {
 	mean := math.Sqrt(f.MGFLimit() / (f.MGFLimit() - tilt))
-	return normal().paired(uniform(), law.InverseGaussian{Shape: f.Shape / mean}.Draw).affine(0, mean, 0, math.Inf(1))
+	return normal().paired(uniform(), family.InverseGaussian{Shape: f.Shape / mean}.Draw).affine(0, mean, 0, math.Inf(1))
 }
 
 // paired returns the sampler of a function of two independent draws.
@@ -123,7 +125,7 @@ func tiltedUniform(tilt float64) Sampler {
 // zetaHead is how many values of a zeta law come from a table.
 const zetaHead = 1024
 
-func zeta(z law.Zeta) Sampler {
+func zeta(z family.Zeta) Sampler {
 	atoms, first := make([]law.Atom, zetaHead), z.CDF(0)
 	for k := range atoms {
 		atoms[k] = law.Atom{Value: float64(k), Prob: first * math.Pow(float64(k+1), -z.S)}
@@ -153,7 +155,7 @@ func zetaTail(exponent float64) Sampler {
 }
 
 // inverse inverts a family draw by draw. A user's code may be slow, so the interrupt is asked every time.
-func inverse(f law.Family, cost float64) Sampler {
+func inverse(f family.Family, cost float64) Sampler {
 	return Sampler{cost, func(s *Source) Fill {
 		tails := uniform().Start(s)
 		return func(dst []lanes.Row) {
@@ -163,9 +165,35 @@ func inverse(f law.Family, cost float64) Sampler {
 					if s.interrupt.Stopped(cost) {
 						return
 					}
-					if dst[r][lane] = law.Invert(f, tail); !(dst[r][lane] >= 0) {
+					if dst[r][lane] = family.Invert(f, tail); !(dst[r][lane] >= 0) {
 						s.interrupt.fail(fault.Invalidf("an adapted law's Quantile(%v) is %v; it must be 0 or more", 1-tail, dst[r][lane]))
 					}
+				}
+			}
+		}
+	}}
+}
+
+// A drawnDirectly family may have a sampler of its own that is better than a table, but has no form for the vector kernels.
+type drawnDirectly interface {
+	family.Drawable
+	family.Costly
+	DrawnDirectly() bool
+}
+
+// oneByOne draws each row from a generator that two of its uniform draws have seeded.
+func oneByOne(f drawnDirectly) Sampler {
+	const variateCost = 30
+	cost := variateCost * (1 + f.DrawCost())
+	return Sampler{cost, func(s *Source) Fill {
+		seeds, generator := uniform().Start(s), new(rand.PCG)
+		random := rand.New(generator)
+		return func(dst []lanes.Row) {
+			seeds(dst)
+			for r := 0; r < len(dst) && !s.interrupt.Stopped(cost*lanes.Width); r++ {
+				generator.Seed(math.Float64bits(dst[r][0]), math.Float64bits(dst[r][1]))
+				for lane := range &dst[r] {
+					dst[r][lane] = f.Rand(random)
 				}
 			}
 		}

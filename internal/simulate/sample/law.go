@@ -4,7 +4,11 @@ import (
 	"context"
 	"math"
 
+	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/adapt"
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/law/tabulate"
 	"github.com/goruin/ruin/internal/risk"
 )
 
@@ -51,13 +55,13 @@ func reweigh(weight, exponent float64) float64 {
 
 func (b builder) part(p law.Part, tilt float64) (Sampler, error) {
 	scaled, clamped := tilt*p.Factor, p.Floored() || p.Capped()
-	if _, ok := p.Family.(law.Exponential); ok && p.Shift == 0 && !clamped {
+	if _, ok := p.Family.(family.Exponential); ok && p.Shift == 0 && !clamped {
 		return exponential(p.Factor / (1 - scaled)), nil
 	}
 	var r Sampler
 	var err error
 	if scaled != 0 && clamped {
-		r, err = b.tabulate(p, scaled)
+		r, err = b.tabulated(p, scaled)
 	} else {
 		r, err = b.family(p, scaled)
 	}
@@ -70,51 +74,57 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 		return b.redrawn(t)
 	}
 	switch f := p.Family.(type) {
-	case law.Exponential:
+	case family.Exponential:
 		return exponential(1 / (1 - tilt)), nil
-	case law.Gamma:
+	case family.Gamma:
 		if tilt == 0 {
 			return gamma(f.Shape), nil
 		}
 		return gamma(f.Shape).affine(0, 1/(1-tilt), 0, math.Inf(1)), nil
-	case law.InverseGaussian:
+	case family.InverseGaussian:
 		if tilt < f.MGFLimit() {
 			return inverseGaussian(f, tilt), nil
 		}
-	case law.Uniform:
+	case family.Uniform:
 		if math.Abs(tilt) > 1e-4 { // nearer 0 the formula loses digits, and the table serves
 			return tiltedUniform(tilt), nil
 		}
-	case law.Geometric:
+	case family.Geometric:
 		return geometric(f.MGFLimit() - tilt), nil
-	case *law.PhaseType:
+	case *family.PhaseType:
 		return phaseType(f, tilt), nil
 	case law.Sum:
 		return b.total(f, tilt)
-	case law.Tiltable:
+	case *aggregate.NetFamily:
+		return b.net(f, tilt)
+	case drawnDirectly:
+		if tilt == 0 && f.DrawnDirectly() {
+			return oneByOne(f), nil
+		}
+	case family.Tiltable:
 		return b.inversion(law.Part{Family: f.Tilted(tilt), Factor: 1, Max: p.Family.Max()})
 	}
 	if tilt != 0 {
-		return b.tabulate(p, tilt)
+		return b.tabulated(p, tilt)
 	}
 	switch f := p.Family.(type) {
-	case law.Uniform:
+	case family.Uniform:
 		return uniform(), nil
-	case law.LogNormal:
+	case family.LogNormal:
 		return normal().exp(f.Sigma, 0), nil
-	case law.Pareto:
+	case family.Pareto:
 		return exponential(1).exp(1/f.Shape, 1), nil
-	case law.Weibull:
+	case family.Weibull:
 		return exponential(1).log().exp(1/f.Shape, 0), nil
-	case law.Burr:
+	case family.Burr:
 		if f.Outer >= leastDirectShape {
 			return burr(f), nil
 		}
-	case law.Beta:
+	case family.Beta:
 		if min(f.A, f.B) >= leastDirectShape {
 			return beta(f), nil
 		}
-	case law.Zeta:
+	case family.Zeta:
 		return zeta(f), nil
 	}
 	return b.inversion(p)
@@ -124,14 +134,14 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 // and inverts the family draw by draw only if it defeats the table.
 func (b builder) inversion(p law.Part) (Sampler, error) {
 	const callCost, bisections = 100, 64
-	c, adapted := p.Family.(*law.Custom)
+	c, adapted := p.Family.(*adapt.Custom)
 	if adapted {
 		if c.HasQuantile() {
 			return inverse(c, callCost), nil
 		}
 		p.Family = c.AsGiven()
 	}
-	switch table, err := p.Tabulate(b.ctx, 0); {
+	switch table, err := tabulate.Part(b.ctx, p, 0); {
 	case err != nil:
 		return inverse(p.Family, bisections*callCost), b.ctx.Err()
 	case adapted: // a seed keeps its paths

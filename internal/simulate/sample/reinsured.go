@@ -3,9 +3,11 @@ package sample
 import (
 	"math"
 
+	"github.com/goruin/ruin/internal/aggregate"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/reinsurance"
 )
 
 // redrawn draws from the whole of a truncated family, and again wherever a draw is out of range.
@@ -24,20 +26,23 @@ func (b builder) redrawn(t law.Truncated) (Sampler, error) {
 	return r, err
 }
 
-// programme settles the claims of each lane in turn.
-func (b builder) programme(p law.Programme, tilt float64) (Sampler, error) {
+// net settles the claims of each lane in turn, unless it has a table.
+func (b builder) net(t *aggregate.NetFamily, tilt float64) (Sampler, error) {
+	if table := t.Table(b.ctx, tilt); table != nil {
+		return fromCells(table), nil
+	}
 	if tilt != 0 {
 		return Sampler{}, fault.First(b.ctx.Err(), fault.Unsupportedf("a Net with annual terms is too rough, or too far out in its tail, to tilt; use plain simulation"))
 	}
-	recipe := p.Recipe()
-	count, countErr := b.law(recipe.Count, 0)
-	claim, claimErr := b.law(recipe.Claim, 0)
-	companion, companionErr := b.law(recipe.Companion, 0)
-	rest, restErr := b.law(recipe.Rest, 0)
+	parts := t.Parts()
+	count, countErr := b.law(parts.Count, 0)
+	claim, claimErr := b.law(parts.Claim, 0)
+	companion, companionErr := b.law(parts.Companion, 0)
+	rest, restErr := b.law(parts.Rest, 0)
 	const settling = 12 // the cost of entering one claim
 	claimCost := claim.Cost + companion.Cost + settling
-	settled := Sampler{count.Cost + settling + recipe.Count.TypicalSize()*recipe.Count.Survival(0)*claimCost, func(s *Source) Fill {
-		counts, claims, companions, ledger := count.Start(s), s.queue(claim), s.queue(companion), law.NewLedger(p)
+	settled := Sampler{count.Cost + settling + parts.Count.TypicalSize()*parts.Count.Survival(0)*claimCost, func(s *Source) Fill {
+		counts, claims, companions, ledger := count.Start(s), s.queue(claim), s.queue(companion), reinsurance.NewLedger(t.Programme())
 		return func(dst []lanes.Row) {
 			counts(dst)
 			for r := range dst {
@@ -52,5 +57,5 @@ func (b builder) programme(p law.Programme, tilt float64) (Sampler, error) {
 			}
 		}
 	}}
-	return settled.plus(rest), fault.First(countErr, claimErr, companionErr, restErr)
+	return settled.plus(rest), fault.First(b.ctx.Err(), countErr, claimErr, companionErr, restErr)
 }

@@ -16,7 +16,8 @@ import (
 	"github.com/goruin/ruin/internal/kernel/cpu"
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
-	"github.com/goruin/ruin/internal/risk"
+	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/internal/simulate/interval"
 	"github.com/goruin/ruin/internal/simulate/sample"
 	"github.com/goruin/ruin/internal/testkit"
@@ -168,15 +169,15 @@ func follows(t *testing.T, values []float64, survival func(float64) float64, abo
 func TestDrawsFollowTheirLaw(t *testing.T) {
 	for name, c := range laws {
 		t.Run(name, func(t *testing.T) {
-			l := testkit.Must(risk.Form(c.Law))
+			l := testkit.Must(prepare.Form(context.Background(), c.Law))
 			follows(t, draws(t, testkit.Must(sample.Law(t.Context(), l, 0)), cpu.Best(), 6000, lanes.Depth), l.Survival, l.Above)
 		})
 	}
 }
 
 func TestAFamilyWithoutASamplerIsDrawn(t *testing.T) {
-	type unknown struct{ law.Family }
-	for _, f := range []law.Family{law.LogNormal{Sigma: 1}, law.Geometric{P: 0.3}, law.Uniform{}, law.Pareto{Shape: 0.5}} {
+	type unknown struct{ family.Family }
+	for _, f := range []family.Family{family.LogNormal{Sigma: 1}, family.Geometric{P: 0.3}, family.Uniform{}, family.Pareto{Shape: 0.5}} {
 		l := law.Of(unknown{f}, 2)
 		follows(t, draws(t, testkit.Must(sample.Law(t.Context(), l, 0)), cpu.Best(), 2000, lanes.Depth), l.Survival, l.Above)
 	}
@@ -185,7 +186,7 @@ func TestAFamilyWithoutASamplerIsDrawn(t *testing.T) {
 // The draws of a law tilted by t have the generating function M(t + s)/M(t).
 func TestTiltedDrawsHaveTheShiftedGeneratingFunction(t *testing.T) {
 	for name, c := range laws {
-		l := testkit.Must(risk.Form(c.Law))
+		l := testkit.Must(prepare.Form(context.Background(), c.Law))
 		for _, tilt := range c.tilts {
 			values := draws(t, testkit.Must(sample.Law(t.Context(), l, tilt)), cpu.Best(), 2000, lanes.Depth)
 			mean, deviation := stat.MeanStdDev(values, nil)
@@ -208,7 +209,7 @@ func TestTiltedDrawsHaveTheShiftedGeneratingFunction(t *testing.T) {
 func TestDrawsDependOnTheSeedAlone(t *testing.T) {
 	for name, c := range laws {
 		for _, tilt := range append([]float64{0}, c.tilts...) {
-			r := testkit.Must(sample.Law(t.Context(), testkit.Must(risk.Form(c.Law)), tilt))
+			r := testkit.Must(sample.Law(t.Context(), testkit.Must(prepare.Form(context.Background(), c.Law)), tilt))
 			want := draws(t, r, cpu.Portable, 24, lanes.Depth)
 			for _, level := range cpu.Levels() {
 				if !slices.Equal(draws(t, r, level, 24, 1+2*int(level)), want) {
@@ -222,7 +223,7 @@ func TestDrawsDependOnTheSeedAlone(t *testing.T) {
 func TestALargeTotalCostsAboutOneDraw(t *testing.T) {
 	for _, name := range []string{"book", "heavy book", "book on a lattice", "stop-loss on a book", "book and catastrophes", "wide count"} {
 		for _, tilt := range append([]float64{0}, laws[name].tilts...) {
-			if r := testkit.Must(sample.Law(t.Context(), testkit.Must(risk.Form(laws[name].Law)), tilt)); r.Cost > 200 {
+			if r := testkit.Must(sample.Law(t.Context(), testkit.Must(prepare.Form(context.Background(), laws[name].Law)), tilt)); r.Cost > 200 {
 				t.Errorf("%s tilted by %g costs %g", name, tilt, r.Cost)
 			}
 		}
@@ -233,15 +234,15 @@ func TestALargeTotalCostsAboutOneDraw(t *testing.T) {
 func TestALargeTotalTiltedFarOut(t *testing.T) {
 	const rate = 400
 	for _, tilt := range []float64{-3, 0.45, 0.6} { // to chances of about e^−225 and e^−270, and past the range of a float64
-		total, tilted := aggregate.Poisson(rate, law.Of(law.Exponential{}, 1)), aggregate.Poisson(rate/(1-tilt), law.Of(law.Exponential{}, 1/(1-tilt)))
+		total, tilted := aggregate.Poisson(rate, law.Of(family.Exponential{}, 1)), aggregate.Poisson(rate/(1-tilt), law.Of(family.Exponential{}, 1/(1-tilt)))
 		follows(t, draws(t, testkit.Must(sample.Law(t.Context(), total, tilt)), cpu.Best(), 1000, lanes.Depth), tilted.Survival, tilted.Above)
 	}
 }
 
 // Each storm brings 500 exponential claims, which add up to a gamma one.
 func TestAFewLargeTotals(t *testing.T) {
-	storms := aggregate.Poisson(2, aggregate.Of(law.Term{Count: law.Point(500), Size: law.Of(law.Exponential{}, 1)}))
-	r, want := testkit.Must(sample.Law(t.Context(), storms, 0)), aggregate.Poisson(2, law.Of(law.Gamma{Shape: 500}, 1))
+	storms := aggregate.Poisson(2, aggregate.Of(law.Term{Count: law.Point(500), Size: law.Of(family.Exponential{}, 1)}))
+	r, want := testkit.Must(sample.Law(t.Context(), storms, 0)), aggregate.Poisson(2, law.Of(family.Gamma{Shape: 500}, 1))
 	if follows(t, draws(t, r, cpu.Best(), 2000, lanes.Depth), want.Survival, want.Above); r.Cost > 200 {
 		t.Errorf("a draw costs %g", r.Cost)
 	}
@@ -250,7 +251,7 @@ func TestAFewLargeTotals(t *testing.T) {
 func TestLadderHeights(t *testing.T) {
 	for _, name := range []string{"pareto", "lognormal", "heavy weibull", "zeta", "large table"} {
 		t.Run(name, func(t *testing.T) {
-			claims := testkit.Must(risk.Form(laws[name].Law))
+			claims := testkit.Must(prepare.Form(context.Background(), laws[name].Law))
 			top := claims.Above(1e-4)
 			heights := testkit.Must(sample.Ladder(t.Context(), claims, top, 0, claims.StopLoss(top)))
 			follows(t, draws(t, heights, cpu.Best(), 3000, lanes.Depth),

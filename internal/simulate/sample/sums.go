@@ -8,6 +8,7 @@ import (
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/family"
 )
 
 // This file draws the families that are sums of a random number of terms. A row goes on until its last lane is done,
@@ -35,9 +36,9 @@ func poisson(mean float64) (Sampler, error) {
 
 // total adds the draws from the tables of a large total to those of the terms that are drawn claim by claim.
 func (b builder) total(t law.Sum, tilt float64) (Sampler, error) {
-	tables, terms := aggregate.Tabulate(b.ctx, t, tilt)
-	if t.Programme() != nil && tables == nil {
-		return b.programme(t.Programme(), tilt)
+	tables, terms, err := aggregate.Tabulate(b.ctx, t, tilt)
+	if err != nil {
+		return Sampler{}, err
 	}
 	var summands []Sampler
 	for _, table := range tables {
@@ -110,7 +111,7 @@ func extremes(counts *lanes.Row) (least, most int) {
 
 // phaseType follows the chain of phases. Under a tilt t it is another such chain: each phase is left at a rate
 // lower by t, and each jump is weighted by h, the mean of e^{t × the time that then remains}.
-func phaseType(p *law.PhaseType, tilt float64) Sampler {
+func phaseType(p *family.PhaseType, tilt float64) Sampler {
 	// The chain's value is the mean stay in a phase. Two more states stand for the exit and for the moment before the start.
 	n, h := len(p.Start), remainingMGF(p, tilt)
 	exit, start := n, n+1
@@ -148,7 +149,7 @@ func phaseType(p *law.PhaseType, tilt float64) Sampler {
 }
 
 // remainingMGF solves (−Rates − tI) h = Exit.
-func remainingMGF(p *law.PhaseType, tilt float64) []float64 {
+func remainingMGF(p *family.PhaseType, tilt float64) []float64 {
 	if tilt == 0 {
 		return slices.Repeat([]float64{1}, len(p.Start))
 	}

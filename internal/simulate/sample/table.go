@@ -3,13 +3,14 @@ package sample
 import (
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/tabulate"
 )
 
 // This file draws from the cells of a law's table.
 
-// tabulate returns the sampler of the part's family, clamped as the part is and then tilted.
-func (b builder) tabulate(p law.Part, tilt float64) (Sampler, error) {
-	cells, err := p.Tabulate(b.ctx, tilt)
+// tabulated returns the sampler of the part's family, clamped as the part is and then tilted.
+func (b builder) tabulated(p law.Part, tilt float64) (Sampler, error) {
+	cells, err := tabulate.Part(b.ctx, p, tilt)
 	if err != nil {
 		return Sampler{}, err
 	}
@@ -17,7 +18,7 @@ func (b builder) tabulate(p law.Part, tilt float64) (Sampler, error) {
 }
 
 // fromCells inverts the table if it can. Its draws then move only a little when the table does, as on another processor.
-func fromCells(t *law.Tabulated) Sampler {
+func fromCells(t *tabulate.Table) Sampler {
 	if t.Tilt != 0 {
 		return byRejection(t)
 	}
@@ -30,7 +31,7 @@ func fromCells(t *law.Tabulated) Sampler {
 }
 
 // byRejection draws from the family within a cell, and then applies the tilt, which varies little across it.
-func byRejection(t *law.Tabulated) Sampler {
+func byRejection(t *tabulate.Table) Sampler {
 	return rejection(t.Bounds, func(dst, allowances *lanes.Row, picks *[lanes.Width]int32) {
 		for lane, u := range dst {
 			c := &t.Cells[picks[lane]]

@@ -18,7 +18,7 @@ import (
 func BestBarrier(ctx context.Context, p solve.Problem, discount, capital float64) (float64, model.Estimate, error) {
 	err := fault.First(fault.Positive("discount", discount), fault.NonNegative("capital", capital), ctx.Err())
 	if barred, ok := p.Compiled.Source.(model.Dividends); ok && err == nil {
-		p.Compiled, err = risk.Compile(barred.Insurer)
+		p.Compiled, err = risk.Compile(ctx, barred.Insurer)
 	}
 	if err != nil {
 		return 0, model.Estimate{}, err
@@ -62,7 +62,7 @@ type barriers struct {
 }
 
 func (s *barriers) value(ctx context.Context, barrier float64, request accuracy.Request) (model.Estimate, error) {
-	p, err := s.Within(request).For(model.Dividends{Insurer: s.Compiled.Source, Barrier: barrier})
+	p, err := s.Within(request).For(ctx, model.Dividends{Insurer: s.Compiled.Source, Barrier: barrier})
 	if err != nil {
 		return model.Estimate{}, err
 	}

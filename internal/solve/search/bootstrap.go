@@ -68,7 +68,7 @@ func (b Bootstrap) Capital(ctx context.Context, target, horizon float64, o solve
 }
 
 func (s statistic) of(ctx context.Context, m model.Model, o solve.Options, request accuracy.Request) (model.Estimate, error) {
-	p, err := solve.New(m, o)
+	p, err := solve.New(ctx, m, o)
 	if err != nil {
 		return model.Estimate{}, err
 	}

@@ -1,6 +1,7 @@
 package search_test
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -37,7 +38,7 @@ func TestCapitalOnAStep(t *testing.T) {
 			needs = append(needs, need)
 		}
 		slices.Sort(needs)
-		e, err := search.Capital(t.Context(), testkit.Must(solve.New(m, solve.Options{})), 0.7371, 3)
+		e, err := search.Capital(t.Context(), testkit.Must(solve.New(context.Background(), m, solve.Options{})), 0.7371, 3)
 		covers(t, "the capital", e, err, needs[2]) // three of the eight paths must survive
 	}
 }
@@ -51,7 +52,7 @@ func TestAFlatProbabilityAdmitsItsDoubt(t *testing.T) {
 			Premium: dist.Constant{}, Claims: dist.Mixture{Weights: []float64{1 - chance, chance}, Laws: []dist.Law{ordinary, dist.Constant{Value: 200}}},
 		}
 	}
-	p := testkit.Must(solve.New(claims(dist.Exponential{Rate: 1}), solve.Options{}))
+	p := testkit.Must(solve.New(context.Background(), claims(dist.Exponential{Rate: 1}), solve.Options{}))
 	e, err := search.Capital(t.Context(), p, chance, 1)
 	covers(t, "the capital", e, err, 200)
 	e, err = search.Capital(t.Context(), p, 1-(1-chance)*(1-chance), 2)
@@ -60,7 +61,7 @@ func TestAFlatProbabilityAdmitsItsDoubt(t *testing.T) {
 	covers(t, "the premium", e, err, 200)
 
 	// Where the probability steps down to the target, the tie is real.
-	p = testkit.Must(solve.New(claims(dist.Constant{Value: math.Pi}), solve.Options{}))
+	p = testkit.Must(solve.New(context.Background(), claims(dist.Constant{Value: math.Pi}), solve.Options{}))
 	e, err = search.Capital(t.Context(), p, chance, 1)
 	if covers(t, "a step", e, err, math.Pi); err != nil {
 		t.Error(err)

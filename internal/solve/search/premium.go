@@ -105,7 +105,7 @@ func (s *premiumSearch) solve(ctx context.Context, premium, enough float64, boun
 	if !bounds {
 		request = request.WithoutBounds()
 	}
-	charged, err := s.problem.Within(request).For(s.charging(premium))
+	charged, err := s.problem.Within(request).For(ctx, s.charging(premium))
 	if err != nil {
 		return point{}, err
 	}

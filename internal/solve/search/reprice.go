@@ -1,11 +1,13 @@
 package search
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/markov"
 	"github.com/goruin/ruin/model"
@@ -68,7 +70,7 @@ func roughMean(a model.Amounts) (float64, error) {
 	if !ok {
 		return a.Mean()
 	}
-	form, err := risk.Form(l)
+	form, err := prepare.Form(context.Background(), l)
 	if err != nil {
 		return 0, err
 	}
@@ -130,6 +132,6 @@ func rescaled(premium model.Amounts, amount, quote float64) model.Amounts {
 }
 
 func isConstant(a model.Amounts) bool {
-	compiled, err := risk.Compile(model.Periodic{Premium: a, Claims: a})
+	compiled, err := risk.Compile(context.Background(), model.Periodic{Premium: a, Claims: a})
 	return err == nil && !compiled.Features.Has(risk.RandomPremium)
 }

@@ -55,16 +55,16 @@ func checkTreaty(treaty model.Treaty) error {
 	return fault.Missing("the treaty", treaty, "a model.QuotaShare or a model.ExcessOfLoss")
 }
 
-func netOf(gross solve.Problem, treaty model.Treaty, level float64) (solve.Problem, error) {
+func netOf(ctx context.Context, gross solve.Problem, treaty model.Treaty, level float64) (solve.Problem, error) {
 	kept, err := treaty.Net(gross.Compiled.Source, level)
 	if err != nil {
 		return solve.Problem{}, err
 	}
-	return gross.For(kept)
+	return gross.For(ctx, kept)
 }
 
 func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level, capital, horizon float64) (Retention, error) {
-	net, err := netOf(gross, treaty, level)
+	net, err := netOf(ctx, gross, treaty, level)
 	if err := fault.First(err, ctx.Err()); err != nil {
 		return Retention{}, err
 	}
@@ -106,7 +106,7 @@ func (s *retentionSearch) ruin(ctx context.Context, level float64) float64 {
 		return math.Inf(1)
 	}
 	var ruin model.Estimate
-	net, err := netOf(s.gross, s.treaty, level)
+	net, err := netOf(ctx, s.gross, s.treaty, level)
 	if err == nil {
 		ruin, err = net.Within(net.Accuracy.Loosened(enough).WithFloor(negligible).WithoutBounds()).Probability(ctx, s.capital, s.horizon)
 	}

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"context"
 	"testing"
 
 	"github.com/goruin/ruin/dist"
@@ -15,7 +16,7 @@ import (
 func TestShortcutsDeclineAnUnknownFeature(t *testing.T) {
 	const unknown risk.Features = 1 << 63
 	cycle := markov.Chain{Values: []float64{1, 3}, P: [][]float64{{0, 1}, {1, 0}}}
-	p := testkit.Must(solve.New(model.Periodic{Premium: dist.Constant{Value: 2}, Claims: cycle}, solve.Options{}))
+	p := testkit.Must(solve.New(context.Background(), model.Periodic{Premium: dist.Constant{Value: 2}, Claims: cycle}, solve.Options{}))
 	taken := func() (span, plateau bool) {
 		return surplusSpan(p.Compiled) > 0, (&capitalSearch{problem: p, horizon: model.Forever}).mayLoseForever()
 	}

@@ -60,8 +60,19 @@ func EveryLaw() map[string]dist.Law {
 		"net of annual terms": dist.Net{Count: dist.Binomial{N: 4, P: 0.3}, Size: dice, Layers: []dist.Layer{{Attachment: 1, Limit: 1, AggregateLimit: 2, Reinstatement: 0.5}}},
 		"stop-loss":           dist.Net{Size: dist.LogNormal{Sigma: 0.5}, Layers: []dist.Layer{{Attachment: 1.2, Limit: 0.5}}},
 		"ceded":               dist.Ceded{Count: dist.Poisson{Rate: 2}, Size: dice, Layer: dist.Layer{Attachment: 1, Limit: 2, AggregateDeductible: 1, AggregateLimit: 6}},
+		"events":              dist.Events{Table: []dist.Event{{Rate: 0.5, Mean: 1, StdDev: 0.6, Max: 5}, {Rate: 0.3, Mean: 2}, {Rate: 0.2, Mean: 1, StdDev: 3, Max: 4}}},
+		"many events":         manyEvents(),
+		"largest":             dist.Largest{Count: dist.Poisson{Rate: 2}, Size: dist.Capped{Limit: 3, Size: unit}},
 		"adapted":             dist.Adapt(distuv.Beta{Alpha: 2, Beta: 3}),
 		"adapted binomial":    dist.Adapt(distuv.Binomial{N: 6, P: 0.3}),
 		"own":                 dist.Adapt(dist.SurvivalFunc(func(x float64) float64 { return math.Erfc(x / math.Sqrt2) })),
 	}
+}
+
+// manyEvents has enough uncertain losses to be read from a table.
+func manyEvents() (events dist.Events) {
+	for i := 1.0; i <= 20; i++ {
+		events.Table = append(events.Table, dist.Event{Rate: 1 / i, Mean: 0.2 * i, StdDev: 0.1 * i, Max: 3 + 0.5*i})
+	}
+	return events
 }

@@ -1,6 +1,7 @@
 package awkward_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -58,7 +59,7 @@ func TestLatticesThatAgreeWrongly(t *testing.T) {
 		if _, ok := c.model.(model.Continuous); ok {
 			methods = solve.Continuous()
 		}
-		problem := testkit.Must(solve.New(c.model, solve.Options{Options: risk.Options{Tolerance: c.tolerance}}))
+		problem := testkit.Must(solve.New(context.Background(), c.model, solve.Options{Options: risk.Options{Tolerance: c.tolerance}}))
 		e := testkit.Must(problem.Table(t.Context(), methods, []float64{c.capital}, []float64{c.horizon})).At(0, 0)
 		if slack := 1e-11 * c.want; e.Kind != model.Bracket || math.Abs(e.Value-c.want) > 5*e.Error+slack || e.Lower > c.want+slack || e.Upper < c.want-slack {
 			t.Errorf("%s: got %+v, want %.12g", name, e, c.want)

@@ -61,6 +61,7 @@ var densities = []func(*Generator) Law{
 		return g.inMoney(plain(dist.Beta{Shape1: a, Shape2: b}, sampled(func(r *rand.Rand) float64 { return beta(r, a, b) })))
 	},
 	(*Generator).phaseType,
+	(*Generator).events,
 	func(g *Generator) Law {
 		scale := g.amount()
 		inMoney := scale * g.Unit
@@ -177,6 +178,28 @@ func gamma(r *rand.Rand, shape float64) float64 {
 			return d * v
 		}
 	}
+}
+
+// events draws a table, perhaps long enough to be interpolated. Some rows are certain, and some have more spread than a beta law allows.
+func (g *Generator) events() Law {
+	var table dist.Events
+	var losses []*Variable
+	weights := g.weights(OneOf(g, 1, 4, 30))
+	for _, weight := range weights {
+		mean, share := g.amount(), g.Between(0.02, 0.7)
+		a, top := g.Between(0.3, 20), mean/share
+		b := a * (1 - share) / share
+		deviation, loss := top*math.Sqrt(share*(1-share)/(a+b+1)), sampled(func(r *rand.Rand) float64 { return top * beta(r, a, b) })
+		switch g.IntN(6) {
+		case 0:
+			deviation, loss = 0, index([]float64{1}).through(func(float64) float64 { return mean })
+		case 1:
+			deviation, loss = top, index([]float64{1 - share, share}).through(func(k float64) float64 { return k * top })
+		}
+		table.Table = append(table.Table, dist.Event{Rate: 3 * weight, Mean: mean * g.Unit, StdDev: deviation * g.Unit, Max: top * g.Unit})
+		losses = append(losses, loss)
+	}
+	return plain(table, mixed(weights, losses...))
 }
 
 func beta(r *rand.Rand, a, b float64) float64 {

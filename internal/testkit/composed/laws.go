@@ -125,6 +125,11 @@ var wrappers = []composition{
 		truth := mixed([]float64{1 - p, p}, body.Truth.given(-1, threshold), tail.Truth.through(func(x float64) float64 { return threshold + x }))
 		return plain(dist.Spliced{Threshold: threshold * g.Unit, TailProb: p, Body: body.Law, Tail: tail.Law}, truth).opaque(body, tail)
 	},
+	func(g *Generator, inner func() Law) Law {
+		count, size := g.count(), inner()
+		truth := folded(count.Truth, size.Truth, func(s state, x float64) state { return state{max(s[0], x)} }, func(s state) float64 { return s[0] })
+		return plain(dist.Largest{Count: count.Law, Size: size.Law}, truth)
+	},
 	func(_ *Generator, inner func() Law) Law {
 		l := inner()
 		if l.Law.Validate() == nil {

@@ -1,0 +1,256 @@
+// Package lattice finds the distribution of a total by putting every claim on one lattice. It is the plain method,
+// and is right for any composition, whatever its atoms.
+//
+// Sums, counts and layers never fall when a claim grows. So rounding every claim down, and then up, brackets the total by construction.
+// For the value, each claim is split between its two neighbours so as to keep its mean, and two lattices are extrapolated by
+// Richardson's rule. A third gives the error. Atoms that lie on the lattice are found apart, and stay sharp.
+//
+// Sums are products under an FFT, whose error is absolute. So a tail below about 1e-12 has no digits here.
+package lattice
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/goruin/ruin/internal/accuracy"
+	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/numeric/laplace"
+)
+
+const (
+	// A level has 2^level points. The least is that of the smallest FFT, and values start where two coarser levels exist.
+	minLevel, firstLevel, maxLevel = 6, 9, 18
+	// costlyLevel takes some milliseconds. From there on the request's Accept will do, and an exact lattice is not tried first.
+	costlyLevel = 12
+	// maxPassCost limits one level to about so many nanoseconds, and its memory in proportion.
+	maxPassCost = 1e8
+	// reach is the share of a window that is read. The rest is room for interpolation.
+	reach = 0.94
+)
+
+// A Total reads the law of a summand. It keeps what it has found, and is safe for concurrent use.
+// A reading does not depend on those made before it.
+type Total struct {
+	Shape
+	summand Summand
+	span    float64 // of which all values are multiples, or 0
+	anchor  float64 // of which the atoms and kinks are multiples, or 0
+	unit    float64 // every step is this times a power of 2
+	finest  int     // level
+	// rounding is the error of a distribution function without damping.
+	rounding float64
+
+	mu      sync.Mutex
+	windows map[int]*window // by the exponent of their top
+}
+
+// New prepares a summand whose values are all multiples of span, unless that is 0.
+func New(s Summand, span float64) *Total {
+	t := &Total{Shape: s.Shape(), summand: s, span: span, windows: map[int]*window{}}
+	t.anchor, t.Landmarks = max(span, law.CommonSpan(t.Landmarks...)), nil
+	if span > 0 && t.anchor < math.Inf(1) { // which is the longer if the origin does not lie on it
+		t.span = t.anchor
+	}
+	if t.unit = t.anchor; t.unit == 0 || math.IsInf(t.unit, 1) {
+		t.unit = commonest(s.Shape().Landmarks)
+	}
+	t.unit, _ = math.Frexp(t.unit)
+	t.finest = min(max(math.Ilogb(maxPassCost/t.Cost), firstLevel+1), maxLevel)
+	// Measured against exact sums, this is several times the error. It also covers the outcomes that a tower leaves out.
+	t.rounding = 0x1p-52 * (16 + 2*t.Roundings + math.Sqrt(t.Cost))
+	return t
+}
+
+// commonest returns the positive amount that occurs most often, or 1. It is a unit that follows the unit of money.
+func commonest(amounts []float64) float64 {
+	counts, best := map[float64]int{}, 1.0
+	for _, amount := range slices.Backward(amounts[max(len(amounts)-64, 0):]) {
+		if amount > 0 {
+			if counts[amount]++; len(counts) == 1 || counts[amount] > counts[best] {
+				best = amount
+			}
+		}
+	}
+	return best
+}
+
+// A place is a point within a window.
+type place struct {
+	*window
+	x float64
+}
+
+// place returns x within the shortest window that holds it, and is no shorter than least.
+func (t *Total) place(ctx context.Context, x, least float64) (place, error) {
+	const finest = 1e-9 // of x: a shorter window would be lost in its rounding
+	_, exponent := math.Frexp(max((x-t.Origin)/reach, least, finest*x, t.span*(1<<minLevel-1)) / t.unit)
+	if t.windows[exponent] == nil {
+		w, err := t.newWindow(ctx, math.Ldexp(t.unit, exponent))
+		if err != nil {
+			return place{}, err
+		}
+		t.windows[exponent] = w
+	}
+	return place{t.windows[exponent], x}, nil
+}
+
+// cell returns the position of the point on a level, and the cell that holds it. An atom within rounding of the point counts as below it.
+func (p place) cell(level int) (position float64, k int) {
+	step := p.step(level)
+	return (p.x - p.Origin) / step, int(max((p.x*(1+law.Slack)-p.Origin)/step, 0))
+}
+
+// read returns a curve's tails at the point, with only its noise as their error.
+func (p place) read(c *curve, level int) laplace.Reading {
+	position, k := p.cell(level)
+	below, shortfall := c.at(position, k)
+	step, noise := p.step(level), p.noise(level)
+	below, shortfall = min(max(below, 0), 1), max(shortfall, 0)
+	return laplace.Reading{Error: noise, Noise: noise, MeanError: noise * (p.x - p.Origin), Tails: laplace.Tails{
+		Below: below, Above: 1 - below, Shortfall: step * shortfall,
+		Excess: step * max(c.mean-(position-shortfall), 0), Limited: p.x - step*shortfall,
+	}}
+}
+
+// exactLevel returns the level that holds every amount, or one past the finest.
+func (w *window) exactLevel() int {
+	if w.span == 0 {
+		return w.finest + 1
+	}
+	return min(max(math.Ilogb(w.top/w.span*1.5), minLevel), w.finest+1)
+}
+
+// Read returns the tails at an x that is no less than the origin, with estimated errors. It doubles the points until they meet
+// the request or its Step, or are at their limit. Once the context has ended it doubles no more, and fails if it has nothing yet.
+func (t *Total) Read(ctx context.Context, x float64, request accuracy.Request) (r laplace.Reading, err error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	// Splitting spreads an amount over about √(roundings/6) steps, which this keeps well within the request's Step.
+	wanted := request.Step() / max(2, math.Sqrt(t.Roundings))
+	p, err := t.place(ctx, x, wanted*(1<<(firstLevel-1)))
+	if err != nil {
+		return r, err
+	}
+	level, exact := firstLevel, p.exactLevel()
+	if exact <= costlyLevel+1 {
+		level = exact
+	}
+	for first := level; ; level++ {
+		next, err := p.value(ctx, min(level, t.finest))
+		if err != nil {
+			if level == first {
+				return r, err
+			}
+			return r, nil
+		}
+		share := request.Aim()
+		if level >= costlyLevel {
+			share = request.Accept()
+		}
+		r = next
+		if r.Error <= max(request.Allows(r.Below, r.Above, share), 4*r.Noise) || p.step(level) <= wanted || level >= min(exact, t.finest) {
+			return r, nil
+		}
+	}
+}
+
+func (p place) value(ctx context.Context, level int) (laplace.Reading, error) {
+	if p.isExact(level) {
+		return p.bracket(ctx, level)
+	}
+	e, err := p.estimate(ctx, level)
+	if err != nil {
+		return laplace.Reading{}, err
+	}
+	if e.unresolved {
+		return p.bracket(ctx, level)
+	}
+	r, step := p.read(e.curve, level), p.step(level)
+	_, k := p.cell(level)
+	off, meanOff := e.errorsAt(k)
+	if p.Sharp > p.Atomic || step > p.anchor*(1+law.Slack) {
+		// Atoms between the points may add up to a staircase with steps finer than their spread, which no comparison would show.
+		spread := math.Sqrt(p.Roundings / 6)
+		off += p.Sharp * math.Abs(e.density(k)) * spread / 4
+		// Extrapolation overshoots at each such step. The plain curve never falls, and keeps the mean.
+		const staircase = 0.5
+		if p.Sharp > staircase {
+			extrapolated := r
+			r = p.read(e.plain, level)
+			off, meanOff = off+math.Abs(r.Below-extrapolated.Below), meanOff+math.Abs(r.Shortfall-extrapolated.Shortfall)/step
+		}
+	}
+	r.Error, r.MeanError = r.Error+off, r.MeanError+step*meanOff
+	return r, nil
+}
+
+// Bound is Read with errors that are proven. They are about the chance of lying within the request's Step of x.
+func (t *Total) Bound(ctx context.Context, x float64, request accuracy.Request) (laplace.Reading, error) {
+	const usual, most = 256, 512 // distances of a bound to a window, without a Step and with one
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	p, err := t.place(ctx, x, request.Step()*(1<<minLevel))
+	if err != nil {
+		return laplace.Reading{}, err
+	}
+	distance := p.top / usual
+	if request.Step() > 0 {
+		distance = p.top / most
+	}
+	distance = max(request.Step(), math.Ldexp(distance, -request.Sharpness()))
+	// Each rounding moves the total by half a step on average.
+	_, level := math.Frexp(p.top * t.Roundings / (2 * distance) / math.Sqrt2)
+	if exact := p.exactLevel(); exact <= max(level, costlyLevel+1) {
+		level = exact
+	}
+	return p.bracket(ctx, min(max(level, minLevel), t.finest))
+}
+
+// bracket returns the middle between rounding down and rounding up.
+func (p place) bracket(ctx context.Context, level int) (laplace.Reading, error) {
+	up, err := p.curve(ctx, level, law.Up)
+	if err != nil {
+		return laplace.Reading{}, err
+	}
+	high := p.read(up, level)
+	if p.isExact(level) {
+		return high, nil
+	}
+	down, err := p.curve(ctx, level, law.Down)
+	if err != nil {
+		return laplace.Reading{}, err
+	}
+	low := p.read(down, level)
+	sum := low.Plus(high.Tails)
+	high.Error += math.Abs(high.Above-low.Above) / 2
+	// The error of the means is that of the excess, which is small where the tail is. A difference of any of them is a layer,
+	// and is right to the sum of those errors at its two ends.
+	high.MeanError += math.Abs(high.Limited-low.Limited) / 2
+	if sum.Excess < math.Inf(1) {
+		high.MeanError = high.Noise*(p.x-p.Origin) + math.Abs(high.Excess-low.Excess)/2
+	}
+	high.Tails = laplace.Tails{Below: sum.Below / 2, Above: sum.Above / 2, Shortfall: sum.Shortfall / 2, Excess: sum.Excess / 2, Limited: sum.Limited / 2}
+	return high, nil
+}
+
+// Atoms returns those up to x that a coarse lattice shows.
+func (t *Total) Atoms(x float64) []law.Atom {
+	if t.Atomic <= t.rounding {
+		return nil
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	p, _ := t.place(context.Background(), x, 0) // which fails only with its context
+	level := min(firstLevel+1, p.exactLevel())
+	masses, _, _, _ := p.masses(context.Background(), level, law.OnlyAtoms)
+	var atoms []law.Atom
+	for k, mass := range masses {
+		const clear = 1e3 // times the noise
+		if mass > clear*p.noise(level) {
+			atoms = append(atoms, law.Atom{Value: t.Origin + float64(k)*p.step(level), Prob: mass})
+		}
+	}
+	return atoms
+}

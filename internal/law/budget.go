@@ -1,0 +1,59 @@
+package law
+
+import (
+	"context"
+
+	"github.com/goruin/ruin/internal/fault"
+)
+
+// A Budget is shared by all the laws of one model while they are flattened. It holds the context of that work, counts what
+// the laws take of memory and time, and lets laws that are written alike share one flat form.
+type Budget struct {
+	Context context.Context
+
+	values int
+	forms  map[string]*Law
+}
+
+// maxValues limits the atoms and parts that flattening a model may make, counted at each level of nesting.
+// Each takes some tens of bytes and of nanoseconds.
+const maxValues = 50_000_000
+
+// MaxTable is the most values in one table.
+const MaxTable = maxValues
+
+// NewBudget returns a full one.
+func NewBudget(ctx context.Context) *Budget { return &Budget{Context: ctx, forms: map[string]*Law{}} }
+
+// Spend takes so many values from the budget, before they are made. It also fails if the context has ended.
+func (b *Budget) Spend(values int) error {
+	if b.values += values; b.values > maxValues {
+		return fault.TooLargef("the laws are past the limit of %d values in all, counted at each level of nesting; round or thin the data, or use fewer laws", maxValues)
+	}
+	return b.Context.Err()
+}
+
+// Shared returns the form that was kept under a key, or nil.
+func (b *Budget) Shared(key string) *Law { return b.forms[key] }
+
+// Share keeps a form under a key.
+func (b *Budget) Share(key string, l *Law) { b.forms[key] = l }
+
+// Size returns the values that a law holds.
+func (l *Law) Size() int { return len(l.Atoms) + len(l.Parts) }
+
+// ClampCost returns what it costs in values to give a law a limit or a deductible, beyond a copy.
+// A family on a lattice is then spelled out as atoms, and a total must be read there.
+func (l *Law) ClampCost(limit float64) int {
+	const spelledAtom, reading = 8, 5000
+	cost := 0.0
+	for _, p := range l.Parts {
+		if span := p.Family.Span(); span > 0 && p.standard(min(limit, p.Max)) <= maxExpansion*span {
+			cost += spelledAtom * p.standard(min(limit, p.Max)) / span
+		}
+		if p.IsCompound() {
+			cost += reading
+		}
+	}
+	return int(min(cost, maxValues+1))
+}
