@@ -176,12 +176,15 @@ func ExampleCensoredTail() {
 }
 
 func ExampleFan() {
-	insurer := model.Periodic{Premium: dist.Constant{Value: 105e6}, Claims: dist.Gamma{Shape: 100, Rate: 1e-6}}
+	insurer := model.Accounts{
+		Insurer: model.Periodic{Premium: dist.Constant{Value: 105e6}, Claims: dist.Gamma{Shape: 100, Rate: 1e-6}},
+		Floors:  []float64{25e6, 26e6, 27e6, 28e6, 29e6},
+	}
 	paths, err := montecarlo.SamplePaths(context.Background(), insurer, 60e6, 5, 10_000, 1)
 	if err != nil {
 		log.Fatal(err)
 	}
-	picture, err := chart.Fan(paths, []float64{25e6, 26e6, 27e6, 28e6, 29e6}, &chart.Options{XLabel: "year"})
+	picture, err := chart.Fan(paths, insurer.Floors, &chart.Options{XLabel: "year"})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -15,8 +15,8 @@ import (
 // 25% to 75%, from 5% to 95% and from 0.5% to 99.5%. A band needs five paths beyond each edge, so the widest needs 1,000 paths.
 // A ruined path keeps the surplus with which it was ruined.
 //
-// The floor below which the insurer is ruined is drawn in. It has an entry for each period, its last entry goes on,
-// and an empty list means 0. It is only drawn: the paths end where their own model says.
+// The floor below which the insurer is ruined is drawn in. As in model.Accounts, it has an entry for each period,
+// its last entry goes on, and an empty list means 0. It is only drawn: the paths end where their own model says.
 func Fan(paths []montecarlo.Path, floors []float64, o *Options) (*Chart, error) {
 	look := o.or("Quantiles of the surplus", "time", "surplus")
 	if err := fault.First(checkPaths(paths, maxPoints, look), fault.Each("floors", floors, fault.Finite)); err != nil {
