@@ -27,6 +27,7 @@ func BenchmarkAccounts(b *testing.B) {
 		{"reserves and floors", model.Accounts{Insurer: plan, Reserves: reserves, Floors: floors}},
 		{"payout", model.Accounts{Insurer: plan, Payout: 0.25}},
 		{"all three", model.Accounts{Insurer: plan, Reserves: reserves, Floors: floors, Payout: 0.6}},
+		{"uneven floors", model.Accounts{Insurer: plan, Reserves: reserves, Floors: []float64{20.37, 22.11, 24.9, 26.03, 28.41}, Payout: 0.6}},
 	} {
 		b.Run("probability/"+c.name, func(b *testing.B) {
 			for b.Loop() {

@@ -45,11 +45,12 @@ func withAccounts(m risk.Model) (*risk.Regimes, error) {
 		return row
 	}
 	r := &risk.Regimes{First: row(insurer.First, 0)}
-	for i := 0; i < len(pairs); i++ {
+	for len(r.P) < len(pairs) { // each row may add pairs
 		if len(pairs) > maxRegimes {
 			return nil, fault.TooLargef("the states of the insurer in each period of its Accounts are past the limit of %d; shorten the lists, merge states, or simulate", maxRegimes)
 		}
-		r.P = append(r.P, row(insurer.P[pairs[i].state], pairs[i].before+1))
+		from := pairs[len(r.P)]
+		r.P = append(r.P, row(insurer.P[from.state], from.before+1))
 	}
 	r.First = padded(r.First, len(pairs))
 	for i, p := range pairs {

@@ -227,13 +227,17 @@ func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 	for i := 0; i < s.Accuracy.Sharpness() && s.Cost(l.Step/2) <= accuracy.Affordable/5; i++ {
 		l = s.layout.at(l.Step / 2)
 	}
-	var bounds [2]Readings
-	err := parallel.For(s.Workers, 2, func(i int) (err error) {
-		bounds[i], err = s.Bound(ctx, l.On([]Side{Below, Above}[i]))
-		return err
-	})
+	bounds, err := s.bothBounds(ctx, l)
 	if err != nil {
 		return err
+	}
+	// Values can settle on a lattice whose bounds are too wide to act on. One more halving is then worth a few times the usual cost.
+	const wide, dearer = 0.2, 5
+	if !l.RoughAtZero && l.Step > s.Scale/usefulSteps && s.Cost(l.Step/2) <= dearer*cheap && s.leastWidth(bounds) > wide {
+		l = s.layout.at(l.Step / 2)
+		if bounds, err = s.bothBounds(ctx, l); err != nil {
+			return err
+		}
 	}
 	for j, column := range s.cells {
 		for i, c := range column {
@@ -245,4 +249,24 @@ func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 		}
 	}
 	return nil
+}
+
+// bothBounds returns the readings on the sides Below and Above.
+func (s scheme) bothBounds(ctx context.Context, l Lattice) (bounds [2]Readings, err error) {
+	err = parallel.For(s.Workers, 2, func(i int) (err error) {
+		bounds[i], err = s.Bound(ctx, l.On([]Side{Below, Above}[i]))
+		return err
+	})
+	return bounds, err
+}
+
+// leastWidth returns the least distance between the two sides, as a share of the cell's value.
+func (s scheme) leastWidth(bounds [2]Readings) float64 {
+	least := math.Inf(1)
+	for j, column := range s.cells {
+		for i, c := range column {
+			least = min(least, s.Accuracy.Relative(c.Limit, bounds[1][j][i].Value-bounds[0][j][i].Value))
+		}
+	}
+	return least
 }

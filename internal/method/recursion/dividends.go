@@ -8,7 +8,6 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/method/lattice"
-	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/model"
 )
@@ -102,7 +101,7 @@ func farthestSurplus(p *lattice.Problem) (farthest float64) {
 func (r *run) applyBarrier(f *valueTable, regime int) float64 {
 	l, row, barrier := r.builder.Lattice, f.row(0), r.Ceiling()-r.Periods[regime].Terms.Floor
 	first := l.Index(min(max(barrier, 0), math.MaxFloat64), len(row))
-	if first+refine.StencilSize >= len(row) {
+	if first >= len(row) {
 		return 0
 	}
 	at, slope := l.Read(r.row(f), max(barrier, 0)), 0.0

@@ -33,10 +33,7 @@ const tryPeriodsFrom = 40
 
 // setFirstLimits decides which limits need a trial, and sets the first to be tried.
 func (s *solver) setFirstLimits() {
-	const (
-		firstPeriods = 64 // beyond the first round of the regimes
-		firstClaims  = 12 // scales of room above the highest start
-	)
+	const firstClaims = 12 // scales of room above the highest start
 	s.ceiling = math.Inf(1)
 	switch endless := risk.Endless(s.MaxHorizon()); {
 	case s.pay != nil:
@@ -52,7 +49,12 @@ func (s *solver) setFirstLimits() {
 		length, fixed := lattice.Points(s.safeAbove(), step), s.schedule(step)
 		s.triesPeriods = length < math.Inf(1) && (len(fixed.blocks) == 0 || length <= 1.5*fixed.longest)
 	}
-	s.periods = min(s.periodsNeeded(), float64(firstPeriods+len(s.Periods)))
+	// High interest settles ruin in a dozen periods. Regimes try more, since a pass that reaches its horizon has the better upper bound.
+	firstPeriods := 12
+	if s.Regimes != nil {
+		firstPeriods = 64 + len(s.Periods)
+	}
+	s.periods = min(s.periodsNeeded(), float64(firstPeriods))
 }
 
 // usualIncome returns what a table must hold on top of the surplus, before the claims of a period are paid.
@@ -95,6 +97,9 @@ func (s *solver) findLimits(ctx context.Context, l lattice.Lattice) (lattice.Rea
 	finest, negligible := l.Step, s.negligibleShare(l)
 	if l.Side != lattice.Exact {
 		finest /= 1 << (refine.MinLevels - 1)
+	}
+	if s.pay == nil { // the cells that a table has past the ceiling are room too
+		s.ceiling = max(s.ceiling-lattice.Points(0, l.Step)*l.Step, min(s.MaxCapital(), s.Ceiling()))
 	}
 	var history []ceilingTrial
 	for before := math.Inf(1); ; {

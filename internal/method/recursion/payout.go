@@ -48,11 +48,11 @@ func usualRate(p *risk.Periodic) float64 {
 }
 
 // nodeSpacing returns the points between two nodes, for a lattice with so many steps to the scale.
-// The interest on that distance is one point in a bound, where it is rounded, and a few in the middle, where it is interpolated.
+// The interest on that distance is two points in a bound, where it is rounded, and a few in the middle, where it is interpolated.
 // On a coarse lattice it is less, since the error of interpolation follows no series and would spoil the extrapolation.
 func nodeSpacing(rate float64, side lattice.Side, length, steps float64) float64 {
-	const inMiddle, ofScale = 2.5, 0.06
-	points := 1.0
+	const inBound, inMiddle, ofScale = 2.0, 3.5, 0.06
+	points := inBound
 	if side == lattice.Middle {
 		points = min(inMiddle, ofScale*steps)
 	}

@@ -55,11 +55,11 @@ func growthLaw(p *risk.Periodic) *law.Law {
 
 // spacing returns the step in the logarithm, for a lattice of the given step.
 // The nodes then resolve the volatility as the lattice does the claims, and a surplus of some scales as finely as the lattice.
-// Reserves put the surplus where the nodes lie further apart. They may then be two points apart in the middle, and half a point in a bound.
+// Reserves put the surplus where the nodes lie further apart. They may then be two points apart in the middle, and an eighth of one in a bound.
 func (g *returnShape) spacing(step float64, side lattice.Side) float64 {
 	const least, scales, scalesInBound = 0.01, 4, 16
 	if side != lattice.Middle {
-		return step / (scalesInBound*g.scale + 2*g.invested)
+		return step / (scalesInBound*g.scale + 8*g.invested)
 	}
 	return step / max(g.scale/max(2*g.volatility, least), scales*g.scale, g.invested/2)
 }

@@ -30,9 +30,10 @@ type solver struct {
 
 	mostPremium, mostRate, leastClaim float64 // of a single regime
 
-	logOmitted []float64 // by horizon, the logarithm of the chance that Chernoff's bounds may leave out; ascending
-	directTaps float64   // see newLawStage
-	tiltRate   float64   // for each unit of money, by which an FFT lifts the tail of the table
+	logOmitted []float64        // by horizon, the logarithm of the chance that Chernoff's bounds may leave out; ascending
+	last       lattice.Readings // of the last Solve
+	directTaps float64          // see newLawStage
+	tiltRate   float64          // for each unit of money, by which an FFT lifts the tail of the table
 
 	limits
 	trial *trial // nil until the limits have been tried
@@ -87,6 +88,9 @@ func (s *solver) Solve(ctx context.Context, l lattice.Lattice) (lattice.Readings
 				s.trial = nil
 			}
 			continue
+		}
+		if s.last = readings; l.Side == lattice.Middle {
+			s.logOmitted = s.omitting(s.Share / 10)
 		}
 		if s.trial == nil {
 			return readings, nil
@@ -157,7 +161,10 @@ func (s *solver) Bound(ctx context.Context, l lattice.Lattice) (lattice.Readings
 
 // bound runs the recursion on one side. An upper bound also allows for what the limits leave out.
 func (s *solver) bound(ctx context.Context, l lattice.Lattice, upper bool) (lattice.Readings, error) {
-	p, err := s.newPass(ctx, l)
+	const unseen = 1e-5 // a share of an answer that does not show in the width of its bracket
+	shorter := *s
+	shorter.logOmitted = s.omitting(unseen)
+	p, err := shorter.newPass(ctx, l)
 	if err != nil {
 		return nil, err
 	}
@@ -198,7 +205,7 @@ func keepLower(bounds, others lattice.Readings) {
 func (s *solver) cumulative(horizons []float64) *solver {
 	other := *s
 	other.Problem, other.logOmitted = s.Over(horizons), nil
-	other.InPeriod = false
+	other.InPeriod, other.last = false, nil
 	for _, horizon := range horizons {
 		other.logOmitted = append(other.logOmitted, s.omittedFrom(horizon))
 	}
@@ -258,6 +265,18 @@ func (s *solver) tighten(readings lattice.Readings, step float64) bool {
 		s.logOmitted = previous
 	}
 	return !slices.Equal(s.logOmitted, previous)
+}
+
+// omitting returns logOmitted, raised where the last readings show that it can be, to the given share of each.
+func (s *solver) omitting(share float64) []float64 {
+	raised, least := slices.Clone(s.logOmitted), math.Inf(1)
+	for j, column := range slices.Backward(s.last) {
+		for _, r := range column {
+			least = min(least, max(r.Value-r.Noise, s.Accuracy.Floor()))
+		}
+		raised[j] = max(raised[j], numeric.Log(share*least))
+	}
+	return raised
 }
 
 // reduceNoise keeps more out of the FFT if its noise matters, and reports whether another pass is due.
