@@ -219,7 +219,7 @@ func TestNoBoundOnRegimesIsBelowAPlainRecursion(t *testing.T) {
 		check("HorizonBound", horizon, got, err)
 
 		compiled := testkit.Must(risk.Compile(context.Background(), m))
-		ultimate := bound.Ultimate(compiled)
+		ultimate := bound.Ultimate(context.Background(), compiled)
 		for _, state := range append(chain.Reachable(m.P, m.P[m.Start]), m.Start) {
 			for halves, least := range ruin[periods][state] {
 				if got := ultimate(float64(halves) / 2); !(least*(1-1e-4) <= got && got <= ultimate(max(float64(halves-1)/2, 0))) {

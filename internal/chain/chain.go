@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/graph/topo"
 
+	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/numeric"
 )
 
@@ -98,7 +99,7 @@ func Stationary(p [][]float64, closed Class) []float64 {
 		leaving := max(numeric.Sum(a[k][:k]), 1e-300)
 		for i := range k {
 			if a[i][k] /= leaving; a[i][k] != 0 {
-				floats.AddScaled(a[i][:k], a[i][k], a[k][:k])
+				vec.AddScaled(a[i][:k], a[i][k], a[k][:k])
 			}
 		}
 	}

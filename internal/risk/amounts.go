@@ -11,11 +11,21 @@ import (
 	"github.com/goruin/ruin/markov"
 )
 
-// Amounts has exactly one of its fields set. A chain is as the user gave it:
+// Amounts has exactly one of Law and Chain set. A chain is as the user gave it:
 // it may be periodic or reducible, and may have states that are never drawn.
 type Amounts struct {
 	Law   *law.Law
 	Chain *markov.Chain
+
+	closed func() []ClosedClass // of the chain, found once; nil in amounts that were not compiled
+}
+
+// closedClasses returns the classes that a chain can settle in.
+func (a Amounts) closedClasses() []ClosedClass {
+	if a.closed != nil {
+		return a.closed()
+	}
+	return closedClasses(a.Chain.P, a.Chain.Start)
 }
 
 // States returns the number of states, which is 1 for a law.
@@ -85,11 +95,9 @@ func (a Amounts) Means() (least, most float64) {
 		return mean, mean
 	}
 	least = math.Inf(1)
-	for _, class := range chain.Classes(a.Chain.P, a.Chain.Start) {
-		if class.Closed {
-			mean := floats.Dot(chain.Stationary(a.Chain.P, class), a.Chain.Values)
-			least, most = min(least, mean), max(most, mean)
-		}
+	for _, class := range a.closedClasses() {
+		mean := floats.Dot(class.Shares, a.Chain.Values)
+		least, most = min(least, mean), max(most, mean)
 	}
 	return least, most
 }
@@ -104,6 +112,9 @@ func (a Amounts) Reduced() Amounts {
 	drawn := chain.Reachable(c.P, c.P[c.Start])
 	if a.Min() == a.Max() || !slices.ContainsFunc(drawn, func(i int) bool { return !slices.Equal(c.P[i], c.P[c.Start]) }) {
 		return Amounts{Law: a.Next(c.Start)}
+	}
+	if len(drawn) == len(c.Values) {
+		return a
 	}
 	states := drawn
 	if !slices.Contains(states, c.Start) {
@@ -129,17 +140,12 @@ func (a Amounts) wanders() bool {
 	if a.Chain == nil {
 		return !a.Law.Constant()
 	}
-	for _, class := range chain.Classes(a.Chain.P, a.Chain.Start) {
-		if class.Closed && onlyCycles(a.Chain, class) {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(a.closedClasses(), func(class ClosedClass) bool { return onlyCycles(a.Chain, class) })
 }
 
 // onlyCycles reports whether the total less its trend is a function of the state alone.
-func onlyCycles(c *markov.Chain, class chain.Class) bool {
-	mean := floats.Dot(chain.Stationary(c.P, class), c.Values)
+func onlyCycles(c *markov.Chain, class ClosedClass) bool {
+	mean := floats.Dot(class.Shares, c.Values)
 	offset := map[int]float64{class.States[0]: 0}
 	for queue := class.States[:1:1]; len(queue) > 0; queue = queue[1:] {
 		for next, prob := range c.P[queue[0]] {
@@ -188,5 +194,5 @@ func (a Amounts) mapped(transform func(*law.Law) *law.Law) Amounts {
 	for i, value := range a.Chain.Values {
 		chain.Values[i] = transform(law.Point(value)).Min()
 	}
-	return Amounts{Chain: &chain}
+	return Amounts{Chain: &chain, closed: a.closed}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"sync"
 
 	"github.com/goruin/ruin/internal/chain"
 	"github.com/goruin/ruin/internal/fault"
@@ -21,6 +22,8 @@ type Regimes struct {
 	States []*Periodic
 	P      [][]float64
 	First  []float64 // the chance of each state in the first period
+
+	closed func() []ClosedClass // found once; nil in regimes that were not compiled
 }
 
 // maxRegimes limits the joint states of a model's own chains.
@@ -40,6 +43,7 @@ func newRegimes(states []*Periodic, p [][]float64, first []float64) *Regimes {
 	for _, i := range drawn {
 		r.States, r.P = append(r.States, states[i]), append(r.P, keep(p[i]))
 	}
+	r.closed = sync.OnceValue(r.findClosed)
 	return r
 }
 
@@ -226,7 +230,7 @@ func (r *Regimes) WithStart() [][]float64 {
 
 // Each returns the regimes with a change made to a copy of each state.
 func (r *Regimes) Each(change func(*Periodic)) *Regimes {
-	out := &Regimes{P: r.P, First: r.First}
+	out := &Regimes{P: r.P, First: r.First, closed: r.closed}
 	for _, p := range r.States {
 		changed := *p
 		change(&changed)
@@ -247,11 +251,20 @@ func (m Model) AsRegimes() (*Regimes, error) {
 }
 
 // Closed returns every closed class.
-func (r *Regimes) Closed() (closed []ClosedClass) {
-	p := r.WithStart()
-	for _, class := range chain.Classes(p, len(r.P)) {
+func (r *Regimes) Closed() []ClosedClass {
+	if r.closed != nil {
+		return r.closed()
+	}
+	return r.findClosed()
+}
+
+func (r *Regimes) findClosed() []ClosedClass { return closedClasses(r.WithStart(), len(r.P)) }
+
+// closedClasses takes work of the cube of the number of states, which is why compiled models keep the result.
+func closedClasses(p [][]float64, start int) (closed []ClosedClass) {
+	for _, class := range chain.Classes(p, start) {
 		if class.Closed {
-			closed = append(closed, ClosedClass{class.States, chain.Stationary(p, class)[:len(r.P)]})
+			closed = append(closed, ClosedClass{class.States, chain.Stationary(p, class)})
 		}
 	}
 	return closed

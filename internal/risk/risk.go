@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -245,7 +246,7 @@ func (c *compiler) amounts(a model.Amounts) Amounts {
 		return c.amounts(*a)
 	case markov.Chain:
 		a, err = a.Normalize() // a copy, with the rounding taken out of its rows
-		out.Chain = &a
+		out.Chain, out.closed = &a, sync.OnceValue(func() []ClosedClass { return closedClasses(a.P, a.Start) })
 	}
 	if c.err = fault.First(c.err, err); a == nil || err != nil {
 		return Amounts{Law: law.Point(0)}

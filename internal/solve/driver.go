@@ -154,7 +154,9 @@ func (t *table) run(ctx context.Context, m method.Method, q risk.Question) (risk
 		q.Progress = func(done, total int) { reported = true; report(done, total) }
 	}
 	answers, err := m.Solve(ctx, q)
-	if !fault.HasResult(err) {
+	if fault.Declined(err) && ctx.Err() != nil { // a search that was cut short may look like one that found nothing
+		return nil, ctx.Err()
+	} else if !fault.HasResult(err) {
 		return nil, err
 	}
 	for _, column := range answers {

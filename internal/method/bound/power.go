@@ -1,6 +1,7 @@
 package bound
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -29,7 +30,7 @@ func (p *Problem) Power() (float64, error) { return tilt.Power(p.Model) }
 
 // leastPower returns the least of the power bounds, or +Inf if there is none.
 func (p *Problem) leastPower() float64 {
-	found := powerLines(p.Model, func(logVector []float64) float64 { return logVector[len(logVector)-1] })
+	found := powerLines(context.Background(), p.Model, func(logVector []float64) float64 { return logVector[len(logVector)-1] })
 	if len(found) == 0 {
 		return math.Inf(1)
 	}
@@ -37,7 +38,7 @@ func (p *Problem) leastPower() float64 {
 }
 
 // powerLines returns bounds against the logarithm of the capital. start picks the entry of a Perron vector for the state at the start.
-func powerLines(m risk.Model, start func(logVector []float64) float64) (found lines) {
+func powerLines(ctx context.Context, m risk.Model, start func(logVector []float64) float64) (found lines) {
 	if !m.HasInterest() || m.Features&^powerSupports != 0 {
 		return nil
 	}
@@ -46,10 +47,10 @@ func powerLines(m risk.Model, start func(logVector []float64) float64) (found li
 		return nil
 	}
 	r = r.Each(func(p *risk.Periodic) { p.Premium.Law, p.PremiumEarnsInterest = surePremium(p), false })
-	powers, logDiscount := powersToTry(r), tilt.Discount(r)
+	powers, logDiscount := powersToTry(ctx, r), tilt.Discount(r)
 	all := make([]discounts, len(powers))
 	for k, b := range powers {
-		all[k] = discounts{b, make([]float64, len(r.States)), start}
+		all[k] = discounts{ctx, b, make([]float64, len(r.States)), start}
 		for i := range r.States {
 			all[k].logs[i] = logDiscount(i, b)
 		}
@@ -65,7 +66,7 @@ func powerLines(m risk.Model, start func(logVector []float64) float64) (found li
 			p.Claims.Law = capped[claims]
 		}
 	})
-	for k, below := range lightMoments(light, all) {
+	for k, below := range lightMoments(ctx, light, all) {
 		above, b := math.Inf(-1), powers[k]
 		if len(capped) > 0 {
 			above = all[k].minkowski(r, func(p *risk.Periodic) float64 {
@@ -81,13 +82,13 @@ func powerLines(m risk.Model, start func(logVector []float64) float64) (found li
 }
 
 // powersToTry returns powers up to the greatest that the returns and the claims allow. A small capital does best with a low one.
-func powersToTry(r *risk.Regimes) (powers []float64) {
+func powersToTry(ctx context.Context, r *risk.Regimes) (powers []float64) {
 	top := float64(maxPower)
 	for _, p := range r.States {
 		index, _ := p.Claims.Law.TailIndex()
 		top = min(top, index)
 	}
-	if top = tilt.ReturnPower(r, top); top > 0 {
+	if top = tilt.ReturnPower(ctx, r, top); top > 0 {
 		powers = []float64{1, 0.95, 0.85, 0.7, 0.5, 0.35, 0.2, 0.1}
 		floats.Scale(top, powers)
 	}
@@ -110,13 +111,13 @@ func splitLimit(r *risk.Regimes) (limit float64) {
 }
 
 // lightMoments returns, for each of the powers, the logarithm of a C for which ruin is at most C u^−b, or +Inf.
-func lightMoments(r *risk.Regimes, all []discounts) []float64 {
+func lightMoments(ctx context.Context, r *risk.Regimes, all []discounts) []float64 {
 	logs := slices.Repeat([]float64{math.Inf(1)}, len(all))
 	passed := make([]bool, len(all)) // the best tilt
 	// A smaller tilt charges less for the states that make a loss. Past a factor of 4096, Minkowski's bound does better.
 	const halvings = 12
 	loss, logMGFs := tilt.NetLoss(r), make([]float64, len(r.States))
-	for t, left := greatestTilt(r), halvings; t > 0 && left > 0 && slices.Contains(passed, false); t, left = t/2, left-1 {
+	for t, left := greatestTilt(ctx, r), halvings; t > 0 && left > 0 && slices.Contains(passed, false); t, left = t/2, left-1 {
 		for i := range logMGFs {
 			logMGFs[i] = loss(i, t)
 		}
@@ -136,9 +137,9 @@ func lightMoments(r *risk.Regimes, all []discounts) []float64 {
 }
 
 // greatestTilt returns the adjustment coefficient of the regimes without their returns, or a tilt that serves as well, or 0.
-func greatestTilt(r *risk.Regimes) float64 {
+func greatestTilt(ctx context.Context, r *risk.Regimes) float64 {
 	p := New(risk.Model{Regimes: r}, 0)
-	root, err := p.walk.Coefficient()
+	root, err := p.walk.Until(ctx).Coefficient()
 	if errors.Is(err, tilt.ErrBoundedLoss) || errors.Is(err, tilt.ErrNoRuin) {
 		return p.maxTilt() / 100 // so that the halvings reach below 1/(a typical claim)
 	}
@@ -147,6 +148,7 @@ func greatestTilt(r *risk.Regimes) float64 {
 
 // discounts holds log E G^−b for each state, at one power b.
 type discounts struct {
+	ctx   context.Context
 	power float64
 	logs  []float64
 	start func(logVector []float64) float64
@@ -158,7 +160,7 @@ type discounts struct {
 // With λ and h the Perron root and vector of the discounts, term n has a moment of at most λⁿ h(start) max(E L⁺^b/h).
 // Their norms add, by Minkowski's inequality, and for b below 1 the moments themselves do.
 func (d discounts) minkowski(r *risk.Regimes, norm func(*risk.Periodic) float64) float64 {
-	g := growthOf(r, d.logs)
+	g := growthOf(d.ctx, r, d.logs)
 	if !(g.LogRoot < -zeroGrowth) {
 		return math.Inf(1)
 	}
@@ -189,7 +191,7 @@ func (d discounts) mixture(r *risk.Regimes, root float64, logMGFs []float64) flo
 	for i, logMGF := range logMGFs {
 		logs[i] = d.logs[i] + max(logMGF, 0)
 	}
-	y := growthOf(r, logs)
+	y := growthOf(d.ctx, r, logs)
 	if !(y.LogRoot <= zeroGrowth) {
 		return math.Inf(1)
 	}
@@ -204,7 +206,7 @@ func (d discounts) mixture(r *risk.Regimes, root float64, logMGFs []float64) flo
 			}
 			logs[i] = math.Log1p(math.Expm1(logMGF) * reach * b / (b + 1))
 		}
-		z := growthOf(r, logs)
+		z := growthOf(d.ctx, r, logs)
 		ratios := floats.SubTo(make([]float64, n), z.LogVector[:n], y.LogVector[:n])
 		scale, sound := floats.Max(ratios), z.LogRoot <= zeroGrowth // y is scaled so that no tilt passes R
 		for i, reach := range reaches {
@@ -220,8 +222,11 @@ func (d discounts) mixture(r *risk.Regimes, root float64, logMGFs []float64) flo
 
 // growthOf returns the Perron root and vector of regimes whose states have weights with the given logarithms.
 // A reducible chain spends a tenth of what it falls by on evening out its vector.
-func growthOf(r *risk.Regimes, logs []float64) tilt.Growth {
-	s := tilt.Switching(r, func(state int, _ float64) float64 { return logs[state] })
+func growthOf(ctx context.Context, r *risk.Regimes, logs []float64) tilt.Growth {
+	if ctx.Err() != nil {
+		return tilt.Growth{LogRoot: math.Inf(1), LogVector: make([]float64, len(logs)+1)}
+	}
+	s := tilt.Switching(r, func(state int, _ float64) float64 { return logs[state] }).Until(ctx)
 	if s.Reducible() {
 		return s.Above(1, max(-s.LogRoot(1), 0)/10)
 	}

@@ -1,6 +1,7 @@
 package bound
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -14,19 +15,22 @@ import (
 
 // Ultimate returns a proven bound on the ultimate ruin of a periodic model from a surplus, whatever the state of its chains.
 // It falls as the surplus rises, is 1 where nothing is known, and is safe to call from many goroutines.
-func Ultimate(m risk.Model) func(surplus float64) float64 {
+// If the context ends while it is being found, it is weaker but still holds.
+func Ultimate(ctx context.Context, m risk.Model) func(surplus float64) float64 {
 	if m.Outlook() == risk.Impossible {
 		return func(float64) float64 { return 0 }
 	}
 	if m.Accounts != nil {
-		return ultimateOfAccounts(m)
+		return ultimateOfAccounts(ctx, m)
 	}
 	var exponentials, powers lines
 	if m.Regimes != nil && m.Features&^martingaleSupports == 0 { // the recursion has its own exponential bounds for a single regime
-		exponentials = New(withPremiumInterest(m), 0).exponentialLines()
+		p := New(withPremiumInterest(m), 0)
+		p.walk.Until(ctx)
+		exponentials = p.exponentialLines()
 	}
 	if len(exponentials) == 0 {
-		powers = powerLines(m, floats.Max)
+		powers = powerLines(ctx, m, floats.Max)
 	}
 	return func(surplus float64) float64 {
 		return probability(min(exponentials.at(surplus), powers.at(math.Log(surplus))))
@@ -35,14 +39,14 @@ func Ultimate(m risk.Model) func(surplus float64) float64 {
 
 // ultimateOfAccounts has a bound only where the surplus above the highest floor does at least as well as that of the insurer alone.
 // That takes no payout, and no return that can be negative.
-func ultimateOfAccounts(m risk.Model) func(surplus float64) float64 {
+func ultimateOfAccounts(ctx context.Context, m risk.Model) func(surplus float64) float64 {
 	insurer := m.WithoutAccounts()
 	regimes, err := insurer.AsRegimes()
 	if err != nil || m.Accounts.Payout > 0 || m.Features.Has(risk.NegativeReturn) {
 		return func(float64) float64 { return 1 }
 	}
 	insurer.Periodic, insurer.Regimes = nil, regimes
-	ultimate, floor := Ultimate(insurer), slices.Max(m.Accounts.Floors)
+	ultimate, floor := Ultimate(ctx, insurer), slices.Max(m.Accounts.Floors)
 	return func(surplus float64) float64 {
 		if surplus <= floor {
 			return 1

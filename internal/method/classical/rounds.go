@@ -70,7 +70,7 @@ func (c *Cell) SetBound(rounding law.Rounding, value, err float64) {
 func Answer(ctx context.Context, q risk.Question, s Scheme, open []*Cell) error {
 	r := round{Scheme: s, request: q.Accuracy, grid: Grid{Options: conv.Options{Workers: q.Workers}}}
 	r.coefficient = sync.OnceValue(func() float64 {
-		coefficient, err := tilt.Coefficient(q.Model)
+		coefficient, err := tilt.Coefficient(ctx, q.Model)
 		if err != nil {
 			return 0
 		}

@@ -43,7 +43,7 @@ func adjustmentCoefficient(mass []float64, most float64) float64 {
 		for _, chance := range slices.Backward(mass) {
 			sum = sum*ratio + chance
 		}
-		return sum < 1-1e-12
+		return sum < 1-1e-12 // by more than the rounding of the sum
 	}
 	if defective(most) {
 		return most

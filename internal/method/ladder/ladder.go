@@ -83,6 +83,7 @@ func newLadder(p *lattice.Problem) *ladder {
 // quantileBound returns an amount that is exceeded with a chance below exp(logChance), by Chernoff's bound.
 func quantileBound(l *law.Law, logChance, scale float64) float64 {
 	most := l.Max()
+	// Any theta gives a bound. It is halved from near the end of its domain, or from 64 over the scale, down to a millionth of that inverse.
 	for theta := min(0.9*l.MGFLimit(), 64/scale); theta*scale > 1e-6 && math.IsInf(l.Max(), 1); theta /= 2 {
 		most = min(most, (l.LogMGF(theta)-logChance)/theta)
 	}
@@ -224,7 +225,7 @@ func (l *ladder) read(ctx context.Context, on lattice.Lattice, z netLoss, points
 // A loss of m adds to the height k in proportion to U(m − k), the mean number of descents that end at that depth. Past the cut,
 // ascents takes U at its limit. Each U is a mean of those just before it, so none strays further from that than they do.
 func (z netLoss) cutError(ctx context.Context, up Heights, down []float64, points int) (float64, error) {
-	if len(z.losses) <= points+1 || z.tail <= 1e-20*up.Survival[points] {
+	if len(z.losses) <= points+1 || z.tail <= 1e-20*up.Survival[points] { // a tail that is lost in rounding
 		return 0, nil
 	}
 	stays := floats.Sum(down[1:])

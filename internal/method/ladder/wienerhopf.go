@@ -144,6 +144,7 @@ func (z netLoss) ladders(ctx context.Context, tolerance float64) (up Heights, do
 		if change <= 2*method.Epsilon || change >= previous && change < settled { // settled, or down to rounding
 			return up, down, change, nil
 		}
+		// The changes to come are summed as a geometric series, or as a million of the last if they have not begun to fall.
 		if uncertainty = change / max(1-change/previous, 1e-6); uncertainty <= tolerance && previous < math.Inf(1) {
 			break
 		}

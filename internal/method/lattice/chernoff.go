@@ -36,11 +36,11 @@ type Bounds struct {
 
 func newBounds(ctx context.Context, p *risk.Periodic, scale float64) (*Bounds, error) {
 	b := &Bounds{}
-	premiums, claims, thetas := tilt.New(p.Premium), tilt.New(p.Claims), exponents(p, scale)
+	premiums, claims, thetas := tilt.New(p.Premium).Until(ctx), tilt.New(p.Claims).Until(ctx), exponents(p, scale)
 	if !p.HasInterest() {
-		b.rises = boundsOn(ctx, thetas, premiums, tilt.New(RoundedDown(ctx, p.Claims)))
+		b.rises = boundsOn(ctx, thetas, premiums, tilt.New(RoundedDown(ctx, p.Claims)).Until(ctx))
 	}
-	if r, err := tilt.Coefficient(risk.Model{Periodic: p}); err == nil {
+	if r, err := tilt.Coefficient(ctx, risk.Model{Periodic: p}); err == nil {
 		b.Coefficient = r
 		// Just below the root the growth is negative in spite of rounding. Half way it is about its least, and no lower theta does better.
 		const lowest = 0.4
@@ -52,7 +52,7 @@ func newBounds(ctx context.Context, p *risk.Periodic, scale float64) (*Bounds, e
 	}
 	b.falls = append(b.falls, boundsOn(ctx, thetas, claims, premiums)...)
 	if p.HasInterest() {
-		b.addInterest(tilt.New(RoundedDown(ctx, p.Interest)), scale)
+		b.addInterest(tilt.New(RoundedDown(ctx, p.Interest)).Until(ctx), scale)
 	}
 	return b, ctx.Err()
 }

@@ -7,8 +7,9 @@ import (
 	"github.com/goruin/ruin/internal/risk"
 )
 
-// withoutOffset takes from both the premium and the claims of each period what the claims all but surely reach.
-// A large book's claims are hundreds of times their spread, and its lattices then need only span the spread.
+// withoutOffset takes the same amount off a period's premium and its claims, which leaves ruin as it is.
+// A large book's claims are almost surely above an amount that is hundreds of times their spread.
+// Without that amount, its lattices have to span only the spread.
 func withoutOffset(p *risk.Periodic) *risk.Periodic {
 	if p.Claims.Law == nil || p.Claims.Law.Constant() {
 		return p

@@ -92,7 +92,7 @@ func (p *Problem) LimitByChernoff(readings Readings) {
 		}
 		for i := range column {
 			if bound := math.Exp(p.Bounds.LogBound(p.Capitals[i]+leastPremium, periods)); bound < column[i].Most() {
-				column[i] = refine.Reading{Value: bound, Residual: 1e-12 * bound}
+				column[i] = refine.Reading{Value: bound, Residual: 1e-12 * bound} // for the rounding of its exponent
 			}
 		}
 	}
@@ -137,7 +137,8 @@ func (p *Problem) DiscretizeClaims(ctx context.Context, l *law.Law, step float64
 	return l.Within(ctx, request).Discretize(ctx, step, points, r)
 }
 
-// leastRuin returns, for each period, a share of a chance that no answer is much below: that of ruin in the first period.
+// leastRuin returns about the least that an answer can be, divided among the periods.
+// No answer is much below the chance of ruin in the first period from the highest capital.
 func (p *Problem) leastRuin(ctx context.Context) float64 {
 	const rough = 0.05
 	periods := min(p.MaxHorizon(), 100) // of which each may add the error

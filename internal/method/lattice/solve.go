@@ -210,13 +210,15 @@ func (s scheme) Read(ctx context.Context, step float64) error {
 
 func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 	l := s.layout.at(step)
-	// The steps of a sample are too small for a bracket to close in on one.
+	// Where the probability jumps, a tight bracket can pin the value even if no bounds are wanted.
+	// The jumps that a sample of claims makes are too small and too many for that.
 	unsettled := func(c *refine.Cell) bool { return c.Error() > c.Limit/10 }
 	if !s.Accuracy.WantsBounds() && (!tight || s.layout.sampled && !slices.ContainsFunc(slices.Concat(s.cells...), unsettled)) {
 		return nil
 	}
-	// Bounds are only of first order in the step. At a hundredth of the scale they are a few percent of a capital apart.
-	const usefulSteps, cheap = 100, 3e6                                    // and nanoseconds
+	// Bounds are only of first order in the step. With a hundred steps to the scale they are a few percent of a capital apart,
+	// so they get that many where a pass takes only a few milliseconds.
+	const usefulSteps, cheap = 100, 3e6
 	if !tight && !l.RoughAtZero && s.Cost(step) > accuracy.Affordable/20 { // two more passes this fine would triple the time
 		l = s.layout.at(2 * step)
 	}

@@ -34,7 +34,7 @@ type fixedPoint struct {
 
 // renewalLadder returns the ladder law under any waits.
 func renewalLadder(ctx context.Context, claims phases, c *risk.Continuous) (ladder, error) {
-	coefficient, err := tilt.Coefficient(risk.Model{Continuous: c})
+	coefficient, err := tilt.Coefficient(ctx, risk.Model{Continuous: c})
 	if err != nil && !errors.Is(err, tilt.ErrNoRoot) {
 		return ladder{}, fault.Unsupportedf("the phase-type method needs an adjustment coefficient: %v", err)
 	}

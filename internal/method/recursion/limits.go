@@ -45,9 +45,10 @@ func (s *solver) setFirstLimits() {
 		}
 	case s.HasInterest() && !s.InPeriod && s.periodsNeeded() > tryPeriodsFrom:
 		// A pass that stops early keeps every surplus that is ever at risk. That must not be far more than the horizon needs.
-		step := s.Scale / 32
+		const typicalSteps, longer = 32, 1.5 // to the scale; and the factor that the shorter run makes up for
+		step := s.Scale / typicalSteps
 		length, fixed := lattice.Points(s.safeAbove(), step), s.schedule(step)
-		s.triesPeriods = length < math.Inf(1) && (len(fixed.blocks) == 0 || length <= 1.5*fixed.longest)
+		s.triesPeriods = length < math.Inf(1) && (len(fixed.blocks) == 0 || length <= longer*fixed.longest)
 	}
 	// High interest settles ruin in a dozen periods. Regimes try more, since a pass that reaches its horizon has the better upper bound.
 	firstPeriods := 12
@@ -119,7 +120,7 @@ func (s *solver) findLimits(ctx context.Context, l lattice.Lattice) (lattice.Rea
 		if s.pay != nil { // its ceiling is all that the surplus can reach
 			worstAbove = 0
 		}
-		higher := worstAbove > negligible || s.loosensBound(readings, l.Side, finest)
+		higher := worstAbove > negligible || s.loosensBound(ctx, readings, l.Side, finest)
 		next := s.limits
 		if higher {
 			next.ceiling = tried.ceiling * ceilingGrowth
@@ -195,7 +196,7 @@ func (s *solver) trialBudget(left, before float64) float64 {
 }
 
 // loosensBound reports whether the ceiling shows in the upper bounds, and a higher one would cheaply mend that.
-func (s *solver) loosensBound(readings lattice.Readings, side lattice.Side, finest float64) bool {
+func (s *solver) loosensBound(ctx context.Context, readings lattice.Readings, side lattice.Side, finest float64) bool {
 	const mends = 0.5 // of the bound at this ceiling
 	shows := 0.01     // of the least answer, beside the width of a bracket
 	if side == lattice.Exact {
@@ -204,8 +205,8 @@ func (s *solver) loosensBound(readings lattice.Readings, side lattice.Side, fine
 	if !s.stopsEarly() || s.pay != nil || !s.Accuracy.WantsBounds() || s.Cost(finest) > accuracy.Affordable/20 {
 		return false
 	}
-	column, now := readings[len(readings)-1], s.boundAbove(s.ceiling)
-	return s.Accuracy.Relative(column[len(column)-1].Value, now) > shows && s.boundAbove(ceilingGrowth*ceilingGrowth*s.ceiling) < mends*now
+	column, now := readings[len(readings)-1], s.boundAbove(ctx, s.ceiling)
+	return s.Accuracy.Relative(column[len(column)-1].Value, now) > shows && s.boundAbove(ctx, ceilingGrowth*ceilingGrowth*s.ceiling) < mends*now
 }
 
 // morePeriods returns the factor that would take a share which falls geometrically down to the wanted one, within limits.
@@ -271,7 +272,7 @@ func (p *pass) aboveCeiling(ctx context.Context, readings lattice.Readings) ([][
 	}
 	proven, afterwards := 1.0, 0.0
 	if p.stopsEarly() {
-		proven, afterwards = p.boundAbove(p.ceiling), p.oneLargeClaim()
+		proven, afterwards = p.boundAbove(ctx, p.ceiling), p.oneLargeClaim()
 	}
 	return method.Table(&p.Question, func(i, j int) float64 {
 		return min(max(most[j][i].Value-readings[j][i].Value, 0)+afterwards, proven)

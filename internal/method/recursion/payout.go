@@ -85,7 +85,11 @@ func (b periodBuilder) newPayoutStage(ctx context.Context, p *risk.Periodic) (_ 
 		}
 	}
 	// A loss moves the surplus in full. A gain moves it by a point for each 1/(1 − Payout) steps, so it has a coarser lattice of its own.
-	rates, most := b.rates(p), s.nodes[len(s.nodes)-1].most*b.Step
+	rates, err := b.rates(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	most := s.nodes[len(s.nodes)-1].most * b.Step
 	if s.loss, err = b.newProfitLattice(ctx, p, rates, 1, most, -b.length); err != nil {
 		return nil, err
 	}

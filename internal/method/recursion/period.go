@@ -203,7 +203,7 @@ func (b periodBuilder) growth(ctx context.Context, p *risk.Periodic, on axis) (s
 		return b.bands(ctx, on, reaches, shares)
 	}
 	if growsInLogarithms(b.problem) {
-		return b.newReturnStage(p), nil
+		return b.newReturnStage(ctx, p)
 	}
 	r, err := newRandomRate(ctx, p.Interest.Law, b.Side, b.length)
 	if err != nil {

@@ -100,8 +100,8 @@ func (l *profitLattice) upTo(ctx context.Context, chances []float64, first int, 
 		noise *= float64(len(income))
 	}
 	for k := 0; l.premiumFilter == nil && k < len(l.premiums); k++ {
-		if err := ctx.Err(); err != nil {
-			return 0, err
+		if k > 0 && ctx.Err() != nil {
+			return 0, ctx.Err()
 		}
 		if chance, premium := l.premiums[k], float64(k); chance > 0 {
 			l.rates.addInterest(income, l.scratch, l.fixed+k-l.lowest, chance, least+premium, most+premium, l.side)

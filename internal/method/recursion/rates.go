@@ -86,7 +86,8 @@ type randomRate struct {
 // newRandomRate makes the table finer with the lattice, so that its error is refined away with the rest.
 func newRandomRate(ctx context.Context, rates *law.Law, s lattice.Side, length int) (*randomRate, error) {
 	least, nodes := rates.Min(), 16*length
-	most := max(min(rates.Above(negligibleRate), 1e15), least+1e-9*(1+least))
+	const highest, narrowest = 1e15, 1e-9 // a rate that takes any point past the end, and a range whose nodes are still distinct
+	most := max(min(rates.Above(negligibleRate), highest), least+narrowest*(1+least))
 	r := &randomRate{side: s, start: 1 / (1 + least), factors: []float64{1 + least}, cdf: []float64{rates.CDF(least)}, integral: []float64{0}}
 	r.density = float64(nodes) / (r.start - 1/(1+most))
 	for m := range nodes {

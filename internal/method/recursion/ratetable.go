@@ -1,6 +1,7 @@
 package recursion
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -19,7 +20,7 @@ type rateTable struct {
 }
 
 // rates returns the table of a period's interest, which is as fine as the nodes of a returnStage.
-func (b periodBuilder) rates(p *risk.Periodic) *rateTable {
+func (b periodBuilder) rates(ctx context.Context, p *risk.Periodic) (*rateTable, error) {
 	growth := p.Growth()
 	if hasFewRates(growth) {
 		t := new(rateTable)
@@ -27,12 +28,12 @@ func (b periodBuilder) rates(p *risk.Periodic) *rateTable {
 			t.few, t.rates = append(t.few, law.Atom{Value: factor.Value - 1, Prob: factor.Prob}), append(t.rates, factor.Value-1)
 		}
 		slices.Sort(t.rates)
-		return t
+		return t, nil
 	}
 	b.growths.Lock()
 	defer b.growths.Unlock()
 	if t := b.growths.rates[growthLaw(p)]; t != nil {
-		return t
+		return t, nil
 	}
 	shape := newReturnShape(b.problem, p)
 	spacing := shape.spacing(b.Step, b.Side)
@@ -41,6 +42,9 @@ func (b periodBuilder) rates(p *risk.Periodic) *rateTable {
 		t.rates[0] = -1
 	}
 	for k := 0; t.cdf[k] < 1; k++ {
+		if k%pollEvery == pollEvery-1 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		factor, chance := shape.least*math.Exp(float64(k)*spacing), 1.0
 		if factor < shape.most {
 			chance = max(growth.CDF(factor), t.cdf[k])
@@ -51,7 +55,7 @@ func (b periodBuilder) rates(p *risk.Periodic) *rateTable {
 	}
 	t.slope = append(t.slope, 0)
 	b.growths.rates[growthLaw(p)] = t
-	return t
+	return t, nil
 }
 
 func (t *rateTable) least() float64 { return t.rates[0] }
@@ -127,7 +131,7 @@ const splineVariance = 1.0 / 4
 func (t *rateTable) sharingVariance(amount float64) float64 {
 	const wide = 3 // points of deviation, from which the interest is as likely to fall anywhere in a cell
 	if amount*t.volatility > wide {
-		return 1.0 / 6
+		return 1.0 / 6 // the mean of x(1 − x) over a cell
 	}
 	variance := 0.0
 	for k := 1; k < len(t.rates); k++ {

@@ -16,6 +16,9 @@ import (
 // in the logarithm, convolves there, and reads the result back. Ruin that falls as a power needs tables too long for a band,
 // whose size is their square.
 
+// pollEvery is how many values of a law are found between two looks at the context: about a millisecond of work.
+const pollEvery = 4096
+
 // growsInLogarithms reports whether a problem's random returns take a returnStage, and not a band.
 // Its FFT cannot be tilted and it knows no chains, so a model.Periodic with ordinary interest keeps the band.
 func growsInLogarithms(p *lattice.Problem) bool { return p.Regimes != nil }
@@ -85,13 +88,15 @@ type returnStage struct {
 
 // newReturnStage counts nodes and factors in steps of the logarithm. Node 0 is at what accounts invest, or at the middle of the first cell.
 // The caller holds the lock of the cache.
-func (b periodBuilder) newReturnStage(p *risk.Periodic) *returnStage {
+func (b periodBuilder) newReturnStage(ctx context.Context, p *risk.Periodic) (*returnStage, error) {
 	g := newReturnShape(b.problem, p)
 	spacing := g.spacing(b.Step, b.Side)
 	lowest, highest := math.Floor(math.Log(g.least)/spacing), math.Ceil(math.Log(g.most)/spacing)
 	masses := b.growths.masses[growthLaw(p)]
 	if masses == nil {
-		masses = factorMasses(p.Growth(), b.Side, lowest, highest, spacing)
+		if masses = factorMasses(ctx, p.Growth(), b.Side, lowest, highest, spacing); masses == nil {
+			return nil, ctx.Err()
+		}
 		slices.Reverse(masses)
 		b.growths.masses[growthLaw(p)] = masses
 	}
@@ -107,14 +112,18 @@ func (b periodBuilder) newReturnStage(p *risk.Periodic) *returnStage {
 	s.toPoints = readingAt(b.length, nodes, b.Side, func(point int) float64 {
 		return math.Log(max((float64(point)+place+invested)/origin, 1)) / spacing
 	})
-	return s
+	return s, nil
 }
 
 // factorMasses rounds a factor to the powers of e^spacing from lowest to highest: in the middle so as to keep its mean, and otherwise to the side.
-func factorMasses(growth *law.Law, side lattice.Side, lowest, highest, spacing float64) []float64 {
+// It returns nil if the context ends.
+func factorMasses(ctx context.Context, growth *law.Law, side lattice.Side, lowest, highest, spacing float64) []float64 {
 	const rare = 1e-9 // below which a mean of the survival function has too few digits left for its complement
 	masses, reached := make([]float64, int(highest-lowest)+1), 0.0
 	for k := range masses {
+		if k%pollEvery == pollEvery-1 && ctx.Err() != nil {
+			return nil
+		}
 		from, to := math.Exp((lowest+float64(k))*spacing), math.Exp((lowest+float64(k+1))*spacing)
 		var upTo float64
 		switch {

@@ -4,11 +4,9 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/method"
-	"github.com/goruin/ruin/internal/method/bound"
 	"github.com/goruin/ruin/internal/method/lattice"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/numeric/refine"
@@ -25,8 +23,8 @@ type solver struct {
 	progress *method.Progress
 	costs    []periodCost // by regime
 	visits   visits
-	atRisk   []bool                               // by regime, whether ruin can still come; nil if it can in all
-	ultimate func() func(surplus float64) float64 // bounds ultimate ruin; made on first use
+	atRisk   []bool // by regime, whether ruin can still come; nil if it can in all
+	ultimate *ultimateBound
 
 	mostPremium, mostRate, leastClaim float64 // of a single regime
 
@@ -46,7 +44,7 @@ func newSolver(p *lattice.Problem, pay *dividends, report *method.Progress) *sol
 	s := &solver{
 		Problem: p, pay: pay, progress: report, visits: newVisits([][]float64{{1}}, []float64{1}),
 		mostPremium: p.Premium.Max(), mostRate: p.Interest.Max(), leastClaim: p.Claims.Min(), tiltRate: p.Bounds.Coefficient,
-		ultimate: sync.OnceValue(func() func(float64) float64 { return bound.Ultimate(p.Given) }),
+		ultimate: new(ultimateBound),
 	}
 	if r := p.Regimes; r != nil {
 		if s.visits = newVisits(r.P, r.First); p.Accounts == nil {

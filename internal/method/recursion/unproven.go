@@ -3,8 +3,10 @@ package recursion
 import (
 	"context"
 	"math"
+	"sync"
 
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/method/bound"
 	"github.com/goruin/ruin/internal/method/lattice"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/risk/tilt"
@@ -13,12 +15,18 @@ import (
 
 // This file bounds ultimate ruin from above the ceiling, which the value only estimates.
 
+// An ultimateBound is made on first use, which few passes need.
+type ultimateBound struct {
+	sync.Once
+	from func(surplus float64) float64
+}
+
 // addUnproven makes the upper bounds of a pass that stops early allow for ruin from above the ceiling.
 func (s *solver) addUnproven(ctx context.Context, readings lattice.Readings) {
 	if !s.stopsEarly() || s.pay != nil || math.IsInf(s.ceiling, 1) {
 		return
 	}
-	unproven := min(s.boundAbove(s.ceiling), s.boundByInterest(ctx))
+	unproven := min(s.boundAbove(ctx, s.ceiling), s.boundByInterest(ctx))
 	for _, column := range readings {
 		for i := range column {
 			column[i].Unproven = unproven
@@ -28,11 +36,12 @@ func (s *solver) addUnproven(ctx context.Context, readings lattice.Readings) {
 
 // boundAbove bounds ultimate ruin from a surplus that passes a ceiling in the course of a period.
 // It still has that period's claim to meet and, if its premium took it there, perhaps its return.
-func (s *solver) boundAbove(ceiling float64) float64 {
+func (s *solver) boundAbove(ctx context.Context, ceiling float64) float64 {
 	if math.IsInf(ceiling, 1) {
 		return 0
 	}
-	ultimate, worst := s.ultimate(), 0.0
+	s.ultimate.Do(func() { s.ultimate.from = bound.Ultimate(ctx, s.Given) })
+	ultimate, worst := s.ultimate.from, 0.0
 	for _, p := range s.Periods {
 		least := 1.0
 		for _, unlucky := range []float64{1e-3, 1e-6, 1e-10, 1e-16} { // chances of a return so low that it counts as ruin
@@ -68,20 +77,21 @@ func mostChanceAbove(a risk.Amounts, x float64) (most float64) {
 // A surplus x then grows by the factor 1 + r/2 each period unless a claim exceeds x r/2, so ruin needs one such claim.
 func (s *solver) boundByInterest(ctx context.Context) float64 {
 	const logUnlucky = -28 // 1e-12, the chance that interest falls short
-	bound := 1.0
+	least := 1.0
 	if s.Regimes != nil || !s.HasInterest() || s.Claims.Law == nil {
-		return bound
+		return least
 	}
-	force := tilt.New(forceOfInterest(lattice.RoundedDown(ctx, s.Interest)))
+	force := tilt.New(forceOfInterest(lattice.RoundedDown(ctx, s.Interest))).Until(ctx)
+	// Any theta gives a bound. The range serves rates from a few hundredths of a percent to several hundred percent.
 	for theta := 4.0; theta < 1e5; theta *= 4 {
 		perPeriod, spread := lattice.Growth(force, -theta)
-		if rate := math.Expm1(-perPeriod / theta); rate > 1e-9 {
+		if rate := math.Expm1(-perPeriod / theta); rate > 1e-9 { // a lower one is rounding
 			// The last period's claim meets a surplus that has not yet had its interest in full, hence the second factor.
 			surplus := s.ceiling * math.Exp((logUnlucky-spread)/theta) / (1 + rate)
-			bound = min(bound, math.Exp(logUnlucky)+largeClaims(s.Claims.Law, surplus*rate/2, rate/2))
+			least = min(least, math.Exp(logUnlucky)+largeClaims(s.Claims.Law, surplus*rate/2, rate/2))
 		}
 	}
-	return bound
+	return least
 }
 
 // forceOfInterest returns log(1 + I) for a chain or a finite law of rates I.

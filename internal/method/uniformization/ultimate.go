@@ -29,7 +29,7 @@ func ultimate(ctx context.Context, q risk.Question) (risk.Answers, error) {
 	if _, _, err := latticeFlows(q.Continuous); err != nil {
 		return nil, err
 	}
-	walk := tilt.NewWalk(q.Model)
+	walk := tilt.NewWalk(q.Model).Until(ctx)
 	coefficient, err := walk.Coefficient()
 	if err != nil {
 		return nil, fault.Unsupportedf("uniformisation cannot reach Forever without an adjustment coefficient (%v); use a finite horizon", err)

@@ -38,7 +38,7 @@ func romberg(column []float64) (value, err float64) {
 	if len(column) < MinLevels {
 		return value, err
 	}
-	for ratio := 4.0; len(column) >= 3; ratio *= 4 {
+	for ratio := 4.0; len(column) >= 3; ratio *= 4 { // by which the leading error of a column falls when the step is halved
 		n := len(column)
 		change, before := math.Abs(column[n-1]-column[n-2]), math.Abs(column[n-2]-column[n-3])
 		// One change can be small by luck, so the change before it counts too, at the rate that theory expects, up to fourth order.

@@ -1,6 +1,7 @@
 package tilt
 
 import (
+	"context"
 	"errors"
 	"math"
 	"sync"
@@ -33,7 +34,13 @@ const supported = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | ri
 
 // Coefficient returns the adjustment coefficient of the model without its interest.
 // A model built from parts, with no Features, is taken to be those parts and nothing more.
-func Coefficient(m risk.Model) (float64, error) { return NewWalk(m).Coefficient() }
+func Coefficient(ctx context.Context, m risk.Model) (float64, error) {
+	root, err := NewWalk(m).Until(ctx).Coefficient()
+	if ctx.Err() != nil {
+		return 0, ctx.Err()
+	}
+	return root, err
+}
 
 // A Walk is a model without its interest, seen once a step: a period, or the wait for a claim. It is for one goroutine.
 // The premiums of regimes move with their claims, so there Claims is net of them and Premium is 0.
@@ -66,6 +73,13 @@ func NewWalk(m risk.Model) *Walk {
 	if income := m.Continuous.Income; income != nil {
 		w.Income = New(income.Sizes)
 	}
+	return w
+}
+
+// Until makes each source heed the context, as Source.Until does.
+func (w *Walk) Until(ctx context.Context) *Walk {
+	w.Claims.Until(ctx)
+	w.Inflow().Until(ctx)
 	return w
 }
 

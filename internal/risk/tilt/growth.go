@@ -3,6 +3,7 @@
 package tilt
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -49,6 +50,17 @@ func New(a risk.Amounts) *Source {
 		s.classes = append(s.classes, c)
 		for _, i := range c.States {
 			s.classOf[i] = c
+		}
+	}
+	return s
+}
+
+// Until makes a large chain heed the context, since each of its tilts can take a second. Once that has ended, its growth is +Inf.
+func (s *Source) Until(ctx context.Context) *Source {
+	const large = 32 // states, below which a tilt takes microseconds
+	for _, c := range s.classes {
+		if len(c.States) >= large {
+			c.ended = func() bool { return ctx.Err() != nil }
 		}
 	}
 	return s

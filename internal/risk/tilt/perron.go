@@ -29,11 +29,13 @@ type class struct {
 
 	tilt, logRoot float64
 	logVector     []float64
+
+	ended func() bool // whether to give up
 }
 
 func newClass(c *markov.Chain, found chain.Class) *class {
 	n := len(found.States)
-	out := &class{Class: found, tilt: math.NaN(), leak: make([]float64, n), logVector: make([]float64, n)}
+	out := &class{Class: found, tilt: math.NaN(), leak: make([]float64, n), logVector: make([]float64, n), ended: func() bool { return false }}
 	least := 1.0
 	for k, i := range found.States {
 		row := make([]float64, 0, n)
@@ -62,6 +64,7 @@ func (c *class) solve(t float64) {
 	}
 	c.tilt = t
 	switch most := t * floats.Norm(c.values, math.Inf(1)); {
+	case c.ended():
 	case len(c.p) == 1 && c.p[0][0] == 0:
 		c.logRoot = math.Inf(-1)
 	case math.Abs(most) > 1e290: // so large that only the amounts count, and sums of them would overflow
@@ -71,6 +74,9 @@ func (c *class) solve(t float64) {
 	case !c.iterate():
 		c.newton()
 	}
+	if c.ended() {
+		c.logRoot = math.Inf(1)
+	}
 }
 
 // iterate runs the power method for as long as it gains quickly, and reports whether that was enough.
@@ -78,7 +84,7 @@ func (c *class) solve(t float64) {
 func (c *class) iterate() bool {
 	n := len(c.p)
 	weights, next := make([]float64, n), make([]float64, n)
-	for spread, patience := math.Inf(1), n/8; patience > 0; {
+	for spread, patience := math.Inf(1), n/8; patience > 0 && !c.ended(); {
 		floats.AddScaledTo(weights, c.logVector, c.tilt, c.values)
 		if !c.logProduct(next, weights) {
 			return false
@@ -123,11 +129,14 @@ func (c *class) logProduct(dst, x []float64) bool {
 // Each step solves the Poisson equation of the twisted chain, whose reward in a state is the growth of its row.
 func (c *class) newton() {
 	n := len(c.p)
-	equation := newPoissonEquation(n)
+	equation := newPoissonEquation(n, c.ended)
 	size := math.Abs(c.tilt) * floats.Norm(c.values, math.Inf(1))
 	widest := float64(n) * (size + c.rarest) // no two entries of the solution are further apart
 	for range maxNewtonSteps {
 		for i, row := range equation.moves {
+			if c.ended() {
+				return
+			}
 			equation.reward[i] = c.twist(i, row)
 		}
 		least, most := floats.Min(equation.reward), floats.Max(equation.reward)
@@ -181,12 +190,13 @@ func (c *class) twist(i int, row []float64) float64 {
 // State reduction never subtracts probabilities, and also skips the zeros of a sparse chain.
 type poissonEquation struct {
 	moves                 [][]float64
-	reward, time, leaving []float64 // of one step, with the visits to removed states folded in
+	reward, time, leaving []float64   // of one step, with the visits to removed states folded in
+	ended                 func() bool // whether to give up, and leave any solution
 }
 
-func newPoissonEquation(n int) *poissonEquation {
+func newPoissonEquation(n int, ended func() bool) *poissonEquation {
 	moves := slices.Collect(slices.Chunk(make([]float64, n*n), n))
-	return &poissonEquation{moves: moves, reward: make([]float64, n), time: make([]float64, n), leaving: make([]float64, n)}
+	return &poissonEquation{moves: moves, reward: make([]float64, n), time: make([]float64, n), leaving: make([]float64, n), ended: ended}
 }
 
 // solve returns the long-run mean reward and δ, and spoils the equation.
@@ -215,7 +225,7 @@ func (e *poissonEquation) reduce() []int {
 		row[i] = 0
 		order[i], e.time[i], e.leaving[i] = i, 1, floats.Sum(row)
 	}
-	for last := len(order) - 1; last > 0; last-- {
+	for last := len(order) - 1; last > 0 && !e.ended(); last-- {
 		for at, i := range order[:last] {
 			if k := order[last]; e.leaving[i]*e.time[k] > e.leaving[k]*e.time[i] {
 				order[at], order[last] = k, i

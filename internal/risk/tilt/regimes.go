@@ -1,6 +1,7 @@
 package tilt
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -88,13 +89,13 @@ func Discount(r *risk.Regimes) func(state int, b float64) float64 {
 
 // ReturnPower returns the greatest b up to a limit at which the mean of the discount to the power b does not grow with time.
 // It is 0 if the returns do not make a large surplus grow, wherever the chain settles.
-func ReturnPower(r *risk.Regimes, limit float64) float64 {
+func ReturnPower(ctx context.Context, r *risk.Regimes, limit float64) float64 {
 	if !slices.ContainsFunc(r.States, (*risk.Periodic).HasReturn) {
 		return limit
 	}
 	// Outside these powers, rounding hides the drift of the returns, or a capital 0.1% larger is safer than a float64 can tell.
 	const least, most = 1e-12, 1e6
-	discounts := Switching(r, Discount(r))
+	discounts := Switching(r, Discount(r)).Until(ctx)
 	power := signChange(func(b float64) float64 {
 		if b < least {
 			return 1
@@ -129,7 +130,7 @@ func Power(m risk.Model) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if power = ReturnPower(r, power); power == 0 {
+	if power = ReturnPower(context.Background(), r, power); power == 0 {
 		return 0, errPoorReturns()
 	}
 	return power, nil

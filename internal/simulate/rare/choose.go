@@ -47,7 +47,7 @@ func (p *Plan) addTilts(ctx context.Context, m risk.Model, cells []*cell) error 
 	if err := checkWaits(m.Continuous); err != nil {
 		return err
 	}
-	walk := tilt.NewWalk(m)
+	walk := tilt.NewWalk(m).Until(ctx)
 	t := &tilter{ctx: ctx, Model: m, walk: walk, claims: walk.Claims, premiums: walk.Income, size: sizeOf(walk.Claims.Amounts), growth: map[float64]float64{}}
 	if m.Periodic != nil {
 		t.premiums, t.leaps = walk.Premium, m.Periodic.Claims.Law != nil && slices.ContainsFunc(m.Periodic.Claims.Law.Parts, isLargeTotal)

@@ -33,6 +33,7 @@ type Bootstrap struct {
 }
 
 // leastResamples returns how many it takes for the least and the greatest to be an interval of the given confidence.
+// The 1e-9 here and below keeps a whole number from being rounded to the next.
 func leastResamples(confidence float64) float64 { return math.Ceil(2/(1-confidence) - 1 - 1e-9) }
 
 func (b Bootstrap) check(confidence float64) error {

@@ -139,7 +139,8 @@ func (s *capitalSearch) closeIn(ctx context.Context) (model.Estimate, accuracy.R
 			continue
 		}
 		value, width, noise = s.locate()
-		couldImprove := noise > wanted.Aim()*value/2 && needed().Tolerance() < 0.8*request.Tolerance()
+		const tighter = 0.8 // the share of the last tolerance below which another round is worth its cost
+		couldImprove := noise > wanted.Aim()*value/2 && needed().Tolerance() < tighter*request.Tolerance()
 		const withWidth = 1.25 // times the noise, once the capitals are close enough
 		if allowed := wanted.Accept() * value; s.estimate(value, withWidth*noise, "").Error > allowed && accepted > wanted.Accept() {
 			accepted, couldImprove = min(allowed*s.rate/withWidth, accepted/4), true
@@ -209,6 +210,7 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64, request accu
 	const (
 		firstTop, lastTop = 5 * math.Phi, 1e30 // tops of the range, in scales. An irrational one keeps the probes off round claims
 		level             = 1e-6               // the change over half the range below which the probability has stopped falling
+		nearlyCertain     = 0.999              // ruin, which has only not begun to fall
 	)
 	for top := firstTop * scale; top < lastTop*scale; {
 		barrier := s.problem.Compiled.Ceiling()
@@ -224,11 +226,11 @@ func (s *capitalSearch) enclose(ctx context.Context, scale float64, request accu
 			return unreachablef("no capital meets the target: all above the barrier of %g is paid out, and from there the probability of ruin is %.3g; "+
 				"raise the barrier, or use a shorter horizon", barrier, last.ruin.Value)
 		}
-		if s.mayLoseForever() && last.ruin.Value < 0.999 && math.Abs(middle.ruin.Value/last.ruin.Value-1) <= level {
+		if s.mayLoseForever() && last.ruin.Value < nearlyCertain && math.Abs(middle.ruin.Value/last.ruin.Value-1) <= level {
 			return unreachablef("no capital meets the target: the probability of ruin stays at %.3g, the chance that a chain settles "+
 				"where premiums do not exceed claims; raise the premium, or use a finite horizon", last.ruin.Value)
 		}
-		// Go a little past where the tail would cross if it stayed exponential; a heavier one takes more rounds.
+		// Go a quarter past where the tail would cross if it stayed exponential, and grow by 2 to 6 times. A heavier tail takes more rounds.
 		reach := 1.25 * (top + math.Log(last.ruin.Value/s.target)/decayRate(middle, last))
 		if !(reach > top) {
 			reach = math.Inf(1)
@@ -247,10 +249,12 @@ func (s *capitalSearch) mayLoseForever() bool {
 
 // around returns capitals that crowd in on a guess, and others that split the last enclosure evenly in case the probability jumps.
 func (s *capitalSearch) around(guess float64) []float64 {
+	// Their distance from it halves, from a quarter down to below any useful tolerance. It shrinks more slowly
+	// from 5% to 0.4%, where the bounds tend to cross the target, so that those of the capital come out close.
 	capitals := []float64{guess}
 	for share := 0.25; share > 1e-8; {
 		capitals = append(capitals, guess*(1-share), guess*(1+share))
-		if share < 0.05 && share > 0.004 { // where the bounds cross the target
+		if share < 0.05 && share > 0.004 {
 			share *= 0.85
 		} else {
 			share /= 2
@@ -260,77 +264,6 @@ func (s *capitalSearch) around(guess float64) []float64 {
 		capitals = append(capitals, evenly(s.points[s.first-1].x, s.points[s.first].x, 32)...)
 	}
 	return capitals
-}
-
-// locate returns the crossing, how far off the spacing of the capitals may leave it, and how far their errors may.
-//
-// The last comes from the slope of the probability. At a step or on a flat stretch no slope holds, which shows in probes that are
-// further off than that and still cannot tell their side of the target. The crossing may then be anywhere up to the next that can.
-func (s *capitalSearch) locate() (value, width, noise float64) {
-	value, width, noise = s.interpolate()
-	if s.first == 0 {
-		return value, width, noise
-	}
-	low, high := s.first, s.first // the points from low up to high are undecided
-	for low > 0 && s.undecided(s.points[low-1]) {
-		low--
-	}
-	for high < len(s.points) && s.undecided(s.points[high]) {
-		high++
-	}
-	if low == high {
-		return value, width, noise
-	}
-	const wide = 1.2 // times the value: nearly as far as the probes around it go
-	if top := s.points[high-1].x; max(value-s.points[low].x, top-value) <= refuted*(width+noise) && (high < len(s.points) || top < wide*value) {
-		return value, width, noise
-	}
-	from, to := s.lower, s.enough()
-	if low > 0 {
-		from = s.points[low-1].x
-	}
-	if high < len(s.points) {
-		to = s.points[high].x
-	}
-	return value, width, max(value-from, to-value)
-}
-
-// interpolate is locate for a probability that falls smoothly or in exact steps.
-func (s *capitalSearch) interpolate() (value, width, noise float64) {
-	if s.first == 0 {
-		s.rate = math.Inf(1)
-		return 0, 0, 0
-	}
-	miss, meet := s.points[s.first-1], s.points[s.first]
-	before, after := s.points[max(s.first-2, 0)], s.points[min(s.first+1, len(s.points)-1)]
-	// Over a short distance the errors themselves would swamp the slope, so it is taken over 3% each way.
-	wideBefore, wideAfter := miss, meet
-	for _, p := range s.points {
-		if p.x <= 0.97*meet.x {
-			wideBefore = p
-		} else if wideAfter.x < 1.03*meet.x && p.x > meet.x {
-			wideAfter = p
-		}
-	}
-	s.rate = decayRate(wideBefore, wideAfter)
-	width, noise = meet.x-miss.x, s.uncertainty(miss, meet)
-	if s.span > 0 && width < 1.5*s.span {
-		if s.lower == miss.x && miss.ruin.Lower > s.target {
-			s.lower = meet.x // nothing between two lattice points does better than the lower
-		}
-		return meet.x, 0, noise
-	}
-	// Where the neighbouring slopes agree there is no jump, and their difference bounds the error of interpolation.
-	rate := decayRate(miss, meet)
-	if bend := max(math.Abs(decayRate(before, miss)/rate-1), math.Abs(decayRate(meet, after)/rate-1)); bend < 0.5 && s.span == 0 {
-		value = s.crossing(miss, meet)
-		// A parabola through either neighbour does better, and the two differ by about what that leaves.
-		if a, b := s.parabola(miss, meet, before), s.parabola(miss, meet, after); math.Abs(a-b) < width*bend/4 && miss.x <= a && a <= meet.x {
-			return (a + b) / 2, 2 * math.Abs(a-b), noise
-		}
-		return value, width * bend, noise
-	}
-	return meet.x, width, noise
 }
 
 func evenly(from, to float64, steps int) []float64 {

@@ -127,8 +127,9 @@ func (s *premiumSearch) enclose(ctx context.Context, outgo, firstLoading float64
 			break
 		}
 		// Once the premium dwarfs the claims and still changes nothing, ruin comes before it is paid.
-		stalled := s.canStall && meet.x*s.interval > 1e3*s.claim && meet.ruin.Value > 0.999*miss.ruin.Value
-		if miss = meet; stalled || loading > 1e60 {
+		const dwarfs, unchanged, hopeless = 1e3, 0.999, 1e60 // times a claim; a share of the last probability; a loading
+		stalled := s.canStall && meet.x*s.interval > dwarfs*s.claim && meet.ruin.Value > unchanged*miss.ruin.Value
+		if miss = meet; stalled || loading > hopeless {
 			return miss, meet, unreachablef("no premium meets the target: at %.4g the probability of ruin is still %.4g, "+
 				"as when claims can come before any premium; raise the capital", meet.x, meet.ruin.Value)
 		}
@@ -167,6 +168,7 @@ func (s *premiumSearch) narrow(ctx context.Context, miss, meet point) (point, fl
 		}
 		s.propose(guess, max(guess-miss.x, meet.x-guess)+noise, meet.ruin.Method)
 		// A guess so near one end is as good as right, and a probe just past it should close the range.
+		// The shares of 0.8 and 0.9 keep that probe inside the width that counts as closed.
 		near := min(guess-miss.x, meet.x-guess)
 		closing := near < 0.8*closed
 		if closing {

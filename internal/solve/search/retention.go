@@ -69,7 +69,7 @@ func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level
 		return Retention{}, err
 	}
 	r := Retention{Level: level}
-	if r.Coefficient, err = coefficientOf(net); err != nil {
+	if r.Coefficient, err = coefficientOf(ctx, net); err != nil {
 		return Retention{}, err
 	}
 	r.Ruin, err = net.Probability(ctx, capital, horizon)
@@ -77,8 +77,8 @@ func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level
 }
 
 // coefficientOf returns the adjustment coefficient, or 0 where there is none.
-func coefficientOf(p solve.Problem) (float64, error) {
-	coefficient, err := tilt.Coefficient(p.Compiled)
+func coefficientOf(ctx context.Context, p solve.Problem) (float64, error) {
+	coefficient, err := tilt.Coefficient(ctx, p.Compiled)
 	if errors.Is(err, tilt.ErrNoCoefficient) || fault.Declined(err) {
 		return 0, nil
 	}
@@ -127,11 +127,11 @@ func (s *retentionSearch) ruin(ctx context.Context, level float64) float64 {
 }
 
 // stopped returns the safest level so far if the context has ended, and otherwise nothing.
-func (s *retentionSearch) stopped(err error) (Retention, error) {
+func (s *retentionSearch) stopped(ctx context.Context, err error) (Retention, error) {
 	if s.best.Ruin.Kind == "" || fault.Ended(err) == nil {
 		return Retention{}, fault.WithoutResult(err)
 	}
-	coefficient, failure := coefficientOf(s.net)
+	coefficient, failure := coefficientOf(context.WithoutCancel(ctx), s.net)
 	if failure != nil {
 		return Retention{}, failure
 	}
@@ -150,12 +150,12 @@ func BestRetention(ctx context.Context, p solve.Problem, treaty model.Treaty, ca
 	s := retentionSearch{gross: p, treaty: treaty, capital: capital, horizon: horizon}
 	level := numeric.Lowest(func(level float64) float64 { return s.ruin(ctx, level) }, least, most, retentionScale(p.Compiled, treaty, capital), 1e-3)
 	if s.failure != nil {
-		return s.stopped(s.failure)
+		return s.stopped(ctx, s.failure)
 	}
 	best, err := retain(ctx, p, treaty, level, capital, horizon)
 	switch {
 	case fault.Ended(err) != nil && (!fault.HasResult(err) || best.Ruin.Error > s.best.Ruin.Error):
-		return s.stopped(err)
+		return s.stopped(ctx, err)
 	case err == nil && best.Ruin.Lower == 1:
 		return Retention{}, unreachablef("ruin is certain at every retention that the premiums can pay for; raise the premium, or use a finite horizon")
 	}
