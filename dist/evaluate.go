@@ -1,6 +1,7 @@
 package dist
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -95,6 +96,12 @@ func probability(l Law, x float64, of func(*law.Law, float64) float64) (float64,
 	return approximately(l, number("x", x), func(form *law.Law) (float64, bool) {
 		value := of(form, x)
 		off, _ := form.Errors(x)
+		if off > maxRelativeError*value && form.TableError(value) > 0 { // far in a tail, a table can sum its laws instead
+			exact, _ := accuracy.New(maxRelativeError / 10)
+			form = form.Within(context.Background(), exact)
+			value = of(form, x)
+			off, _ = form.Errors(x)
+		}
 		return value, off <= maxRelativeError*max(value, accuracy.Floor)
 	})
 }
@@ -139,7 +146,16 @@ func stopLoss(l Law, retention float64) (float64, error) {
 }
 
 func mgf(l Law, t float64) (float64, error) {
-	return evaluate(l, fault.Finite("t", t), func(form *law.Law) float64 { return math.Exp(form.LogMGF(t)) })
+	isBound := false
+	value, err := evaluate(l, fault.Finite("t", t), func(form *law.Law) float64 {
+		value := form.LogMGF(t)
+		isBound = form.HasMGFBound() && !math.IsInf(value, 1) && value != 0 && value >= form.LogMGFBound(t)
+		return math.Exp(value)
+	})
+	if err == nil && isBound {
+		err = fault.Newf(fault.ErrTolerance, "at so steep a t, the MGF of layers with annual terms depends on too many claims; the value returned is an upper bound")
+	}
+	return value, err
 }
 
 func sample(l Law, n int, seed uint64) ([]float64, error) {

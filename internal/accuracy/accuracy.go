@@ -36,8 +36,9 @@ type Request struct {
 	sharpness          int
 	quick              bool
 
-	step                             float64 // these three are for reading a distribution
-	negligibleBelow, negligibleAbove float64
+	// These are for reading a distribution.
+	step, negligibleBelow, negligibleAbove, leastNegligible float64
+	workers                                                 int
 }
 
 // New checks a caller's tolerance, which is 0 for the default.
@@ -79,6 +80,13 @@ func (r Request) WithError(aim, accept float64) Request {
 // Loosened returns the request with Aim and Accept raised to the given error, where they are below it.
 func (r Request) Loosened(err float64) Request {
 	return r.WithError(max(r.Aim(), err), r.Accept())
+}
+
+// ForIrregular returns the request for a total with many atoms and kinks. It aims at one digit more than the default accepts,
+// since the other two would cost a hundred times the work. A caller's tolerance stays.
+func (r Request) ForIrregular() Request {
+	const beyondAccepted = 0.1
+	return r.Loosened(beyondAccepted * min(r.Accept(), DefaultAccept))
 }
 
 // Accepting returns the request with Accept raised to the given error, if it is below it.

@@ -1,5 +1,7 @@
 package accuracy
 
+import "cmp"
+
 // This file holds the parts of a request that only concern reading a distribution that has no closed form.
 
 // Step returns an amount of money below which detail is of no use, or 0 if all detail is wanted.
@@ -25,6 +27,20 @@ func (r Request) Negligible() (below, above float64) { return r.negligibleBelow,
 // WithNegligible returns the request with the given errors as Negligible.
 func (r Request) WithNegligible(below, above float64) Request {
 	r.negligibleBelow, r.negligibleAbove = below, above
+	r.leastNegligible = min(cmp.Or(r.leastNegligible, 1), below, above)
+	return r
+}
+
+// LeastNegligible returns the least Negligible of this request and of those that it was derived from.
+// Work that leaves out no more than this serves them all.
+func (r Request) LeastNegligible() float64 { return r.leastNegligible }
+
+// Workers returns how many goroutines one reading may use.
+func (r Request) Workers() int { return max(r.workers, 1) }
+
+// WithWorkers returns the request with the given Workers.
+func (r Request) WithWorkers(workers int) Request {
+	r.workers = workers
 	return r
 }
 

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/aggregate/lattice"
@@ -13,6 +14,7 @@ import (
 	"github.com/goruin/ruin/internal/aggregate/tower"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/law/mixture"
+	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 	"github.com/goruin/ruin/internal/reinsurance"
 )
@@ -107,6 +109,8 @@ type net struct {
 	tower        *tower.Tower
 
 	kept                             func() *sum // the total of what is kept of each claim
+	bounds                           sync.Map    // LogMGFBound by tilt
+	boundCount                       atomic.Int32
 	meanAnnual                       func() float64
 	mean, variance, skewness, ofZero func() float64
 	inTheEnd                         func() *law.Law
@@ -196,7 +200,7 @@ func (*net) NeedsQuadrature() bool  { return true }
 // RoughMoments takes the annual terms to cost a fixed share of what the covers take.
 func (t *net) RoughMoments() (mean, variance float64) {
 	const share = 0.25
-	mean, variance = law.RoughMoments(t.terms)
+	mean, variance = t.total.RoughMoments()
 	if t.each.Max() == 0 {
 		mean, variance = share*mean, share*share*variance
 	}
@@ -260,22 +264,71 @@ func (t *net) LogMGF(tilt float64) float64 {
 	if tilt > t.MGFLimit() {
 		return math.Inf(1)
 	}
-	// Near 0 the transform keeps only its absolute accuracy, and three cumulants leave less than its rounding.
-	const near = 1e-4
-	if math.Abs(tilt)*t.roughSize() < near && tilt < t.MGFLimit() && t.Variance() < math.Inf(1) {
+	// Near 0, three cumulants leave less than the rounding of the transform.
+	if math.Abs(tilt)*t.roughSize() < nearZero && tilt < t.MGFLimit() && t.Variance() < math.Inf(1) {
 		z := tilt * math.Sqrt(t.Variance())
-		if skewness := t.skewness(); math.Abs(z)*max(math.Abs(skewness), 1) < near {
+		if skewness := t.skewness(); math.Abs(z)*max(math.Abs(skewness), 1) < nearZero {
 			return tilt*t.Mean() + z*z/2 + skewness*z*z*z/6
 		}
 	}
-	if value, ok := t.tower.LogMGF(tilt); ok {
-		return value
+	const settled = 1e-10
+	for round, before := 0, math.Inf(-1); ; round++ {
+		value, logLeftOut, ok := t.tower.PartialLogMGF(tilt, round)
+		if !ok {
+			return t.LogMGFBound(tilt)
+		}
+		if math.IsInf(value, 1) || value-before <= settled*max(math.Abs(value), 1) || t.logLeftOut(tilt, logLeftOut) < value+math.Log(settled) {
+			return value
+		}
+		before = value
 	}
-	return t.logMGFBound(tilt)
 }
 
-// logMGFBound takes each annual cost to be the straight line that it ends on, moved just far enough to lie on one side of it.
-func (t *net) logMGFBound(tilt float64) float64 {
+// HasMGFBound implements law.BoundedMGF.
+func (t *net) HasMGFBound() bool { return t.tower != nil }
+
+// LogMGFBound takes the usual outcomes of the tower, and bounds the rest.
+func (t *net) LogMGFBound(tilt float64) float64 {
+	if t.tower == nil {
+		return t.LogMGF(tilt)
+	}
+	if known, ok := t.bounds.Load(tilt); ok {
+		return known.(float64)
+	}
+	bound := t.linearLogMGF(tilt)
+	// Past this the outcomes that are left out would decide the sum.
+	const steepest = 60
+	if math.Abs(bound) < steepest {
+		value, logLeftOut, _ := t.tower.PartialLogMGF(tilt, 0)
+		const rounding = 1e-14
+		bound = min(bound, numeric.LogAdd(value, t.logLeftOut(tilt, logLeftOut))+rounding)
+	}
+	if t.boundCount.Add(1) < maxBounds {
+		t.bounds.Store(tilt, bound)
+	}
+	return bound
+}
+
+// maxBounds limits the bounds that are remembered. A search for a premium asks for the same hundred again and again.
+const maxBounds = 1024
+
+// nearZero is the tilt times a usual total below which the transform keeps only its absolute accuracy.
+const nearZero = 1e-4
+
+// logLeftOut bounds the logarithm of E e^{tilt × X} over some outcomes, given that of their chance, by Hölder's inequality.
+func (t *net) logLeftOut(tilt, logChance float64) float64 {
+	if tilt < 0 {
+		return logChance
+	}
+	least := math.Inf(1)
+	for _, power := range []float64{1.5, 4} {
+		least = min(least, t.linearLogMGF(power*tilt)/power+(1-1/power)*logChance)
+	}
+	return least
+}
+
+// linearLogMGF is an upper bound. It takes each annual cost to be the straight line that it ends on, moved just far enough to lie on one side of it.
+func (t *net) linearLogMGF(tilt float64) float64 {
 	sum := t.inTheEnd().LogMGF(tilt)
 	for _, c := range t.programme.Covers {
 		most := 0.0

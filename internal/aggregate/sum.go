@@ -73,7 +73,9 @@ func (*sum) Independent()                              {}
 func (t *sum) Mean() float64                           { return t.series().Mean() }
 func (t *sum) Variance() float64                       { return t.series().Variance() }
 func (t *sum) Skewness() float64                       { return t.series().ThirdMoment(math.Sqrt(t.Variance())) }
-func (t *sum) LogMGF(tilt float64) float64             { return t.series().LogMGF(tilt) }
+func (t *sum) LogMGF(tilt float64) float64             { return t.series().LogMGF(tilt, false) }
+func (t *sum) LogMGFBound(tilt float64) float64        { return t.series().LogMGF(tilt, true) }
+func (t *sum) HasMGFBound() bool                       { return t.makeUp().tower }
 func (t *sum) MGFLimit() float64                       { return t.series().MGFLimit() }
 func (t *sum) logZero() float64                        { return t.series().LogZero() }
 func (t *sum) Transform(g laplace.Grid) laplace.Values { return t.series().Transform(g) }

@@ -25,13 +25,15 @@ type total struct {
 	uncomputable   error
 
 	// These are found at their first use, and none of them reads a distribution.
-	computed func() []law.Term // the terms, with each large mixture as a table
-	series   func() *series.Total
-	lattice  func() *lattice.Total // nil for one term of many claims
-	makeUp   func() makeUp
-	sampler  func() sampler
-	chernoff func() chernoffBounds
-	prepared atomic.Bool
+	computed  func() []law.Term // the terms, with each large mixture as a table
+	series    func() *series.Total
+	lattice   func() *lattice.Total // nil for one term of many claims
+	makeUp    func() makeUp
+	sampler   func() sampler
+	chernoff  func() chernoffBounds
+	rough     func() (mean, variance float64)
+	roughSize func() float64
+	prepared  atomic.Bool
 
 	// meansOnly says that only partial means are read, for which a lattice is enough.
 	meansOnly bool
@@ -43,7 +45,7 @@ type total struct {
 type moments interface {
 	Mean() float64
 	Variance() float64
-	LogMGF(tilt float64) float64
+	LogMGFBound(tilt float64) float64
 	MGFLimit() float64
 	// logZero returns the logarithm of the chance that it is 0.
 	logZero() float64
@@ -51,6 +53,13 @@ type moments interface {
 
 func (t *total) init(own moments) {
 	t.moments, t.chernoff = own, sync.OnceValue(t.findChernoff)
+	t.roughSize = sync.OnceValue(func() (sum float64) {
+		for _, term := range t.terms {
+			sum += term.Count.RoughSize() * term.Size.RoughSize()
+		}
+		return sum
+	})
+	t.rough = sync.OnceValues(func() (float64, float64) { return law.RoughMoments(t.terms) })
 }
 
 func (t *total) Terms() []law.Term   { return t.terms }
@@ -58,7 +67,7 @@ func (t *total) Uncomputable() error { return t.uncomputable }
 func (t *total) Max() float64        { return t.max }
 func (t *total) Span() float64       { return t.span }
 
-func (t *total) RoughMoments() (mean, variance float64) { return law.RoughMoments(t.terms) }
+func (t *total) RoughMoments() (mean, variance float64) { return t.rough() }
 
 func (t *total) part(f law.Total) law.Part {
 	return law.Part{Weight: 1, Family: f, Factor: 1, Least: t.min, Min: t.min, Max: t.max}
@@ -155,6 +164,14 @@ func (t *total) prefersLattice(v law.View) bool {
 	return t.meansOnly || t.makeUp().table || t.series().IsLumpy()
 }
 
+// ReadCost implements law.Irregular.
+func (t *total) ReadCost() float64 {
+	if t.uncomputable != nil || !t.needsLattice() && !t.prefersLattice(law.View{}) {
+		return 0
+	}
+	return t.lattice().ReadCost()
+}
+
 // Start returns a point below which the total is negligible.
 func (t *total) Start() float64 {
 	switch {
@@ -181,7 +198,7 @@ func (t *total) Atoms() []law.Atom {
 	}
 	const spreads = 4 // past the mean, beyond which atoms are faint
 	mean, variance := t.RoughMoments()
-	usual := t.terms[0].Count.RoughSize() * t.terms[0].Size.RoughSize()
+	usual := t.roughSize()
 	if mean+variance < math.Inf(1) {
 		usual = mean + spreads*math.Sqrt(variance)
 	}
@@ -228,10 +245,6 @@ func (t *total) ReadIn(v law.View, x float64) laplace.Reading {
 		r.Error, r.MeanError = r.Error+off, r.MeanError+off/max(tail, off, accuracy.Floor)*min(r.Limited, r.Excess)
 	}
 	return r
-}
-
-func (t *total) roughSize() float64 {
-	return t.terms[0].Count.RoughSize() * t.terms[0].Size.RoughSize()
 }
 
 // readByEither tries the likelier method first, and the other where that misses what the view accepts.
@@ -325,7 +338,7 @@ func (t *total) findChernoff() (c chernoffBounds) {
 	tilt, limit := 0.5/math.Sqrt(variance), t.MGFLimit()
 	for ; len(c.tilts) < tilts && tilt > 0 && limit > 0; tilt *= ratio {
 		below := tilt / (1 + tilt/limit)
-		c.tilts, c.logMGFs = append(c.tilts, below), append(c.logMGFs, t.LogMGF(below)+allowance)
+		c.tilts, c.logMGFs = append(c.tilts, below), append(c.logMGFs, t.LogMGFBound(below)+allowance)
 	}
 	return c
 }

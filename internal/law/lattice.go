@@ -257,7 +257,7 @@ func (l *Law) DiscretizeCost(step, points float64) float64 {
 		reach := min(points*step, p.Max)
 		switch f := p.Family.(type) {
 		case Total:
-			cost += max(reach-p.Min, 0) / step * 400 // an interpolation at each point, and its share of a Fourier series
+			cost += max(reach-p.Min, 0) / step * (400 + p.readCost()) // an interpolation at each point, and its share of a Fourier series
 		case *family.PhaseType:
 			cost += reach / step * float64(2000+20*len(f.Start)*len(f.Start)) // a matrix exponential at each point
 		default:

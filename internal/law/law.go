@@ -120,6 +120,40 @@ func (l *Law) LogMGF(t float64) float64 {
 	return family.LogMeanExp(exponents)
 }
 
+// A BoundedMGF family has an upper bound on LogMGF that is quicker to find, or that it falls back on at a steep tilt.
+type BoundedMGF interface {
+	// HasMGFBound reports whether LogMGFBound differs from LogMGF at all.
+	HasMGFBound() bool
+	LogMGFBound(t float64) float64
+}
+
+// HasMGFBound reports whether LogMGFBound differs from LogMGF at all.
+func (l *Law) HasMGFBound() bool { return slices.ContainsFunc(l.Parts, Part.hasMGFBound) }
+
+func (p Part) hasMGFBound() bool {
+	f, ok := p.Family.(BoundedMGF)
+	return ok && !p.Floored() && !p.Capped() && f.HasMGFBound()
+}
+
+// LogMGFBound returns an upper bound on LogMGF, for Chernoff's inequality.
+func (l *Law) LogMGFBound(t float64) float64 {
+	if t == 0 || !l.HasMGFBound() {
+		return l.LogMGF(t)
+	}
+	exponents := make([]Atom, 0, l.Size())
+	for _, atom := range l.Atoms {
+		exponents = append(exponents, Atom{Value: t * atom.Value, Prob: atom.Prob})
+	}
+	for _, p := range l.Parts {
+		if p.hasMGFBound() {
+			exponents = append(exponents, Atom{Value: t*p.Shift + p.Family.(BoundedMGF).LogMGFBound(t*p.Factor), Prob: p.Weight})
+		} else {
+			exponents = append(exponents, Atom{Value: p.LogMGF(t), Prob: p.Weight})
+		}
+	}
+	return family.LogMeanExp(exponents)
+}
+
 // QuickLogMGF is LogMGF for a caller to whom E e^{tX} − 1 is what must keep its digits.
 func (l *Law) QuickLogMGF(t float64) float64 {
 	if t < 0 && l.transformServes(t) {

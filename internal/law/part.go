@@ -99,16 +99,19 @@ func (p Part) layer(a, b float64) float64 {
 }
 
 func (p Part) mean() float64 {
-	if p.Floored() || p.Capped() {
+	if _, truncated := p.Truncation(); truncated && p.IsCompound() || p.Floored() || p.Capped() {
 		return p.smoothed(meanSteps).layer(0, inf)
 	}
 	return p.Shift + p.Factor*p.Family.Mean()
 }
 
 func (p Part) variance() float64 {
+	if _, whole := p.whole(); !whole {
+		p = p.smoothed(momentSteps)
+	}
 	variance := p.Family.Variance()
 	if p.Capped() || p.Floored() && variance < inf {
-		variance = family.ClampedVariance(p.smoothed(momentSteps).Family, p.standard(p.Min), p.standard(p.Max))
+		variance = family.ClampedVariance(p.Family, p.standard(p.Min), p.standard(p.Max))
 	}
 	return p.Factor * (p.Factor * variance)
 }
@@ -124,6 +127,9 @@ func (p Part) LogMGF(t float64) float64 {
 	case p.Floored() || p.Capped():
 		from := p.standard(p.Min)
 		return t*p.Min + family.ClampedLogMGF(p.smoothed(momentSteps).Family, from, p.standard(p.Max), scaled)
+	}
+	if _, whole := p.whole(); !whole {
+		p = p.smoothed(momentSteps)
 	}
 	return t*p.Shift + p.Family.LogMGF(scaled)
 }

@@ -2,6 +2,7 @@ package law
 
 import (
 	"math"
+	"slices"
 
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
@@ -100,6 +101,24 @@ func Unknown(x, mean float64) laplace.Reading {
 	return laplace.Reading{Error: 1, MeanError: max(x, mean), Tails: laplace.Tails{
 		Below: 1 - above, Above: above, Limited: x * above, Shortfall: x * (1 - above), Excess: mean * above,
 	}}
+}
+
+// An Irregular total may have so many atoms and kinks that each further digit of it costs several times the work.
+type Irregular interface {
+	// ReadCost returns about the nanoseconds that it adds to each point of a lattice that it is rounded to, or 0 if it is smooth after all.
+	ReadCost() float64
+}
+
+// IsIrregular reports whether the law holds such a total.
+func (l *Law) IsIrregular() bool {
+	return slices.ContainsFunc(l.Parts, func(p Part) bool { return p.readCost() > 0 })
+}
+
+func (p Part) readCost() float64 {
+	if t, ok := untruncated(p.Family).(Irregular); ok {
+		return t.ReadCost()
+	}
+	return 0
 }
 
 // A Tabulated family has a survival function that is interpolated, or is made from such families.

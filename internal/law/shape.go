@@ -134,7 +134,7 @@ func (l *Law) Far() float64 {
 	}
 	const logLeast = -745                              // of the least positive float64
 	theta := min(l.MGFLimit()/1.1, 16/l.TypicalSize()) // any gives a bound; this one is large, and clear of the pole
-	return (l.LogMGF(theta) - logLeast) / theta
+	return (l.LogMGFBound(theta) - logLeast) / theta
 }
 
 // PointMasses returns the atoms, with those within the parts: at their ends, and the first or largest of a lattice family or a total.

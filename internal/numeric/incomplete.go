@@ -82,24 +82,38 @@ func upperGammaFraction(a, x float64) float64 {
 
 // IncompleteBeta returns the tails at x of the beta law with positive shapes a and b.
 // It takes y = 1 − x too, and treats the smaller of the two as exact.
-func IncompleteBeta(a, b, x, y float64) Tails {
+func IncompleteBeta(a, b, x, y float64) Tails { return NewBetaShapes(a, b).Tails(x, y) }
+
+// BetaShapes are those of a beta law, with the terms of its normalising constant that take half of the time to find.
+type BetaShapes struct{ a, b, ofSum, ofA, ofB float64 }
+
+// NewBetaShapes is for a caller that reads one law at many points.
+func NewBetaShapes(a, b float64) BetaShapes {
+	return BetaShapes{a, b, stirlingRemainder(a + b), stirlingRemainder(a), stirlingRemainder(b)}
+}
+
+func (s BetaShapes) mirrored() BetaShapes { return BetaShapes{s.b, s.a, s.ofSum, s.ofB, s.ofA} }
+
+// Tails is IncompleteBeta.
+func (s BetaShapes) Tails(x, y float64) Tails {
+	a, b := s.a, s.b
 	switch {
 	case x > y:
-		return IncompleteBeta(b, a, y, x).mirrored()
+		return s.mirrored().Tails(y, x).mirrored()
 	case x == 0:
 		return Tails{Upper: 1}
 	}
 	// gap is a − (a + b) x. Near the mean its terms cancel, so the rounding of each product is kept.
 	bx := float64(b * x)
 	gap := math.FMA(-a, x, a-bx) - math.FMA(b, x, -bx)
-	kernel, drop := betaKernel(a, b, x, y, gap)
+	kernel, drop := s.kernel(x, y, gap)
 	switch {
 	case nearlyNormal(min(a, b), drop):
 		return aboutNormal(kernel, math.Copysign(math.Sqrt(2*drop), -gap), a, b)
 	case gap > x-y:
-		return betaFromBelow(a, b, x, gap, kernel)
+		return s.fromBelow(x, gap, kernel)
 	}
-	return betaFromBelow(b, a, y, -gap, kernel).mirrored()
+	return s.mirrored().fromBelow(y, -gap, kernel).mirrored()
 }
 
 // NormalTail returns P(Z > z) for a standard normal Z.
@@ -111,22 +125,23 @@ func LogBeta(a, b float64) float64 {
 		a*math.Log1p(b/a) - b*math.Log1p(a/b) + math.Log(2*math.Pi*(1/a+1/b))/2
 }
 
-// betaKernel also returns how far the kernel's logarithm has dropped from its peak.
-func betaKernel(a, b, x, y, gap float64) (kernel, drop float64) {
-	n := a + b
+// kernel also returns how far the kernel's logarithm has dropped from its peak.
+func (s BetaShapes) kernel(x, y, gap float64) (kernel, drop float64) {
+	a, b, n := s.a, s.b, s.a+s.b
 	drop = deviance(a, n*x, gap) + deviance(b, n*y, -gap)
-	return math.Exp(stirlingRemainder(n)-stirlingRemainder(a)-stirlingRemainder(b)-drop) * math.Sqrt(a/n*b/(2*math.Pi)), drop
+	return math.Exp(s.ofSum-s.ofA-s.ofB-drop) * math.Sqrt(a/n*b/(2*math.Pi)), drop
 }
 
-// betaFromBelow returns the tails at an x up to (a + 1)/(a + b + 2), where the lower tail's fraction converges.
-func betaFromBelow(a, b, x, gap, kernel float64) Tails {
+// fromBelow returns the tails at an x up to (a + 1)/(a + b + 2), where the lower tail's fraction converges.
+func (s BetaShapes) fromBelow(x, gap, kernel float64) Tails {
+	a, b := s.a, s.b
 	lower := kernel / lowerBetaFraction(a, b, x, gap)
 	if lower <= maxComplemented {
 		return Tails{lower, 1 - lower, kernel}
 	}
 	// A small a: add the mass up to that point, from where the upper tail's own fraction converges.
 	farX, farY := (a+1)/(a+b+2), (b+1)/(a+b+2)
-	farKernel, _ := betaKernel(a, b, farX, farY, farX-farY)
+	farKernel, _ := s.kernel(farX, farY, farX-farY)
 	between := math.Exp(-b*math.Log1p(-farX)) * integrateSeries(a, x/farX, func(k float64) float64 { return (k - b) * farX / k })
 	upper := farKernel * (1/lowerBetaFraction(b, a, farY, farY-farX) + between)
 	return Tails{1 - upper, upper, kernel}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/model"
 )
@@ -38,7 +39,7 @@ func (o Options) Check() error {
 // Request returns what checked options ask of a method that draws no random numbers.
 func (o Options) Request() accuracy.Request {
 	request, _ := accuracy.New(o.Tolerance)
-	return request
+	return request.WithWorkers(parallel.Workers(o.Workers))
 }
 
 // A Question asks for the probability of ruin of a model from each capital by each horizon. All of it has been checked.

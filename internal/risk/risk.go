@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -180,6 +181,11 @@ func (m Model) Periods() []*Periodic {
 		return m.Regimes.States
 	}
 	return []*Periodic{m.Typical()}
+}
+
+// IsIrregular reports whether the claims of some period hold a law.Irregular total.
+func (m Model) IsIrregular() bool {
+	return m.Continuous == nil && slices.ContainsFunc(m.Periods(), func(p *Periodic) bool { return p.Claims.Law != nil && p.Claims.Law.IsIrregular() })
 }
 
 // Ceiling returns the barrier, or +Inf if there is none.

@@ -59,7 +59,13 @@ type Problem struct {
 // New validates a model and options.
 func New(ctx context.Context, m model.Model, o Options) (Problem, error) {
 	compiled, err := risk.Compile(ctx, m)
-	return Problem{compiled, o, o.Request()}, fault.First(err, o.Check())
+	if err := fault.First(err, o.Check()); err != nil {
+		return Problem{}, err
+	}
+	if compiled.IsIrregular() {
+		return Problem{compiled, o, o.Request().ForIrregular()}, nil
+	}
+	return Problem{compiled, o, o.Request()}, nil
 }
 
 // For validates another model, and returns the same problem for it.

@@ -36,7 +36,7 @@ func newCurve(masses, atoms []float64, mean float64) *curve {
 }
 
 func (c *curve) atomsUpTo(k int) float64 {
-	if c.atoms == nil {
+	if c.atoms == nil || k < 0 {
 		return 0
 	}
 	return c.atoms[k]
@@ -66,6 +66,20 @@ func (c *curve) at(position float64, k int) (below, shortfall float64) {
 func (c *curve) density(k int) float64 {
 	from, to := max(k-1, 0), min(k+1, len(c.smooth)-1)
 	return (c.smooth[to] - c.smooth[from]) / float64(to-from)
+}
+
+// variation returns the mass, but for atoms, that is near enough to the cell k for rounding to have moved it past a point there.
+// Further atoms leak less into that point than into the cells between, so the error of a plain curve is no more than this.
+func (c *curve) variation(k int, roundings float64) float64 {
+	const deviations = 2
+	reach := 1 + int(math.Ceil(deviations*math.Sqrt(roundings/6)))
+	if k+reach >= len(c.smooth) {
+		return 1
+	}
+	if k-reach-1 < 0 {
+		return c.smooth[k+reach]
+	}
+	return math.Abs(c.smooth[k+reach] - c.smooth[k-reach-1])
 }
 
 // against calls visit for each cell with how far the curve is from one on twice the step: in the distribution function at the

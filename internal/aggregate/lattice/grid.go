@@ -21,25 +21,28 @@ type Grid struct {
 	Rounding law.Rounding
 	// Exact says that every amount is a multiple of Step.
 	Exact bool
+	// Negligible is a chance that a summand which Prunes may leave out, or 0.
+	Negligible float64
 
 	*pass
 }
 
 // A pass is what all scales of a grid share.
 type pass struct {
-	ctx        context.Context
-	fft        *fft.Real
-	size       int
-	damping    []float64 // by point
-	err        error
-	unchecked  int // values since the last look at the context
-	unresolved bool
+	ctx                    context.Context
+	fft                    *fft.Real
+	size                   int
+	damping, ones, indices []float64 // by point
+	err                    error
+	unchecked              int // values since the last look at the context
+	unresolved             bool
 }
 
 // A Spectrum stands for a law on a grid, or for a part of one. The zero value has no mass.
 type Spectrum struct {
-	// Values[0] is the mass that has not been dropped. The rest is the transform of that mass, damped.
-	Values []complex128
+	// kept is the mass that has not been dropped, and values is the transform of that mass, damped.
+	kept   float64
+	values []float64
 	// Mass and Moment are the integrals of 1 and of the amount, with nothing dropped.
 	Mass, Moment float64
 }
@@ -93,47 +96,38 @@ const innerAim, innerAccept, innerNoise = 1e-9, 1e-7, 1e-13
 // Law returns the spectrum of a law.
 func (g Grid) Law(l *law.Law) Spectrum {
 	rounded := g.Round(l, g.Step, int(min(l.Max()/g.Step+2, float64(g.Points))), g.Rounding)
-	return g.Masses(rounded, nil)
+	return g.Masses(rounded)
 }
 
-// Masses returns the spectrum of a law that is on the grid already. It reuses the given memory, unless that is nil.
-func (g Grid) Masses(l law.Lattice, values []complex128) Spectrum {
-	if values == nil {
-		values = make([]complex128, 1+g.size/2)
-	}
-	kept, moment := 0.0, l.Tail*float64(len(l.Mass)-1)+l.Excess
-	for k, mass := range l.Mass {
-		kept, moment = kept+mass, moment+float64(k)*mass
-	}
+// Masses returns the spectrum of a law that is on the grid already.
+func (g Grid) Masses(l law.Lattice) Spectrum {
+	kept := vec.Dot(l.Mass, g.ones)
+	moment := vec.Dot(l.Mass, g.indices) + l.Tail*float64(len(l.Mass)-1) + l.Excess
 	vec.Weigh(g.fft.Input()[:len(l.Mass)], l.Mass, g.damping, 1)
-	g.fft.Forward(values[1:])
-	values[0] = complex(kept, 0)
-	return Spectrum{values, kept + l.Tail, g.Step * moment}
+	return Spectrum{kept, g.fft.Forward(), kept + l.Tail, g.Step * moment}
 }
 
-// AddProduct adds the law of the sum of two independent amounts, with a weight.
-func (s *Spectrum) AddProduct(weight float64, a, b Spectrum) {
-	if s.Values == nil {
-		s.Values = make([]complex128, len(a.Values))
+// Release gives up a spectrum, so that its memory serves the next.
+func (g Grid) Release(s Spectrum) {
+	if s.values != nil {
+		g.fft.Release(s.values)
 	}
-	sum, x, y := s.Values, a.Values[:len(s.Values)], b.Values[:len(s.Values)]
-	for k := range sum {
-		sum[k] += laplace.Scale(weight, x[k]*y[k])
-	}
+}
+
+// AddProduct adds to a mixture the law of the sum of two independent amounts, with a weight.
+func (g Grid) AddProduct(s *Spectrum, weight float64, a, b Spectrum) {
+	s.values = g.fft.AddProduct(s.values, weight, a.values, b.values)
+	s.kept += weight * a.kept * b.kept
 	s.Mass += weight * a.Mass * b.Mass
 	s.Moment += weight * (a.Mass*b.Moment + a.Moment*b.Mass)
 }
 
-// add makes the spectrum that of its sum with an independent amount.
-func (s *Spectrum) add(other Spectrum) {
-	if s.Values == nil {
-		*s = other
-		return
-	}
-	for k, value := range other.Values {
-		s.Values[k] *= value
-	}
-	s.Mass, s.Moment = s.Mass*other.Mass, s.Mass*other.Moment+s.Moment*other.Mass
+// Add returns the law of the sum of two independent amounts, and releases both.
+func (g Grid) Add(a, b Spectrum) (sum Spectrum) {
+	g.AddProduct(&sum, 1, a, b)
+	g.Release(a)
+	g.Release(b)
+	return sum
 }
 
 // compound makes the spectrum that of the total of a count of such claims, by the count's generating function.
@@ -142,20 +136,22 @@ func (g Grid) compound(count *law.Law, s Spectrum) Spectrum {
 		batch = 1024  // values between looks at the context
 		least = 1e-15 // stands for a value of 0, which has no logarithm
 	)
-	mass := s.Values[0]
-	for first := 0; first < len(s.Values) && (first == 0 || g.failure() == nil); first += batch {
-		values := s.Values[first:min(first+batch, len(s.Values))]
+	kept, z := min(max(s.kept, least), 1), make([]complex128, 0, 1+min(batch, g.size/2))
+	for first := 0; first < g.size/2 && (first == 0 || g.failure() == nil); first += batch {
 		// The generating function wants first the value of the greatest modulus.
-		z := append(make([]complex128, 0, 1+batch), complex(min(max(real(mass), least), 1)-1, 0))
-		for _, value := range values {
+		z = append(z[:0], complex(kept-1, 0))
+		for k := first; k < min(first+batch, g.size/2); k++ {
+			value := g.fft.At(s.values, k)
 			if math.Abs(real(value))+math.Abs(imag(value)) < least {
 				value = least
 			}
 			z = append(z, value-1)
 		}
-		for k, logValue := range count.Generating(laplace.MinusOne(z)).Logs()[1:] {
-			values[k] = laplace.Exp(logValue)
+		logs := count.Generating(laplace.MinusOne(z)).Logs()
+		for k, logValue := range logs[1:] {
+			g.fft.Set(s.values, first+k, laplace.Exp(logValue))
 		}
+		s.kept = math.Exp(real(logs[0]))
 	}
-	return Spectrum{s.Values, 1, count.Mean() * s.Moment}
+	return Spectrum{s.kept, s.values, 1, count.Mean() * s.Moment}
 }

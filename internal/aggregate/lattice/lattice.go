@@ -25,7 +25,7 @@ const (
 	// costlyLevel takes some milliseconds. From there on the request's Accept will do, and an exact lattice is not tried first.
 	costlyLevel = 12
 	// maxPassCost limits one level to about so many nanoseconds, and its memory in proportion.
-	maxPassCost = 1e8
+	maxPassCost = 3e8
 	// reach is the share of a window that is read. The rest is room for interpolation.
 	reach = 0.94
 )
@@ -43,12 +43,18 @@ type Total struct {
 	rounding float64
 
 	mu      sync.Mutex
-	windows map[int]*window // by the exponent of their top
+	windows map[windowKey]*window
+}
+
+type windowKey struct {
+	exponent   int // of the top
+	sharp      bool
+	negligible float64
 }
 
 // New prepares a summand whose values are all multiples of span, unless that is 0.
 func New(s Summand, span float64) *Total {
-	t := &Total{Shape: s.Shape(), summand: s, span: span, windows: map[int]*window{}}
+	t := &Total{Shape: s.Shape(), summand: s, span: span, windows: map[windowKey]*window{}}
 	t.anchor, t.Landmarks = max(span, law.CommonSpan(t.Landmarks...)), nil
 	if span > 0 && t.anchor < math.Inf(1) { // which is the longer if the origin does not lie on it
 		t.span = t.anchor
@@ -56,6 +62,7 @@ func New(s Summand, span float64) *Total {
 	if t.unit = t.anchor; t.unit == 0 || math.IsInf(t.unit, 1) {
 		t.unit = commonest(s.Shape().Landmarks)
 	}
+	slices.Sort(t.Periods)
 	t.unit, _ = math.Frexp(t.unit)
 	t.finest = min(max(math.Ilogb(maxPassCost/t.Cost), firstLevel+1), maxLevel)
 	// Measured against exact sums, this is several times the error. It also covers the outcomes that a tower leaves out.
@@ -79,21 +86,36 @@ func commonest(amounts []float64) float64 {
 // A place is a point within a window.
 type place struct {
 	*window
-	x float64
+	x       float64
+	request accuracy.Request
 }
 
-// place returns x within the shortest window that holds it, and is no shorter than least.
-func (t *Total) place(ctx context.Context, x, least float64) (place, error) {
+// place returns x within the shortest window that holds it, and is no shorter than least. If that is 0, all detail is wanted.
+func (t *Total) place(ctx context.Context, x, least float64, request accuracy.Request) (place, error) {
 	const finest = 1e-9 // of x: a shorter window would be lost in its rounding
 	_, exponent := math.Frexp(max((x-t.Origin)/reach, least, finest*x, t.span*(1<<minLevel-1)) / t.unit)
-	if t.windows[exponent] == nil {
-		w, err := t.newWindow(ctx, math.Ldexp(t.unit, exponent))
+	sharp := least == 0 && t.span == 0 && t.Atomic > faintAtoms && request.Accept() < 1 // a rough reading has no use for atoms
+	key := windowKey{exponent, sharp, t.negligible(request)}
+	if t.windows[key] == nil {
+		w, err := t.newWindow(ctx, math.Ldexp(t.unit, exponent), key)
 		if err != nil {
 			return place{}, err
 		}
-		t.windows[exponent] = w
+		t.windows[key] = w
 	}
-	return place{t.windows[exponent], x}, nil
+	return place{t.windows[key], x, request}, nil
+}
+
+// negligible returns the chance that a summand may leave out for a request. It takes few values, so that requests share their windows.
+func (t *Total) negligible(request accuracy.Request) float64 {
+	if t.Prunes {
+		for _, chance := range []float64{1e-5, 1e-8, 1e-10} {
+			if chance <= request.LeastNegligible() {
+				return chance
+			}
+		}
+	}
+	return 0
 }
 
 // cell returns the position of the point on a level, and the cell that holds it. An atom within rounding of the point counts as below it.
@@ -106,7 +128,7 @@ func (p place) cell(level int) (position float64, k int) {
 func (p place) read(c *curve, level int) laplace.Reading {
 	position, k := p.cell(level)
 	below, shortfall := c.at(position, k)
-	step, noise := p.step(level), p.noise(level)
+	step, noise := p.step(level), p.noise[level]
 	below, shortfall = min(max(below, 0), 1), max(shortfall, 0)
 	return laplace.Reading{Error: noise, Noise: noise, MeanError: noise * (p.x - p.Origin), Tails: laplace.Tails{
 		Below: below, Above: 1 - below, Shortfall: step * shortfall,
@@ -127,9 +149,8 @@ func (w *window) exactLevel() int {
 func (t *Total) Read(ctx context.Context, x float64, request accuracy.Request) (r laplace.Reading, err error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	// Splitting spreads an amount over about √(roundings/6) steps, which this keeps well within the request's Step.
-	wanted := request.Step() / max(2, math.Sqrt(t.Roundings))
-	p, err := t.place(ctx, x, wanted*(1<<(firstLevel-1)))
+	wanted := request.Step() / stepsToDetail(t.Roundings)
+	p, err := t.place(ctx, x, wanted*(1<<(firstLevel-1)), request)
 	if err != nil {
 		return r, err
 	}
@@ -156,34 +177,53 @@ func (t *Total) Read(ctx context.Context, x float64, request accuracy.Request) (
 	}
 }
 
+// stepsToDetail returns the steps to a request's Step. Splitting spreads an amount over about √(roundings/6) steps, which stays within it.
+func stepsToDetail(roundings float64) float64 { return max(1.5, math.Sqrt(roundings)/2) }
+
+// ReadCost returns about the nanoseconds for each point of a walk up a lattice, on which every point is read.
+func (t *Total) ReadCost() float64 {
+	const levels = 3 // the coarser ones, and the shorter windows, cost twice as much as the finest
+	return levels * stepsToDetail(t.Roundings) * t.Cost
+}
+
 func (p place) value(ctx context.Context, level int) (laplace.Reading, error) {
 	if p.isExact(level) {
 		return p.bracket(ctx, level)
 	}
-	e, err := p.estimate(ctx, level)
-	if err != nil {
-		return laplace.Reading{}, err
+	if p.estimates[level] == nil {
+		if err := p.find(ctx, p.request.Workers(), curveKey{level, law.Split}, curveKey{level - 1, law.Split}, curveKey{level - 2, law.Split}); err != nil {
+			return laplace.Reading{}, err
+		}
 	}
+	e := p.estimate(level)
 	if e.unresolved {
 		return p.bracket(ctx, level)
 	}
 	r, step := p.read(e.curve, level), p.step(level)
 	_, k := p.cell(level)
 	off, meanOff := e.errorsAt(k)
-	if p.Sharp > p.Atomic || step > p.anchor*(1+law.Slack) {
-		// Atoms between the points may add up to a staircase with steps finer than their spread, which no comparison would show.
-		spread := math.Sqrt(p.Roundings / 6)
-		off += p.Sharp * math.Abs(e.density(k)) * spread / 4
-		// Extrapolation overshoots at each such step. The plain curve never falls, and keeps the mean.
+	if p.Sharp > p.Atomic || !p.isAligned(level) {
+		off += p.Sharp * math.Abs(e.density(k)) * p.hiddenPeriod(step) / step / 2
+		// Extrapolation overshoots at each atom between the points. The plain curve never falls, and keeps the mean.
 		const staircase = 0.5
-		if p.Sharp > staircase {
+		if nearby := e.plain.variation(k, p.Roundings); p.Sharp > staircase || nearby < off {
 			extrapolated := r
 			r = p.read(e.plain, level)
-			off, meanOff = off+math.Abs(r.Below-extrapolated.Below), meanOff+math.Abs(r.Shortfall-extrapolated.Shortfall)/step
+			off, meanOff = min(off+math.Abs(r.Below-extrapolated.Below), nearby), meanOff+math.Abs(r.Shortfall-extrapolated.Shortfall)/step
 		}
 	}
 	r.Error, r.MeanError = r.Error+off, r.MeanError+step*meanOff
 	return r, nil
+}
+
+// hiddenPeriod returns the longest period of a ripple that rounding to a step smooths away, so that no comparison would show it.
+func (t *Total) hiddenPeriod(step float64) float64 {
+	const spreads = 2 // a normal law damps a wave that is this many deviations long to under a hundredth
+	i, _ := slices.BinarySearch(t.Periods, spreads*step*math.Sqrt(1+t.Roundings/6))
+	if i == 0 {
+		return 0
+	}
+	return t.Periods[i-1]
 }
 
 // Bound is Read with errors that are proven. They are about the chance of lying within the request's Step of x.
@@ -191,7 +231,7 @@ func (t *Total) Bound(ctx context.Context, x float64, request accuracy.Request) 
 	const usual, most = 256, 512 // distances of a bound to a window, without a Step and with one
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	p, err := t.place(ctx, x, request.Step()*(1<<minLevel))
+	p, err := t.place(ctx, x, max(request.Step()*most/2, math.SmallestNonzeroFloat64), request)
 	if err != nil {
 		return laplace.Reading{}, err
 	}
@@ -205,24 +245,41 @@ func (t *Total) Bound(ctx context.Context, x float64, request accuracy.Request) 
 	if exact := p.exactLevel(); exact <= max(level, costlyLevel+1) {
 		level = exact
 	}
-	return p.bracket(ctx, min(max(level, minLevel), t.finest))
+	level = min(max(level, minLevel), t.finest)
+	// Far in a tail a bracket that is eight times as wide may do.
+	const coarser = 3
+	if below, above := request.Negligible(); below+above > 0 && level-coarser >= minLevel && !p.isExact(level) {
+		if r, err := p.bracket(ctx, level-coarser); err != nil || r.Error <= request.Allows(r.Below, r.Above, 0) {
+			return r, err
+		}
+	}
+	return p.bracket(ctx, level)
 }
 
 // bracket returns the middle between rounding down and rounding up.
 func (p place) bracket(ctx context.Context, level int) (laplace.Reading, error) {
-	up, err := p.curve(ctx, level, law.Up)
-	if err != nil {
+	sides := []curveKey{{level, law.Up}, {level, law.Down}}
+	if p.isExact(level) {
+		sides = sides[:1]
+	}
+	if err := p.find(ctx, p.request.Workers(), sides...); err != nil {
 		return laplace.Reading{}, err
 	}
+	up, down := p.curves[level][law.Up], p.curves[level][law.Down]
 	high := p.read(up, level)
 	if p.isExact(level) {
 		return high, nil
 	}
-	down, err := p.curve(ctx, level, law.Down)
-	if err != nil {
-		return laplace.Reading{}, err
-	}
 	low := p.read(down, level)
+	if detail := p.request.Step(); detail > 0 && p.step(level) > detail {
+		// A caller with a finer lattice would take the steps of the bounds for those of the law. So each is joined by straight
+		// lines through its outer corners.
+		position, k := p.cell(level)
+		share := min(max(position-float64(k), 0), 1)
+		high.Below = max(high.Below-(1-share)*(up.atoms[k]-up.atomsUpTo(k-1)), 0)
+		low.Below = min(low.Below+share*(down.atoms[k+1]-down.atoms[k]), 1)
+		high.Above, low.Above = 1-high.Below, 1-low.Below
+	}
 	sum := low.Plus(high.Tails)
 	high.Error += math.Abs(high.Above-low.Above) / 2
 	// The error of the means is that of the excess, which is small where the tail is. A difference of any of them is a layer,
@@ -242,13 +299,13 @@ func (t *Total) Atoms(x float64) []law.Atom {
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	p, _ := t.place(context.Background(), x, 0) // which fails only with its context
+	p, _ := t.place(context.Background(), x, 0, accuracy.Request{}) // which fails only with its context
 	level := min(firstLevel+1, p.exactLevel())
 	masses, _, _, _ := p.masses(context.Background(), level, law.OnlyAtoms)
 	var atoms []law.Atom
 	for k, mass := range masses {
 		const clear = 1e3 // times the noise
-		if mass > clear*p.noise(level) {
+		if mass > clear*p.noise[level] {
 			atoms = append(atoms, law.Atom{Value: t.Origin + float64(k)*p.step(level), Prob: mass})
 		}
 	}

@@ -1,6 +1,7 @@
 package lattice
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -29,13 +30,17 @@ type Shape struct {
 	Cost float64
 	// Atomic is at least the chance that every claim is an atom. Sharp counts claims from a narrow band as atoms too.
 	Atomic, Sharp float64
+	// Periods are steps of lattices that most of some claim's atoms and narrow bands lie on. The total may ripple with each.
+	Periods []float64
+	// Prunes says that it is quicker on a grid that lets it leave out some unlikely outcomes.
+	Prunes bool
 }
 
 // Plus returns the shape of the sum of two independent amounts.
 func (s Shape) Plus(other Shape) Shape {
 	return Shape{
 		s.Origin + other.Origin, slices.Concat(s.Landmarks, other.Landmarks), s.Roundings + other.Roundings,
-		s.Cost + other.Cost, s.Atomic * other.Atomic, s.Sharp * other.Sharp,
+		s.Cost + other.Cost, s.Atomic * other.Atomic, s.Sharp * other.Sharp, slices.Concat(s.Periods, other.Periods), s.Prunes || other.Prunes,
 	}
 }
 
@@ -74,19 +79,57 @@ func (p plain) Spectrum(g Grid) Spectrum { return g.Law(p.Law) }
 func (p plain) Shape() Shape             { return ShapeOf(p.Law) }
 
 // FFTCost is about the nanoseconds for each point that it takes to make one spectrum from masses, and to multiply by it.
-const FFTCost = 8
+const FFTCost = 6
 
 // ShapeOf returns the shape of a law that is rounded as a whole, from 0.
 func ShapeOf(l *law.Law) Shape {
 	const partCost, narrow = 150, 1.0 / 32 // a special function at each point; and the width of a band, as a share of its centre
 	s := Shape{Landmarks: l.Landmarks(), Roundings: 1, Cost: FFTCost + partCost*float64(len(l.Parts)), Atomic: l.AtomicChance()}
 	s.Sharp = s.Atomic
+	var sites []law.Atom
 	for _, peak := range l.Peaks() {
 		if peak.Width < narrow*peak.Centre {
-			s.Sharp = min(s.Sharp+peak.Weight, 1)
+			s.Sharp, sites = min(s.Sharp+peak.Weight, 1), append(sites, law.Atom{Value: peak.Centre, Prob: peak.Weight})
 		}
 	}
+	for _, p := range l.Parts {
+		if span := p.Family.Span(); span > 0 {
+			sites = append(sites, law.Atom{Value: span * p.Factor, Prob: p.Weight})
+		} else if own, ok := p.Family.(Composite); ok && own.Summand() != nil {
+			for _, period := range own.Summand().Shape().Periods {
+				s.Periods = append(s.Periods, period*p.Factor)
+			}
+		}
+	}
+	if period := periodOf(l.Atoms, sites); period > 0 {
+		s.Periods = append(s.Periods, period)
+	}
 	return s
+}
+
+// periodOf returns the step of the lattice that the likelier half of some atoms and other sites lie on, or 0 if there is none.
+func periodOf(atoms, sites []law.Atom) float64 {
+	const most = 64 // atoms that are looked at, spread evenly over a long table
+	for i := 0; i < len(atoms); i += 1 + len(atoms)/most {
+		sites = append(sites, atoms[i])
+	}
+	if len(atoms) > most {
+		sites = append(sites, slices.MaxFunc(atoms[1:], func(a, b law.Atom) int { return cmp.Compare(a.Prob, b.Prob) }))
+	}
+	sites = slices.DeleteFunc(sites, func(a law.Atom) bool { return a.Value == 0 })
+	slices.SortStableFunc(sites, func(a, b law.Atom) int { return cmp.Compare(b.Prob, a.Prob) })
+	left := 0.0
+	for _, site := range sites {
+		left += site.Prob / 2
+	}
+	var values []float64
+	for i := 0; i < len(sites) && left >= 0; i++ {
+		values, left = append(values, sites[i].Value), left-sites[i].Prob
+	}
+	if len(values) == 0 {
+		return 0
+	}
+	return law.CommonSpan(values...)
 }
 
 // Times returns the shape of the total of a count of such claims.
@@ -119,7 +162,8 @@ func (m moved) Spectrum(g Grid) Spectrum {
 
 func (m moved) Shape() Shape {
 	s := m.inner.Shape()
-	s.Origin, s.Landmarks = m.shift+m.factor*s.Origin, slices.Clone(s.Landmarks)
+	s.Origin, s.Landmarks, s.Periods = m.shift+m.factor*s.Origin, slices.Clone(s.Landmarks), slices.Clone(s.Periods)
+	floats.Scale(m.factor, s.Periods)
 	floats.Scale(m.factor, s.Landmarks)
 	return s
 }
@@ -127,11 +171,10 @@ func (m moved) Shape() Shape {
 // A Sum is the total of independent summands, of which there is at least one.
 type Sum []Summand
 
-func (s Sum) Spectrum(g Grid) (sum Spectrum) {
-	for _, summand := range s {
-		if sum.add(summand.Spectrum(g)); g.Stopped() {
-			break
-		}
+func (s Sum) Spectrum(g Grid) Spectrum {
+	sum := s[0].Spectrum(g)
+	for i := 1; i < len(s) && !g.Stopped(); i++ {
+		sum = g.Add(sum, s[i].Spectrum(g))
 	}
 	return sum
 }

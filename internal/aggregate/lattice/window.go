@@ -3,10 +3,12 @@ package lattice
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/goruin/ruin/internal/kernel/fft"
+	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/kernel/vec"
 	"github.com/goruin/ruin/internal/law"
 )
@@ -17,8 +19,13 @@ type window struct {
 	top float64
 	// wrapped is at least the chance that the claims within the window add up to twice its top or more.
 	wrapped float64
+	noise   [maxLevel + 1]float64
+	// sharp says to find the atoms on the lattice apart even if others lie between its points.
+	sharp bool
+	// A summand may leave out the chance negligible. The effect of what it has left out is at most leftOut.
+	negligible, leftOut float64
 
-	curves       map[curveKey]*curve
+	curves       [maxLevel + 1][law.Split + 1]*curve
 	extrapolated [maxLevel + 1]*curve
 	estimates    [maxLevel + 1]*estimate
 }
@@ -32,24 +39,33 @@ type curveKey struct {
 const usualRoom, exactRoom = 2, 4
 
 // newWindow measures what would wrap round, with no damping and with every claim rounded up.
-func (t *Total) newWindow(ctx context.Context, top float64) (*window, error) {
+func (t *Total) newWindow(ctx context.Context, top float64, key windowKey) (*window, error) {
 	const points = 1 << minLevel
-	w := &window{Total: t, top: top, curves: map[curveKey]*curve{}}
+	w := &window{Total: t, top: top, sharp: key.sharp, negligible: key.negligible}
 	g := newGrid(ctx, top/points, points, 2*usualRoom, 0)
 	defer g.fft.Return()
-	g.Rounding = law.Up
+	g.Rounding, g.Negligible = law.Up, w.negligible
 	s := t.summand.Spectrum(g)
 	if g.failure() != nil {
 		return nil, g.err
 	}
 	// Whatever wraps round in this FFT changes its sign, and so can only add to the difference.
-	w.wrapped = min(max(real(s.Values[0])-floats.Sum(g.fft.Inverse(s.Values[1:])[:usualRoom*points]), 0)+t.rounding, 1)
+	w.wrapped = min(max(s.kept-floats.Sum(g.fft.Inverse(s.values)[:usualRoom*points]), 0)+t.rounding, 1)
+	const lateClaims = 8 // the outcomes that are left out have so many claims that they are up to this many times the top
+	if w.negligible > 0 {
+		w.leftOut = lateClaims * math.Abs(1-s.Mass)
+	}
+	g.Release(s)
+	for level := range w.noise {
+		w.noise[level] = w.findNoise(level)
+	}
 	return w, nil
 }
 
 // newGrid returns a grid whose masses fall by e^−logDamping over the length of its FFT.
 func newGrid(ctx context.Context, step float64, points, room int, logDamping float64) Grid {
 	p := &pass{ctx: ctx, fft: fft.BorrowReal(room * points), size: room * points, damping: make([]float64, points)}
+	p.ones, p.indices = slices.Repeat([]float64{1}, points), floats.Span(make([]float64, points), 0, float64(points-1))
 	const run = 1 << minLevel // each run is the first one times a factor
 	for k := range run {
 		p.damping[k] = math.Exp(-logDamping * float64(k) / float64(p.size))
@@ -65,6 +81,12 @@ func (w *window) step(level int) float64 { return math.Ldexp(w.top, -level) }
 // isExact reports whether a level holds every amount.
 func (w *window) isExact(level int) bool { return w.step(level) <= w.span*(1+law.Slack) }
 
+// isAligned reports whether a level holds every atom.
+func (w *window) isAligned(level int) bool { return w.step(level) <= w.anchor*(1+law.Slack) }
+
+// faintAtoms is the chance below which atoms are not worth finding apart. They are then spread, and count in the error.
+const faintAtoms = 1e-10
+
 func (w *window) room(level int) int {
 	if w.isExact(level) {
 		return exactRoom
@@ -78,72 +100,72 @@ func (w *window) logDamping(level int) float64 {
 	return math.Log(room*w.wrapped/w.rounding) / (1 + 1/room)
 }
 
-// noise returns the error of a level's distribution function at its top that no finer level would lessen.
-func (w *window) noise(level int) float64 {
+// findNoise returns the error of a level's distribution function at its top that no finer level would lessen.
+func (w *window) findNoise(level int) float64 {
 	logDamping := w.logDamping(level)
-	return w.wrapped*math.Exp(-logDamping) + w.rounding*math.Exp(logDamping/float64(w.room(level)))
+	return w.leftOut + w.wrapped*math.Exp(-logDamping) + w.rounding*math.Exp(logDamping/float64(w.room(level)))
 }
 
 // masses returns those of a level under a rounding, with their mean in steps.
 func (w *window) masses(ctx context.Context, level int, r law.Rounding) (masses []float64, mean float64, unresolved bool, err error) {
 	g := newGrid(ctx, w.step(level), 1<<level, w.room(level), w.logDamping(level))
 	defer g.fft.Return()
-	g.Rounding, g.Exact = r, w.isExact(level)
+	g.Rounding, g.Exact, g.Negligible = r, w.isExact(level), w.negligible
 	s := w.summand.Spectrum(g)
 	if g.failure() != nil {
 		return nil, 0, false, g.err
 	}
-	masses = floats.DivTo(make([]float64, g.Points), g.fft.Inverse(s.Values[1:])[:g.Points], g.damping)
+	masses = floats.DivTo(make([]float64, g.Points), g.fft.Inverse(s.values)[:g.Points], g.damping)
+	g.Release(s)
 	return masses, s.Moment / g.Step, g.unresolved, nil
 }
 
-// curve returns that of a level. Under Split its atoms are found apart. Under the other roundings all its masses are atoms.
-func (w *window) curve(ctx context.Context, level int, r law.Rounding) (*curve, error) {
-	key := curveKey{level, r}
-	if c := w.curves[key]; c != nil {
-		return c, nil
+// find makes those of some curves that the window does not have yet. The costliest should come first.
+func (w *window) find(ctx context.Context, workers int, keys ...curveKey) error {
+	if !slices.ContainsFunc(keys, func(key curveKey) bool { return w.curves[key.level][key.rounding] == nil }) {
+		return nil
 	}
+	const fewestShared, mostShared = 2e5, maxPassCost / 8 // nanoseconds: less is not worth a goroutine, and more takes too much memory
+	if cost := math.Ldexp(w.Cost, keys[0].level); cost < fewestShared || cost > mostShared {
+		workers = 1
+	}
+	missing := slices.DeleteFunc(slices.Clone(keys), func(key curveKey) bool { return w.curves[key.level][key.rounding] != nil })
+	return parallel.For(workers, len(missing), func(i int) (err error) {
+		key := missing[i]
+		w.curves[key.level][key.rounding], err = w.newCurve(ctx, key.level, key.rounding)
+		return err
+	})
+}
+
+// newCurve returns that of a level. Under Split its atoms are found apart. Under the other roundings all its masses are atoms.
+func (w *window) newCurve(ctx context.Context, level int, r law.Rounding) (*curve, error) {
 	masses, mean, unresolved, err := w.masses(ctx, level, r)
 	atoms := masses
 	if r == law.Split {
-		if atoms = nil; err == nil && w.Atomic > w.rounding {
+		if atoms = nil; err == nil && w.Atomic > faintAtoms && (w.sharp || w.isAligned(level)) {
 			atoms, _, _, err = w.masses(ctx, level, law.OnlyAtoms)
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	w.curves[key] = newCurve(masses, atoms, mean)
-	w.curves[key].unresolved = unresolved
-	return w.curves[key], nil
+	c := newCurve(masses, atoms, mean)
+	c.unresolved = unresolved
+	return c, nil
 }
 
-func (w *window) extrapolate(ctx context.Context, level int) (*curve, error) {
+// extrapolate needs the curves under Split of a level and the one before it.
+func (w *window) extrapolate(level int) *curve {
 	if w.extrapolated[level] == nil {
-		coarse, err := w.curve(ctx, level-1, law.Split)
-		if err != nil {
-			return nil, err
-		}
-		fine, err := w.curve(ctx, level, law.Split)
-		if err != nil {
-			return nil, err
-		}
-		w.extrapolated[level] = fine.extrapolate(coarse)
+		w.extrapolated[level] = w.curves[level][law.Split].extrapolate(w.curves[level-1][law.Split])
 	}
-	return w.extrapolated[level], nil
+	return w.extrapolated[level]
 }
 
-func (w *window) estimate(ctx context.Context, level int) (*estimate, error) {
+// estimate needs those of a level and the two before it.
+func (w *window) estimate(level int) *estimate {
 	if w.estimates[level] == nil {
-		coarse, err := w.extrapolate(ctx, level-1)
-		if err != nil {
-			return nil, err
-		}
-		fine, err := w.extrapolate(ctx, level)
-		if err != nil {
-			return nil, err
-		}
-		w.estimates[level] = newEstimate(fine, coarse, w.curves[curveKey{level, law.Split}], w.Roundings)
+		w.estimates[level] = newEstimate(w.extrapolate(level), w.extrapolate(level-1), w.curves[level][law.Split], w.Roundings)
 	}
-	return w.estimates[level], nil
+	return w.estimates[level]
 }

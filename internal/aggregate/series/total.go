@@ -169,10 +169,13 @@ func (t *Total) findCutBelow() float64 {
 	})
 }
 
-func (t *Total) LogMGF(tilt float64) float64 {
+// LogMGF returns log E e^{tilt × S}, or with bound an upper bound on it that may be quicker to find.
+func (t *Total) LogMGF(tilt float64, bound bool) float64 {
 	return t.tabled().sum(func(term law.Term) float64 {
 		logMGF := term.Size.LogMGF
-		if _, poisson := term.PoissonRate(); poisson { // the result is then the rate times the claim's transform less 1
+		if bound && term.Size.HasMGFBound() {
+			logMGF = term.Size.LogMGFBound
+		} else if _, poisson := term.PoissonRate(); poisson { // the result is then the rate times the claim's transform less 1
 			logMGF = term.Size.QuickLogMGF
 		}
 		each := logMGF(tilt)

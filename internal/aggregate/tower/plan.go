@@ -11,13 +11,14 @@ import (
 
 // A plan lists the numbers of claims that the recursion takes in. It leaves out those whose chance is below e^−depth.
 type plan struct {
+	depth   float64
 	steps   [][]step // by band
 	members []plannedMember
 	// listed takes the hits to the small numbers of claims in all, which have the listedChances.
 	listed        []step
 	listedChances []float64
 
-	summands sync.Map // of the members' laws
+	summands *sync.Map // of the members' laws
 
 	products, layers, rows int // the steps, those among them that need a layer's lattice, and the most rows in a band
 }
@@ -46,10 +47,20 @@ func (t *Tower) plan(depth float64) *plan {
 	return p
 }
 
+// logLeftOut returns the logarithm of a bound on the chance of the outcomes that the plan leaves out.
+// Beyond each of its rows the chances fall at least geometrically, and the rows are fewer than its products.
+func (p *plan) logLeftOut() float64 {
+	const beyond = 4 // times e^−depth, for each product
+	return math.Log(beyond*float64(p.products+1)) - p.depth
+}
+
 func (p *plan) work() float64 { return float64(p.products + layerProducts*p.layers) }
 
 func (t *Tower) newPlan(depth float64) *plan {
-	p := &plan{listedChances: t.listed}
+	p := &plan{depth: depth, listedChances: t.listed}
+	if p.summands = new(sync.Map); depth < usualDepth {
+		p.summands = t.plans[usualDepth].summands
+	}
 	reached, above := map[int]bool{0: true}, 0.0
 	for i := range t.bands {
 		b := &t.bands[i]
@@ -74,8 +85,14 @@ func (t *Tower) newPlan(depth float64) *plan {
 		p.members = []plannedMember{{chances: []float64{1}, order: []int{0}, rest: t.total(law.Term{Count: t.number, Size: t.below})}}
 	}
 	p.listed, p.rows = p.stepsTo(t.listed, t.hit(), depth, reached), max(p.rows, len(t.listed))
-	for _, m := range t.members {
-		planned, ok := t.planMember(m, depth)
+	for i, m := range t.members {
+		// A shallow plan has the same totals below the layers as the usual one, and so shares the work on them.
+		planned, ok := plannedMember{}, true
+		if depth < usualDepth {
+			planned = t.plans[usualDepth].members[i]
+		} else {
+			planned, ok = t.planMember(m, depth)
+		}
 		if p.products += 2 * len(planned.order); !ok || p.work() > maxProducts {
 			return nil
 		}

@@ -16,15 +16,14 @@ type onGrid struct {
 	plan        *plan
 	origin      float64
 	sums, atoms map[*layer]*sums
-	// Each layer's result is made in this memory.
-	masses []float64
-	values []complex128
+	masses      []float64 // scratch
 }
 
 // Spectrum returns the law of the cost, less the origin of its shape.
 func (t *Tower) Spectrum(g lattice.Grid) lattice.Spectrum {
-	p := t.plan(usualDepth)
-	return evaluate[lattice.Spectrum](t, p, &onGrid{Grid: g, plan: p, origin: p.origin(), sums: map[*layer]*sums{}, atoms: map[*layer]*sums{}})
+	const omitted = 400 // what a plan leaves out is under this many times the chance of its least outcome
+	p := t.plan(min(math.Log(omitted/g.Negligible), usualDepth))
+	return evaluate[lattice.Spectrum](t, p, &onGrid{Grid: g, plan: p, origin: t.plan(usualDepth).origin(), sums: map[*layer]*sums{}, atoms: map[*layer]*sums{}})
 }
 
 // A shapedSummand remembers its shape.
@@ -59,9 +58,9 @@ func (p *plan) origin() float64 {
 
 // Shape describes the cost to the lattice method.
 func (t *Tower) Shape() lattice.Shape {
-	const productCost, rowCost = 0.8, 20 // nanoseconds for a point. A row costs little time, but must fit in memory
+	const productCost, rowCost = 0.25, 32 // nanoseconds for a point. A row costs little time, but must fit in memory
 	p := t.plan(usualDepth)
-	s := lattice.Shape{Origin: p.origin(), Cost: productCost*float64(p.products) + 2*lattice.FFTCost*float64(p.layers) + rowCost*float64(p.rows)}
+	s := lattice.Shape{Prunes: true, Origin: p.origin(), Cost: productCost*float64(p.products) + 3*lattice.FFTCost*float64(p.layers) + rowCost*float64(p.rows)}
 	below := lattice.ShapeOf(t.below)
 	claim := lattice.Shape{Atomic: (1 - t.hit()) * below.Atomic, Sharp: (1 - t.hit()) * below.Sharp}
 	for _, b := range t.bands {
@@ -73,7 +72,7 @@ func (t *Tower) Shape() lattice.Shape {
 				own.Landmarks = append(own.Landmarks, k.Value, k.Slope*min(b.grain, b.Limit))
 			}
 		}
-		s.Landmarks, s.Cost = append(s.Landmarks, own.Landmarks...), s.Cost+own.Cost
+		s.Landmarks, s.Periods, s.Cost = append(s.Landmarks, own.Landmarks...), append(s.Periods, own.Periods...), s.Cost+own.Cost
 		claim.Atomic, claim.Sharp = claim.Atomic+b.chance*own.Atomic, claim.Sharp+b.chance*own.Sharp
 	}
 	all := claim.Times(t.number)
@@ -91,7 +90,7 @@ func (t *Tower) Shape() lattice.Shape {
 			s.Roundings = min(s.Roundings, rest.Roundings+hits+float64(len(t.bands))/2)
 		}
 	}
-	s.Landmarks, s.Cost = append(s.Landmarks, below.Landmarks...), s.Cost+below.Cost
+	s.Landmarks, s.Periods, s.Cost = append(s.Landmarks, below.Landmarks...), append(s.Periods, below.Periods...), s.Cost+below.Cost
 	return s
 }
 
@@ -99,15 +98,20 @@ func (a *onGrid) law(l *law.Law) lattice.Spectrum { return a.Law(l) }
 func (a *onGrid) stopped() bool                   { return a.Stopped() }
 
 func (a *onGrid) addProduct(mixture *lattice.Spectrum, weight float64, x, y lattice.Spectrum) {
-	mixture.AddProduct(weight, x, y)
+	a.AddProduct(mixture, weight, x, y)
 }
+
+func (a *onGrid) release(s lattice.Spectrum) { a.Release(s) }
 
 // total leaves out the tower's origin. If there is one, it is that of the only rest.
 func (a *onGrid) total(l *law.Law) lattice.Spectrum {
 	summand := a.plan.summandOf(l)
-	s := summand.Spectrum(a.Grid)
-	if origin := summand.Shape().Origin; origin > 0 && (a.origin == 0 || l != a.plan.members[0].rest) {
-		return product[lattice.Spectrum](a, s, a.Law(law.Point(origin)))
+	s, origin := summand.Spectrum(a.Grid), summand.Shape().Origin
+	if a.origin > 0 && l == a.plan.members[0].rest {
+		origin -= a.origin
+	}
+	if origin > 0 {
+		return a.Add(s, a.Law(law.Point(origin)))
 	}
 	return s
 }
@@ -144,7 +148,5 @@ func (a *onGrid) layer(b *band, above, within int) lattice.Spectrum {
 	b.eachPiece(above, s.step, len(takes), func(from, to int, first, rise float64) {
 		cost.DepositRun((kept+first)/a.Step, rise/a.Step, takes[from:to], a.Rounding)
 	})
-	spectrum := a.Masses(cost, a.values)
-	a.values = spectrum.Values
-	return spectrum
+	return a.Masses(cost)
 }

@@ -13,7 +13,6 @@
 package tower
 
 import (
-	"maps"
 	"math"
 	"slices"
 	"sync"
@@ -110,6 +109,7 @@ func (t *Tower) CapEachClaim(limit float64) *Tower {
 			capped.bands[i].each = b.each.Cap(limit)
 		}
 	}
+	capped.plan(usualDepth) // which the shallower plans start from
 	return capped
 }
 
@@ -133,111 +133,4 @@ func (t *Tower) Resolution() (distance float64) {
 		}
 	}
 	return distance
-}
-
-// An algebra is one way to stand for laws, such as by their transforms. Its zero value is a law with no mass.
-type algebra[T any] interface {
-	law(l *law.Law) T
-	// total is law for the claims below the layers.
-	total(l *law.Law) T
-	// layer returns the cost of a band's layer with so many claims above it and within it, with what is kept of the latter.
-	// The result need only last until the next call.
-	layer(b *band, above, within int) T
-	// addProduct adds the sum of two independent amounts to a mixture.
-	addProduct(mixture *T, weight float64, a, b T)
-	// stopped reports whether any result will do, since it is to be thrown away.
-	stopped() bool
-}
-
-func product[T any](a algebra[T], x, y T) (sum T) {
-	a.addProduct(&sum, 1, x, y)
-	return sum
-}
-
-// evaluate returns the law of the period's cost.
-func evaluate[T any](t *Tower, p *plan, a algebra[T]) (cost T) {
-	nothing := a.law(law.Point(0))
-	rows := map[int]T{0: nothing} // by the number of claims above the level
-	for i := range t.bands {
-		if rows = descend(&t.bands[i], p.steps[i], rows, nothing, a); a.stopped() {
-			return nothing
-		}
-	}
-	if len(p.listed) > 0 {
-		all := descend(&band{each: t.below}, p.listed, rows, nothing, a)
-		for _, n := range slices.Sorted(maps.Keys(all)) {
-			a.addProduct(&cost, p.listedChances[n], all[n], nothing)
-		}
-	}
-	for _, m := range p.members {
-		if a.stopped() {
-			return nothing
-		}
-		addMember(&cost, m, rows, nothing, a)
-	}
-	if a.stopped() {
-		return nothing
-	}
-	return cost
-}
-
-// descend takes the rows down over one band.
-func descend[T any](b *band, steps []step, rows map[int]T, nothing T, a algebra[T]) map[int]T {
-	next, powers := map[int]T{}, []T{nothing}
-	settled, constants := map[int]T{}, map[float64]T{}
-	for _, s := range steps {
-		if a.stopped() {
-			break
-		}
-		sum, row, within := next[s.total], rows[s.above], s.total-s.above
-		if b.layer != nil && !b.isLinear(s.above) {
-			a.addProduct(&sum, s.weight, row, a.layer(b, s.above, within))
-			next[s.total] = sum
-			continue
-		}
-		if b.layer != nil {
-			var ok bool
-			if row, ok = settled[s.above]; !ok {
-				amount := b.AnnualCost.At(float64(s.above) * b.Limit)
-				if _, ok := constants[amount]; !ok {
-					constants[amount] = a.law(law.Point(amount))
-				}
-				row = product(a, rows[s.above], constants[amount])
-				settled[s.above] = row
-			}
-		}
-		if within > 0 && len(powers) == 1 {
-			powers = append(powers, a.law(b.each))
-		}
-		for len(powers) <= within {
-			powers = append(powers, product(a, powers[len(powers)-1], powers[1]))
-		}
-		a.addProduct(&sum, s.weight, row, powers[within])
-		next[s.total] = sum
-	}
-	return next
-}
-
-// addMember adds the claims below the layers, by Horner's rule in the number of companions.
-func addMember[T any](cost *T, m plannedMember, rows map[int]T, nothing T, a algebra[T]) {
-	var sum, companion T
-	started := false
-	if m.companion != nil {
-		companion = a.total(m.companion)
-	}
-	for _, hits := range m.order {
-		if started && m.companion != nil {
-			sum = product(a, sum, companion)
-		}
-		if row, ok := rows[hits]; ok && m.chances[hits] > 0 {
-			a.addProduct(&sum, m.chances[hits], row, nothing)
-			started = true
-		}
-	}
-	if started {
-		a.addProduct(cost, 1, sum, a.total(m.rest))
-	}
-	if m.withoutHits > 0 {
-		a.addProduct(cost, m.withoutHits, nothing, a.total(m.positiveRest))
-	}
 }

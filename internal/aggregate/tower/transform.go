@@ -39,6 +39,7 @@ type powersKey struct {
 }
 
 func (a *atPoints) stopped() bool           { return a.overflow || a.grid.Abandoned() }
+func (*atPoints) release(scaled)            {}
 func (a *atPoints) total(l *law.Law) scaled { return a.law(l) }
 
 func (a *atPoints) law(l *law.Law) scaled {
@@ -156,13 +157,7 @@ const transformDepth = 60
 func (t *Tower) deepPlan() *plan { return cmp.Or(t.plan(transformDepth), t.plan(usualDepth)) }
 
 // LeftOut returns a bound on the chance of the outcomes that the transform leaves out.
-func (t *Tower) LeftOut() float64 {
-	const beside = 4 // times as many steps as a plan has lie just beyond it
-	if p := t.plan(transformDepth); p != nil {
-		return beside * float64(p.products) * math.Exp(-transformDepth)
-	}
-	return beside * float64(t.plan(usualDepth).products) * math.Exp(-usualDepth)
-}
+func (t *Tower) LeftOut() float64 { return math.Exp(t.deepPlan().logLeftOut()) }
 
 func (t *Tower) logsAt(p *plan, a *atPoints) []complex128 {
 	a.powers = map[powersKey]*realPowers{}
@@ -191,37 +186,24 @@ func (t *Tower) Generating(z laplace.Values) laplace.Values {
 	return laplace.Logs(t.logsAt(t.deepPlan(), &atPoints{points: z.Clone().Logs(), of: func(l *law.Law) laplace.Values { return l.Generating(z.Clone()) }}))
 }
 
-// LogMGF returns log E e^{tilt × X}. A steep tilt lifts outcomes of so many claims that no plan holds them, and it then fails.
-func (t *Tower) LogMGF(tilt float64) (value float64, ok bool) {
-	const settled, deepest, affordable = 1e-9, 700, 3e4 // a change of the logarithm; a depth; and products
-	known := map[*law.Law]float64{}
-	at := func(p *plan) float64 {
-		return real(t.logsAt(p, &atPoints{points: []complex128{complex(tilt, 0)}, of: func(l *law.Law) laplace.Values {
-			if _, ok := known[l]; !ok {
-				known[l] = l.LogMGF(tilt)
-			}
-			return laplace.Logs([]complex128{complex(known[l], 0)})
-		}})[0])
+// PartialLogMGF returns log E e^{tilt × X} over the outcomes of a plan, and the logarithm of a bound on the chance of the others.
+// Each round from 0 on takes a deeper plan, for a tilt that lifts outcomes of more claims. It fails once those are too many.
+func (t *Tower) PartialLogMGF(tilt float64, round int) (value, logLeftOut float64, ok bool) {
+	const deepest, affordable = 700, 3e4 // a depth within the range of a float64; and the work of the plan before
+	depth := func(round int) float64 {
+		if round == 0 {
+			return usualDepth
+		}
+		return math.Ldexp(transformDepth, round-1)
 	}
-	value = at(t.plan(usualDepth))
-	for depth := float64(transformDepth); depth < deepest && value < math.Inf(1); depth *= 2 {
-		// A falling function can gain no more than the chance that was left out.
-		if tilt < 0 && value > -depth/4 {
-			return value, true
-		}
-		p := t.plan(depth)
-		if p == nil {
-			break
-		}
-		before := value
-		if value = at(p); math.Abs(value-before) <= settled*max(math.Abs(value), 1) {
-			return value, true
-		}
-		if p.work() > affordable {
-			break
-		}
+	if depth(round) > deepest || round > 1 && t.plan(depth(round-1)).work() > affordable || t.plan(depth(round)) == nil {
+		return 0, 0, false
 	}
-	return value, math.IsInf(value, 1)
+	p := t.plan(depth(round))
+	logs := t.logsAt(p, &atPoints{points: []complex128{complex(tilt, 0)}, of: func(l *law.Law) laplace.Values {
+		return laplace.Logs([]complex128{complex(l.LogMGF(tilt), 0)})
+	}})
+	return real(logs[0]), p.logLeftOut(), true
 }
 
 // Moments are the mass of a law, its mean, and the integrals of the square and the cube of the distance from that.
@@ -238,6 +220,7 @@ func (t *Tower) Moments(unit float64, third bool) Moments {
 	return evaluate[Moments](t, t.plan(usualDepth), inUnit{unit, third})
 }
 
+func (inUnit) release(Moments)            {}
 func (inUnit) stopped() bool              { return false }
 func (a inUnit) total(l *law.Law) Moments { return a.law(l) }
 
@@ -292,6 +275,7 @@ type atZero struct{}
 // Zero returns the chance that the cost is 0.
 func (t *Tower) Zero() float64 { return min(evaluate[float64](t, t.deepPlan(), atZero{}), 1) }
 
+func (atZero) release(float64)                                   {}
 func (atZero) stopped() bool                                     { return false }
 func (atZero) law(l *law.Law) float64                            { return l.CDF(0) }
 func (atZero) total(l *law.Law) float64                          { return l.CDF(0) }

@@ -23,6 +23,9 @@ func split4AVX2(re []float64, im []float64, twiddles []complex128, stride int, c
 func merge4AVX2(re []float64, im []float64, twiddles []complex128, stride int, columns int)
 
 //go:noescape
+func addProductAVX2(dst []float64, start []float64, a []float64, b []float64, weight float64)
+
+//go:noescape
 func transformLeavesAVX2(re []float64, im []float64, twiddles []complex128, square []float64, spectrum []float64)
 
 //go:noescape
@@ -51,6 +54,9 @@ func split8AVX512(re []float64, im []float64, twiddles []complex128, stride int,
 
 //go:noescape
 func merge8AVX512(re []float64, im []float64, twiddles []complex128, stride int, columns int)
+
+//go:noescape
+func addProductAVX512(dst []float64, start []float64, a []float64, b []float64, weight float64)
 
 //go:noescape
 func transformLeavesAVX512(re []float64, im []float64, twiddles []complex128, square []float64, spectrum []float64)

@@ -462,6 +462,44 @@ done2:
 	VZEROUPPER
 	RET
 
+// func addProductAVX2(dst []float64, start []float64, a []float64, b []float64, weight float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·addProductAVX2(SB), NOSPLIT, $0-104
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         start_base+24(FP), CX
+	MOVQ         a_base+48(FP), DX
+	MOVQ         b_base+72(FP), BX
+	VMOVSD       weight+96(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         dst_len+8(FP), SI
+	CMPQ         SI, $0x00000008
+	JL           done2
+
+loop1:
+	VMULPD       (DX), Y0, Y1
+	VMULPD       32(DX), Y0, Y2
+	VMOVUPD      (BX), Y3
+	VMOVUPD      32(BX), Y4
+	VMOVUPD      (CX), Y5
+	VMOVUPD      32(CX), Y6
+	VFMADD231PD  Y1, Y3, Y5
+	VFNMADD231PD Y2, Y4, Y5
+	VFMADD231PD  Y1, Y4, Y6
+	VFMADD231PD  Y2, Y3, Y6
+	VMOVUPD      Y5, (AX)
+	VMOVUPD      Y6, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	SUBQ         $0x00000008, SI
+	CMPQ         SI, $0x00000008
+	JGE          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
 // func transformLeavesAVX2(re []float64, im []float64, twiddles []complex128, square []float64, spectrum []float64)
 // Requires: AVX, FMA3
 TEXT ·transformLeavesAVX2(SB), NOSPLIT, $0-120
@@ -1781,6 +1819,44 @@ done4:
 	SUBQ $0x00000007, R10
 	CMPQ R10, $0x00000007
 	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func addProductAVX512(dst []float64, start []float64, a []float64, b []float64, weight float64)
+// Requires: AVX, AVX512F
+TEXT ·addProductAVX512(SB), NOSPLIT, $0-104
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         start_base+24(FP), CX
+	MOVQ         a_base+48(FP), DX
+	MOVQ         b_base+72(FP), BX
+	VMOVSD       weight+96(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         dst_len+8(FP), SI
+	CMPQ         SI, $0x00000010
+	JL           done2
+
+loop1:
+	VMULPD       (DX), Z0, Z1
+	VMULPD       64(DX), Z0, Z2
+	VMOVUPD      (BX), Z3
+	VMOVUPD      64(BX), Z4
+	VMOVUPD      (CX), Z5
+	VMOVUPD      64(CX), Z6
+	VFMADD231PD  Z1, Z3, Z5
+	VFNMADD231PD Z2, Z4, Z5
+	VFMADD231PD  Z1, Z4, Z6
+	VFMADD231PD  Z2, Z3, Z6
+	VMOVUPD      Z5, (AX)
+	VMOVUPD      Z6, 64(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x00000080, BX
+	SUBQ         $0x00000010, SI
+	CMPQ         SI, $0x00000010
+	JGE          loop1
 
 done2:
 	VZEROUPPER

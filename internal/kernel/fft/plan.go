@@ -31,6 +31,8 @@ type kernels struct {
 	lanes               int
 	split, merge        [9]pass // by radix
 	transform, convolve leafPass
+	// addProduct sets dst = start + weight·a·b, for spectra. The sum may take the place of any of them.
+	addProduct func(dst, start, a, b []float64, weight float64)
 }
 
 // A tier is one depth of the tree of blocks.

@@ -3,7 +3,7 @@ package fft
 // portableKernels have leaves of one point. A merge is a split run backwards with the real and imaginary parts
 // exchanged, which conjugates every root of unity.
 func portableKernels() kernels {
-	k := kernels{lanes: 1, transform: transformPoints, convolve: convolvePoints}
+	k := kernels{lanes: 1, transform: transformPoints, convolve: convolvePoints, addProduct: addProductOfPoints}
 	for radix, butterflies := range [...]butterflies{2: radix2, 3: radix3, 4: radix4} {
 		if butterflies == nil {
 			continue
@@ -95,5 +95,12 @@ func transformPoints(re, im []float64, _ []complex128, _, spectrum []float64) {
 func convolvePoints(re, im []float64, _ []complex128, _, spectrum []float64) {
 	for i := range re {
 		put(re, im, i, get(re, im, i)*complex(spectrum[2*i], spectrum[2*i+1]))
+	}
+}
+
+func addProductOfPoints(dst, start, a, b []float64, weight float64) {
+	for i := 0; i+1 < len(dst); i += 2 {
+		re, im := weight*a[i], weight*a[i+1]
+		dst[i], dst[i+1] = start[i]+re*b[i]-im*b[i+1], start[i+1]+re*b[i+1]+im*b[i]
 	}
 }

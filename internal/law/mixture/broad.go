@@ -22,9 +22,9 @@ const (
 	// from leastB on, so that its density ends smoothly. Past mostB the logarithm of 1 − x would lose too many digits.
 	mostA, leastB, mostB = 16, 2.5, 1e6
 	// The far tail is that of a few laws, whose ends would show. So this many that reach the farthest are not taken as broad.
-	farthest = 96
+	farthest = 64
 	// fewBroad laws are not worth summing in this way.
-	fewBroad = 4 * farthest
+	fewBroad = 3 * farthest
 )
 
 // A broadSum is the weighted sum of the survival functions of the broad laws.

@@ -21,7 +21,7 @@ const (
 	lowestShare, leastChance, mostAmount = 1e-13, 1e-290, 1e160
 	// bestError is the relative error of a panel to which up to fewMembers contribute. With more, each evaluation costs more
 	// and each kink matters less, so the error allowed grows as their square, up to usualError for largeTable of them.
-	bestError, fewMembers, usualError, largeTable = 1e-10, 128, 2e-6, 30_000
+	bestError, fewMembers, usualError, largeTable = 1e-10, 12, 2e-6, 30_000
 	// narrowest is the least width of a panel, in the logarithm of the amount. The rounding of an amount shows below it.
 	narrowest = 1e-12
 	// widest is the most that a panel spans in the logarithm of the amount, above the usual amounts.
@@ -32,10 +32,13 @@ func (t *table) build(ctx context.Context) (*panels, error) {
 	b := &builder{table: t, ctx: ctx}
 	centre, _ := t.CentreAndWidth()
 	least := math.Log(lowestShare * centre)
-	var active []*member
-	var err error
-	if b.broad, active, err = newBroadSum(ctx, t, least); err != nil {
+	broad, others, err := newBroadSum(ctx, t, least)
+	if b.broad = broad; err != nil {
 		return nil, err
+	}
+	var active []*reader
+	for _, m := range others {
+		active = append(active, newReader(m))
 	}
 	// Panels double in width away from the usual amounts, on either side.
 	ends := []float64{math.Log(centre)}
@@ -58,7 +61,7 @@ func (t *table) build(ctx context.Context) (*panels, error) {
 }
 
 // survival returns that of the table at e^t, from the members that vary there and the weight of those that are surely above.
-func (b *builder) survival(active []*member, above, t float64) float64 {
+func (b *builder) survival(active []*reader, above, t float64) float64 {
 	x := b.origin + math.Exp(t)
 	for i, m := range active {
 		const batch = 1024 // members between looks at the context
@@ -71,7 +74,7 @@ func (b *builder) survival(active []*member, above, t float64) float64 {
 }
 
 // narrowed returns the members that vary within a range, and adds to above the weight of those that are surely beyond it.
-func (b *builder) narrowed(from, to float64, active []*member, above float64) (left []*member, _ float64) {
+func (b *builder) narrowed(from, to float64, active []*reader, above float64) (left []*reader, _ float64) {
 	const level = 1e-15 // a change over the range that cannot show, as a share of what a member adds
 	low, high := b.origin+math.Exp(from), b.origin+math.Exp(to)
 	for _, m := range active {
@@ -89,7 +92,7 @@ func (b *builder) narrowed(from, to float64, active []*member, above float64) (l
 }
 
 // cover adds the panels of a range, the upper ones first.
-func (b *builder) cover(from, to float64, active []*member, above float64) error {
+func (b *builder) cover(from, to float64, active []*reader, above float64) error {
 	if active, above = b.narrowed(from, to, active, above); b.ctx.Err() != nil {
 		return b.ctx.Err()
 	}
@@ -123,7 +126,7 @@ func (b *builder) cover(from, to float64, active []*member, above float64) error
 }
 
 // middle returns where to halve a range: at the end of a member, if they are few and one lies near the middle.
-func (b *builder) middle(from, to float64, active []*member) float64 {
+func (b *builder) middle(from, to float64, active []*reader) float64 {
 	const few = 256
 	middle, best, distance := (from+to)/2, (from+to)/2, 0.45*(to-from)
 	for i := 0; i < len(active) && len(active) <= few; i++ {

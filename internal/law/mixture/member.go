@@ -5,6 +5,7 @@ import (
 
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // A member is a law with a density from min to max: max times a beta law, or else what lies between the ends of a part.
@@ -102,4 +103,24 @@ func (m *member) rand(random *rand.Rand) float64 {
 		return m.max * m.beta.Rand(random)
 	}
 	return m.whole.Above(m.atMax + m.between()*(1-random.Float64()))
+}
+
+// A reader is a member that is about to be read at many points.
+type reader struct {
+	*member
+	shapes numeric.BetaShapes
+}
+
+func newReader(m *member) *reader {
+	if m.clamped != nil {
+		return &reader{member: m}
+	}
+	return &reader{m, numeric.NewBetaShapes(m.beta.A, m.beta.B)}
+}
+
+func (r *reader) survival(x float64) float64 {
+	if r.clamped != nil || x <= 0 || x >= r.max {
+		return r.member.survival(x)
+	}
+	return r.shapes.Tails(x/r.max, 1-x/r.max).Upper
 }

@@ -193,7 +193,7 @@ func (t *table) ReadIn(v law.View, x float64) laplace.Reading {
 		return law.Unknown(x, centre)
 	}
 	r := p.read(x)
-	if v.Accuracy.Step() == 0 && v.Bound == law.None && r.Error > v.Accuracy.Allows(r.Below, r.Above, max(lostDigits, v.Accuracy.Accept())) {
+	if tolerance := v.Accuracy.Tolerance(); tolerance > 0 && r.Error > v.Accuracy.Allows(r.Below, r.Above, tolerance) {
 		r.Below = t.over(func(m *member) float64 { return m.cdf(t.origin + x) })
 		r.Above = t.over(func(m *member) float64 { return m.survival(t.origin + x) })
 		r.Error = sumRounding * min(r.Below, r.Above)
@@ -201,8 +201,8 @@ func (t *table) ReadIn(v law.View, x float64) laplace.Reading {
 	return r
 }
 
-// Far in a tail the table's error is over the share lostDigits. A caller that wants the digits there gets the sum over the members.
-const lostDigits, sumRounding = 5e-6, 1e-12
+// sumRounding is the relative error of a sum over the members. A request with a stated tolerance gets that sum where the table would miss it.
+const sumRounding = 1e-12
 
 // A Family is a table in one view.
 type Family struct {
@@ -218,7 +218,7 @@ func (f *Family) LogMGF(t float64) float64 { return family.LogMGFByQuadrature(f,
 
 // Survival spares quadrature the partial means of a reading.
 func (f *Family) Survival(x float64) float64 {
-	if p := f.panels.Load(); p != nil && f.View().Bound == law.None && f.View().Accuracy.Step() > 0 {
+	if p := f.panels.Load(); p != nil && f.View().Bound == law.None && f.View().Accuracy.Tolerance() == 0 {
 		return p.survival(x)
 	}
 	return f.Reader.Survival(x)

@@ -91,7 +91,8 @@ func tableRequest(tilt float64) accuracy.Request {
 	if tilt <= 0 {
 		above = wholeMisfit / 100
 	}
-	return accuracy.To(totalAim).WithNegligible(below, above)
+	request, _ := accuracy.New(totalEnough / 2) // which is in range
+	return request.WithError(totalAim, totalAim).WithNegligible(below, above)
 }
 
 // reach returns the end of the range, or an earlier point beyond which the tilted mass is below e^logLeast. It doubles the given width.

@@ -116,7 +116,7 @@ func lightMoments(ctx context.Context, r *risk.Regimes, all []discounts) []float
 	passed := make([]bool, len(all)) // the best tilt
 	// A smaller tilt charges less for the states that make a loss. Past a factor of 4096, Minkowski's bound does better.
 	const halvings = 12
-	loss, logMGFs := tilt.NetLoss(r), make([]float64, len(r.States))
+	loss, logMGFs := tilt.NetLoss(r, (*law.Law).LogMGFBound), make([]float64, len(r.States))
 	for t, left := greatestTilt(ctx, r), halvings; t > 0 && left > 0 && slices.Contains(passed, false); t, left = t/2, left-1 {
 		for i := range logMGFs {
 			logMGFs[i] = loss(i, t)

@@ -36,9 +36,9 @@ type Bounds struct {
 
 func newBounds(ctx context.Context, p *risk.Periodic, scale float64) (*Bounds, error) {
 	b := &Bounds{}
-	premiums, claims, thetas := tilt.New(p.Premium).Until(ctx), tilt.New(p.Claims).Until(ctx), exponents(p, scale)
+	premiums, claims, thetas := tilt.NewBounding(p.Premium).Until(ctx), tilt.NewBounding(p.Claims).Until(ctx), exponents(p, scale)
 	if !p.HasInterest() {
-		b.rises = boundsOn(ctx, thetas, premiums, tilt.New(RoundedDown(ctx, p.Claims)).Until(ctx))
+		b.rises = boundsOn(ctx, thetas, premiums, tilt.NewBounding(RoundedDown(ctx, p.Claims)).Until(ctx))
 	}
 	if r, err := tilt.Coefficient(ctx, risk.Model{Periodic: p}); err == nil {
 		b.Coefficient = r
@@ -52,7 +52,7 @@ func newBounds(ctx context.Context, p *risk.Periodic, scale float64) (*Bounds, e
 	}
 	b.falls = append(b.falls, boundsOn(ctx, thetas, claims, premiums)...)
 	if p.HasInterest() {
-		b.addInterest(tilt.New(RoundedDown(ctx, p.Interest)).Until(ctx), scale)
+		b.addInterest(tilt.NewBounding(RoundedDown(ctx, p.Interest)).Until(ctx), scale)
 	}
 	return b, ctx.Err()
 }

@@ -133,7 +133,7 @@ func (p *Problem) DiscretizeClaims(ctx context.Context, l *law.Law, step float64
 	if r != law.Split && l.Span() == 0 { // bounds are far coarser than this, and allow for it
 		below, above = 1e-5, 1e-2
 	}
-	request := accuracy.To(aim).WithBounds(p.Accuracy.Sharpness()).WithNegligible(below, above*p.leastRuin(ctx))
+	request := accuracy.To(aim).WithWorkers(p.Accuracy.Workers()).WithBounds(p.Accuracy.Sharpness()).WithNegligible(below, above*p.leastRuin(ctx))
 	return l.Within(ctx, request).Discretize(ctx, step, points, r)
 }
 

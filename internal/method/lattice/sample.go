@@ -58,6 +58,16 @@ func (p *Problem) firstClaimRuin(ctx context.Context) [][]refine.Reading {
 			funds := p.Capitals[i] + float64(k+1)*p.Premium.Min()
 			value := claims.Survival(funds)
 			off, _ := claims.Errors(funds)
+			first := value
+			if k > 0 {
+				first = ruin[i][0].Value
+			}
+			// No lattice would lessen this error, so a reading that has too much of it is made again in full detail.
+			if allowed := p.Accuracy.Accept() / 2; off > allowed*first && !p.Accuracy.IsQuick() {
+				sharp := p.Claims.Law.Within(ctx, accuracy.To(allowed).WithNegligible(0, allowed*first/runs))
+				value = sharp.Survival(funds)
+				off, _ = sharp.Errors(funds)
+			}
 			ruin[i] = append(ruin[i], refine.Reading{Value: value, Residual: off + 100*quadratureError*value})
 			if k == 0 { // the runs add up to an answer of no less than this
 				claims = claims.Within(ctx, request.WithNegligible(0, request.Aim()*value/runs))

@@ -169,12 +169,14 @@ func (s scheme) firstStep() (float64, error) {
 	const finest = 1 << (refine.MinLevels - 1)
 	// Cells wider than the claims distort the walk, which only a heavy tail at a capital of hundreds of cells can bear.
 	step, coarsest := s.layout.coarsest(), s.Scale
-	if Heavy(s.Claims) {
+	if Heavy(s.Claims) || s.IsIrregular() {
 		coarsest = max(coarsest, min(s.MaxCapital(), s.Ceiling())/256)
 	}
 	affordable := accuracy.Affordable / 10
 	if s.Accuracy.IsQuick() { // thousands of them may be asked for
 		affordable /= 100
+	} else if s.IsIrregular() { // fewer digits are aimed at
+		affordable /= 10
 	}
 	for step > 0 && s.Cost(step/finest) > affordable && 2*step <= coarsest {
 		step *= 2
@@ -241,10 +243,12 @@ func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 			return err
 		}
 	}
+	irregular := s.IsIrregular()
 	for j, column := range s.cells {
 		for i, c := range column {
 			lower, upper := bounds[0][j][i], bounds[1][j][i]
-			if l.Rough || l.RoughAtZero && s.Capitals[i] < l.Step {
+			// The bounds of an irregular total have the kinks of its own lattice, which say nothing of jumps.
+			if l.Rough && !irregular || l.RoughAtZero && s.Capitals[i] < l.Step {
 				c.Discretization += floats.Distance(lower.Curvature[:], upper.Curvature[:], math.Inf(1))
 			}
 			c.Lower, c.Upper = max(lower.Least(), 0), min(upper.Most(), 1)

@@ -21,90 +21,113 @@ const negligible = 0.01
 
 // VaR returns the quantile of a law at p, strictly between 0 and 1.
 func VaR(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (model.Estimate, error) {
-	e, _, err := valueAtRisk(ctx, l, p, goal)
-	return judged(ctx, e, goal, err)
+	q, err := findQuantile(ctx, l, p, goal, func(q quantile) (float64, float64) { return q.Value, q.Error })
+	return judged(ctx, q.Estimate, goal, err)
 }
 
 // TVaR returns the mean of the quantiles above p. That is the least of v + E(X − v)⁺/(1 − p), which the quantile attains,
 // so an error in the quantile hardly shows.
 func TVaR(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (model.Estimate, error) {
-	e, read, err := valueAtRisk(ctx, l, p, goal)
+	at := func(l *law.Law, v float64) float64 { return v + l.StopLoss(v)/(1-p) }
+	measure := func(q quantile) (value, err float64) {
+		chanceOff, off := q.value.Errors(q.Value)
+		// The function is convex, so it lies above its least by no more than its slope times the distance from there.
+		slope := (math.Abs(1-p-q.value.Survival(q.Value)) + chanceOff) / (1 - p)
+		value = at(q.value, q.Value)
+		return value, off/(1-p) + slope*q.Error + rounding*value
+	}
+	q, err := findQuantile(ctx, l, p, goal, measure)
 	if err != nil {
 		return model.Estimate{}, err
 	}
-	if math.IsInf(read.value.StopLoss(e.Value), 1) {
+	out := model.Estimate{Kind: q.Kind, Method: q.Method}
+	if out.Value, out.Error = measure(q); math.IsInf(out.Value, 1) {
 		return model.Estimate{}, fault.Unsupportedf("the law's mean is infinite, and so is its TVaR; limit the claims with dist.Capped")
 	}
-	at := func(l *law.Law, v float64) float64 { return v + l.StopLoss(v)/(1-p) }
-	chanceOff, off := read.value.Errors(e.Value)
-	// The function is convex, so it lies above its least by no more than its slope times the distance from there.
-	slope := (math.Abs(1-p-read.value.Survival(e.Value)) + chanceOff) / (1 - p)
-	out := model.Estimate{Value: at(read.value, e.Value), Kind: e.Kind, Method: e.Method}
-	out.Error = off/(1-p) + slope*e.Error + rounding*out.Value
-	out.Lower, out.Upper = max(out.Value-out.Error, 0), out.Value+out.Error
-	if e.Kind != model.Exact {
+	if out.Lower, out.Upper = max(out.Value-out.Error, 0), out.Value+out.Error; l.HasCompound() {
 		// Within the quantile's bracket the function lies above its tangent at the top.
-		out.Lower = e.Lower + (read.smaller.StopLoss(e.Upper)+(e.Upper-e.Lower)*min(read.smaller.Survival(e.Upper), 1-p))/(1-p)
-		out.Upper = min(at(read.larger, e.Value), at(read.larger, e.Upper), l.Max())
+		out.Lower = q.Lower + (q.smaller.StopLoss(q.Upper)+(q.Upper-q.Lower)*min(q.smaller.Survival(q.Upper), 1-p))/(1-p)
+		out.Upper = min(at(q.larger, q.Value), at(q.larger, q.Upper), l.Max(), math.MaxFloat64)
 	}
 	return judged(ctx, out, goal, nil)
 }
 
-func valueAtRisk(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (model.Estimate, Law, error) {
-	e := model.Estimate{Kind: model.Exact, Method: "quantile of the law"}
-	goal = goal.WithNegligible(negligible*goal.Aim()*p, negligible*goal.Aim()*(1-p))
-	read := New(ctx, l, goal)
-	if l.HasCompound() {
-		e.Kind, e.Method = model.Bracket, "distribution of the total"
-		if e.Value, e.Error, read = quantileOfTotal(ctx, l, p, goal); math.IsInf(e.Error, 1) {
-			return model.Estimate{}, Law{}, ctx.Err()
-		}
-	} else if e.Value = l.Quantile(p); l.IsFlatAt(p, e.Value) {
-		e.Kind, e.Error = model.Bracket, l.QuantileError(p, e.Value)
-	}
-	if !(e.Value < math.MaxFloat64) {
-		return model.Estimate{}, Law{}, fault.TooLargef("the quantile at %v is past the limit of a float64; limit the claims with dist.Capped", p)
-	}
-	e.Error += rounding * e.Value
-	if e.Lower, e.Upper = max(e.Value-e.Error, 0), e.Value+e.Error; !l.HasCompound() {
-		return e, read, nil
-	}
-	e.Lower, e.Upper = read.bracket(p, e.Value)
-	for sharpness := 1; e.Upper-e.Lower > widest*e.Value && sharpness <= accuracy.MaxSharpness && ctx.Err() == nil; sharpness++ {
-		sharper, before := New(ctx, l, goal.WithBounds(sharpness)), e.Upper-e.Lower
-		lower, upper := sharper.bracket(p, e.Value)
-		if e.Lower, e.Upper = max(e.Lower, lower), min(e.Upper, upper); e.Upper-e.Lower > 0.9*before { // rounding, and not the step, keeps it wide
-			break
-		}
-		read.smaller, read.larger = sharper.smaller, sharper.larger
-	}
-	return e, read, nil
+// A quantile is an estimate of one, with the law as it was read for that.
+type quantile struct {
+	model.Estimate
+	Law
 }
 
-// quantileOfTotal reads a total in ever finer detail until its quantile is settled. Near an atom no reading settles the probability,
-// so it is the error of the quantile that decides. That error is +Inf if the context ended before there was any estimate.
-func quantileOfTotal(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (value, err float64, read Law) {
-	// The steps are shares of the error that is accepted. The first reading, which only finds the scale, has the rough error.
-	const rough, firstStep, lastStep, finer = 1e-2, 1.0 / 4, 1.0 / 1024, 4
-	if l.PrepareCuts(ctx) != nil {
-		return 0, math.Inf(1), read
-	}
-	if value = l.Within(ctx, accuracy.Request{}.WithError(rough, 1).WithNegligible(rough*p, rough*(1-p))).Crossing(p); ctx.Err() != nil {
-		return value, math.Inf(1), read
-	}
-	scale, err := min(value, math.MaxFloat64), math.Inf(1)
-	for step := firstStep; step >= lastStep && !(err <= goal.Accept()*value/2); step /= finer {
-		next := New(ctx, l, goal.WithStep(step*goal.Accept()*scale))
-		x := next.value.Crossing(p)
-		off := next.value.QuantileError(p, x)
-		if off <= err {
-			value, err, read = x, min(off, math.MaxFloat64), next
+// A measure gives what the caller wants of a quantile, with its error.
+type measure func(quantile) (value, err float64)
+
+func findQuantile(ctx context.Context, l *law.Law, p float64, goal accuracy.Request, wanted measure) (q quantile, err error) {
+	if l.HasCompound() {
+		if q, err = quantileOfTotal(ctx, l, p, goal, wanted); err != nil {
+			return q, err
 		}
-		if ctx.Err() != nil {
+	} else if q = (quantile{model.Estimate{Value: l.Quantile(p), Kind: model.Exact, Method: "quantile of the law"}, New(ctx, l, goal)}); l.IsFlatAt(p, q.Value) {
+		q.Kind, q.Error = model.Bracket, l.QuantileError(p, q.Value)
+	}
+	if !(q.Value < math.MaxFloat64) {
+		return q, fault.TooLargef("the quantile at %v is past the limit of a float64; limit the claims with dist.Capped", p)
+	}
+	q.Error += rounding * q.Value
+	if q.Lower, q.Upper = max(q.Value-q.Error, 0), q.Value+q.Error; l.HasCompound() {
+		q.prove(ctx, l, p, goal.Workers())
+	}
+	return q, nil
+}
+
+// prove finds the quantile's bracket, from ever sharper bounds until it is narrow enough to act on.
+func (q *quantile) prove(ctx context.Context, l *law.Law, p float64, workers int) {
+	const negligible, little = 2e-3, 0.9 // of each tail at the quantile, which hardly moves a bound; and of the width before
+	q.Lower, q.Upper = 0, math.Inf(1)
+	for sharpness := 0; sharpness <= accuracy.MaxSharpness && q.Upper-q.Lower > widest*q.Value; sharpness++ {
+		sharper, before := New(ctx, l, accuracy.Request{}.WithWorkers(workers).WithBounds(sharpness).WithNegligible(negligible*p, negligible*(1-p))), q.Upper-q.Lower
+		lower, upper := sharper.bracket(p, q.Value)
+		if q.Lower, q.Upper = max(q.Lower, lower), min(q.Upper, upper); sharpness > 0 && q.Upper-q.Lower > little*before {
+			return // rounding, and not the step, keeps it wide
+		}
+		if q.smaller, q.larger = sharper.smaller, sharper.larger; ctx.Err() != nil {
+			return
+		}
+	}
+}
+
+// quantileOfTotal reads a total in ever finer detail until the measure is settled. Near an atom no reading settles the probability,
+// and elsewhere a quantile is usually better known than its probability. So it is the error of the measure that decides.
+func quantileOfTotal(ctx context.Context, l *law.Law, p float64, goal accuracy.Request, wanted measure) (best quantile, _ error) {
+	if err := l.PrepareCuts(ctx); err != nil {
+		return best, err
+	}
+	aim := goal.Aim()
+	if l.IsIrregular() {
+		aim = goal.ForIrregular().Aim()
+	}
+	goal = goal.WithNegligible(negligible*aim*p, negligible*aim*(1-p))
+	const rough = 1e-2 // the error of a first reading, which only finds the scale
+	scale := l.Within(ctx, goal.WithError(rough, 1).WithNegligible(rough*p, rough*(1-p))).Crossing(p)
+	if err := ctx.Err(); err != nil {
+		return best, err
+	}
+	// The first round asks for loose probabilities, and each later one for detail that is finer by a factor. Both are shares of the goal.
+	const loose, firstStep, finer, rounds = 32, 2, 8, 5
+	request, step, least := goal.WithError(loose*goal.Aim(), loose*goal.Accept()), firstStep*goal.Accept()*min(scale, math.MaxFloat64), math.Inf(1)
+	for round := range rounds {
+		q := quantile{model.Estimate{Kind: model.Bracket, Method: "distribution of the total"}, New(ctx, l, request.WithStep(step))}
+		q.Value = q.value.Crossing(p)
+		q.Error = min(q.value.QuantileError(p, q.Value), math.MaxFloat64)
+		value, err := wanted(q)
+		if round == 0 || err <= least {
+			best, least = q, err
+		}
+		if !(least > goal.Aim()*value) || round > 0 && least <= goal.Accept()*value || ctx.Err() != nil {
 			break
 		}
+		request, step = goal, step/finer
 	}
-	return value, err, read
+	return best, nil
 }
 
 // bracket steps out from a quantile until the bounds on the law settle each side.

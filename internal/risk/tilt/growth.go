@@ -33,9 +33,10 @@ type Source struct {
 	classes []*class
 	classOf []*class // nil for a state that is never drawn
 
-	values []float64                          // the amount of each state; for regimes, the one that stands for its law at the last tilt
-	logMGF func(state int, t float64) float64 // nil but for regimes
-	tilt   float64
+	values   []float64                          // the amount of each state; for regimes, the one that stands for its law at the last tilt
+	logMGF   func(state int, t float64) float64 // nil but for regimes
+	tilt     float64
+	bounding bool
 }
 
 // New prepares the amounts.
@@ -63,6 +64,13 @@ func (s *Source) Until(ctx context.Context) *Source {
 			c.ended = func() bool { return ctx.Err() != nil }
 		}
 	}
+	return s
+}
+
+// NewBounding is New for a caller to whom an upper bound on the growth will do. That is far quicker for a tower.
+func NewBounding(a risk.Amounts) *Source {
+	s := New(a)
+	s.bounding = true
 	return s
 }
 
@@ -101,6 +109,9 @@ func (s *Source) Max() float64 {
 // LogRoot returns At(t).LogRoot. It keeps its relative accuracy as t nears 0.
 func (s *Source) LogRoot(t float64) float64 {
 	if s.Chain == nil {
+		if s.bounding {
+			return s.Law.LogMGFBound(t)
+		}
 		return s.Law.LogMGF(t)
 	}
 	if !s.moveTo(t) {

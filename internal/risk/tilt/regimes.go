@@ -46,9 +46,9 @@ func once(f func(*law.Law, float64) float64) func(*law.Law, float64) float64 {
 	}
 }
 
-// NetLoss returns log E e^{t(claims − premium)} for a state of regimes, without interest.
-func NetLoss(r *risk.Regimes) func(state int, t float64) float64 {
-	claims, premium := once((*law.Law).LogMGF), once((*law.Law).LogMGF)
+// NetLoss returns log E e^{t(claims − premium)} for a state of regimes, without interest. It takes a law's logMGF, or a bound on that.
+func NetLoss(r *risk.Regimes, logMGF func(*law.Law, float64) float64) func(state int, t float64) float64 {
+	claims, premium := once(logMGF), once(logMGF)
 	return func(state int, t float64) float64 {
 		return claims(r.States[state].Claims.Law, t) + premium(r.States[state].Premium.Law, -t)
 	}
@@ -56,7 +56,7 @@ func NetLoss(r *risk.Regimes) func(state int, t float64) float64 {
 
 // netLosses returns the source of claims less premiums. The amounts of its chain are the greatest loss in each state.
 func netLosses(r *risk.Regimes) *Source {
-	s := Switching(r, NetLoss(r))
+	s := Switching(r, NetLoss(r, (*law.Law).LogMGF))
 	s.Law = r.States[0].Claims.Law
 	for i, p := range r.States {
 		claims := p.Claims.Law

@@ -21,6 +21,7 @@ func fftKernels(m *machine) {
 			m.function(fmt.Sprint("merge", radix), pass, func() { m.pass(radix, true) })
 		}
 	}
+	m.function("addProduct", "func(dst, start, a, b []float64, weight float64)", m.addProduct)
 	m.function("transformLeaves", leafPass, func() {
 		m.eachLeaf(leaf.splitRows, leaf.twistSquare)
 		m.eachLeaf(leaf.transposed, leaf.splitLanes, leaf.keep)
@@ -104,4 +105,26 @@ func rowAddresses(stride reg.Register, radix int) func(base reg.Register, j int)
 		scale := j & -j
 		return Mem{Base: base, Index: multiples[j/scale], Scale: uint8(scale)}
 	}
+}
+
+// addProduct sets dst = start + weight·a·b, for spectra whose rows hold real and imaginary parts in turn.
+func (m *machine) addProduct() {
+	dst, start, a, b, weight := base("dst"), base("start"), base("a"), base("b"), m.scalar("weight")
+	m.while(length("dst"), 2*m.lanes, func() {
+		re := func(slice reg.Register) Mem { return Mem{Base: slice} }
+		im := func(slice reg.Register) Mem { return Mem{Base: slice, Disp: m.bytes()} }
+		aRe, aIm := m.fresh(VMULPD, re(a), weight), m.fresh(VMULPD, im(a), weight)
+		bRe, bIm := m.fresh(VMOVUPD, re(b)), m.fresh(VMOVUPD, im(b))
+		sumRe, sumIm := m.fresh(VMOVUPD, re(start)), m.fresh(VMOVUPD, im(start))
+		VFMADD231PD(aRe, bRe, sumRe)
+		VFNMADD231PD(aIm, bIm, sumRe)
+		VFMADD231PD(aRe, bIm, sumIm)
+		VFMADD231PD(aIm, bRe, sumIm)
+		VMOVUPD(sumRe, re(dst))
+		VMOVUPD(sumIm, im(dst))
+		m.release(aRe, aIm, bRe, bIm, sumRe, sumIm)
+		for _, slice := range []reg.Register{dst, start, a, b} {
+			ADDQ(U32(2*m.bytes()), slice)
+		}
+	})
 }
