@@ -96,7 +96,7 @@ func probability(l Law, x float64, of func(*law.Law, float64) float64) (float64,
 	return approximately(l, number("x", x), func(form *law.Law) (float64, bool) {
 		value := of(form, x)
 		off, _ := form.Errors(x)
-		if off > maxRelativeError*value && form.TableError(value) > 0 { // far in a tail, a table can sum its laws instead
+		if off > maxRelativeError*value && form.TableError(off) > 0 { // far in a tail, a table can sum its laws instead
 			exact, _ := accuracy.New(maxRelativeError / 10)
 			form = form.Within(context.Background(), exact)
 			value = of(form, x)
@@ -148,9 +148,9 @@ func stopLoss(l Law, retention float64) (float64, error) {
 func mgf(l Law, t float64) (float64, error) {
 	isBound := false
 	value, err := evaluate(l, fault.Finite("t", t), func(form *law.Law) float64 {
-		value := form.LogMGF(t)
-		isBound = form.HasMGFBound() && !math.IsInf(value, 1) && value != 0 && value >= form.LogMGFBound(t)
-		return math.Exp(value)
+		value := math.Exp(form.LogMGF(t))
+		isBound = 0 < value && value < math.Inf(1) && form.MGFFallsBackAt(t)
+		return value
 	})
 	if err == nil && isBound {
 		err = fault.Newf(fault.ErrTolerance, "at so steep a t, the MGF of layers with annual terms depends on too many claims; the value returned is an upper bound")

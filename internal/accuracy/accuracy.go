@@ -4,6 +4,7 @@ package accuracy
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/goruin/ruin/internal/fault"
 )
@@ -35,6 +36,7 @@ type Request struct {
 	noBounds           bool
 	sharpness          int
 	quick              bool
+	target             float64 // 0 if there is none
 
 	// These are for reading a distribution.
 	step, negligibleBelow, negligibleAbove, leastNegligible float64
@@ -108,6 +110,18 @@ func (r Request) Tightened(share float64) Request {
 func (r Request) WithFloor(floor float64) Request {
 	r.floor = max(r.Floor(), floor)
 	return r
+}
+
+// Crossing returns the request of a search for where answers cross a target, which needs that place to within the given step.
+func (r Request) Crossing(target, step float64) Request {
+	r.target, r.step = target, step
+	return r
+}
+
+// Decides reports whether an answer is so clearly on one side of a search's target that any error is acceptable.
+func (r Request) Decides(value, err float64) bool {
+	const clear = 4 // errors
+	return r.target > 0 && math.Abs(value-r.target) > clear*err
 }
 
 // WithoutBounds returns the request for a value and its error alone.

@@ -258,27 +258,40 @@ func (t *net) findLogZero() float64 {
 
 // LogMGF is only an upper bound at a tilt so steep that the tower cannot follow it.
 func (t *net) LogMGF(tilt float64) float64 {
+	if value, ok := t.settledLogMGF(tilt); ok {
+		return value
+	}
+	return t.LogMGFBound(tilt)
+}
+
+// FallsBackAt implements law.BoundedMGF.
+func (t *net) FallsBackAt(tilt float64) bool {
+	_, ok := t.settledLogMGF(tilt)
+	return !ok
+}
+
+func (t *net) settledLogMGF(tilt float64) (value float64, ok bool) {
 	if t.tower == nil {
-		return t.kept().LogMGF(tilt)
+		return t.kept().LogMGF(tilt), true
 	}
 	if tilt > t.MGFLimit() {
-		return math.Inf(1)
+		return math.Inf(1), true
 	}
 	// Near 0, three cumulants leave less than the rounding of the transform.
 	if math.Abs(tilt)*t.roughSize() < nearZero && tilt < t.MGFLimit() && t.Variance() < math.Inf(1) {
 		z := tilt * math.Sqrt(t.Variance())
 		if skewness := t.skewness(); math.Abs(z)*max(math.Abs(skewness), 1) < nearZero {
-			return tilt*t.Mean() + z*z/2 + skewness*z*z*z/6
+			return tilt*t.Mean() + z*z/2 + skewness*z*z*z/6, true
 		}
 	}
 	const settled = 1e-10
 	for round, before := 0, math.Inf(-1); ; round++ {
 		value, logLeftOut, ok := t.tower.PartialLogMGF(tilt, round)
 		if !ok {
-			return t.LogMGFBound(tilt)
+			return 0, false
 		}
 		if math.IsInf(value, 1) || value-before <= settled*max(math.Abs(value), 1) || t.logLeftOut(tilt, logLeftOut) < value+math.Log(settled) {
-			return value
+			return value, true
 		}
 		before = value
 	}

@@ -82,6 +82,11 @@ func (t *sum) Transform(g laplace.Grid) laplace.Values { return t.series().Trans
 
 func (t *sum) Generating(z laplace.Values) laplace.Values { return t.series().Generating(z) }
 
+// FallsBackAt implements law.BoundedMGF.
+func (t *sum) FallsBackAt(tilt float64) bool {
+	return slices.ContainsFunc(t.terms, func(term law.Term) bool { return term.Size.MGFFallsBackAt(tilt) })
+}
+
 func (t *sum) NeedsQuadrature() bool {
 	return slices.ContainsFunc(t.terms, func(term law.Term) bool { return term.Size.NeedsQuadrature() })
 }

@@ -125,6 +125,13 @@ type BoundedMGF interface {
 	// HasMGFBound reports whether LogMGFBound differs from LogMGF at all.
 	HasMGFBound() bool
 	LogMGFBound(t float64) float64
+	// FallsBackAt reports whether LogMGF is only that bound.
+	FallsBackAt(t float64) bool
+}
+
+// MGFFallsBackAt reports whether LogMGF is only an upper bound.
+func (l *Law) MGFFallsBackAt(t float64) bool {
+	return slices.ContainsFunc(l.Parts, func(p Part) bool { return p.hasMGFBound() && p.Family.(BoundedMGF).FallsBackAt(t*p.Factor) })
 }
 
 // HasMGFBound reports whether LogMGFBound differs from LogMGF at all.

@@ -34,13 +34,20 @@ type Bounds struct {
 	Coefficient  float64    // the adjustment coefficient, or 0
 }
 
-func newBounds(ctx context.Context, p *risk.Periodic, scale float64) (*Bounds, error) {
+func newBounds(ctx context.Context, p *risk.Periodic, scale, horizon float64) (*Bounds, error) {
 	b := &Bounds{}
 	premiums, claims, thetas := tilt.NewBounding(p.Premium).Until(ctx), tilt.NewBounding(p.Claims).Until(ctx), exponents(p, scale)
+	costly := p.Claims.Law != nil && p.Claims.Law.HasMGFBound() && !risk.Endless(horizon)
+	if costly { // over n periods, the best theta is at least about the inverse of their deviation
+		least := 1 / math.Sqrt(4*horizon*p.Claims.Law.Variance())
+		thetas = slices.DeleteFunc(thetas, func(theta float64) bool { return theta < least })
+	}
 	if !p.HasInterest() {
 		b.rises = boundsOn(ctx, thetas, premiums, tilt.NewBounding(RoundedDown(ctx, p.Claims)).Until(ctx))
 	}
-	if r, err := tilt.Coefficient(ctx, risk.Model{Periodic: p}); err == nil {
+	if costly {
+		b.Coefficient = roughCoefficient(ctx, p, thetas, claims, premiums)
+	} else if r, err := tilt.Coefficient(ctx, risk.Model{Periodic: p}); err == nil {
 		b.Coefficient = r
 		// Just below the root the growth is negative in spite of rounding. Half way it is about its least, and no lower theta does better.
 		const lowest = 0.4
@@ -55,6 +62,19 @@ func newBounds(ctx context.Context, p *risk.Periodic, scale float64) (*Bounds, e
 		b.addInterest(tilt.NewBounding(RoundedDown(ctx, p.Interest)).Until(ctx), scale)
 	}
 	return b, ctx.Err()
+}
+
+// roughCoefficient returns the greatest of the thetas that is shown to be below the adjustment coefficient, or 0.
+// It serves claims whose transform is costly. They remember it at the thetas, which are the same for every premium.
+func roughCoefficient(ctx context.Context, p *risk.Periodic, thetas []float64, claims, premiums *tilt.Source) float64 {
+	premium, _ := p.Premium.Means()
+	normal, _ := slices.BinarySearch(thetas, 2*(premium-p.Claims.Law.Mean())/p.Claims.Law.Variance()) // the coefficient of normal claims
+	for i := normal - 1; i >= 0 && ctx.Err() == nil; i-- {
+		if c := appendBound(nil, thetas[i], claims, premiums); len(c) > 0 && c[0].growth < 0 {
+			return thetas[i]
+		}
+	}
+	return 0
 }
 
 // exponents returns the values of theta to try: a geometric series, and some that close in on the end of the domain.

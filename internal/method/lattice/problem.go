@@ -62,7 +62,7 @@ func NewProblem(ctx context.Context, q risk.Question) (*Problem, error) {
 	periods := []*risk.Periodic{q.Periodic}
 	layout := newLayout(periods, q.Ceiling())
 	layout.sampled = layout.jumps && isSampled(q.Periodic)
-	bounds, err := newBounds(ctx, q.Periodic, layout.scale)
+	bounds, err := newBounds(ctx, q.Periodic, layout.scale, q.MaxHorizon())
 	return &Problem{Question: q, Given: given, Periodic: q.Periodic, Periods: periods, Bounds: bounds, Scale: layout.scale, layout: layout}, err
 }
 

@@ -211,7 +211,7 @@ func (s scheme) Read(ctx context.Context, step float64) error {
 }
 
 func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
-	l := s.layout.at(step)
+	l, irregular := s.layout.at(step), s.IsIrregular()
 	// Where the probability jumps, a tight bracket can pin the value even if no bounds are wanted.
 	// The jumps that a sample of claims makes are too small and too many for that.
 	unsettled := func(c *refine.Cell) bool { return c.Error() > c.Limit/10 }
@@ -226,6 +226,10 @@ func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 	}
 	for !l.RoughAtZero && l.Step > s.Scale/usefulSteps && s.Cost(l.Step/2) <= cheap {
 		l = s.layout.at(l.Step / 2)
+	}
+	const totalsSteps = 2048 // to a capital, which is finer than the bounds of an irregular total are
+	for irregular && 2*l.Step*totalsSteps <= s.MaxCapital() {
+		l = s.layout.at(2 * l.Step)
 	}
 	// Sharper bounds are asked for their own sake, so they need not show the jumps of the lattice that gave the values.
 	for i := 0; i < s.Accuracy.Sharpness() && s.Cost(l.Step/2) <= accuracy.Affordable/5; i++ {
@@ -243,7 +247,6 @@ func (s scheme) Bracket(ctx context.Context, step float64, tight bool) error {
 			return err
 		}
 	}
-	irregular := s.IsIrregular()
 	for j, column := range s.cells {
 		for i, c := range column {
 			lower, upper := bounds[0][j][i], bounds[1][j][i]

@@ -104,7 +104,11 @@ func Refine(ctx context.Context, request accuracy.Request, s Scheme, step float6
 		const brisk = 8 // a series in the square of the step falls by 16 or more, once extrapolated
 		slow := !s.Resolves(step/2) && brisk*worstError(request, cells) > before
 		done := func() bool {
-			return level >= maxLevels || !worthRefining(request, worstError(request, cells), cost, jumps, slow)
+			worst, request := worstError(request, cells), request
+			if jumps && (step <= request.Step() || worstError(request, undecided(request, cells)) <= request.Accept()) {
+				request = request.Accepting(worst)
+			}
+			return level >= maxLevels || !worthRefining(request, worst, cost, jumps, slow)
 		}
 		if last.save(ctx); !tight && !done() {
 			if err := last.bracket(ctx, s, step, cost); err != nil {
@@ -192,6 +196,11 @@ func worstError(request accuracy.Request, cells []*Cell) float64 {
 		}
 	}
 	return worst
+}
+
+// undecided returns the cells that may be on either side of a search's target, which is all of them if there is no search.
+func undecided(request accuracy.Request, cells []*Cell) []*Cell {
+	return slices.DeleteFunc(slices.Clone(cells), func(c *Cell) bool { return request.Decides(Confine(c.Limit, c.Error(), c.Lower, c.Upper)) })
 }
 
 // extrapolate takes in the latest reading.

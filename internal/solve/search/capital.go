@@ -127,7 +127,8 @@ func (s *capitalSearch) closeIn(ctx context.Context) (model.Estimate, accuracy.R
 	}
 	request := wanted
 	for round := 0; round < maxRounds && (wanted.WantsBounds() || width+noise > wanted.Aim()*value); round++ {
-		request = needed().Accepting(accepted)
+		const blurred = 32 // steps of a lattice, within which a jump of the probability leaves its side of the target in doubt
+		request = needed().Accepting(accepted).Crossing(s.target, wanted.Accept()*value/blurred)
 		if err := s.probe(ctx, s.around(value), request); err != nil {
 			return model.Estimate{}, request, err
 		}
@@ -251,10 +252,11 @@ func (s *capitalSearch) mayLoseForever() bool {
 func (s *capitalSearch) around(guess float64) []float64 {
 	// Their distance from it halves, from a quarter down to below any useful tolerance. It shrinks more slowly
 	// from 5% to 0.4%, where the bounds tend to cross the target, so that those of the capital come out close.
-	capitals := []float64{guess}
+	// It does so again where the capital's error becomes acceptable.
+	capitals, accept := []float64{guess}, s.problem.Accuracy.Accept()
 	for share := 0.25; share > 1e-8; {
 		capitals = append(capitals, guess*(1-share), guess*(1+share))
-		if share < 0.05 && share > 0.004 {
+		if share < 0.05 && share > 0.004 || share < 1.5*accept && share > accept/2 {
 			share *= 0.85
 		} else {
 			share /= 2

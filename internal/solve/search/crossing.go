@@ -18,6 +18,9 @@ func (s *capitalSearch) locate() (value, width, noise float64) {
 	for high < len(s.points) && s.undecided(s.points[high]) {
 		high++
 	}
+	if low > 0 && high < len(s.points) { // at a step the slope overstates the doubt, too
+		noise = min(noise, max(value-s.points[low-1].x, s.points[high].x-value))
+	}
 	if low == high {
 		return value, width, noise
 	}
