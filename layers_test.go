@@ -26,6 +26,7 @@ var layers = [][]string{
 	{"internal/prepare"},
 	{"markov", "dist"},
 	{"internal/law", "internal/aggregate", "internal/reinsurance", "internal/chain"},
+	{"copula"},
 	{"internal/dependence"},
 	{"internal/numeric"},
 	{"internal/kernel", "internal/accuracy"},

@@ -86,20 +86,16 @@ func (o *Options) internal() solve.Options {
 // Probability returns the probability of ruin by the horizon, starting from the capital.
 // The horizon is a time, a whole number of periods for a [model.Periodic], or [Forever].
 func Probability(ctx context.Context, m model.Model, capital, horizon float64, o *Options) (model.Estimate, error) {
-	p, err := solve.New(ctx, m, o.internal())
-	if err != nil {
-		return model.Estimate{}, err
-	}
-	return p.Probability(ctx, capital, horizon)
+	return estimate(ctx, m, o, 1, func(ctx context.Context, p solve.Problem) (model.Estimate, error) {
+		return p.Probability(ctx, capital, horizon)
+	})
 }
 
 // Table returns [Probability] for every capital and horizon, given in any order, at about the cost of one.
 func Table(ctx context.Context, m model.Model, capitals, horizons []float64, o *Options) (*model.Grid, error) {
-	p, err := solve.New(ctx, m, o.internal())
-	if err != nil {
-		return nil, err
-	}
-	return p.Table(ctx, p.Methods(), capitals, horizons)
+	return solve.Probabilities(compiled(m, o, func(ctx context.Context, p solve.Problem) (*model.Grid, error) {
+		return p.Table(ctx, p.Methods(), capitals, horizons)
+	})).Answer(ctx, o.internal())
 }
 
 // Bound returns the tightest proven upper bound on ultimate ruin that package lundberg has.
@@ -110,18 +106,16 @@ func Bound(m model.Model, capital float64) (float64, error) { return lundberg.Bo
 // For 99.5% survival the target is 0.005. Tolerance applies to the capital.
 // If no capital is enough, the error matches [ErrUnreachable].
 func Capital(ctx context.Context, m model.Model, target, horizon float64, o *Options) (model.Estimate, error) {
-	p, err := solve.New(ctx, m, o.internal())
-	if err != nil {
-		return model.Estimate{}, err
-	}
-	return search.Capital(ctx, p, target, horizon)
+	return estimate(ctx, m, o, 0, func(ctx context.Context, p solve.Problem) (model.Estimate, error) {
+		return search.Capital(ctx, p, target, horizon)
+	})
 }
 
 // VaR returns the value at risk of a law: its quantile at p, such as 0.995.
 // For a year's claims, that less the year's premium is the capital against ruin at the end of the year.
 //
 // Of the options it reads only Tolerance, unless the law holds a [dist.Net] that can only be simulated.
-// It then reads Paths, Seed and Confidence too, and the answer is a confidence interval.
+// It then reads Paths, Seed and Confidence too, and the answer is a confidence interval. So it is for a [dist.Dependent], which needs no Paths.
 func VaR(ctx context.Context, l dist.Law, p float64, o *Options) (model.Estimate, error) {
 	return solve.Measure{Computed: tail.VaR, Simulated: simulation.VaR}.Of(ctx, l, p, o.internal())
 }
@@ -142,6 +136,16 @@ func Exceedance(ctx context.Context, l dist.Law, returnPeriods []float64, o *Opt
 	return solve.Measure{Computed: tail.VaR, Simulated: simulation.VaR}.ForReturnPeriods(ctx, l, returnPeriods, o.internal())
 }
 
+// Allocate returns each line's share of the [TVaR] of a [dist.Sum] or a [dist.Dependent]: its mean over the worst 1 − p of the total's outcomes.
+// The shares come in the order of the lines, and add up to TVaR. An atom of the total at its quantile counts in proportion.
+// A line's share less its mean is the capital that it needs within the whole.
+//
+// Tolerance applies to each share, or to a hundredth of TVaR if that is larger. Under a copula the shares are confidence intervals.
+// For a Sum, Lower and Upper are the line's mean and its own TVaR, and Error gives the accuracy.
+func Allocate(ctx context.Context, l dist.Law, p float64, o *Options) ([]model.Estimate, error) {
+	return solve.Allocate(ctx, l, p, o.internal())
+}
+
 // Premium returns the least premium at which the probability of ruin by the horizon, from the capital, is at most the target.
 //
 // For a [model.Continuous] it is the PremiumRate, on top of any Income. For a [model.Periodic] it is the premium
@@ -150,21 +154,17 @@ func Exceedance(ctx context.Context, l dist.Law, returnPeriods []float64, o *Opt
 // the plan's first period, or the regimes' long-run mean.
 // If no premium is enough, the error matches [ErrUnreachable].
 func Premium(ctx context.Context, m model.Model, target, capital, horizon float64, o *Options) (model.Estimate, error) {
-	p, err := solve.New(ctx, m, o.internal())
-	if err != nil {
-		return model.Estimate{}, err
-	}
-	return search.Premium(ctx, p, target, capital, horizon)
+	return estimate(ctx, m, o, 0, func(ctx context.Context, p solve.Problem) (model.Estimate, error) {
+		return search.Premium(ctx, p, target, capital, horizon)
+	})
 }
 
 // Dividends returns the expected present value of the dividends that are paid until ruin or the horizon, which may be [Forever].
 // Money paid at the time t is worth exp(−discount × t). Any capital above the barrier is paid at once, and counts in full.
 func Dividends(ctx context.Context, m model.Dividends, discount, capital, horizon float64, o *Options) (model.Estimate, error) {
-	p, err := solve.New(ctx, m, o.internal())
-	if err != nil {
-		return model.Estimate{}, err
-	}
-	return p.Dividends(ctx, discount, capital, horizon)
+	return estimate(ctx, m, o, 0, func(ctx context.Context, p solve.Problem) (model.Estimate, error) {
+		return p.Dividends(ctx, discount, capital, horizon)
+	})
 }
 
 // BestBarrier returns the barrier at which [Dividends] to the horizon [Forever] are worth most, and what they are worth.
@@ -174,11 +174,19 @@ func Dividends(ctx context.Context, m model.Dividends, discount, capital, horizo
 // the scan ends where the value has fallen far, and the barrier is found to about 0.1%, or exactly where amounts lie on a lattice.
 // If the context ends, it returns the best barrier tried so far.
 func BestBarrier(ctx context.Context, m model.Model, discount, capital float64, o *Options) (barrier float64, dividends model.Estimate, err error) {
-	p, err := solve.New(ctx, m, o.internal())
-	if err != nil {
+	found := false // later passes, which allow for the error of a dependent total, keep the barrier
+	dividends, err = estimate(ctx, m, o, 0, func(ctx context.Context, p solve.Problem) (e model.Estimate, err error) {
+		if found {
+			return search.WithBarrier(ctx, p, barrier, discount, capital)
+		}
+		barrier, e, err = search.BestBarrier(ctx, p, discount, capital)
+		found = true
+		return e, err
+	})
+	if !fault.HasResult(err) {
 		return 0, model.Estimate{}, err
 	}
-	return search.BestBarrier(ctx, p, discount, capital)
+	return barrier, dividends, err
 }
 
 // GerberShiu returns the expected discounted penalty at ruin, for Poisson arrivals in a [model.Continuous] or a [model.Diffusion]:
@@ -189,11 +197,9 @@ func BestBarrier(ctx context.Context, m model.Model, discount, capital float64, 
 // but quadrature can miss a narrow spike, so no bounds are proven: Lower and Upper give only the sign, and Error the accuracy.
 // If it panics or returns NaN the error matches [ErrInvalid], and if its mean is infinite, [ErrUnsupported].
 func GerberShiu(ctx context.Context, m model.Model, penalty func(before, deficit float64) float64, discount, capital float64, o *Options) (model.Estimate, error) {
-	p, err := solve.New(ctx, m, o.internal())
-	if err != nil {
-		return model.Estimate{}, err
-	}
-	return p.GerberShiu(ctx, penalty, discount, capital)
+	return estimate(ctx, m, o, 0, func(ctx context.Context, p solve.Problem) (model.Estimate, error) {
+		return p.GerberShiu(ctx, penalty, discount, capital)
+	})
 }
 
 // A Retention is the outcome of keeping claims up to some level and reinsuring the rest.
@@ -207,11 +213,9 @@ type Retention struct {
 // Retentions returns the probability of ruin and the adjustment coefficient, net of the treaty, at each level of retention.
 // If the context ends, it returns the first levels, as far as it has got.
 func Retentions(ctx context.Context, m model.Model, treaty model.Treaty, levels []float64, capital, horizon float64, o *Options) ([]Retention, error) {
-	p, err := solve.New(ctx, m, o.internal())
-	if err != nil {
-		return nil, err
-	}
-	found, err := search.Retentions(ctx, p, treaty, levels, capital, horizon)
+	found, err := retentions(ctx, m, o, func(ctx context.Context, p solve.Problem) ([]search.Retention, error) {
+		return search.Retentions(ctx, p, treaty, levels, capital, horizon)
+	})
 	var out []Retention
 	for _, r := range found {
 		out = append(out, Retention(r))
@@ -224,12 +228,19 @@ func Retentions(ctx context.Context, m model.Model, treaty model.Treaty, levels 
 // which needs no capital or horizon, see [lundberg.BestRetention].
 // If the context ends, it returns the safest level tried so far.
 func BestRetention(ctx context.Context, m model.Model, treaty model.Treaty, capital, horizon float64, o *Options) (Retention, error) {
-	p, err := solve.New(ctx, m, o.internal())
-	if err != nil {
+	var levels []float64 // later passes, which allow for the error of a dependent total, keep the level
+	found, err := retentions(ctx, m, o, func(ctx context.Context, p solve.Problem) ([]search.Retention, error) {
+		if levels != nil {
+			return search.Retentions(ctx, p, treaty, levels, capital, horizon)
+		}
+		best, err := search.BestRetention(ctx, p, treaty, capital, horizon)
+		levels = []float64{best.Level}
+		return []search.Retention{best}, err
+	})
+	if len(found) == 0 {
 		return Retention{}, err
 	}
-	best, err := search.BestRetention(ctx, p, treaty, capital, horizon)
-	return Retention(best), err
+	return Retention(found[0]), err
 }
 
 // Bootstrap returns the probability of ruin for the model that fit builds from the sample, with an interval for

@@ -4,7 +4,7 @@
 //
 //	claims := dist.Thinned{P: 0.3, Size: dist.Capped{Limit: 50, Size: dist.Pareto{Shape: 2.5, Scale: 3}}}
 //
-// [Compound] and [Sum] make a period's total claims, and [Net] and [Ceded] put them through layers of reinsurance.
+// [Compound], [Sum] and [Dependent] make a period's total claims, and [Net] and [Ceded] put them through layers of reinsurance.
 //
 // Every law has the methods of [Law]. A law is checked when it is used, so each method also returns
 // an error, which names the field at fault and matches ruin.ErrInvalid.

@@ -65,7 +65,7 @@ func mean(l Law) (float64, error) {
 }
 func variance(l Law) (float64, error) { return evaluate(l, nil, (*law.Law).Variance) }
 func mgfLimit(l Law) (float64, error) {
-	return evaluateUnless((*law.Law).MeanUncomputable, l, nil, (*law.Law).MGFLimit)
+	return evaluateUnless((*law.Law).MeanUncomputable, l, checkTransform(l, 1), (*law.Law).MGFLimit)
 }
 
 func skewness(l Law) (float64, error) {
@@ -147,7 +147,7 @@ func stopLoss(l Law, retention float64) (float64, error) {
 
 func mgf(l Law, t float64) (float64, error) {
 	isBound := false
-	value, err := evaluate(l, fault.Finite("t", t), func(form *law.Law) float64 {
+	value, err := evaluate(l, fault.First(fault.Finite("t", t), checkTransform(l, t)), func(form *law.Law) float64 {
 		value := math.Exp(form.LogMGF(t))
 		isBound = 0 < value && value < math.Inf(1) && form.MGFFallsBackAt(t)
 		return value

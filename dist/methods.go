@@ -759,6 +759,42 @@ func (l ZeroModified) MGFLimit() (float64, error) { return mgfLimit(l) }
 func (l ZeroModified) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
+func (l Dependent) Validate() error { return validate(l) }
+
+// Mean returns E[X], which may be +Inf.
+func (l Dependent) Mean() (float64, error) { return mean(l) }
+
+// Variance returns Var[X], which may be +Inf.
+func (l Dependent) Variance() (float64, error) { return variance(l) }
+
+// Skewness returns E[(X − mean)³] / Var[X]^1.5, which may be +Inf.
+func (l Dependent) Skewness() (float64, error) { return skewness(l) }
+
+// CDF returns P(X ≤ x).
+func (l Dependent) CDF(x float64) (float64, error) { return cdf(l, x) }
+
+// Survival returns P(X > x).
+func (l Dependent) Survival(x float64) (float64, error) { return survival(l, x) }
+
+// Quantile returns the least x with P(X ≤ x) ≥ p.
+func (l Dependent) Quantile(p float64) (float64, error) { return quantile(l, p) }
+
+// LimitedMean returns E[min(X, limit)].
+func (l Dependent) LimitedMean(limit float64) (float64, error) { return limitedMean(l, limit) }
+
+// StopLoss returns E[max(X − retention, 0)].
+func (l Dependent) StopLoss(retention float64) (float64, error) { return stopLoss(l, retention) }
+
+// MGF returns E[exp(tX)], which is +Inf outside its domain.
+func (l Dependent) MGF(t float64) (float64, error) { return mgf(l, t) }
+
+// MGFLimit returns the upper end of the domain of MGF.
+func (l Dependent) MGFLimit() (float64, error) { return mgfLimit(l) }
+
+// Sample returns n independent draws, fixed by the seed.
+func (l Dependent) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
+
+// Validate reports the first field that is out of range.
 func (l Thinned) Validate() error { return validate(l) }
 
 // Mean returns E[X], which may be +Inf.

@@ -29,7 +29,7 @@ type nesting struct {
 func flatten(l Law) (*law.Law, error) { return flattenWithin(law.NewBudget(context.Background()), l) }
 
 func flattenWithin(budget *law.Budget, l Law) (*law.Law, error) {
-	if p, ok := l.(*prepared); ok {
+	if p, ok := l.(*prepared); ok && p.held.Count == 0 {
 		return p.Form()
 	}
 	return (&nesting{Budget: budget}).enter("the law", l)
@@ -67,7 +67,7 @@ func (n *nesting) addComponents(count int) error {
 func (n *nesting) formOnce(l Law) (*law.Law, error) {
 	var key []byte
 	switch l.(type) {
-	case Compound, CompoundPoisson, Sum, Net, Ceded, Events:
+	case Compound, CompoundPoisson, Sum, Net, Ceded, Events, Dependent:
 		key = appendKey(nil, reflect.ValueOf(l))
 	}
 	if key == nil || len(key) > maxKey {
@@ -76,9 +76,10 @@ func (n *nesting) formOnce(l Law) (*law.Law, error) {
 	if form := n.Shared(string(key)); form != nil {
 		return form.Copy(), nil
 	}
+	before := n.Dependents
 	form, err := l.form(n)
 	if err == nil {
-		n.Share(string(key), form)
+		n.Share(string(key), form, n.Dependents.Since(before))
 	}
 	return form, err
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"reflect"
 
+	"github.com/goruin/ruin/copula"
+	"github.com/goruin/ruin/internal/aggregate/dependent"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 )
@@ -16,17 +18,21 @@ func Prepare(l Law) (Law, error) {
 	if inQuestion {
 		budget, l = wrapper.Budget(), wrapper.Unwrap()
 	}
+	before, run := budget.Dependents, dependent.RunOf(budget.Context)
 	form, err := flattenWithin(budget, l)
 	if err != nil {
 		return nil, err
 	}
-	if _, already := l.(*prepared); already {
-		return l, nil
+	if p, already := l.(*prepared); already {
+		if p.serves(run) {
+			return l, nil
+		}
+		l = p.definition.(Law)
 	}
 	if !inQuestion { // which ends before its caller can change the law
 		detach(reflect.ValueOf(&l).Elem())
 	}
-	return &prepared{flat: form, definition: l}, nil
+	return &prepared{flat: form, definition: l, held: budget.Dependents.Since(before), run: run}, nil
 }
 
 // A budgeted law is how the library's own packages prepare all the laws of a model under one context and one budget.
@@ -40,7 +46,8 @@ func detach(v reflect.Value) {
 	switch v.Kind() {
 	case reflect.Interface:
 		held := reflect.Indirect(v.Elem())
-		if !held.IsValid() || held.Type() == reflect.TypeFor[prepared]() || held.Type().PkgPath() != reflect.TypeFor[Law]().PkgPath() {
+		if !held.IsValid() || held.Type() == reflect.TypeFor[prepared]() ||
+			held.Type().PkgPath() != reflect.TypeFor[Law]().PkgPath() && v.Type() != reflect.TypeFor[copula.Copula]() {
 			return
 		}
 		copied := reflect.New(held.Type()).Elem()
@@ -67,10 +74,22 @@ type prepared struct {
 	err        error
 	later      func() (*law.Law, error)
 	definition any
+	// held counts the dependent totals within it, and run is how those were seen.
+	held law.Dependents
+	run  *dependent.Run
+}
+
+// serves reports whether the flat form will do for a question's run, which sees dependent totals in a way of its own.
+func (p *prepared) serves(run *dependent.Run) bool {
+	return p.held.Count == 0 || run == nil || run == p.run
 }
 
 // form counts the parts as components, or mixing a prepared law with itself would double it without limit.
 func (p *prepared) form(n *nesting) (*law.Law, error) {
+	if !p.serves(dependent.RunOf(n.Context)) {
+		return n.formOnce(p.definition.(Law))
+	}
+	n.Dependents.Add(p.held)
 	form, err := p.Form()
 	if err != nil {
 		return nil, err
@@ -92,10 +111,10 @@ func (p *prepared) Definition() any { return p.definition }
 // CapEachClaim lets package model make a cappedEach, which is prepared too.
 func (p *prepared) CapEachClaim(limit float64) Law {
 	form, err := p.Form()
-	if err == nil {
+	if err = fault.First(err, checkRetention(p.held)); err == nil {
 		form = form.Retain(limit)
 	}
-	return &prepared{flat: form, err: err, definition: cappedEach{limit, p}}
+	return &prepared{flat: form, err: err, definition: cappedEach{limit, p}, held: p.held, run: p.run}
 }
 
 // cappedEach is what model.ExcessOfLoss keeps: [Capped], but of each claim within a total. Its names are part of a model's JSON.
@@ -105,5 +124,7 @@ type cappedEach struct {
 }
 
 func (c cappedEach) form(n *nesting) (*law.Law, error) {
-	return n.derive("CappedEach", fault.NonNegative("CappedEach.Limit", c.Limit), c.Size, func(size *law.Law) *law.Law { return size.Retain(c.Limit) })
+	before := n.Dependents
+	form, err := n.derive("CappedEach", fault.NonNegative("CappedEach.Limit", c.Limit), c.Size, func(size *law.Law) *law.Law { return size.Retain(c.Limit) })
+	return form, fault.First(err, checkRetention(n.Dependents.Since(before)))
 }

@@ -30,6 +30,7 @@ var lawTypes = []reflect.Type{
 	reflect.TypeFor[dist.Binomial](),
 	reflect.TypeFor[dist.NegativeBinomial](),
 	reflect.TypeFor[dist.ZeroModified](),
+	reflect.TypeFor[dist.Dependent](),
 	reflect.TypeFor[dist.Thinned](),
 	reflect.TypeFor[dist.Mixture](),
 	reflect.TypeFor[dist.Scaled](),

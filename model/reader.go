@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/goruin/ruin/copula"
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
@@ -130,7 +131,7 @@ type choice struct {
 	names []string
 }
 
-var choices = choicesFor(reflect.TypeFor[Model](), reflect.TypeFor[Amounts](), reflect.TypeFor[dist.Law]())
+var choices = choicesFor(reflect.TypeFor[Model](), reflect.TypeFor[Amounts](), reflect.TypeFor[dist.Law](), reflect.TypeFor[copula.Copula]())
 
 func choicesFor(interfaces ...reflect.Type) map[reflect.Type]choice {
 	byName := func(a, b reflect.Type) int { return strings.Compare(jsonName(a.Name()), jsonName(b.Name())) }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/goruin/ruin/copula"
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
@@ -29,6 +30,10 @@ const (
 var variants = slices.Concat(lawTypes, []reflect.Type{
 	reflect.TypeFor[law.Empirical](),
 	reflect.TypeOf(ExcessOfLoss{}.kept(dist.Constant{}, 0).(law.Prepared).Definition()), // private to dist
+	reflect.TypeFor[copula.Gaussian](),
+	reflect.TypeFor[copula.StudentT](),
+	reflect.TypeFor[copula.Gumbel](),
+	reflect.TypeFor[copula.Clayton](),
 	reflect.TypeFor[markov.Chain](),
 	reflect.TypeFor[Autoregressive](),
 	reflect.TypeFor[Return](),
@@ -44,14 +49,15 @@ var variants = slices.Concat(lawTypes, []reflect.Type{
 
 // optionalFields are those whose zero value means "none". Any other, if left out, would become a zero that nobody meant.
 var optionalFields = map[reflect.Type][]string{
-	reflect.TypeFor[Periodic]():   {"interest", "premiumEarnsInterest"},
-	reflect.TypeFor[Continuous](): {"income"},
-	reflect.TypeFor[Accounts]():   {"reserves", "floors", "payout"},
-	reflect.TypeFor[Plan]():       {"repeat"},
-	reflect.TypeFor[dist.Net]():   {"count"},
-	reflect.TypeFor[dist.Ceded](): {"count"},
-	reflect.TypeFor[dist.Event](): {"stdDev", "max"},
-	reflect.TypeFor[dist.Layer](): {"aggregateDeductible", "aggregateLimit", "price", "reinstatement"},
+	reflect.TypeFor[Periodic]():       {"interest", "premiumEarnsInterest"},
+	reflect.TypeFor[Continuous]():     {"income"},
+	reflect.TypeFor[Accounts]():       {"reserves", "floors", "payout"},
+	reflect.TypeFor[Plan]():           {"repeat"},
+	reflect.TypeFor[copula.Clayton](): {"flipped"},
+	reflect.TypeFor[dist.Net]():       {"count"},
+	reflect.TypeFor[dist.Ceded]():     {"count"},
+	reflect.TypeFor[dist.Event]():     {"stdDev", "max"},
+	reflect.TypeFor[dist.Layer]():     {"aggregateDeductible", "aggregateLimit", "price", "reinstatement"},
 }
 
 // jsonName is a Go name with a small first letter, or all in small letters if it is an acronym such as GPD.

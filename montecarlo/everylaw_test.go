@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/internal/testkit/arbitrary"
 	"github.com/goruin/ruin/montecarlo"
@@ -20,9 +21,14 @@ func TestEveryLawIsSimulatedAndTilted(t *testing.T) {
 				claims = dist.Capped{Limit: premium + 2, Size: claims}
 			}
 			m, capitals, horizons, o := perPeriod(premium, claims), []float64{0}, []float64{1}, &montecarlo.Options{Paths: 20_000}
-			plain, tilted := testkit.Must(montecarlo.Table(t.Context(), m, capitals, horizons, o)), testkit.Must(montecarlo.RareTable(t.Context(), m, capitals, horizons, o))
-			if p, r := plain.At(0, 0), tilted.At(0, 0); math.Abs(p.Value-want) > 4.5*p.Error || math.Abs(r.Value-want) > 4.5*r.Error {
-				t.Errorf("got %v and %v, want %v", p, r, want)
+			if plain := testkit.Must(montecarlo.Table(t.Context(), m, capitals, horizons, o)).At(0, 0); math.Abs(plain.Value-want) > 4.5*plain.Error {
+				t.Errorf("got %v, want %v", plain, want)
+			}
+			tilted, err := montecarlo.RareTable(t.Context(), m, capitals, horizons, o)
+			if _, estimated := claims.(dist.Dependent); estimated { // only package ruin allows for the error of the table that is tilted
+				testkit.Refused(t, err, fault.ErrUnsupported, "Dependent")
+			} else if r := testkit.Must(tilted, err).At(0, 0); math.Abs(r.Value-want) > 4.5*r.Error {
+				t.Errorf("got %v by tilting, want %v", r, want)
 			}
 		})
 	}

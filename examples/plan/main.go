@@ -1,4 +1,5 @@
 // Plan weighs two reinsurance programmes for a five-year plan: what each costs, and the capital that it saves.
+// It then ties the two lines by a copula, and shows what independence understates and which line needs the capital.
 //
 //	go run ./examples/plan [chart.svg]
 package main
@@ -20,6 +21,7 @@ import (
 
 	"github.com/goruin/ruin"
 	"github.com/goruin/ruin/chart"
+	"github.com/goruin/ruin/copula"
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/model"
 )
@@ -98,10 +100,47 @@ func evaluate(ctx context.Context, p programme) (o outcome, err error) {
 	return o, nil
 }
 
+// tie makes a bad year for one line likelier to be bad for the other. Its Kendall's τ is 0.2.
+var tie = copula.Gumbel{Theta: 1.25}
+
+// tied returns the plan with its lines under the copula.
+func tied(independent model.Plan) (p model.Plan) {
+	for _, period := range independent.Periods {
+		period.Claims = dist.Dependent{Laws: period.Claims.(dist.Sum).Laws, Copula: tie}
+		p.Periods = append(p.Periods, period)
+	}
+	return p
+}
+
+// printDependence prints the capital that a programme needs if the lines go wrong together, and what each line takes of the first year's TVaR.
+func printDependence(ctx context.Context, w io.Writer, p programme, independent float64) error {
+	insurer := tied(plan(p.layers))
+	capital, err := ruin.Capital(ctx, insurer, target, years, nil)
+	if err != nil {
+		return err
+	}
+	claims := insurer.Periods[0].Claims.(dist.Dependent)
+	shares, err := ruin.Allocate(ctx, claims, 0.99, nil)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(w, "%-14s %8.0fm %12.0fm", p.name, capital.Value/million, (capital.Value-independent)/million)
+	for i, line := range claims.Laws {
+		mean, err := line.Mean()
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(w, " %8.0fm", (shares[i].Value-mean)/million)
+	}
+	fmt.Fprintln(w)
+	return nil
+}
+
 // run prints the comparison, and saves its chart to a file.
 func run(ctx context.Context, w io.Writer, path string) error {
 	var gross outcome
 	var curves []chart.Curve
+	var capitals []float64
 	fmt.Fprintf(w, "%-14s %9s %9s %16s\n", "programme", "capital", "saved", "mean net cost")
 	for i, p := range programmes {
 		o, err := evaluate(ctx, p)
@@ -113,7 +152,14 @@ func run(ctx context.Context, w io.Writer, path string) error {
 		}
 		fmt.Fprintf(w, "%-14s %8.1fm %8.1fm %8.2fm a year\n",
 			p.name, o.capital.Value/million, (gross.capital.Value-o.capital.Value)/million, (o.outgo-gross.outgo)/years/million)
-		curves = append(curves, o.curve)
+		curves, capitals = append(curves, o.curve), append(capitals, o.capital.Value)
+	}
+	fmt.Fprintf(w, "\nWith the lines tied by a Gumbel copula. The last two columns are their shares of one year's 99%% TVaR, above their means.\n")
+	fmt.Fprintf(w, "%-14s %9s %13s %9s %9s\n", "programme", "capital", "understated", "motor", "property")
+	for i, p := range programmes {
+		if err := printDependence(ctx, w, p, capitals[i]); err != nil {
+			return fmt.Errorf("%s: %w", p.name, err)
+		}
 	}
 	picture, err := chart.Curves(curves, &chart.Options{Title: "Ruin within five years", XLabel: "Capital", YLabel: "Probability", Log: true})
 	if err != nil {

@@ -20,6 +20,12 @@ func TestRunPrintsEachProgrammeAndDrawsIt(t *testing.T) {
 gross              95.0m      0.0m     0.00m a year
 80m xs 20m         33.0m     62.0m     1.48m a year
 tower from 5m      15.9m     79.1m     2.31m a year
+
+With the lines tied by a Gumbel copula. The last two columns are their shares of one year's 99% TVaR, above their means.
+programme        capital   understated     motor  property
+gross               110m           15m       13m      101m
+80m xs 20m           46m           13m       15m       43m
+tower from 5m        26m           10m       16m       25m
 `
 	if out.String() != want {
 		t.Errorf("got\n%s\nwant\n%s", &out, want)

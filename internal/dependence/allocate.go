@@ -30,24 +30,28 @@ func (t *Total) Allocate(ctx context.Context, p float64) (shares []Share, err er
 	}
 	// A misplaced line changes its own share, and a little of which outcomes are the worst.
 	for i := range shares {
-		for j, m := range t.margins {
+		shares[i].Error += t.margins[i].stopLossError(scoreAbove(1-p)+1) / (1 - p)
+		for j := range t.margins {
 			if i == j {
-				shares[i].Error += m.misplacement(scoreAbove(1-p) + 1)
+				shares[i].Error += t.misplacement(j, scoreAbove(1-p) + 1)
 			} else {
-				shares[i].Error += m.misplacement(scoreAbove(1-p)+1) * shares[i].Value / max(shares[i].Value+shares[j].Value, math.SmallestNonzeroFloat64)
+				shares[i].Error += t.misplacement(j, scoreAbove(1-p)+1) * shares[i].Value / max(shares[i].Value+shares[j].Value, math.SmallestNonzeroFloat64)
 			}
 		}
 	}
 	return shares, err
 }
 
-// meets reports whether shares meet the goal. One that is below a hundredth of their sum needs no more than the error of that.
+// SmallShare is the part of their sum below which a share needs no smaller error.
+const SmallShare = 0.01
+
+// meets reports whether shares meet the goal.
 func (t *Total) meets(shares []Share) bool {
 	sum := 0.0
 	for _, s := range shares {
 		sum += s.Value
 	}
-	return !slices.ContainsFunc(shares, func(s Share) bool { return s.Error > t.goal.Aim*max(s.Value, sum/100) })
+	return !slices.ContainsFunc(shares, func(s Share) bool { return s.Error > t.goal.Aim*max(s.Value, SmallShare*sum) })
 }
 
 // allocateOnLattices halves the step of a lattice that just covers the quantile, until the shares settle.

@@ -6,8 +6,10 @@
 package dependence
 
 import (
+	"encoding/binary"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/mathext"
@@ -115,6 +117,20 @@ func (c *Copula) IsIndependent() bool {
 		}
 	}
 	return true
+}
+
+// Key returns a text that only equal copulas share.
+func (c *Copula) Key() string {
+	var key []byte
+	for _, x := range append(slices.Concat(c.Correlation...), float64(c.Kind), c.Parameter) {
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(x))
+	}
+	return string(key)
+}
+
+// Hedges reports whether some lines offset each other so fully that they may never all be large together.
+func (c *Copula) Hedges() bool {
+	return c.Root != nil && len(c.Root[0]) < len(c.Root) && slices.Min(slices.Concat(c.Correlation...)) < 0
 }
 
 // Score returns the normal score of a latent variable: the point where the standard normal law has the same distribution function.

@@ -128,7 +128,7 @@ func TestNormalLinesHaveANormalTotal(t *testing.T) {
 		mean, sigma, goal := 10*floats.Sum(sigmas), math.Sqrt(floats.Sum(covariances)), Goal{Aim: 3e-4}
 		copula := must(NewGaussian(c.correlation))
 		total := totalOf(copula, goal, lines...)
-		if total.IsQuasiRandom() != c.quasiRandom {
+		if copula.IsQuasiRandom() != c.quasiRandom {
 			t.Errorf("%v: IsQuasiRandom is %v", c.correlation[0], !c.quasiRandom)
 		}
 		table := must(total.Table(t.Context(), mean))
@@ -208,7 +208,7 @@ func TestAnAtomAtTheQuantileCountsInProportion(t *testing.T) {
 func TestMarginsFollowTheirLaws(t *testing.T) {
 	t.Parallel()
 	const tolerance = 1e-5
-	m := must(NewMargin(t.Context(), logNormal(2, 0.7), nil, tolerance))
+	m := must(NewMargin(t.Context(), logNormal(2, 0.7), 1, nil, tolerance))
 	for z := -1.0; z < 3; z += 0.0137 {
 		if got, want := m.At(z), math.Exp(2+0.7*z); math.Abs(got/want-1) > 2*tolerance {
 			t.Errorf("the amount at %v is %v, want %v", z, got, want)
@@ -216,7 +216,7 @@ func TestMarginsFollowTheirLaws(t *testing.T) {
 	}
 	// An atom that it was not told of is found to ten digits.
 	hidden := finite([]float64{1, math.Pi, 7}, []float64{0.25, 0.5, 0.25})
-	m = must(NewMargin(t.Context(), hidden, nil, tolerance))
+	m = must(NewMargin(t.Context(), hidden, 1, nil, tolerance))
 	for z, want := range map[float64]float64{-9: 1, -0.675: 1, -0.674: math.Pi, 0.674: math.Pi, 0.675: 7, 9: 7} {
 		if got := m.At(z); math.Abs(got-want) > 1e-8 {
 			t.Errorf("the amount at %v is %v, want %v", z, got, want)
@@ -265,7 +265,7 @@ func TestAnEndedContextStopsTheWork(t *testing.T) {
 	t.Parallel()
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, err := NewMargin(ctx, normal(1), nil, 1e-6)
+	_, err := NewMargin(ctx, normal(1), 1, nil, 1e-6)
 	errs := []error{err}
 	for _, c := range []*Copula{must(NewGumbel(2)), must(NewGaussian(uneven(4)))} {
 		total := totalOf(c, Goal{Aim: 1e-3}, slices.Repeat([]line{normal(1)}, 4)...)

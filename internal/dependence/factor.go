@@ -135,6 +135,19 @@ func (c *Copula) factorRule(lines int, share float64, seed uint64) *factorRule {
 	return r
 }
 
+// firstRule returns the first rule to try, or nil if there is none or it has too many nodes.
+func (c *Copula) firstRule(lines int, seed uint64) *factorRule {
+	const mostConvolutions = 20_000 // each takes some microseconds on every lattice
+	rule := c.factorRule(lines, firstShare, seed)
+	if rule != nil && c.Root != nil && len(rule.nodes)*lines > mostConvolutions {
+		return nil
+	}
+	return rule
+}
+
+// IsQuasiRandom reports whether a total under the copula is found by quasi-random integration, and not by quadrature.
+func (c *Copula) IsQuasiRandom() bool { return c.Root != nil && c.firstRule(len(c.Root), 0) == nil }
+
 // load sets the loadings on one normal factor. It returns the factor's standard deviation given the lines, or 0 if there is no such factor.
 func (r *factorRule) load(correlation [][]float64) float64 {
 	loadings, ok := oneFactor(correlation)

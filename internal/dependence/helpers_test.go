@@ -23,7 +23,6 @@ func (l line) Survival(x float64) float64      { return l.survival(x) }
 func (l line) StopLoss(x float64) float64      { return l.stopLoss(x) }
 func (l line) Min() float64                    { return l.least }
 func (l line) Max() float64                    { return l.most }
-func (l line) TypicalSize() float64            { return l.typical }
 func (line) Errors(float64) (float64, float64) { return 0, 0 }
 
 func logNormal(mu, sigma float64) line {
@@ -89,7 +88,7 @@ func must[T any](value T, err error) T {
 func totalOf(c *Copula, goal Goal, lines ...line) *Total {
 	var margins []*Margin
 	for _, l := range lines {
-		margins = append(margins, must(NewMargin(context.Background(), l, l.atoms, goal.MarginTolerance())))
+		margins = append(margins, must(NewMargin(context.Background(), l, l.typical, l.atoms, goal.MarginTolerance())))
 	}
 	return NewTotal(c, margins, goal)
 }

@@ -15,8 +15,6 @@ type Law interface {
 	StopLoss(retention float64) float64
 	Min() float64
 	Max() float64
-	// TypicalSize is a positive amount of its usual size, unless it is always 0.
-	TypicalSize() float64
 	// Errors returns the absolute error of CDF and Survival at x, and that of StopLoss.
 	Errors(x float64) (probability, mean float64)
 }
@@ -27,10 +25,14 @@ type Margin struct {
 	cells *[(highestScore - lowestScore) * cellsPerUnit]cell
 	atoms []int // the knots that begin a known atom
 	// misplaced holds, for each unit of score, the mean distance of the amounts from those of the law.
-	misplaced [highestScore - lowestScore + 1]float64
+	// The errors of the law's own readings add misread where they move its partial means, and blurred where they only leave out detail.
+	misplaced, misread, blurred bands
 	// beyond is the law's mean excess over the last knot.
 	beyond float64
 }
+
+// bands holds a number for each unit of score.
+type bands [highestScore - lowestScore + 1]float64
 
 type knot struct {
 	x, z float64
@@ -120,8 +122,10 @@ func (m *Margin) segments(i int, from, to float64, visit func(prob, x float64)) 
 	return i
 }
 
-// mean returns the mean of f of the amount.
-func (m *Margin) mean(f func(x float64) float64) float64 {
+// CentralMoment returns the mean of a power of the amount's distance from its mean.
+func (m *Margin) CentralMoment(order float64) float64 {
+	mean := m.least() + m.stopLoss(m.least())
+	f := func(x float64) float64 { return math.Pow(x-mean, order) }
 	sum := f(m.least())*numeric.NormalTail(-lowestScore) + f(m.most())*numeric.NormalTail(highestScore)
 	m.segments(0, lowestScore, highestScore, func(prob, x float64) { sum += prob * f(x) })
 	return sum
@@ -134,8 +138,26 @@ func (m *Margin) stopLoss(retention float64) float64 {
 	return sum
 }
 
-// misplacement returns how far the amounts may be from the law's, in the outcomes that put a total near the given score.
-func (m *Margin) misplacement(z float64) float64 {
+// near returns the largest number in the bands of the outcomes that put a total near the given score.
+func (b *bands) near(z float64) float64 {
 	band := func(z float64) int { return int(clampScore(z) - lowestScore) }
-	return slices.Max(m.misplaced[band(min(z, 0)) : band(max(z, 0))+1])
+	return slices.Max(b[band(min(z, 0)) : band(max(z, 0))+1])
+}
+
+// concentration returns about the greatest chance that the amount lies within a range of the given width.
+func (m *Margin) concentration(width float64) (most float64) {
+	for z := -2.0; z <= 3; z += 0.25 {
+		x := m.At(z)
+		most = max(most, m.survival(x-width/2-tie*x)-m.survival(x+width/2))
+	}
+	return most
+}
+
+// stopLossError returns the error of stopLoss beyond a score.
+func (m *Margin) stopLossError(z float64) (sum float64) {
+	for band := int(clampScore(z) - lowestScore); band < len(m.misplaced); band++ {
+		from := lowestScore + float64(band)
+		sum += (m.misplaced[band] + m.misread[band]) * normalMass(from, from+1)
+	}
+	return sum
 }

@@ -172,9 +172,9 @@ var ones = slices.Repeat([]float64{1}, rayNodes)
 
 // work returns the rough nanoseconds of one batch.
 func (r *rays) work() float64 {
-	n, eachLine := len(r.margins), 2
+	n, eachLine := len(r.margins), 4
 	if r.copula.Kind == StudentT {
-		eachLine = 4
+		eachLine = 7
 	}
 	return float64(Replicates * (rayNodes*(5+eachLine*n) + 60*n + n*n/8))
 }

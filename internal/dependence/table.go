@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/goruin/ruin/internal/numeric"
 )
 
 // A point is an amount, the chance that a total exceeds it, and the standard error of that chance. Two points at one amount are the sides of an atom.
@@ -12,13 +14,14 @@ type point struct{ x, above, err float64 }
 // An Atom is a value of the total, and its probability.
 type Atom struct{ Value, Prob float64 }
 
-// A Table is the survival function of a total. It is a falling cubic between points, 1 before the first and 0 after the last.
+// A Table is the survival function of a total. It is a falling cubic between points, 1 before the first, and all but 0 after the last.
 type Table struct {
 	points []point
 	cubics [][4]float64 // from each point to the next
 	// before and after hold the integrals of the survival function and of its error on each side of a point.
 	before, after []integral
 	mean          float64
+	left          float64 // the chance of passing the last point
 }
 
 type integral struct{ value, err float64 }
@@ -65,6 +68,9 @@ func (t *Table) integrate(mean float64, beyond integral) {
 	n := len(t.points)
 	t.mean, t.before, t.after = mean, make([]integral, n), make([]integral, n)
 	t.before[0].value, t.after[n-1] = t.points[0].x, beyond
+	if beyond.value > 0 {
+		t.left = numeric.NormalTail(highestScore)
+	}
 	for i := range n - 1 {
 		t.before[i+1] = t.before[i].plus(t.within(i, 0, 1))
 		t.after[n-2-i] = t.after[n-1-i].plus(t.within(n-2-i, 0, 1))
@@ -97,12 +103,13 @@ func (t *Table) Survival(x float64) (above, err float64) {
 	case -1:
 		return 1, t.points[0].err
 	case len(t.cubics):
-		return 0, t.points[i].err
+		above, _ = t.farTail(x)
+		return above, t.points[i].err
 	default:
 		if err = t.points[i].err; share > 0 {
 			err = max(err, t.points[i+1].err)
 		}
-		return max(cubicAt(&t.cubics[i], share), 0), err
+		return max(cubicAt(&t.cubics[i], share), t.left), err
 	}
 }
 
@@ -112,7 +119,11 @@ func (t *Table) sides(x float64) (before, after integral) {
 	case -1:
 		return integral{value: x}, t.after[0].plus(integral{value: t.points[0].x - x})
 	case len(t.cubics):
-		return t.before[i], t.after[i]
+		if _, excess := t.farTail(x); excess < math.Inf(1) {
+			return t.before[i].plus(integral{value: t.after[i].value - excess}), integral{excess, min(excess, t.after[i].err)}
+		}
+		end := t.points[i].x
+		return t.before[i].plus(integral{value: t.left * end * math.Log(max(x/end, 1))}), t.after[i]
 	default:
 		return t.before[i].plus(t.within(i, 0, share)), t.after[i+1].plus(t.within(i, share, 1))
 	}
@@ -138,8 +149,28 @@ func (t *Table) Layer(a, b float64) float64 {
 	return max(highBefore.value-lowBefore.value, 0)
 }
 
-// Start returns the least amount in the table.
-func (t *Table) Start() float64 { return t.points[0].x }
+// End returns the least amount in the table that the total never exceeds.
+func (t *Table) End() float64 { return t.points[min(t.reaching(0), len(t.cubics))].x }
+
+// ErrorAt returns the standard error of the survival function where it falls to the given chance.
+func (t *Table) ErrorAt(tail float64) float64 {
+	return t.points[min(t.reaching(tail), len(t.cubics))].err
+}
+
+func (t *Table) reaching(tail float64) int {
+	return sort.Search(len(t.points), func(i int) bool { return t.points[i].above <= tail })
+}
+
+// farTail returns the chance of exceeding an amount past the last point, and the mean excess over it.
+// They fall as a power, from the chance that a margin leaves out and so as to keep the mean excess over the last point.
+func (t *Table) farTail(x float64) (above, excess float64) {
+	if t.left == 0 {
+		return 0, 0
+	}
+	end, beyond := t.points[len(t.cubics)].x, t.after[len(t.cubics)].value
+	ratio := math.Pow(max(x/end, 1), -t.left*end/beyond)
+	return t.left * ratio / max(x/end, 1), beyond * ratio
+}
 
 // Atoms returns the atoms that the table holds exactly, in ascending order.
 func (t *Table) Atoms() (atoms []Atom) {
@@ -180,12 +211,7 @@ func (t *Table) Moved(errors float64) *Table {
 	for i := range moved.points {
 		moved.points[i].err = 0
 	}
-	beyond := t.after[len(t.after)-1]
-	if beyond.value < math.Inf(1) {
-		beyond.value = max(beyond.value+errors*beyond.err, 0)
-	}
-	moved.integrate(0, integral{value: beyond.value})
-	moved.mean = moved.points[0].x + moved.after[0].value
+	moved.integrate(t.mean, t.after[len(t.after)-1])
 	return moved
 }
 

@@ -11,10 +11,10 @@ import (
 // maxKnots limits a margin. Only a law with thousands of steps reaches it.
 const maxKnots = 1 << 15
 
-// NewMargin tabulates a law, given amounts in ascending order at which it may have atoms.
+// NewMargin tabulates a law, given a positive amount of its usual size, and amounts in ascending order at which it may have atoms.
 // The knots are close enough for amounts to be right to the tolerance, as a share of their distance from the median plus the law's spread.
-func NewMargin(ctx context.Context, l Law, atoms []float64, tolerance float64) (*Margin, error) {
-	b := &marginBuilder{ctx: ctx, law: l, tolerance: tolerance, least: l.Min(), typical: l.TypicalSize()}
+func NewMargin(ctx context.Context, l Law, typical float64, atoms []float64, tolerance float64) (*Margin, error) {
+	b := &marginBuilder{ctx: ctx, law: l, tolerance: tolerance, least: l.Min(), typical: typical}
 	if err := b.frame(atoms); err != nil {
 		return nil, err
 	}
@@ -31,8 +31,14 @@ func NewMargin(ctx context.Context, l Law, atoms []float64, tolerance float64) (
 		if before := b.knots[i]; before.x == k.x && before.z < k.z {
 			b.atoms = append(b.atoms, i)
 		} else {
-			b.misplace(k.z, (k.x-before.x)*min(before.noise, k.noise))
+			b.blurred[int(k.z-lowestScore)] += (k.x - before.x) * min(before.noise, k.noise)
 		}
+	}
+	for band := range len(b.misplaced) - 1 {
+		// The amounts within a band add up to a difference of two partial means, and so are no further off than those.
+		from := lowestScore + float64(band)
+		_, off := l.Errors(b.At(from + 0.5))
+		b.misread[band] = min(b.blurred[band], off/normalMass(from, from+1))
 	}
 	b.beyond = l.StopLoss(b.most())
 	return &b.Margin, ctx.Err()
@@ -150,7 +156,7 @@ func (b *marginBuilder) isBent(low, high knot, middle func() knot) bool {
 	k := middle()
 	offScore := math.Abs(k.z - (low.z+high.z)/2)
 	area := offScore * (high.x - low.x)
-	if area > b.allowance(k)*(high.z-low.z) && offScore > b.tolerance*slack(k.z)+k.noise {
+	if area > b.allowance(k)*(high.z-low.z) && offScore > b.tolerance*slack(k.z) {
 		return true
 	}
 	b.misplace(k.z, area/6) // a parabola has 2/3 of that area under its chord, and a quarter as much under the two halves
@@ -195,7 +201,7 @@ func (b *marginBuilder) index() {
 		for i := first + 1; b.knots[i].z < to; i++ {
 			k := b.knots[i]
 			off = max(off, math.Abs(start+rise*(k.z-from)*cellsPerUnit-k.x))
-			straight = straight && off <= b.allowance(k)/4 && k.x != b.knots[i-1].x && k.x != b.knots[i+1].x
+			straight = straight && off <= b.allowance(k)/2 && k.x != b.knots[i-1].x && k.x != b.knots[i+1].x
 		}
 		if b.cells[c] = (cell{float64(first), math.NaN()}); straight {
 			b.cells[c] = cell{start, rise}

@@ -13,10 +13,12 @@ type Goal struct {
 	// Aim is the standard error wanted of the total's quantiles, as a share of their distance from its middle.
 	Aim  float64
 	Seed uint64
+	// Tail, if it is not 0, says that only the quantiles near the one with that chance above it count, and as a share of their whole size.
+	Tail float64
 }
 
 // MarginTolerance returns the tolerance for NewMargin that leaves most of the aim to the integration.
-func (g Goal) MarginTolerance() float64 { return min(g.Aim, 1e-3) }
+func (g Goal) MarginTolerance() float64 { return min(g.Aim/2, 1e-3) }
 
 // slack returns how many times the usual error will do at a score. Accuracy counts most from the median to about one year in a thousand.
 func slack(z float64) float64 {
@@ -36,6 +38,8 @@ type Total struct {
 	least, middle, spread float64
 	// atoms is nil unless every line has some.
 	atoms *atomPlan
+	// sharpness holds, for each line, the share of its fine detail that the others do not smooth away.
+	sharpness []float64
 }
 
 // NewTotal returns the total of one margin for each line of the copula.
@@ -44,8 +48,51 @@ func NewTotal(c *Copula, margins []*Margin, goal Goal) *Total {
 	t.least, t.middle = t.together(lowestScore), t.together(0)
 	for _, m := range margins {
 		t.spread = math.Hypot(t.spread, (m.At(1)-m.At(-1))/2)
+		t.sharpness = append(t.sharpness, t.sharpnessOf(m))
 	}
 	return t
+}
+
+// sharpnessOf returns about the chance that the other lines together are no more spread than a line's detail.
+func (t *Total) sharpnessOf(line *Margin) float64 {
+	// Dependence can make the others more concentrated. It also ties them a little to the order of the amounts within a blur.
+	const gathering, least = 2, 0.01
+	sharpness, width := 1.0, line.blurred.near(2.5)/2
+	if root := t.copula.Root; width == 0 || root != nil && len(root[0]) < len(root) {
+		return 1
+	}
+	for _, m := range t.margins {
+		if m != line && sharpness > least {
+			sharpness *= min(gathering*m.concentration(width), 1)
+		}
+	}
+	return max(sharpness, least)
+}
+
+// misplacement returns how far the error of a line's margin may move the total, near a score.
+func (t *Total) misplacement(line int, z float64) float64 {
+	m := t.margins[line]
+	return m.misplaced.near(z) + m.misread.near(z) + t.sharpness[line]*m.blurred.near(z)
+}
+
+// Blurred reports, for each line, whether the errors of its law's own readings take up too much of the goal.
+func (t *Total) Blurred() []bool {
+	scores, origin := []float64{0.5, 1.5, 2.5}, t.spread
+	if t.goal.Tail > 0 {
+		scores, origin = []float64{clampScore(scoreAbove(t.goal.Tail))}, t.spread+t.middle
+	}
+	blurred := make([]bool, len(t.margins))
+	for _, z := range scores {
+		scale, sum, each := origin, 0.0, make([]float64, len(t.margins))
+		for i, m := range t.margins {
+			scale, each[i] = max(scale, origin+m.At(z)-m.At(0)), m.misread.near(z)+t.sharpness[i]*m.blurred.near(z)
+			sum += each[i]
+		}
+		for i := range each {
+			blurred[i] = blurred[i] || sum > 2*t.goal.Aim*scale && each[i] > slices.Max(each)/3
+		}
+	}
+	return blurred
 }
 
 // together returns the total when every line is at one score. Under any copula, it exceeds that only if some line does.
@@ -90,18 +137,7 @@ func (t *Total) Table(ctx context.Context, mean float64) (*Table, error) {
 	return table, nil
 }
 
-// IsQuasiRandom reports whether the total is found by quasi-random integration, and not by quadrature.
-func (t *Total) IsQuasiRandom() bool { return t.rule() == nil }
-
-// rule returns the first quadrature rule to try, or nil if there is none or it has too many nodes.
-func (t *Total) rule() *factorRule {
-	const mostConvolutions = 20_000 // each takes some microseconds on every lattice
-	rule := t.copula.factorRule(len(t.margins), firstShare, t.goal.Seed)
-	if rule != nil && t.copula.Root != nil && len(rule.nodes)*len(t.margins) > mostConvolutions {
-		return nil
-	}
-	return rule
-}
+func (t *Total) rule() *factorRule { return t.copula.firstRule(len(t.margins), t.goal.Seed) }
 
 // addMarginErrors adds the effect of the margins' own errors, which move the total sideways, and caps each error by what holds under any copula.
 func (t *Total) addMarginErrors(points []point) {
@@ -117,8 +153,8 @@ func (t *Total) addMarginErrors(points []point) {
 		}
 		if sides > 0 {
 			score := scoreAbove(p.above)
-			for _, m := range t.margins {
-				p.err += density / sides * m.misplacement(score)
+			for line := range t.margins {
+				p.err += density / sides * t.misplacement(line, score)
 			}
 		}
 		for z < highestScore && t.together(z+scoreStep) < p.x {
@@ -131,19 +167,27 @@ func (t *Total) addMarginErrors(points []point) {
 
 // shortfall returns how many times the goal's error the points have, in the worst half unit of score.
 func (t *Total) shortfall(points []point) float64 {
+	const roughest = 0.02 // the aim away from a focus
+	focus := scoreAbove(t.goal.Tail)
 	var errs, allowed [2*(highestScore-lowestScore) + 1]float64
 	for i, b := range points[1:] {
 		a := points[i]
 		if a.x == b.x {
 			continue
 		}
-		z := clampScore(scoreAbove((a.above + b.above) / 2))
-		if math.Abs(z) > 5 { // nothing is asked of the last 3e-7
+		z := max(clampScore(scoreAbove((a.above+b.above)/2)), lowestScore+0.5) // the first band is for the focus
+		band, aim, scale := int(2*(z-lowestScore)), t.goal.Aim*slack(z), t.spread+math.Abs(a.x-t.middle)
+		switch {
+		case t.goal.Tail > 0 && z > focus-0.25 && z < focus+0.5:
+			band, aim, scale = 0, t.goal.Aim, a.x
+		case t.goal.Tail > 0:
+			aim = max(aim, roughest)
+		}
+		if math.Abs(z) > 5 && band > 0 { // nothing is asked of the last 3e-7
 			continue
 		}
-		band, aim := int(2*(z-lowestScore)), t.goal.Aim*slack(z)
 		errs[band] += (a.err + b.err) / 2 * (b.x - a.x)
-		allowed[band] += aim * (numeric.NormalTail(math.Abs(z))*(b.x-a.x) + math.Abs(a.above-b.above)*(t.spread+math.Abs(a.x-t.middle)))
+		allowed[band] += aim * (numeric.NormalTail(math.Abs(z))*(b.x-a.x) + math.Abs(a.above-b.above)*scale)
 	}
 	for band := range errs {
 		if errs[band] > 0 {

@@ -10,9 +10,11 @@ import (
 // the laws take of memory and time, and lets laws that are written alike share one flat form.
 type Budget struct {
 	Context context.Context
+	// Dependents counts those in all the laws so far.
+	Dependents Dependents
 
 	values int
-	forms  map[string]*Law
+	forms  map[string]shared
 }
 
 // maxValues limits the atoms and parts that flattening a model may make, counted at each level of nesting.
@@ -23,7 +25,7 @@ const maxValues = 50_000_000
 const MaxTable = maxValues
 
 // NewBudget returns a full one.
-func NewBudget(ctx context.Context) *Budget { return &Budget{Context: ctx, forms: map[string]*Law{}} }
+func NewBudget(ctx context.Context) *Budget { return &Budget{Context: ctx, forms: map[string]shared{}} }
 
 // Spend takes so many values from the budget, before they are made. It also fails if the context has ended.
 func (b *Budget) Spend(values int) error {
@@ -33,11 +35,36 @@ func (b *Budget) Spend(values int) error {
 	return b.Context.Err()
 }
 
+// Dependents counts the totals under a copula that went into a law, which its flat form may no longer show.
+type Dependents struct {
+	Count int
+	// TiedTotals counts their lines that are themselves totals of claims.
+	TiedTotals int
+}
+
+// Add counts others in.
+func (d *Dependents) Add(others Dependents) {
+	d.Count, d.TiedTotals = d.Count+others.Count, d.TiedTotals+others.TiedTotals
+}
+
+// Since returns those that were added after an earlier count.
+func (d Dependents) Since(before Dependents) Dependents {
+	return Dependents{d.Count - before.Count, d.TiedTotals - before.TiedTotals}
+}
+
+type shared struct {
+	form *Law
+	held Dependents
+}
+
 // Shared returns the form that was kept under a key, or nil.
-func (b *Budget) Shared(key string) *Law { return b.forms[key] }
+func (b *Budget) Shared(key string) *Law {
+	b.Dependents.Add(b.forms[key].held)
+	return b.forms[key].form
+}
 
 // Share keeps a form under a key.
-func (b *Budget) Share(key string, l *Law) { b.forms[key] = l }
+func (b *Budget) Share(key string, l *Law, held Dependents) { b.forms[key] = shared{l, held} }
 
 // Size returns the values that a law holds.
 func (l *Law) Size() int { return len(l.Atoms) + len(l.Parts) }

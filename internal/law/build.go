@@ -62,7 +62,7 @@ func New(atoms []Atom, parts []Part) *Law {
 		case p.Weight == 0:
 		case !numeric.Exceeds(p.Max, p.Min) || p.Floored() && p.survival(p.Min) == 0:
 			atoms = append(atoms, Atom{Value: p.Min, Prob: p.Weight})
-		case span > 0 && p.standard(p.Max) <= maxExpansion*span && !p.hasGenerating():
+		case span > 0 && p.standard(p.Max) <= maxExpansion*span && !p.hasGenerating() && !p.isEstimated():
 			atoms = append(atoms, p.atoms()...)
 		default:
 			l.Parts = append(l.Parts, p)

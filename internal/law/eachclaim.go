@@ -133,3 +133,6 @@ func (l *Law) Ceded(retention float64) float64 {
 
 // AsOneClaim returns the same law, marked as a single claim however it was written.
 func (l *Law) AsOneClaim() *Law { return &Law{Atoms: l.Atoms, Parts: l.Parts, sums: l.sums} }
+
+// IsOneClaim reports whether a treaty takes a draw as a single claim.
+func (l *Law) IsOneClaim() bool { return l.components == nil }

@@ -84,6 +84,12 @@ func (p Part) Total() (Total, bool) {
 	return t, ok
 }
 
+// isEstimated reports whether the part's distribution has an error that no accuracy removes, and that a list of its atoms would hide.
+func (p Part) isEstimated() bool {
+	_, ok := p.Family.(interface{ Estimated() })
+	return ok
+}
+
 // IsCompound reports whether the part is a total, and so is inexact and slow at its first use.
 func (p Part) IsCompound() bool {
 	_, ok := p.Total()

@@ -39,6 +39,9 @@ func (p *Laws) Law(l dist.Law) dist.Law {
 // Err returns the error of the budget or of the context, if either has stopped the work.
 func (p *Laws) Err() error { return p.err }
 
+// HoldDependents reports whether any of the laws so far holds a dependent total.
+func (p *Laws) HoldDependents() bool { return p.budget.Dependents.Count > 0 }
+
 // Form validates one law and flattens it.
 func Form(ctx context.Context, l dist.Law) (*law.Law, error) {
 	if err := fault.Missing("the law", l, "a law, such as dist.Exponential{Rate: 1}"); err != nil {

@@ -35,6 +35,7 @@ const (
 	Invested
 	OwnFunds     // model.Accounts
 	SimulatedLaw // some law has no distribution to compute with
+	DependentLaw // some law is estimated under a copula, and no solve.Inquiry allows for its error
 
 	FiniteHorizon
 	InfiniteHorizon
@@ -48,6 +49,7 @@ var featureNames = [...]string{
 	"Claims.Waits other than those of Poisson arrivals", "Income", "Income.Sizes that are a chain",
 	"Income.Waits other than those of Poisson arrivals", "a Plan or Regimes", "a Return that can be negative", "Dividends",
 	"Diffusion", "a force of interest", "Accounts", "a Net that can only be simulated, such as one with annual terms on several layers",
+	"a Dependent law, whose distribution is an estimate",
 	"a finite horizon", "the horizon Forever", "the time of ruin",
 }
 

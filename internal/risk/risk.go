@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/aggregate/dependent"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/prepare"
@@ -115,6 +116,7 @@ func compile(ctx context.Context, m model.Model) (Model, error) {
 	if out.Source = m; out.Continuous != nil && c.err == nil {
 		out.Features |= out.Continuous.features()
 	}
+	out.Features |= DependentLaw.when(laws.HoldDependents() && dependent.RunOf(ctx) == nil)
 	return out, c.err
 }
 

@@ -63,9 +63,9 @@ func New(ctx context.Context, m model.Model, o Options) (Problem, error) {
 		return Problem{}, err
 	}
 	if compiled.IsIrregular() {
-		return Problem{compiled, o, o.Request().ForIrregular()}, nil
+		return Problem{compiled, o, o.requestIn(ctx).ForIrregular()}, nil
 	}
-	return Problem{compiled, o, o.Request()}, nil
+	return Problem{compiled, o, o.requestIn(ctx)}, nil
 }
 
 // For validates another model, and returns the same problem for it.
@@ -112,21 +112,31 @@ type Measure struct {
 
 // Of validates a law and options, and applies the measure at the level p.
 func (m Measure) Of(ctx context.Context, l dist.Law, p float64, o Options) (model.Estimate, error) {
-	form, err := prepare.Form(ctx, l)
-	if err := fault.First(err, o.Check(), ctx.Err()); err != nil {
-		return model.Estimate{}, err
+	q := One(func(ctx context.Context) (model.Estimate, error) {
+		form, err := prepare.Form(ctx, l)
+		if err := fault.First(err, o.Check(), ctx.Err(), checkLevel(p)); err != nil {
+			return model.Estimate{}, err
+		}
+		return m.at(ctx, form, p, o)
+	})
+	if checkLevel(p) == nil {
+		q.Tail = 1 - p
 	}
-	if !(p > 0 && p < 1) {
-		return model.Estimate{}, fault.Invalidf("p is %v; use a probability above 0 and below 1, such as 0.995", p)
+	return q.Answer(ctx, o)
+}
+
+func checkLevel(p float64) error {
+	if p > 0 && p < 1 {
+		return nil
 	}
-	return m.at(ctx, form, p, o)
+	return fault.Invalidf("p is %v; use a probability above 0 and below 1, such as 0.995", p)
 }
 
 func (m Measure) at(ctx context.Context, form *law.Law, p float64, o Options) (model.Estimate, error) {
 	if form.Uncomputable() != nil {
 		return m.Simulated(ctx, form, p, o.Options)
 	}
-	return m.Computed(ctx, form, p, o.Request())
+	return m.Computed(ctx, form, p, o.requestIn(ctx))
 }
 
 // maxReturnPeriods limits one call of ForReturnPeriods.
@@ -134,6 +144,10 @@ const maxReturnPeriods = 10_000
 
 // ForReturnPeriods applies the measure at 1 − 1/T for each return period T. They share the law, and so the work on its totals.
 func (m Measure) ForReturnPeriods(ctx context.Context, l dist.Law, returnPeriods []float64, o Options) ([]model.Estimate, error) {
+	return Several(func(ctx context.Context) ([]model.Estimate, error) { return m.forEach(ctx, l, returnPeriods, o) }).Answer(ctx, o)
+}
+
+func (m Measure) forEach(ctx context.Context, l dist.Law, returnPeriods []float64, o Options) ([]model.Estimate, error) {
 	form, err := prepare.Form(ctx, l)
 	switch err := fault.First(err, o.Check(), fault.Each("returnPeriods", returnPeriods, checkReturnPeriod)); {
 	case err != nil:

@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"hash"
 	"math"
+	"slices"
 
 	"github.com/goruin/ruin/internal/aggregate"
+	"github.com/goruin/ruin/internal/aggregate/dependent"
 	"github.com/goruin/ruin/internal/kernel/lanes"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/law/adapt"
@@ -145,6 +147,12 @@ func (d digest) family(of family.Family) {
 	case *aggregate.LargestFamily:
 		d.write("largest")
 		d.total(f)
+	case *dependent.Family:
+		d.write("copula", float64(f.Copula.Kind), f.Copula.Parameter)
+		d.write("correlations", slices.Concat(f.Copula.Correlation...)...)
+		for _, line := range f.Lines {
+			d.law(line)
+		}
 	default: // code cannot be hashed, so some values stand for it, to the 7 digits that any processor agrees on
 		_, adapted := f.(*adapt.Custom)
 		for tail := 0.99; tail > 1e-6; tail *= 0.7 {

@@ -23,7 +23,7 @@ const Supports = kernelFeatures | risk.Diffusion | risk.OwnFunds
 const kernelFeatures = risk.PeriodicTime | risk.ContinuousTime | risk.ClaimChain | risk.RandomPremium | risk.PremiumChain |
 	risk.Interest | risk.InterestChain | risk.AutoregressiveInterest | risk.PremiumEarnsInterest |
 	risk.RenewalClaims | risk.Income | risk.IncomeChain | risk.RenewalIncome | risk.Switching | risk.NegativeReturn | risk.Dividends |
-	risk.SimulatedLaw | risk.Invested
+	risk.SimulatedLaw | risk.DependentLaw | risk.Invested
 
 // A Process is a model with the samplers of its draws. Those that the model has no use for are zero.
 type Process struct {

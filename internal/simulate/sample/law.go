@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/goruin/ruin/internal/aggregate"
+	"github.com/goruin/ruin/internal/aggregate/dependent"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/law/adapt"
 	"github.com/goruin/ruin/internal/law/family"
@@ -97,6 +98,10 @@ func (b builder) family(p law.Part, tilt float64) (Sampler, error) {
 		return b.total(f, tilt)
 	case *aggregate.NetFamily:
 		return b.net(f, tilt)
+	case *dependent.Family:
+		if tilt == 0 {
+			return b.dependent(f)
+		}
 	case drawnDirectly:
 		if tilt == 0 && f.DrawnDirectly() {
 			return oneByOne(f), nil

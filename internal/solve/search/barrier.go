@@ -154,3 +154,12 @@ func (s *barriers) reach() float64 {
 	}
 	return periods * reach
 }
+
+// WithBarrier returns the value of the dividends until ruin at a barrier, which takes the place of any that the model has.
+func WithBarrier(ctx context.Context, p solve.Problem, barrier, discount, capital float64) (model.Estimate, error) {
+	if barred, ok := p.Compiled.Source.(model.Dividends); ok {
+		p.Compiled.Source = barred.Insurer
+	}
+	s := barriers{Problem: p, discount: discount, capital: capital}
+	return s.value(ctx, barrier, p.Accuracy)
+}

@@ -69,6 +69,7 @@ func (b Bootstrap) Capital(ctx context.Context, target, horizon float64, o solve
 }
 
 func (s statistic) of(ctx context.Context, m model.Model, o solve.Options, request accuracy.Request) (model.Estimate, error) {
+	ctx = o.FirstRun(0).In(ctx) // the error of a dependent total is lost beside that of the sample
 	p, err := solve.New(ctx, m, o)
 	if err != nil {
 		return model.Estimate{}, err

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/goruin/ruin/copula"
 	"github.com/goruin/ruin/dist"
 )
 
@@ -60,6 +61,7 @@ func EveryLaw() map[string]dist.Law {
 		"net of annual terms": dist.Net{Count: dist.Binomial{N: 4, P: 0.3}, Size: dice, Layers: []dist.Layer{{Attachment: 1, Limit: 1, AggregateLimit: 2, Reinstatement: 0.5}}},
 		"stop-loss":           dist.Net{Size: dist.LogNormal{Sigma: 0.5}, Layers: []dist.Layer{{Attachment: 1.2, Limit: 0.5}}},
 		"ceded":               dist.Ceded{Count: dist.Poisson{Rate: 2}, Size: dice, Layer: dist.Layer{Attachment: 1, Limit: 2, AggregateDeductible: 1, AggregateLimit: 6}},
+		"dependent":           dist.Dependent{Laws: []dist.Law{dice, dist.Thinned{P: 0.3, Size: dist.Constant{Value: 1.5}}}, Copula: copula.Gumbel{Theta: 1.5}},
 		"events":              dist.Events{Table: []dist.Event{{Rate: 0.5, Mean: 1, StdDev: 0.6, Max: 5}, {Rate: 0.3, Mean: 2}, {Rate: 0.2, Mean: 1, StdDev: 3, Max: 4}}},
 		"many events":         manyEvents(),
 		"largest":             dist.Largest{Count: dist.Poisson{Rate: 2}, Size: dist.Capped{Limit: 3, Size: unit}},

@@ -148,7 +148,11 @@ func (g *Generator) tailIndex() float64 {
 
 // inverted pairs a law with its amount as a function of a uniform draw from (0, 1].
 func inverted(l dist.Law, amount func(u float64) float64) Law {
-	return plain(l, sampled(func(r *rand.Rand) float64 { return amount(1 - r.Float64()) }))
+	truth := sampled(func(r *rand.Rand) float64 { return amount(1 - r.Float64()) })
+	if truth.quantile = amount; amount(0.25) > amount(0.75) {
+		truth.quantile = func(p float64) float64 { return amount(1 - p) }
+	}
+	return plain(l, truth)
 }
 
 // phaseType draws two phases that pass the chain to each other. What the start lacks of 1 is a value of 0.

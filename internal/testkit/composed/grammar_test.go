@@ -56,7 +56,7 @@ func TestTheGeneratorDrawsTheWholeGrammar(t *testing.T) {
 	for i := range uint64(1500) {
 		collectTypes(reflect.ValueOf(composed.New(rand.NewPCG(1, i)).Insurer(1).Model), seen)
 	}
-	for _, pkg := range []string{"dist", "markov", "model"} {
+	for _, pkg := range []string{"copula", "dist", "markov", "model"} {
 		for _, name := range typesWith(t, pkg, "Validate") {
 			if !seen[name] {
 				t.Errorf("the generator never draws a %s; add a row for it", name)

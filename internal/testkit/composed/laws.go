@@ -157,6 +157,8 @@ var totals = []composition{
 	},
 	(*Generator).sum,
 	(*Generator).sum,
+	(*Generator).dependent,
+	(*Generator).dependent,
 	func(g *Generator, inner func() Law) Law { return g.Programme(inner()).Net() },
 	func(g *Generator, inner func() Law) Law { return g.Programme(inner()).Net() },
 	func(g *Generator, inner func() Law) Law { return g.Programme(inner()).Ceded(0) },
@@ -187,6 +189,11 @@ func compound(count, size Law) Law {
 func (g *Generator) sum(inner func() Law) Law {
 	lines := several(OneOf(g, 1, 2, 2, 2, 3, 3), inner)
 	return joined(dist.Sum{Laws: lawsOf(lines)}, true, summed, lines...)
+}
+
+func (g *Generator) dependent(inner func() Law) Law {
+	l, _ := g.Dependent(several(OneOf(g, 2, 2, 2, 3, 3, 4), inner))
+	return l
 }
 
 // opaque leaves open what excess of loss keeps of the law, if any of its parts is a total.

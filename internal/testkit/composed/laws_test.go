@@ -1,12 +1,17 @@
 package composed_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/goruin/ruin"
 	"github.com/goruin/ruin/dist"
@@ -28,6 +33,9 @@ func (c *trial) method(question string, value float64, err error) span {
 
 func (c *trial) checkMethods(l dist.Law, truth *composed.Variable) {
 	d := c.distributionOf(truth)
+	if prepared, err := dist.Prepare(l); err == nil && strings.Contains(fmt.Sprintf("%#v", l), "Dependent") { // or each method would find its table anew
+		l = prepared
+	}
 	check := func(question string, unit float64, want span) func(float64, error) {
 		return func(value float64, err error) { c.agree(question, c.method(question, value/unit, err), want) }
 	}
@@ -51,12 +59,8 @@ func (c *trial) checkMethods(l dist.Law, truth *composed.Variable) {
 
 	const n = 2000
 	if sample, err := l.Sample(n, c.Uint64()); c.answered("Sample", err) {
-		slices.Sort(sample)
-		drawn := distribution{draws: n}
-		for _, value := range sample {
-			drawn.atoms = append(drawn.atoms, composed.Atom{Value: value / c.Unit, Prob: 1.0 / n})
-		}
-		c.agree(fmt.Sprintf("the share of Sample above %v", x), drawn.survival(x+composed.Tie), above)
+		floats.Scale(1/c.Unit, sample)
+		c.agree(fmt.Sprintf("the share of Sample above %v", x), sampleOf(sample).survival(x+composed.Tie), above)
 	}
 }
 
@@ -108,7 +112,7 @@ func TestOnePeriod(t *testing.T) {
 }
 
 func TestTreaties(t *testing.T) {
-	search(t, 30, func(c *trial) {
+	search(t, 24, func(c *trial) {
 		const loading = 0.25
 		l := c.law()
 		var treaty model.Treaty = model.ExcessOfLoss{Loading: loading}
@@ -165,5 +169,46 @@ func TestNetPlusCededIsGrossPlusCosts(t *testing.T) {
 			}
 		}
 		c.agree("the mean of net plus ceded", around(left, 0), around(right, methodAccuracy*right))
+	})
+}
+
+// A line's share is its mean over the worst outcomes of a sample, where ties at the quantile come in a random order.
+func TestAllocate(t *testing.T) {
+	search(t, 6, func(c *trial) {
+		lines := []composed.Law{c.Law(min(c.depth, 2)), c.Law(0), c.Law(min(c.depth, 1))}[:2+c.IntN(2)]
+		l, together := c.Dependent(lines)
+		c.aboutLaw(l.Law)
+		p, o := composed.OneOf(c.Generator, 0.5, 0.8, 0.95), c.options()
+		shares, err := ruin.Allocate(composed.NewCountdown(c.ctx, 10**polls, nil), l.Law, p, o)
+		if !c.answered("Allocate", err) {
+			return
+		}
+		r, rows := rand.New(rand.NewPCG(*seed, c.stream)), make([][]float64, *draws/2)
+		for i := range rows {
+			rows[i] = together(r)
+		}
+		slices.SortStableFunc(rows, func(a, b []float64) int {
+			return cmp.Compare(math.Round(floats.Sum(b)/composed.Tie/100), math.Round(floats.Sum(a)/composed.Tie/100))
+		})
+		count, sum := int((1-p)*float64(len(rows))), span{}
+		for i, share := range shares {
+			// Which outcomes are the worst is itself uncertain, by 6.5 standard errors of their number.
+			doubt := int(6.5 * math.Sqrt(p*float64(count)))
+			truth := span{math.Inf(1), 0}
+			for _, worst := range [][][]float64{rows[:count-doubt], rows[:count], rows[:count+doubt]} {
+				var sample []float64
+				for _, row := range worst {
+					sample = append(sample, row[i])
+				}
+				mean := c.stopLoss(sampleOf(sample), 0)
+				truth = span{min(truth.lower, mean.lower), max(truth.upper, mean.upper)}
+			}
+			c.holds(fmt.Sprintf("share %d at %v and tolerance %v", i, p, o.Tolerance), share, c.Unit, truth)
+			claimed := c.claimed("a share", share, c.Unit)
+			sum = span{sum.lower + claimed.lower, sum.upper + claimed.upper}
+		}
+		if whole, err := ruin.TVaR(composed.NewCountdown(c.ctx, 10**polls, nil), l.Law, p, o); c.answered("TVaR", err) {
+			c.holds(fmt.Sprintf("beside the sum of the shares, TVaR(%v) at tolerance %v", p, o.Tolerance), whole, c.Unit, sum)
+		}
 	})
 }

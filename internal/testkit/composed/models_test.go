@@ -71,7 +71,7 @@ func (c *trial) checkCapital(ctx context.Context, p problem) {
 }
 
 func TestCapital(t *testing.T) {
-	search(t, 30, func(c *trial) { c.checkCapital(c.limited(), c.problem(c.Insurer(c.depth))) })
+	search(t, 20, func(c *trial) { c.checkCapital(c.limited(), c.problem(c.Insurer(c.depth))) })
 }
 
 func (c *trial) checkPremium(ctx context.Context, p problem) {

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"runtime/debug"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -26,6 +27,7 @@ var (
 	polls    = flag.Int("composed.polls", 800, "how often a question may poll its context before that ends")
 	patience = flag.Duration("composed.patience", 3*time.Minute, "the time after which a case has hung")
 	totals   = flag.Bool("composed.totals", false, "draw totals too")
+	holding  = flag.String("composed.holding", "", "ask only about models that hold the named type, such as Dependent")
 )
 
 // A trial is one case of a search.
@@ -76,7 +78,7 @@ func searchAlone(t *testing.T, quick int, check func(*trial)) {
 		})
 	}
 	t.Logf("%d of %d cases had an answer to check", checked, ran)
-	if ran >= 10 && 3*checked < ran {
+	if ran >= 10 && *holding == "" && 3*checked < ran {
 		t.Error("want at least a third")
 	}
 }
@@ -100,7 +102,15 @@ func (c *trial) describe(test string, number int) {
 		c.Unit, test, *seed, number, *draws, *polls, *totals)
 }
 
-func (c *trial) about(m model.Model) { c.subjects = append(c.subjects, m) }
+func (c *trial) about(m model.Model) {
+	c.subjects = append(c.subjects, m)
+	if *holding != "" && !strings.Contains(fmt.Sprintf("%#v", c.subjects), "."+*holding+"{") {
+		c.SkipNow()
+	}
+	if *cases == 1 { // so that a case which hangs is known too
+		c.Logf("%#v", m)
+	}
+}
 
 func (c *trial) aboutLaw(l dist.Law) { c.about(model.Periodic{Premium: dist.Constant{}, Claims: l}) }
 

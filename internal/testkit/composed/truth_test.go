@@ -51,6 +51,10 @@ func (c *trial) distributionOf(v *composed.Variable) distribution {
 	for len(sample) < *draws && source.used < numbersPerDraw**draws {
 		sample = append(sample, v.Draw(r))
 	}
+	return sampleOf(sample)
+}
+
+func sampleOf(sample []float64) distribution {
 	slices.Sort(sample)
 	d := distribution{draws: float64(len(sample))}
 	for _, x := range sample {

@@ -26,6 +26,8 @@ type Variable struct {
 	Draw func(*rand.Rand) float64
 	// Atoms returns all its values in ascending order, or nil if they are too many.
 	Atoms func() []Atom
+
+	quantile func(p float64) float64 // nil if it has no formula
 }
 
 // A drawer gives a definition an independent draw of a variable. A sampler's draws at random, and an enumerator's takes each value in turn.
@@ -137,9 +139,13 @@ func defined(define func(drawer) float64) *Variable {
 	}
 }
 
-// through returns f of the variable.
+// through returns f of the variable, for an f that never falls.
 func (v *Variable) through(f func(float64) float64) *Variable {
-	return defined(func(draw drawer) float64 { return f(draw(v)) })
+	out := defined(func(draw drawer) float64 { return f(draw(v)) })
+	if quantile := v.quantile; quantile != nil && v.Atoms() == nil {
+		out.quantile = func(p float64) float64 { return f(quantile(p)) }
+	}
+	return out
 }
 
 // sampled returns a variable that cannot be enumerated.
