@@ -33,7 +33,7 @@ func (t *Total) Allocate(ctx context.Context, p float64) (shares []Share, err er
 		shares[i].Error += t.margins[i].stopLossError(scoreAbove(1-p)+1) / (1 - p)
 		for j := range t.margins {
 			if i == j {
-				shares[i].Error += t.misplacement(j, scoreAbove(1-p) + 1)
+				shares[i].Error += t.misplacement(j, scoreAbove(1-p)+1)
 			} else {
 				shares[i].Error += t.misplacement(j, scoreAbove(1-p)+1) * shares[i].Value / max(shares[i].Value+shares[j].Value, math.SmallestNonzeroFloat64)
 			}

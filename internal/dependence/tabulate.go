@@ -68,9 +68,10 @@ func (b *marginBuilder) read(x float64) knot {
 // frame lays the first knots: the two sides of each atom, and amounts that grow until they pass the highest score.
 func (b *marginBuilder) frame(atoms []float64) error {
 	const (
-		justBelow = 1 - 1e-12 // past the library's allowance for rounding
-		leastJump = 1e-7      // in score; any density gives far less over so short a way
-		largest   = 1e150     // its square is still finite
+		justBelow  = 1 - 1e-12 // past the library's allowance for rounding
+		leastJump  = 1e-7      // in score; any density gives far less over so short a way
+		noisyScore = 6         // a chance of 1e-9
+		largest    = 1e150     // its square is still finite
 	)
 	b.knots = []knot{{x: b.least, z: lowestScore}, b.read(b.least)}
 	add := func(k knot) {
@@ -78,6 +79,7 @@ func (b *marginBuilder) frame(atoms []float64) error {
 		k.z = max(k.z, last.z)
 		b.knots = append(b.knots, k)
 	}
+	reached := lowestScore
 	for step := b.typical / 2; b.ctx.Err() == nil && b.knots[len(b.knots)-1].z < highestScore; step *= 1.5 {
 		x := min(b.least+step, b.law.Max())
 		if x > largest {
@@ -96,9 +98,11 @@ func (b *marginBuilder) frame(atoms []float64) error {
 		if x > b.most() {
 			add(b.read(x))
 		}
-		if x == b.law.Max() {
-			b.knots[len(b.knots)-1].z = highestScore
+		// The far tail of a total ends in rounding noise, and may never seem to fall any further.
+		if last := &b.knots[len(b.knots)-1]; x == b.law.Max() || last.z > noisyScore && (last.z == reached && last.noise > 0 || last.noise*last.z > 1) {
+			last.z = highestScore
 		}
+		reached = b.knots[len(b.knots)-1].z
 	}
 	return b.ctx.Err()
 }
