@@ -94,6 +94,18 @@ func TestASurplusAtTheFloorIsNotRuin(t *testing.T) {
 	testkit.Near(t, "the deficit below the floor", testkit.Must(outcome.Deficit.Mean()).Value, 0.05, 1e-8)
 }
 
+// A good year keeps 0.2 and a bad one loses 0.6. After two good years a bad one just meets the floor, however high that is.
+func TestTiesSurviveTheRoundingOfLargeFloors(t *testing.T) {
+	t.Parallel()
+	year := model.Periodic{Premium: dist.Constant{Value: 0.8}, Claims: dist.Finite{Values: []float64{0.4, 1.4}, Probs: []float64{2.0 / 3, 1.0 / 3}}}
+	for _, base := range []float64{0, 0.1, 7.7, 1000.1, 2345.7} {
+		m := model.Accounts{Insurer: year, Floors: []float64{base, base + 0.1, base + 0.2}, Payout: 0.5}
+		for name, insurer := range map[string]model.Model{"accounts": m, "a barrier": model.Dividends{Insurer: m, Barrier: base + 0.8}} {
+			bracketHolds(t, name, testkit.Must(ruin.Probability(t.Context(), insurer, base+0.4, 3, nil)), 5.0/9, 1e-12)
+		}
+	}
+}
+
 func TestSamplePathsFollowTheAccounts(t *testing.T) {
 	t.Parallel()
 	year := model.Periodic{Premium: dist.Constant{Value: 10}, Claims: dist.Constant{Value: 8}, Interest: dist.Constant{Value: 0.1}}

@@ -1,6 +1,7 @@
 package lattice
 
 import (
+	"math"
 	"slices"
 
 	"github.com/goruin/ruin/internal/fault"
@@ -53,8 +54,9 @@ func withAccounts(m risk.Model) (*risk.Regimes, error) {
 		r.P = append(r.P, row(insurer.P[from.state], from.before+1))
 	}
 	r.First = padded(r.First, len(pairs))
+	span := m.Span()
 	for i, p := range pairs {
-		r.P[i], r.States = padded(r.P[i], len(pairs)), append(r.States, aboveFloor(*insurer.States[p.state], m, p.before))
+		r.P[i], r.States = padded(r.P[i], len(pairs)), append(r.States, aboveFloor(*insurer.States[p.state], m, span, p.before))
 	}
 	return r, nil
 }
@@ -67,12 +69,15 @@ func padded(values []float64, length int) []float64 {
 // aboveFloor returns the period that follows so many others, for a surplus that is counted from the floor.
 // With the floors F before and F′ after it and reserves R, it takes V to (V + F + R)(1 + I) − (R + F′) + X − Y.
 // As much of that as is not random goes into the premium or the claims.
-func aboveFloor(p risk.Periodic, m risk.Model, before int) *risk.Periodic {
+func aboveFloor(p risk.Periodic, m risk.Model, span float64, before int) *risk.Periodic {
 	reserve, floor, lastFloor := m.Accounts.Reserve(before), m.Accounts.Floor(before), 0.0
 	if before > 0 { // under a barrier below the floor, all who survive go on from the barrier
 		lastFloor = min(m.Accounts.Floor(before-1), m.Ceiling())
 	}
 	p.Terms = risk.PeriodAccounts{Floor: floor, FloorFall: lastFloor - floor, Payout: m.Accounts.Payout}
+	if 0 < span && span < math.Inf(1) { // the difference of two large floors has lost the digits that kept it on the lattice
+		p.Terms.FloorFall = span * math.Round(p.Terms.FloorFall/span)
+	}
 	growth, invested := p.Growth(), lastFloor+reserve
 	if growth.Constant() {
 		if p.PremiumEarnsInterest {

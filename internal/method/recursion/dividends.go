@@ -100,6 +100,9 @@ func farthestSurplus(p *lattice.Problem) (farthest float64) {
 // It returns the error of that value.
 func (r *run) applyBarrier(f *valueTable, regime int) float64 {
 	l, row, barrier := r.builder.Lattice, f.row(0), r.Ceiling()-r.Periods[regime].Terms.Floor
+	if l.Side == lattice.Exact { // it lies on the lattice, but for the digits that the difference has lost
+		barrier = l.Step * math.Round(barrier/l.Step)
+	}
 	first := l.Index(min(max(barrier, 0), math.MaxFloat64), len(row))
 	if first >= len(row) {
 		return 0

@@ -43,8 +43,11 @@ func (b periodBuilder) newProfitLattice(ctx context.Context, p *risk.Periodic, r
 	// The fixed income is rounded up to the lattice, and the claims are raised by as much.
 	fixed := a.Invested - a.Released + premium.Min() - claims.Min() + a.FloorFall*(1/kept-1)
 	whole, length := law.Ceil(fixed/l.step), float64(b.length)
-	raise := max(whole*l.step-fixed, 0)
-	if whole == law.Floor(fixed/l.step) {
+	raise, spare := max(whole*l.step-fixed, 0), 0.0
+	switch {
+	case b.Side == lattice.Exact: // all lie on the lattice, but these differences have lost digits. A quarter of a step keeps each at its point
+		whole, raise, spare = math.Round(fixed/l.step), -l.step/4, l.step/4
+	case whole == law.Floor(fixed/l.step):
 		raise = 0
 	}
 	const farthest = 1 << 40 // points: past any table, and far within an int
@@ -64,7 +67,7 @@ func (b periodBuilder) newProfitLattice(ctx context.Context, p *risk.Periodic, r
 	l.income, l.scratch = make([]float64, l.highest-l.lowest+1), make([]float64, l.highest-l.lowest+1)
 	options := conv.Options{Direct: b.directTaps > 0, Workers: 1}
 	if l.premiums = []float64{1}; !premium.Constant() {
-		rounded, err := premium.Shift(-premium.Min()).Discretize(ctx, l.step, len(l.income), b.Side.Premiums())
+		rounded, err := premium.Shift(spare-premium.Min()).Discretize(ctx, l.step, len(l.income), b.Side.Premiums())
 		if err != nil {
 			return nil, err
 		}
