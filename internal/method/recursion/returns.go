@@ -91,6 +91,11 @@ type returnStage struct {
 func (b periodBuilder) newReturnStage(ctx context.Context, p *risk.Periodic) (*returnStage, error) {
 	g := newReturnShape(b.problem, p)
 	spacing := g.spacing(b.Step, b.Side)
+	// Direct sums cost the square of the nodes. Where that is slow, a bound gets only twice those of the middle, by which its cost was judged.
+	const slow = 1e7 // nanoseconds for one period
+	if b.directTaps > 0 && conv.Cost(int(math.Log(2*float64(b.length))/spacing), int(math.Log(g.most/g.least)/spacing), true) > slow {
+		spacing = max(spacing, g.spacing(b.Step, lattice.Middle)/2)
+	}
 	lowest, highest := math.Floor(math.Log(g.least)/spacing), math.Ceil(math.Log(g.most)/spacing)
 	masses := b.growths.masses[growthLaw(p)]
 	if masses == nil {
