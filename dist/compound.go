@@ -1,6 +1,7 @@
 package dist
 
 import (
+	"math"
 	"strconv"
 
 	"github.com/goruin/ruin/internal/aggregate"
@@ -54,7 +55,7 @@ type CompoundPoisson struct {
 }
 
 func (c CompoundPoisson) form(n *nesting) (*law.Law, error) {
-	form, err := n.derive("CompoundPoisson", within("CompoundPoisson.Rate", c.Rate, 0, maxClaims), c.Size, func(size *law.Law) *law.Law {
+	form, err := n.derive("CompoundPoisson", countWithin("CompoundPoisson.Rate", c.Rate, maxClaims), c.Size, func(size *law.Law) *law.Law {
 		return aggregate.Poisson(c.Rate, size)
 	})
 	if err != nil {
@@ -86,6 +87,14 @@ func (s Sum) form(n *nesting) (*law.Law, error) {
 		terms[i] = law.Term{Count: one, Size: size}
 	}
 	return withinDepth(aggregate.Of(terms...))
+}
+
+// countWithin requires a number of claims to be no more than a limit. Past that it is too large, and not invalid.
+func countWithin(field string, count, limit float64) error {
+	if limit < count && count < math.Inf(1) {
+		return fault.TooLargef("%s is %v, past the limit of %g; use a shorter period", field, count, limit)
+	}
+	return within(field, count, 0, limit)
 }
 
 func withinDepth(total *law.Law) (*law.Law, error) {

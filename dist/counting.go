@@ -35,7 +35,7 @@ func (z Zeta) form(*nesting) (*law.Law, error) {
 type Poisson struct{ Rate float64 }
 
 func (p Poisson) form(*nesting) (*law.Law, error) {
-	if err := within("Poisson.Rate", p.Rate, 0, maxClaims); err != nil {
+	if err := countWithin("Poisson.Rate", p.Rate, maxClaims); err != nil {
 		return nil, err
 	}
 	if p.Rate == 0 {
@@ -52,7 +52,7 @@ type Binomial struct {
 
 func (b Binomial) form(*nesting) (*law.Law, error) {
 	n := float64(b.N)
-	if err := fault.First(within("Binomial.N", n, 0, 1e12), fault.Probability("Binomial.P", b.P)); err != nil {
+	if err := fault.First(countWithin("Binomial.N", n, 1e12), fault.Probability("Binomial.P", b.P)); err != nil {
 		return nil, err
 	}
 	if n == 0 || b.P == 0 || b.P == 1 {
@@ -66,7 +66,7 @@ func (b Binomial) form(*nesting) (*law.Law, error) {
 type NegativeBinomial struct{ Shape, Mu float64 }
 
 func (n NegativeBinomial) form(*nesting) (*law.Law, error) {
-	if err := fault.First(within("NegativeBinomial.Shape", n.Shape, 1e-6, 1e12), within("NegativeBinomial.Mu", n.Mu, 0, maxClaims)); err != nil {
+	if err := fault.First(within("NegativeBinomial.Shape", n.Shape, 1e-6, 1e12), countWithin("NegativeBinomial.Mu", n.Mu, maxClaims)); err != nil {
 		return nil, err
 	}
 	if n.Mu/n.Shape == 0 {

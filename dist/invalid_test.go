@@ -33,11 +33,9 @@ func TestInvalidLawsNameTheCause(t *testing.T) {
 		"Spliced.Body all but never":          dist.Spliced{Threshold: 1, TailProb: 0.1, Body: dist.ParetoI{Shape: 2, Min: 3}, Tail: unit},
 		"Spliced.Tail is nil":                 dist.Spliced{Threshold: 1, Body: unit},
 		"Zeta.S is 1":                         dist.Zeta{S: 1},
-		"Poisson.Rate is 2e+09":               dist.Poisson{Rate: 2e9},
 		"Binomial.N is -1":                    dist.Binomial{N: -1, P: 0.5},
 		"Binomial.P is 1.5":                   dist.Binomial{N: 3, P: 1.5},
 		"NegativeBinomial.Shape is 0":         dist.NegativeBinomial{Mu: 3},
-		"NegativeBinomial.Mu is 1e+10":        dist.NegativeBinomial{Shape: 1, Mu: 1e10},
 		"ZeroModified.P0 is -0.1":             dist.ZeroModified{P0: -0.1, Count: dist.Poisson{Rate: 1}},
 		"ZeroModified.Count is all but":       dist.ZeroModified{P0: 0.5, Count: dist.Poisson{}},
 		"ZeroModified.Count is a dist.Expo":   dist.ZeroModified{P0: 0.5, Count: unit},
@@ -109,9 +107,12 @@ func TestLimits(t *testing.T) {
 
 func TestLimitsOfTotalsNameTheField(t *testing.T) {
 	for field, law := range map[string]dist.Law{
-		"Compound.Count":     dist.Compound{Count: dist.Binomial{N: 2e9, P: 0.9}, Size: unit},
-		"ZeroModified.Count": dist.ZeroModified{Count: dist.Geometric{P: 1e-12}},
-		"Sum.Laws":           dist.Sum{Laws: slices.Repeat([]dist.Law{unit}, 1001)},
+		"Poisson.Rate is 2e+09":         dist.Poisson{Rate: 2e9},
+		"NegativeBinomial.Mu is 1e+10":  dist.NegativeBinomial{Shape: 1, Mu: 1e10},
+		"CompoundPoisson.Rate is 2e+09": dist.CompoundPoisson{Rate: 2e9, Size: unit},
+		"Compound.Count":                dist.Compound{Count: dist.Binomial{N: 2e9, P: 0.9}, Size: unit},
+		"ZeroModified.Count":            dist.ZeroModified{Count: dist.Geometric{P: 1e-12}},
+		"Sum.Laws":                      dist.Sum{Laws: slices.Repeat([]dist.Law{unit}, 1001)},
 	} {
 		testkit.Refused(t, law.Validate(), fault.ErrTooLarge, field, "limit")
 	}

@@ -31,6 +31,7 @@ type Law interface {
 	// MGFLimit returns the upper end of the domain of MGF: 0 for a heavy tail, +Inf if there is no end.
 	MGFLimit() (float64, error)
 	// Sample returns n independent draws. One seed always gives the same draws, but for their last digits on another processor.
+	// Two laws that are drawn with one seed share their random numbers, and so are not independent: give each its own, or use a Sum.
 	// A total of more than 100 claims takes about as long to draw as one claim, after some milliseconds to set up.
 	Sample(n int, seed uint64) ([]float64, error)
 

@@ -35,7 +35,7 @@ func (l Compound) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Compound) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Compound) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -71,7 +71,7 @@ func (l CompoundPoisson) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l CompoundPoisson) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l CompoundPoisson) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -107,7 +107,7 @@ func (l Sum) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Sum) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Sum) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -143,7 +143,7 @@ func (l Exponential) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Exponential) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Exponential) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -179,7 +179,7 @@ func (l Gamma) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Gamma) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Gamma) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -215,7 +215,7 @@ func (l LogNormal) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l LogNormal) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l LogNormal) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -251,7 +251,7 @@ func (l Weibull) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Weibull) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Weibull) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -287,7 +287,7 @@ func (l Uniform) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Uniform) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Uniform) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -323,7 +323,7 @@ func (l Pareto) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Pareto) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Pareto) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -359,7 +359,7 @@ func (l ParetoI) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l ParetoI) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l ParetoI) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -395,7 +395,7 @@ func (l GPD) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l GPD) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l GPD) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -431,7 +431,7 @@ func (l Burr) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Burr) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Burr) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -467,7 +467,7 @@ func (l LogLogistic) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l LogLogistic) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l LogLogistic) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -503,7 +503,7 @@ func (l InverseGaussian) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l InverseGaussian) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l InverseGaussian) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -539,7 +539,7 @@ func (l Beta) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Beta) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Beta) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -575,7 +575,7 @@ func (l Geometric) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Geometric) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Geometric) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -611,7 +611,7 @@ func (l Zeta) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Zeta) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Zeta) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -647,7 +647,7 @@ func (l Poisson) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Poisson) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Poisson) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -683,7 +683,7 @@ func (l Binomial) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Binomial) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Binomial) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -719,7 +719,7 @@ func (l NegativeBinomial) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l NegativeBinomial) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l NegativeBinomial) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -755,7 +755,7 @@ func (l ZeroModified) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l ZeroModified) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l ZeroModified) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -827,7 +827,7 @@ func (l Thinned) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Thinned) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Thinned) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -863,7 +863,7 @@ func (l Mixture) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Mixture) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Mixture) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -899,7 +899,7 @@ func (l Scaled) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Scaled) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Scaled) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -935,7 +935,7 @@ func (l Shifted) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Shifted) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Shifted) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -971,7 +971,7 @@ func (l Capped) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Capped) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Capped) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1007,7 +1007,7 @@ func (l Excess) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Excess) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Excess) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1043,7 +1043,7 @@ func (l Events) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Events) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Events) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1079,7 +1079,7 @@ func (l Largest) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Largest) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Largest) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1115,7 +1115,7 @@ func (l Constant) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Constant) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Constant) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1151,7 +1151,7 @@ func (l Finite) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Finite) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Finite) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1187,7 +1187,7 @@ func (l Net) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Net) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Net) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1223,7 +1223,7 @@ func (l Ceded) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Ceded) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Ceded) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1259,7 +1259,7 @@ func (l PhaseType) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l PhaseType) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l PhaseType) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1295,7 +1295,7 @@ func (l *prepared) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l *prepared) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l *prepared) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1331,7 +1331,7 @@ func (l cappedEach) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l cappedEach) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l cappedEach) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1367,7 +1367,7 @@ func (l Truncated) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Truncated) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Truncated) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.
@@ -1403,5 +1403,5 @@ func (l Spliced) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Spliced) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Spliced) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }

@@ -21,7 +21,7 @@ func (l *Law) Quantile(p float64) float64 {
 		}
 	}
 	if l.HasAtoms(true) || l.CDF(l.Min()) == p { // a value of the distribution function goes back to its own atom, however small that is
-		if x := l.least(p, 1-p, func(x float64) bool { return l.CDF(x) >= p }); l.CDF(x) == p && l.isAtom(x) {
+		if x := l.least(p, 1-p, func(x float64) bool { return l.CDF(x) >= p }); l.CDF(x) == p && l.isAtom(x, 0) {
 			return x
 		}
 	}
@@ -39,7 +39,7 @@ func (l *Law) Crossing(p float64) float64 {
 	tail := 1 - p + min(slack, (1-p)*1e-12)
 	if tail < 1e-3 && (!l.HasCompound() || l.Span() > 0) && l.HasAtoms(false) { // p was itself rounded, by a share of the tail that is more than that slack
 		const halfLastBit = 0x1p-54
-		if x := l.Above(tail + halfLastBit); l.isAtom(x) {
+		if x := l.Above(tail + halfLastBit); l.isAtom(x, 0) {
 			return x
 		}
 	}
@@ -47,13 +47,14 @@ func (l *Law) Crossing(p float64) float64 {
 }
 
 // isAtom reports whether the distribution function steps at x: more of it lies within rounding of x than in a like range below.
-func (l *Law) isAtom(x float64) bool {
+// A step of no more than noise does not count.
+func (l *Law) isAtom(x, noise float64) bool {
 	tail := l.Survival
 	if l.CDF(x) < 0.5 {
 		tail = l.CDF
 	}
 	at, before, earlier := tail(x), tail(x*(1-8*Slack)), tail(x*(1-16*Slack))
-	return x == l.Min() || math.Abs(before-at) > 4*math.Abs(earlier-before)
+	return x == l.Min() || math.Abs(before-at) > 4*max(math.Abs(earlier-before), noise)
 }
 
 // QuantileError returns how far the errors of a law's totals may have moved x, its quantile at p.
@@ -62,7 +63,7 @@ func (l *Law) isAtom(x float64) bool {
 func (l *Law) QuantileError(p, x float64) float64 {
 	off, _ := l.Errors(x)
 	const rounding = 1e-10 // within which p is taken to tie with a step of the distribution function
-	if off <= rounding*min(p, 1-p)+0x1p-53 && l.isAtom(x) {
+	if off <= rounding*min(p, 1-p)+0x1p-53 && l.isAtom(x, off+Tie(p)) {
 		return 0
 	}
 	tail, sign, target := l.Survival, -1.0, 1-p
@@ -130,7 +131,7 @@ func (l *Law) least(p, tail float64, holds func(float64) bool) float64 {
 		if span := p.Family.Span(); span > 0 {
 			candidates = append(candidates, p.Value(math.Round(p.standard(x)/span)*span))
 		}
-		if t, ok := p.Total(); ok && l.isAtom(x) {
+		if t, ok := p.Total(); ok && l.isAtom(x, 0) {
 			for _, atom := range t.Atoms() {
 				candidates = append(candidates, p.Value(atom.Value))
 			}

@@ -99,6 +99,15 @@ func (p Part) IsCompound() bool {
 // HasCompound reports whether any part is a total.
 func (l *Law) HasCompound() bool { return slices.ContainsFunc(l.Parts, Part.IsCompound) }
 
+// ClampsTotal reports whether some total has a limit or a deductible. The law's transform is then found by reading that total.
+func (l *Law) ClampsTotal() bool {
+	return slices.ContainsFunc(l.Parts, func(p Part) bool {
+		t, ok := p.Total()
+		_, whole := p.whole()
+		return ok && !whole && len(t.Terms()) > 0
+	})
+}
+
 // Within returns the law with its totals read under a context and to an accuracy, for one goroutine.
 func (l *Law) Within(ctx context.Context, request accuracy.Request) *Law {
 	return l.Bounding(ctx, request, None)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/goruin/ruin/internal/aggregate/lattice"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/kernel/conv"
 	"github.com/goruin/ruin/internal/kernel/vec"
@@ -22,8 +23,9 @@ type layer struct {
 	// length is as far as a take reaches, but for a negligible chance. detail is the shortest piece of the annual cost.
 	length, detail float64
 	// grain is a step of which the limit, the knots of the annual cost and the take's atoms are multiples, or else the length.
-	grain float64
-	exact bool // the take has only multiples of the grain
+	grain  float64
+	exact  bool // the take has only multiples of the grain
+	smooth bool // it has no atoms and no narrow bands
 
 	mu   sync.Mutex
 	fine [2]*sums // on fineStep and on twice that
@@ -35,7 +37,7 @@ const maxCells = 1 << 13
 
 func newLayer(c reinsurance.Cover, take *law.Law) *layer {
 	const never = 1e-30
-	l := &layer{Cover: c, take: take, length: c.Limit, detail: math.Inf(1)}
+	l := &layer{Cover: c, take: take, length: c.Limit, detail: math.Inf(1), smooth: !take.HasAtoms(false) && lattice.ShapeOf(take).Sharp == 0}
 	if !take.HasCompound() && take.Max() > 0 && take.Survival(c.Limit/4) < never {
 		l.length = min(take.Above(never), c.Limit)
 	}
@@ -55,6 +57,14 @@ func newLayer(c reinsurance.Cover, take *law.Law) *layer {
 		l.grain = l.length
 	}
 	return l
+}
+
+// mostSpread returns how many steps of a grid one step of the takes may cost, for the grid to resolve the layer all the same.
+func (l *layer) mostSpread() float64 {
+	if l.smooth {
+		return 64
+	}
+	return 2
 }
 
 // isLinear reports whether so many claims above the layer take it past its annual terms.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/goruin/ruin/internal/aggregate/lattice"
 	"github.com/goruin/ruin/internal/law"
 )
@@ -123,7 +125,7 @@ func (a *onGrid) sumsOf(l *layer, cache map[*layer]*sums, r law.Rounding) *sums 
 		step := l.stepBelow(max(wanted, l.length/float64(4*a.Points)))
 		if l.exact && (a.Exact || step < l.grain) {
 			step = l.grain
-		} else if step > 2*wanted || step > l.detail/2 {
+		} else if step > l.mostSpread()*wanted || step > l.detail/2 {
 			a.MarkUnresolved()
 		}
 		cache[l] = newSums(a.Round(l.take, step, l.points(step), r), step, false)
@@ -146,7 +148,25 @@ func (a *onGrid) layer(b *band, above, within int) lattice.Spectrum {
 	a.masses = append(a.masses[:0], make([]float64, points)...)
 	cost := law.Lattice{Mass: a.masses}
 	b.eachPiece(above, s.step, len(takes), func(from, to int, first, rise float64) {
-		cost.DepositRun((kept+first)/a.Step, rise/a.Step, takes[from:to], a.Rounding)
+		if a.Rounding == law.Split && b.smooth && within > 0 && rise > a.Step {
+			spreadRun(&cost, (kept+first)/a.Step, rise/a.Step, takes[from:to])
+		} else {
+			cost.DepositRun((kept+first)/a.Step, rise/a.Step, takes[from:to], a.Rounding)
+		}
 	})
 	return a.Masses(cost)
+}
+
+// spreadRun is DepositRun for masses that stand for a density, and are more than a step apart. Each is spread evenly over its own cell.
+func spreadRun(cost *law.Lattice, position, distance float64, masses []float64) {
+	inside := int(max(min((float64(len(cost.Mass))-position)/distance+2, float64(len(masses))), 1))
+	cost.DepositRun(position+float64(inside)*distance, distance, masses[inside:], law.Split)
+	copies := 2 * math.Ceil(distance) // two to a step leave no ripple worth the name
+	shares := floats.ScaleTo(make([]float64, inside), 1/copies, masses[:inside])
+	for i := range int(copies) {
+		// The cost is flatter before the run, so its first mass does not spread that way.
+		offset := ((float64(i)+0.5)/copies - 0.5) * distance
+		cost.DepositRun(position+max(offset, 0), 0, shares[:1], law.Split)
+		cost.DepositRun(position+offset+distance, distance, shares[1:], law.Split)
+	}
 }

@@ -29,7 +29,7 @@ var methods = []struct{ doc, signature, body string }{
 	{"StopLoss returns E[max(X − retention, 0)].", "StopLoss(retention float64) (float64, error)", "stopLoss(l, retention)"},
 	{"MGF returns E[exp(tX)], which is +Inf outside its domain.", "MGF(t float64) (float64, error)", "mgf(l, t)"},
 	{"MGFLimit returns the upper end of the domain of MGF.", "MGFLimit() (float64, error)", "mgfLimit(l)"},
-	{"Sample returns n independent draws, fixed by the seed.", "Sample(n int, seed uint64) ([]float64, error)", "sample(l, n, seed)"},
+	{"Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.", "Sample(n int, seed uint64) ([]float64, error)", "sample(l, n, seed)"},
 }
 
 func main() {

@@ -121,6 +121,9 @@ func (b *builder) cover(from, to float64, active []*reader, above float64) error
 		middle := b.middle(from, to, active)
 		return fault.First(b.cover(middle, to, active, above), b.cover(from, middle, active, above))
 	}
+	// Where members end within a panel its terms fall slowly, and those left out add up to more than the last two.
+	const leftOut = 8
+	p.relative *= leftOut
 	b.found = append(b.found, p)
 	return b.ctx.Err()
 }
@@ -139,7 +142,7 @@ func (b *builder) middle(from, to float64, active []*reader) float64 {
 	return best
 }
 
-// finish cuts the panels into pieces that one Gauss rule integrates, and adds up their integrals from both ends.
+// finish cuts the panels into pieces whose integrals one series holds, and adds up their integrals from both ends.
 func (b *builder) finish() *panels {
 	const rise, mostPieces = 1.0, 64 // of the logarithm of x × the survival function, and of x, over a piece
 	out := &panels{}
@@ -151,7 +154,7 @@ func (b *builder) finish() *panels {
 			if n := len(out.all); n > 0 {
 				p.low = out.all[n-1].high
 			}
-			p.whole = p.integral(p.low, p.high)
+			p.integrate()
 			out.all, out.lows = append(out.all, p), append(out.lows, p.low)
 			if level := p.survival(p.low); width > narrowest*max(math.Abs(p.to), 1) { // or it is a step, which no total feels
 				size := p.relative*level + p.absolute

@@ -65,18 +65,32 @@ type panel struct {
 	relative, absolute float64
 	// These integrate the survival function from 0 to low, from there to high, and from there on.
 	limited, whole, excess float64
+	// upper integrates it from e^t to high.
+	upper series
 }
 
 func (p *panel) survival(x float64) float64 { return math.Exp(min(p.at(math.Log(x)), 0)) }
 
-// integral integrates the survival function between two amounts.
-func (p *panel) integral(from, to float64) float64 {
-	return numeric.Gauss(func(t float64) float64 { return math.Exp(t + min(p.at(t), 0)) }, math.Log(from), math.Log(to))
+// integrate sets upper and whole.
+func (p *panel) integrate() {
+	integrand := series{from: math.Log(p.low), to: math.Log(p.high)}
+	if !(integrand.from < integrand.to) {
+		p.upper, p.whole = series{from: integrand.from, to: integrand.from + 1}, 0
+		return
+	}
+	var values [nodes]float64
+	for j := range values {
+		t := integrand.node(j)
+		values[j] = math.Exp(t + min(p.at(t), 0))
+	}
+	integrand.fit(&values)
+	p.upper = integrand.integralAbove(0)
+	p.whole = p.upper.at(integrand.from)
 }
 
 // panels is a whole table. Below the first panel the survival function is taken to be linear, and beyond the last to be 0.
 type panels struct {
-	all    []panel // ascending, and narrow enough for one Gauss rule
+	all    []panel // ascending, and narrow enough for one series to hold the integral
 	lows   []float64
 	beyond float64      // the survival function at the end
 	errors []tableError // those that no other exceeds in both ways
@@ -114,7 +128,7 @@ func (p *panels) read(x float64) laplace.Reading {
 	case x >= in.high:
 		r.Limited, r.Excess, r.Error = in.limited+in.whole, in.excess, p.beyond
 	default:
-		upper := in.integral(x, in.high)
+		upper := min(max(in.upper.at(math.Log(x)), 0), in.whole)
 		r.Limited, r.Excess = in.limited+(in.whole-upper), in.excess+upper
 	}
 	if x == 0 {

@@ -35,6 +35,10 @@ type Bounds struct {
 }
 
 func newBounds(ctx context.Context, p *risk.Periodic, scale, horizon float64) (*Bounds, error) {
+	if l := p.Claims.Law; l != nil && l.ClampsTotal() {
+		within := *p
+		within.Claims.Law, p = l.Within(ctx, law.DefaultView().Accuracy), &within
+	}
 	b := &Bounds{}
 	premiums, claims, thetas := tilt.NewBounding(p.Premium).Until(ctx), tilt.NewBounding(p.Claims).Until(ctx), exponents(p, scale)
 	costly := p.Claims.Law != nil && p.Claims.Law.HasMGFBound() && !risk.Endless(horizon)

@@ -2,6 +2,7 @@ package arbitrary
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -77,4 +78,19 @@ func manyEvents() (events dist.Events) {
 		events.Table = append(events.Table, dist.Event{Rate: 1 / i, Mean: 0.2 * i, StdDev: 0.1 * i, Max: 3 + 0.5*i})
 	}
 	return events
+}
+
+// EventTable returns a synthetic table with the given total rate. Its mean losses run from 0.1m to 200m, and the larger are the rarer.
+func EventTable(events int, rate float64) dist.Events {
+	random, table, sum := rand.New(rand.NewPCG(1, uint64(events))), make([]dist.Event, events), 0.0
+	between := func(low, high float64) float64 { return low * math.Pow(high/low, random.Float64()) }
+	for i := range table {
+		mean := between(1e5, 2e8)
+		table[i] = dist.Event{Rate: between(1, 5) / math.Pow(mean, 0.7), Mean: mean, StdDev: between(0.3, 1.5) * mean, Max: between(8, 200) * mean}
+		sum += table[i].Rate
+	}
+	for i := range table {
+		table[i].Rate *= rate / sum
+	}
+	return dist.Events{Table: table}
 }
