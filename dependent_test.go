@@ -3,6 +3,7 @@ package ruin_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/goruin/ruin"
@@ -230,5 +231,38 @@ func BenchmarkDependent(b *testing.B) {
 		at("simulation", func(b *testing.B, _ dist.Law, m model.Model) (model.Estimate, error) {
 			return ruin.Probability(b.Context(), m, 1e8, 5, &ruin.Options{Method: ruin.Simulation, Workers: 1})
 		})
+	}
+}
+
+// BenchmarkCoverage reports the share of 95% intervals, one for each seed, that hold an answer of a far smaller error.
+func BenchmarkCoverage(b *testing.B) {
+	lines := slices.Concat(lossRatios, []dist.Law{dist.Thinned{P: 0.3, Size: dist.Pareto{Shape: 3, Scale: 10e6}}, dist.Gamma{Shape: 4, Rate: 1e-6}})
+	for name, c := range map[string]copula.Copula{
+		"Gaussian": copula.Gaussian{Correlation: standardFormula(5)}, "t": copula.StudentT{Correlation: standardFormula(5), DF: 5}, "Gumbel": copula.Gumbel{Theta: 1.5},
+	} {
+		claims := dist.Dependent{Laws: lines, Copula: c}
+		for question, ask := range map[string]func(*ruin.Options) (model.Estimate, error){
+			"VaR": func(o *ruin.Options) (model.Estimate, error) { return ruin.VaR(b.Context(), claims, 0.995, o) },
+			"capital": func(o *ruin.Options) (model.Estimate, error) {
+				return ruin.Capital(b.Context(), perPeriod(90e6, claims), 0.005, 5, o)
+			},
+			"share": func(o *ruin.Options) (model.Estimate, error) {
+				shares, err := ruin.Allocate(b.Context(), claims, 0.99, o)
+				return shares[2], err
+			},
+		} {
+			b.Run(name+"/"+question, func(b *testing.B) {
+				truth, _ := ask(&ruin.Options{Tolerance: 1e-4, Seed: math.MaxUint64}) // a miss shows in its error
+				var seeds, covered, errors float64
+				for b.Loop() {
+					e := testkit.Must(ask(&ruin.Options{Tolerance: 5e-3, Seed: uint64(seeds)}))
+					if seeds, errors = seeds+1, errors+e.Error; e.Lower <= truth.Value && truth.Value <= e.Upper {
+						covered++
+					}
+				}
+				b.ReportMetric(covered/seeds, "covered")
+				b.ReportMetric(errors/seeds/truth.Error, "error/truth's")
+			})
+		}
 	}
 }

@@ -65,7 +65,7 @@ func (l *lattice) cut(m *Margin, chosen []int) (p pieces) {
 		}
 	}
 	for cell := 0; from < highestScore; cell++ {
-		to, short := highestScore, func(to float64) int { return 1 }
+		to, short := highestScore, func(float64) int { return 1 }
 		if cell < l.points {
 			to = min(m.score(m.least()+float64(cell+1)*l.step), highestScore)
 			short = func(to float64) int { return int(math.Ceil((to - from) / longest)) }

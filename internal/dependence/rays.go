@@ -153,7 +153,7 @@ func (r *rays) next() {
 	for i, m := range r.margins {
 		amounts := &r.amounts[i]
 		for replicate, normals := range r.normals {
-			offset, stretch := vec.Dot(r.across[i], normals), ones[:]
+			offset, stretch := vec.Dot(r.across[i], normals), ones
 			if r.copula.Kind == StudentT {
 				stretch = r.stretch.ray(replicate)
 			}

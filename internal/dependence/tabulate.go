@@ -39,6 +39,9 @@ func NewMargin(ctx context.Context, l Law, typical float64, atoms []float64, tol
 		from := lowestScore + float64(band)
 		_, off := l.Errors(b.At(from + 0.5))
 		b.misread[band] = min(b.blurred[band], off/normalMass(from, from+1))
+		// The error of a reading allows for the worst jump anywhere near it, and so is several times the mean one.
+		const worstToMean = 5
+		b.blurred[band] /= worstToMean
 	}
 	b.beyond = l.StopLoss(b.most())
 	return &b.Margin, ctx.Err()

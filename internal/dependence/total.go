@@ -79,7 +79,8 @@ func (t *Total) misplacement(line int, z float64) float64 {
 func (t *Total) Blurred() []bool {
 	scores, origin := []float64{0.5, 1.5, 2.5}, t.spread
 	if t.goal.Tail > 0 {
-		scores, origin = []float64{clampScore(scoreAbove(t.goal.Tail))}, t.spread+t.middle
+		focus := scoreAbove(t.goal.Tail) // a mean over the tail feels the next unit too
+		scores, origin = []float64{clampScore(focus), clampScore(focus + 1)}, t.spread+t.middle
 	}
 	blurred := make([]bool, len(t.margins))
 	for _, z := range scores {
@@ -89,7 +90,7 @@ func (t *Total) Blurred() []bool {
 			sum += each[i]
 		}
 		for i := range each {
-			blurred[i] = blurred[i] || sum > 2*t.goal.Aim*scale && each[i] > slices.Max(each)/3
+			blurred[i] = blurred[i] || sum > 2*t.goal.Aim*slack(z)*scale && each[i] > slices.Max(each)/3
 		}
 	}
 	return blurred

@@ -99,7 +99,7 @@ func (o Options) requestIn(ctx context.Context) accuracy.Request {
 
 // Answer asks the question. It makes the tables of dependent totals finer for as long as that brings a missed tolerance nearer.
 func (q Inquiry[T]) Answer(ctx context.Context, o Options) (T, error) {
-	const rounds, leastGain, mostTightening = 3, 0.7, 20
+	const rounds, leastGain, mostTightening = 3, 0.7, 8
 	var best T
 	run, request, bestError := o.FirstRun(q.Tail), o.Request(), math.Inf(1)
 	for round := 1; ; round++ {

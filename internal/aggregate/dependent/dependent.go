@@ -74,7 +74,7 @@ type found struct {
 
 // An estimate is a total's table, and what it was made from.
 type estimate struct {
-	table *dependence.Table
+	table   *dependence.Table
 	margins []*dependence.Margin
 }
 
@@ -84,7 +84,7 @@ type total struct {
 	run        *Run // nil outside a question
 	most, span float64
 	seen       atomic.Pointer[view]
-	variance atomic.Pointer[float64]
+	variance   atomic.Pointer[float64]
 }
 
 // A view is the estimate, and its table as the run has moved it.

@@ -70,9 +70,9 @@ func margin(ctx context.Context, l *law.Law, whole, step, tolerance float64) (*d
 // Their atoms may be blurred over a step. That keeps their means, and so the error is of second order in the step.
 type reading struct {
 	*law.Law
-	ctx                      context.Context
+	ctx                            context.Context
 	centre, scale, step, tolerance float64
-	views                    []*law.Law // for each doubling of the distance from the centre
+	views                          []*law.Law // for each doubling of the distance from the centre
 }
 
 func (r *reading) at(x float64) *law.Law {

@@ -147,8 +147,9 @@ func (in Insurer) outcome(t Terms, read func(state) float64) *Variable {
 		Atoms: func() []Atom {
 			var states, results table
 			states.add(start, 1)
-			budget, ok := maxOutcomes, true
+			budget := maxOutcomes
 			for period := range int(t.Horizon) {
+				var ok bool
 				if states, ok = states.after(&budget, func(s state, draw drawer) state { return step(s, period, draw) }); !ok {
 					return nil
 				}

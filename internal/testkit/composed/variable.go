@@ -241,9 +241,10 @@ func folded(count, size *Variable, add func(state, float64) state, end func(stat
 		Atoms: sync.OnceValue(func() []Atom {
 			var states, results table
 			states.add(state{}, 1)
-			claims, budget, ok := 0.0, maxOutcomes, true
+			claims, budget := 0.0, maxOutcomes
 			for _, n := range count.Atoms() {
 				for ; claims < math.Round(n.Value); claims++ {
+					var ok bool
 					if states, ok = states.after(&budget, func(s state, draw drawer) state { return add(s, draw(size)) }); !ok {
 						return nil
 					}
