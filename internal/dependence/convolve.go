@@ -40,10 +40,10 @@ func (t *Total) convolve(ctx context.Context, rule *factorRule) ([]point, error)
 	width *= 1.125 // room for a bounded total to be split upwards
 	var points []point
 	for x := t.least + width; x < top; x = t.least + (x-t.least)*1.25 {
-		points = append(points, point{x, t.atLeast(x), 1})
+		points = append(points, point{x: x, above: t.atLeast(x), err: 1})
 	}
 	if top >= t.least+width {
-		points = append(points, point{top, 0, 1})
+		points = append(points, point{x: top, err: 1})
 	}
 	// A density that is infinite at the start would ask for ever shorter lattices.
 	for shortest := 1e-6 * (t.together(0.5) - t.least); ; width /= rangeRatio {
@@ -148,7 +148,7 @@ func (c *convolution) withAtoms(ctx context.Context, rest []point) ([]point, err
 		} else if above, err = stepped.Survival(p.x); p.x <= stepped.points[i].x*(1+1e3*tie) {
 			continue
 		}
-		atoms = append(atoms, point{p.x, p.above + above, p.err + err})
+		atoms = append(atoms, point{x: p.x, above: p.above + above, err: p.err + err})
 	}
 	slices.SortStableFunc(atoms, func(a, b point) int { return cmp.Compare(a.x, b.x) })
 	return atoms, nil

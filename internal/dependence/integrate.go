@@ -94,7 +94,7 @@ func (h *histogram) points() []point {
 			shares[i] = above[i] / totals[i]
 		}
 		mean, deviation := stat.MeanStdDev(shares[:], nil)
-		points[j] = point{h.amounts[j], mean, deviation / math.Sqrt(Replicates)}
+		points[j] = point{x: h.amounts[j], above: mean, err: deviation / math.Sqrt(Replicates)}
 	}
 	return points
 }

@@ -9,7 +9,11 @@ import (
 )
 
 // A point is an amount, the chance that a total exceeds it, and the standard error of that chance. Two points at one amount are the sides of an atom.
-type point struct{ x, above, err float64 }
+type point struct {
+	x, above, err float64
+	// blur is a further error of the chance, from detail that is left out. It changes sign too often to move a partial mean.
+	blur float64
+}
 
 // An Atom is a value of the total, and its probability.
 type Atom struct{ Value, Prob float64 }
@@ -106,8 +110,8 @@ func (t *Table) Survival(x float64) (above, err float64) {
 		above, _ = t.farTail(x)
 		return above, t.points[i].err
 	default:
-		if err = t.points[i].err; share > 0 {
-			err = max(err, t.points[i+1].err)
+		if err = t.points[i].err + t.points[i].blur; share > 0 {
+			err = max(err, t.points[i+1].err+t.points[i+1].blur)
 		}
 		return max(cubicAt(&t.cubics[i], share), t.left), err
 	}
@@ -154,7 +158,8 @@ func (t *Table) End() float64 { return t.points[min(t.reaching(0), len(t.cubics)
 
 // ErrorAt returns the standard error of the survival function where it falls to the given chance.
 func (t *Table) ErrorAt(tail float64) float64 {
-	return t.points[min(t.reaching(tail), len(t.cubics))].err
+	p := t.points[min(t.reaching(tail), len(t.cubics))]
+	return p.err + p.blur
 }
 
 func (t *Table) reaching(tail float64) int {
@@ -200,16 +205,17 @@ func (t *Table) Outcomes() (outcomes []Atom) {
 func (t *Table) Moved(errors float64) *Table {
 	points := slices.Clone(t.points)
 	for i := range points {
-		points[i].above = min(max(points[i].above+errors*points[i].err, 0), 1)
+		points[i].above = min(max(points[i].above+errors*(points[i].err+points[i].blur), 0), 1)
 	}
-	if errors > 0 { // the least falling function above them all; newTable finds the greatest one below
+	// A survival function falls, so a limit from below holds at all smaller amounts too. newTable does the same for a limit from above.
+	if errors < 0 {
 		for i := len(points) - 2; i >= 0; i-- {
 			points[i].above = max(points[i].above, points[i+1].above)
 		}
 	}
 	moved := newTable(slices.Insert(points, 0, point{x: points[0].x, above: 1}))
 	for i := range moved.points {
-		moved.points[i].err = 0
+		moved.points[i].err, moved.points[i].blur = 0, 0
 	}
 	moved.integrate(t.mean, t.after[len(t.after)-1])
 	return moved

@@ -140,29 +140,38 @@ func (t *Total) Table(ctx context.Context, mean float64) (*Table, error) {
 
 func (t *Total) rule() *factorRule { return t.copula.firstRule(len(t.margins), t.goal.Seed) }
 
-// addMarginErrors adds the effect of the margins' own errors, which move the total sideways, and caps each error by what holds under any copula.
+// addMarginErrors adds the effect of the margins' own errors, which move the total sideways but for its chosen atoms.
+// It caps each error by what holds under any copula.
 func (t *Total) addMarginErrors(points []point) {
 	const scoreStep = 0.125
+	spread := slices.Clone(points) // without the atoms, and summed from the tail so as to keep its digits
+	spread[len(spread)-1].above = 0
+	for i := len(points) - 2; i >= 0; i-- {
+		if spread[i].above = spread[i+1].above; points[i].x < points[i+1].x {
+			spread[i].above += max(points[i].above-points[i+1].above, 0)
+		}
+	}
+	rest := newTable(spread)
+	within := func(x, distance float64) float64 {
+		before, _ := rest.Survival(max(x-distance, points[0].x))
+		after, _ := rest.Survival(x + distance)
+		return max(before-after, 0) / 2
+	}
 	z := lowestScore // the highest on that grid at which the lines together are at most the amount
 	for i := range points {
 		p := &points[i]
-		density, sides := 0.0, 0.0
-		for j := max(i-1, 0); j < min(i+1, len(points)-1); j++ {
-			if width := points[j+1].x - points[j].x; width > 0 {
-				density, sides = density+math.Abs(points[j].above-points[j+1].above), sides+width
-			}
+		score, moved, blurred := scoreAbove(p.above), 0.0, 0.0
+		for line, m := range t.margins {
+			moved, blurred = moved+m.misplaced.near(score)+m.misread.near(score), blurred+t.sharpness[line]*m.blurred.near(score)
 		}
-		if sides > 0 {
-			score := scoreAbove(p.above)
-			for line := range t.margins {
-				p.err += density / sides * t.misplacement(line, score)
-			}
+		if p.err += within(p.x, moved); blurred > 0 {
+			p.blur = within(p.x, blurred)
 		}
 		for z < highestScore && t.together(z+scoreStep) < p.x {
 			z += scoreStep
 		}
 		atMost := float64(len(t.margins)) * numeric.NormalTail(z)
-		p.above, p.err = min(p.above, atMost), min(p.err, atMost)
+		p.above, p.err, p.blur = min(p.above, atMost), min(p.err, atMost), min(p.blur, atMost)
 	}
 }
 
