@@ -155,8 +155,13 @@ func (t *Total) sharesOn(ctx context.Context, l *lattice, r *factorRule, tail fl
 			errs[i] = max(errs[i], off*min(1, 20*off/max(shares[i]-t.margins[i].least(), math.SmallestNonzeroFloat64)))
 		}
 	}
+	// An atom at the quantile that lies between two points counts more at the upper one, and by the same amount on many lattices in a row.
+	split := 0.0
+	if l.step > t.span() {
+		split = min(pooled[n].at[reached]/(tail*pooled[n].whole), 1) * l.step / 4
+	}
 	for i, share := range shares {
-		errs[i] += (latticeNoise + r.dropped) / tail * (share + l.step*float64(reached))
+		errs[i] += split + (latticeNoise+r.dropped)/tail*(share+l.step*float64(reached))
 	}
 	return shares, errs, reached, nil
 }

@@ -205,6 +205,14 @@ func TestAnAtomAtTheQuantileCountsInProportion(t *testing.T) {
 	near(t, "the second share", shares[1].Value, shares[1].Error, 100, 1e-9)
 }
 
+// The worst 6/16 are the 5/16 above the total of 2, and a quarter of the atom there.
+func TestAnAtomBetweenTwoPointsIsAllowedFor(t *testing.T) {
+	t.Parallel()
+	first, second := finite([]float64{0.559, 1, 2}, []float64{0.25, 0.5, 0.25}), finite([]float64{0, 1, 3}, []float64{0.5, 0.25, 0.25})
+	shares := must(totalOf(Independent(), Goal{Aim: 4e-5}, first, second).Allocate(t.Context(), 0.625))
+	near(t, "the sum of the shares", shares[0].Value+shares[1].Value, shares[0].Error+shares[1].Error, (3.559/16+4.0/8+5.0/16+3.0/16+2.0/16)/0.375, 1e-4)
+}
+
 func TestMarginsFollowTheirLaws(t *testing.T) {
 	t.Parallel()
 	const tolerance = 1e-5
