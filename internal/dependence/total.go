@@ -15,10 +15,14 @@ type Goal struct {
 	Seed uint64
 	// Tail, if it is not 0, says that only the quantiles near the one with that chance above it count, and as a share of their whole size.
 	Tail float64
+	// Finer is how many times the margins are halved in error beyond what the Aim needs as a rule.
+	Finer int
 }
 
 // MarginTolerance returns the tolerance for NewMargin that leaves most of the aim to the integration.
-func (g Goal) MarginTolerance() float64 { return min(g.Aim/2, 1e-3) }
+func (g Goal) MarginTolerance() float64 { return min(g.marginAim()/2, 1e-3) }
+
+func (g Goal) marginAim() float64 { return math.Ldexp(g.Aim, -g.Finer) }
 
 // slack returns how many times the usual error will do at a score. Accuracy counts most from the median to about one year in a thousand.
 func slack(z float64) float64 {
@@ -90,7 +94,7 @@ func (t *Total) Blurred() []bool {
 			sum += each[i]
 		}
 		for i := range each {
-			blurred[i] = blurred[i] || sum > 2*t.goal.Aim*slack(z)*scale && each[i] > slices.Max(each)/3
+			blurred[i] = blurred[i] || sum > 2*t.goal.marginAim()*slack(z)*scale && each[i] > slices.Max(each)/3
 		}
 	}
 	return blurred

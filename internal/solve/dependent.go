@@ -130,8 +130,9 @@ func (q Inquiry[T]) Answer(ctx context.Context, o Options) (T, error) {
 		if worst <= request.Accept() || ofTables < worst/3 || !gained || round == rounds {
 			return best, request.Miss(bestError)
 		}
-		// A quantile that missed may lie elsewhere in the total, so the whole table is refined.
-		run = run.Refined(dependence.Goal{Aim: run.Goal.Aim / min(2*ofTables/request.Accept(), mostTightening), Seed: o.Seed})
+		// A quantile that missed may lie elsewhere in the total, so the whole table is refined. The margins cost little, and are refined more.
+		const room, marginHalvings = 1.5, 2
+		run = run.Refined(dependence.Goal{Aim: run.Goal.Aim / min(room*max(ofTables/request.Accept(), 1), mostTightening), Seed: o.Seed, Finer: marginHalvings})
 	}
 }
 
