@@ -3,7 +3,7 @@
 //
 // The package's tests are the search. A longer one is
 //
-//	go test ./internal/testkit/composed -timeout 0 -composed.seed 2 -composed.cases 2000
+//	go test ./internal/testkit/composed -timeout 0 -composed.seed 3 -composed.cases 2000
 package composed
 
 import (

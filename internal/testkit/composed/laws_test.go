@@ -179,6 +179,7 @@ func TestAllocate(t *testing.T) {
 		l, together := c.Dependent(lines)
 		c.aboutLaw(l.Law)
 		p, o := composed.OneOf(c.Generator, 0.5, 0.8, 0.95), c.options()
+		o.Tolerance *= 10 // lines with many atoms take seconds for more digits
 		shares, err := ruin.Allocate(composed.NewCountdown(c.ctx, 10**polls, nil), l.Law, p, o)
 		if !c.answered("Allocate", err) {
 			return

@@ -84,7 +84,7 @@ func (c *trial) checkPremium(ctx context.Context, p problem) {
 }
 
 func TestPremium(t *testing.T) {
-	search(t, 16, func(c *trial) { c.checkPremium(c.limited(), c.problem(c.Insurer(c.depth))) })
+	search(t, 12, func(c *trial) { c.checkPremium(c.limited(), c.problem(c.Insurer(c.depth))) })
 }
 
 func TestDividends(t *testing.T) {

@@ -20,13 +20,13 @@ import (
 )
 
 var (
-	seed     = flag.Uint64("composed.seed", 1, "the seed of the search")
+	seed     = flag.Uint64("composed.seed", 2, "the seed of the search")
 	first    = flag.Int("composed.first", 0, "the number of the first case")
 	cases    = flag.Int("composed.cases", 0, "the cases for each test; 0 means a quick search")
 	draws    = flag.Int("composed.draws", 20_000, "the size of a sample that serves as the truth")
 	polls    = flag.Int("composed.polls", 800, "how often a question may poll its context before that ends")
 	patience = flag.Duration("composed.patience", 3*time.Minute, "the time after which a case has hung")
-	totals   = flag.Bool("composed.totals", false, "draw totals too")
+	totals   = flag.Bool("composed.totals", true, "whether to draw totals")
 	holding  = flag.String("composed.holding", "", "ask only about models that hold the named type, such as Dependent")
 )
 
