@@ -90,7 +90,7 @@ func (t *Total) allocateOnLattices(ctx context.Context, rule *factorRule, tail f
 				now := math.Abs(value - last[i])
 				shares[i], change[i] = Share{value, max(now, change[i]/4) + errs[i]}, now
 			}
-			if before != nil && (t.meets(shares) || n >= 4*mostPoints || 4*t.work(rule, 2*n) > maxWork) {
+			if before != nil && (t.meets(shares) || n >= 4*mostPoints || 4*t.work(rule, 2*n) > t.budget()) {
 				return shares, nil
 			}
 		}

@@ -52,11 +52,17 @@ func (t *Total) convolve(ctx context.Context, rule *factorRule) ([]point, error)
 			return nil, err
 		}
 		split := len(level) / rangeRatio
-		if t.shortfall(level[:split+1]) <= 1 && c.resolves(level) || width < shortest || c.spent > maxWork {
+		if t.shortfall(level[:split+1]) <= 1 && c.resolves(level) || width < shortest || c.spent > c.budget() {
 			return c.withAtoms(ctx, append(level, points...))
 		}
 		points = append(level[split:], points...)
 	}
+}
+
+// budget returns the work allowed. Many lines need more nodes and more points, as well as more convolutions.
+func (t *Total) budget() float64 {
+	const usualLines, most = 8, 8
+	return maxWork * min(max(float64(len(t.margins))/usualLines, 1), most)
 }
 
 // resolves reports whether little of the total lies within the first steps of a lattice, where no lattice of that range could tell its shape.
@@ -91,7 +97,7 @@ func (c *convolution) level(ctx context.Context, width float64) ([]point, error)
 				next[k].err += change/2 + latticeNoise + c.rule.dropped
 			}
 			addInterpolationErrors(next)
-			if c.shortfall(next[len(next)/rangeRatio:]) <= 1 || n >= mostPoints || c.spent+c.work(c.rule, 2*n) > maxWork/2 || c.work(c.rule, 2*n) > maxWork/8 {
+			if c.shortfall(next[len(next)/rangeRatio:]) <= 1 || n >= mostPoints || c.spent+c.work(c.rule, 2*n) > c.budget()/2 || c.work(c.rule, 2*n) > c.budget()/8 {
 				return next, nil
 			}
 		}
@@ -113,7 +119,7 @@ func (c *convolution) pass(ctx context.Context, width float64, n int) ([]point, 
 
 // addNodes shortens the step of the quadrature, and reports whether that was affordable.
 func (c *convolution) addNodes() bool {
-	if c.share < firstShare/4 || c.work(c.rule, 4*leastPoints) > maxWork/16 {
+	if c.share < firstShare/4 || c.work(c.rule, 4*leastPoints) > c.budget()/16 {
 		return false
 	}
 	c.share *= 0.75
