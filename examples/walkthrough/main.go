@@ -1,5 +1,5 @@
-// Walkthrough goes from a file of losses to a fit, a programme, a plan and its capital, as docs/walkthrough.md tells.
-// The losses are synthetic.
+// Walkthrough goes from a file of losses and an event table to a five-year capital and its allocation, as docs/walkthrough.md tells.
+// The data are synthetic.
 package main
 
 import (
@@ -18,14 +18,16 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/goruin/ruin"
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/fit"
-	"github.com/goruin/ruin/model"
 )
 
-//go:embed losses.csv
-var file string
+var (
+	//go:embed losses.csv
+	lossFile string
+	//go:embed events.csv
+	eventFile string
+)
 
 // Only losses from the threshold up are reported, and none is paid beyond the limit.
 const threshold, limit = 100e3, 20e6
@@ -53,6 +55,22 @@ func read(r io.Reader) (losses []fit.Loss, counts []int, err error) {
 	return losses, counts, nil
 }
 
+// readEvents reads a table whose columns are the event, its rate, and the mean, standard deviation and maximum of its loss.
+func readEvents(r io.Reader) (events dist.Events, err error) {
+	rows, err := csv.NewReader(r).ReadAll()
+	if err != nil {
+		return events, err
+	}
+	for _, row := range rows[1:] {
+		var e dist.Event
+		if _, err := fmt.Sscan(strings.Join(row[1:], " "), &e.Rate, &e.Mean, &e.StdDev, &e.Max); err != nil {
+			return events, err
+		}
+		events.Table = append(events.Table, e)
+	}
+	return events, nil
+}
+
 // fitted returns the laws of a year's number of reported losses, and of what each costs.
 func fitted(ctx context.Context, w io.Writer, losses []fit.Loss, counts []int) (count, size dist.Law, err error) {
 	ranking, err := fit.Rank(ctx, losses, fit.LogNormal, fit.Weibull, fit.Pareto)
@@ -65,47 +83,29 @@ func fitted(ctx context.Context, w io.Writer, losses []fit.Loss, counts []int) (
 	return frequency.Law, dist.Capped{Limit: limit, Size: reported}, err
 }
 
-// plan returns five years in which claims and premiums both inflate by 3%, while the layers stay where they are.
-func plan(count, size dist.Law, layers ...dist.Layer) model.Plan {
-	var p model.Plan
-	for year := range 5 {
-		inflation := math.Pow(1.03, float64(year))
-		p.Periods = append(p.Periods, model.Periodic{
-			Premium:  dist.Constant{Value: 42e6 * inflation},
-			Claims:   dist.Net{Count: count, Size: dist.Scaled{Factor: inflation, Size: size}, Layers: layers},
-			Interest: model.Return{Factor: dist.LogNormal{Mu: 0.03, Sigma: 0.06}},
-		})
-	}
-	return p
-}
-
-func compare(ctx context.Context, w io.Writer, count, size dist.Law) error {
-	layer := dist.Layer{Attachment: 5e6, Limit: 15e6, AggregateLimit: 45e6, Price: 3.5e6, Reinstatement: 1e6}
-	for i, insurer := range []model.Plan{plan(count, size), plan(count, size, layer)} {
-		capital, err := ruin.Capital(ctx, insurer, 0.005, 5, &ruin.Options{Tolerance: 1e-4})
-		if err != nil {
-			return err
-		}
-		fmt.Fprintf(w, "%s: %.1fm\n", []string{"gross", "net"}[i], capital.Value/1e6)
-	}
-	return nil
-}
-
 func run(ctx context.Context, w io.Writer) error {
-	losses, counts, err := read(strings.NewReader(file))
-	if err != nil {
+	losses, counts, lossErr := read(strings.NewReader(lossFile))
+	events, eventErr := readEvents(strings.NewReader(eventFile))
+	if err := errors.Join(lossErr, eventErr); err != nil {
 		return err
 	}
 	count, size, err := fitted(ctx, w, losses, counts)
 	if err != nil {
 		return err
 	}
-	return compare(ctx, w, count, size)
+	if err := returnPeriods(ctx, w, events); err != nil {
+		return err
+	}
+	net := lines(count, size, events)
+	if err := capitals(ctx, w, net); err != nil {
+		return err
+	}
+	return shares(ctx, w, net)
 }
 
 func main() {
 	flag.Usage = func() {
-		fmt.Fprintln(flag.CommandLine.Output(), "Usage: walkthrough\n\nWalkthrough goes from a built-in file of synthetic losses to a five-year capital, as docs/walkthrough.md tells.")
+		fmt.Fprintln(flag.CommandLine.Output(), "Usage: walkthrough\n\nWalkthrough goes from built-in synthetic losses and events to a five-year capital, as docs/walkthrough.md tells.")
 	}
 	if flag.Parse(); flag.NArg() > 0 {
 		flag.Usage()

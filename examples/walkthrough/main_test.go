@@ -15,7 +15,7 @@ func TestThePageShowsThisProgramAndItsOutput(t *testing.T) {
 	if err := run(t.Context(), &out); err != nil {
 		t.Fatal(err)
 	}
-	sources := map[string]string{"go": string(testkit.Must(os.ReadFile("main.go"))), "text": out.String(), "csv": file}
+	sources := map[string]string{"go": string(testkit.Must(os.ReadFile("main.go"))) + string(testkit.Must(os.ReadFile("capital.go"))), "text": out.String(), "csv": lossFile + eventFile}
 	page := string(testkit.Must(os.ReadFile("../../docs/walkthrough.md")))
 	blocks := regexp.MustCompile("(?s)```(go|text|csv)\n(.*?)```").FindAllStringSubmatch(page, -1)
 	if len(blocks) == 0 {

@@ -148,7 +148,7 @@ func (a *onGrid) layer(b *band, above, within int) lattice.Spectrum {
 	a.masses = append(a.masses[:0], make([]float64, points)...)
 	cost := law.Lattice{Mass: a.masses}
 	b.eachPiece(above, s.step, len(takes), func(from, to int, first, rise float64) {
-		if a.Rounding == law.Split && b.smooth && within > 0 && rise > a.Step {
+		if a.Rounding == law.Split && b.smooth && within > 0 && a.Step < rise && rise <= b.mostSpread()*a.Step {
 			spreadRun(&cost, (kept+first)/a.Step, rise/a.Step, takes[from:to])
 		} else {
 			cost.DepositRun((kept+first)/a.Step, rise/a.Step, takes[from:to], a.Rounding)
