@@ -60,7 +60,7 @@ func New(atoms []Atom, parts []Part) *Law {
 		}
 		switch span := p.Family.Span(); {
 		case p.Weight == 0:
-		case !numeric.Exceeds(p.Max, p.Min) || p.Floored() && p.survival(p.Min) == 0:
+		case !numeric.Exceeds(p.Max, p.Min) || p.Floored() && p.readCost() == 0 && p.survival(p.Min) == 0:
 			atoms = append(atoms, Atom{Value: p.Min, Prob: p.Weight})
 		case span > 0 && p.standard(p.Max) <= maxExpansion*span && !p.hasGenerating() && !p.isEstimated():
 			atoms = append(atoms, p.atoms()...)

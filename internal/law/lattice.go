@@ -2,6 +2,7 @@ package law
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -125,14 +126,20 @@ func (l *Lattice) DepositRun(position, distance float64, masses []float64, r Rou
 		}
 	}
 	position, masses = position+float64(inside)*distance, masses[inside:]
+	last, tail, excess := float64(len(l.Mass)-1), 0.0, 0.0
 	for k, mass := range masses {
-		at := position + float64(k)*distance
-		if r == Split && at >= float64(len(l.Mass)) {
-			l.add(at, mass)
-		} else {
+		switch at := position + float64(k)*distance; {
+		case at < last+2:
 			l.deposit(at, mass, r)
+		case r == Down:
+			tail, excess = tail+mass, excess+mass*(math.Floor(at*(1+Slack))-last)
+		case r == Up:
+			tail, excess = tail+mass, excess+mass*(math.Ceil(at*(1-Slack))-last)
+		case r == Split:
+			tail, excess = tail+mass, excess+mass*(at-last)
 		}
 	}
+	l.Tail, l.Excess = l.Tail+tail, l.Excess+excess
 }
 
 func (l *Lattice) add(k, prob float64) {

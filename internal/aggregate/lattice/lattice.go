@@ -93,7 +93,11 @@ type place struct {
 // place returns x within the shortest window that holds it, and is no shorter than least. If that is 0, all detail is wanted.
 func (t *Total) place(ctx context.Context, x, least float64, request accuracy.Request) (place, error) {
 	const finest = 1e-9 // of x: a shorter window would be lost in its rounding
-	_, exponent := math.Frexp(max((x-t.Origin)/reach, least, finest*x, t.span*(1<<minLevel-1)) / t.unit)
+	shortest := finest * x
+	if x-t.Origin <= law.Slack*x && least == 0 { // only an atom lies at the origin, and any window shows that
+		shortest = x
+	}
+	_, exponent := math.Frexp(max((x-t.Origin)/reach, least, shortest, t.span*(1<<minLevel-1)) / t.unit)
 	sharp := least == 0 && t.span == 0 && t.Atomic > faintAtoms && request.Accept() < 1 // a rough reading has no use for atoms
 	key := windowKey{exponent, sharp, t.negligible(request)}
 	if t.windows[key] == nil {
@@ -130,11 +134,14 @@ func (p place) read(c *curve, level int) laplace.Reading {
 	below, shortfall := c.at(position, k)
 	step, noise := p.step(level), p.noise[level]
 	below, shortfall = min(max(below, 0), 1), max(shortfall, 0)
-	return laplace.Reading{Error: noise, Noise: noise, MeanError: noise * (p.x - p.Origin), Tails: laplace.Tails{
+	return laplace.Reading{Error: noise, Noise: noise, MeanError: p.meanNoise(level), Tails: laplace.Tails{
 		Below: below, Above: 1 - below, Shortfall: step * shortfall,
 		Excess: step * max(c.mean-(position-shortfall), 0), Limited: p.x - step*shortfall,
 	}}
 }
+
+// meanNoise returns the error of the partial means that no finer level would lessen.
+func (p place) meanNoise(level int) float64 { return p.noise[level]*(p.x-p.Origin) + p.leftOutMean }
 
 // exactLevel returns the level that holds every amount, or one past the finest.
 func (w *window) exactLevel() int {
@@ -169,6 +176,10 @@ func (t *Total) Read(ctx context.Context, x float64, request accuracy.Request) (
 		share := request.Aim()
 		if level >= costlyLevel {
 			share = request.Accept()
+		}
+		// A reading that names no tolerance and no step is not worth the costliest levels, once it has five digits.
+		if request.Tolerance() == 0 && wanted == 0 && math.Ldexp(t.Cost, level) > maxPassCost/32 {
+			share = max(share, 1e-5)
 		}
 		r = next
 		if r.Error <= max(request.Allows(r.Below, r.Above, share), 4*r.Noise) || p.step(level) <= wanted || level >= min(exact, t.finest) {
@@ -286,7 +297,7 @@ func (p place) bracket(ctx context.Context, level int) (laplace.Reading, error) 
 	// and is right to the sum of those errors at its two ends.
 	high.MeanError += math.Abs(high.Limited-low.Limited) / 2
 	if sum.Excess < math.Inf(1) {
-		high.MeanError = high.Noise*(p.x-p.Origin) + math.Abs(high.Excess-low.Excess)/2
+		high.MeanError = p.meanNoise(level) + math.Abs(high.Excess-low.Excess)/2
 	}
 	high.Tails = laplace.Tails{Below: sum.Below / 2, Above: sum.Above / 2, Shortfall: sum.Shortfall / 2, Excess: sum.Excess / 2, Limited: sum.Limited / 2}
 	return high, nil

@@ -22,8 +22,8 @@ type window struct {
 	noise   [maxLevel + 1]float64
 	// sharp says to find the atoms on the lattice apart even if others lie between its points.
 	sharp bool
-	// A summand may leave out the chance negligible. The effect of what it has left out is at most leftOut.
-	negligible, leftOut float64
+	// A summand may leave out the chance negligible. What it has left out moves a chance by at most leftOut, and a mean by leftOutMean.
+	negligible, leftOut, leftOutMean float64
 
 	curves       [maxLevel + 1][law.Split + 1]*curve
 	extrapolated [maxLevel + 1]*curve
@@ -51,11 +51,18 @@ func (t *Total) newWindow(ctx context.Context, top float64, key windowKey) (*win
 	}
 	// Whatever wraps round in this FFT changes its sign, and so can only add to the difference.
 	w.wrapped = min(max(s.kept-floats.Sum(g.fft.Inverse(s.values)[:usualRoom*points]), 0)+t.rounding, 1)
-	const lateClaims = 8 // the outcomes that are left out have so many claims that they are up to this many times the top
-	if w.negligible > 0 {
-		w.leftOut = lateClaims * math.Abs(1-s.Mass)
+	if g.Release(s); w.negligible > 0 {
+		const margin = 2
+		g.Negligible = 0
+		whole := t.summand.Spectrum(g)
+		if g.Release(whole); g.failure() != nil {
+			return nil, g.err
+		}
+		w.leftOut = margin * math.Abs(1-s.Mass)
+		if whole.Moment < math.Inf(1) {
+			w.leftOutMean = margin * math.Abs(whole.Moment-s.Moment)
+		}
 	}
-	g.Release(s)
 	for level := range w.noise {
 		w.noise[level] = w.findNoise(level)
 	}
