@@ -150,6 +150,6 @@ func TestALayerFarWiderThanWhatIsKept(t *testing.T) {
 	net := dist.Net{Count: constant(2), Size: dist.Uniform{Min: 0, Max: 1000}, Layers: []dist.Layer{{Attachment: 1, Limit: 999, AggregateLimit: 999}}}
 	for _, handedBack := range []float64{7, 30, 200} {
 		e := testkit.Must(ruin.Probability(t.Context(), perPeriod(0, net), 2+handedBack, 1, &ruin.Options{Tolerance: 1e-6}))
-		isRight(t, e, math.Pow(999-handedBack, 2)/2e6, 1e-15)
+		isRight(t, e, (999-handedBack)*(999-handedBack)/2e6, 1e-15)
 	}
 }

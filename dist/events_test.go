@@ -20,7 +20,7 @@ import (
 func survivalOf(events dist.Events, x float64) (sum float64) {
 	for _, e := range events.Table {
 		if share := e.Mean / e.Max; x < e.Max {
-			shapes := share*(1-share)/math.Pow(e.StdDev/e.Max, 2) - 1
+			shapes := e.Mean*(e.Max-e.Mean)/(e.StdDev*e.StdDev) - 1
 			sum += e.Rate * distuv.Beta{Alpha: (1 - share) * shapes, Beta: share * shapes}.CDF(1-x/e.Max)
 		}
 	}

@@ -120,8 +120,8 @@ func (r Request) Crossing(target, step float64) Request {
 
 // Decides reports whether an answer is so clearly on one side of a search's target that any error is acceptable.
 func (r Request) Decides(value, err float64) bool {
-	const clear = 4 // errors
-	return r.target > 0 && math.Abs(value-r.target) > clear*err
+	const errors = 4
+	return r.target > 0 && math.Abs(value-r.target) > errors*err
 }
 
 // WithoutBounds returns the request for a value and its error alone.

@@ -93,7 +93,8 @@ type makeUp struct {
 	tower      bool
 	resolution float64
 	// nested says that some claim is known only by reading another total, as one with a limit is.
-	nested bool
+	// If that one is irregular too, the claim has no transform that could be found in time.
+	nested, nestedIrregular bool
 	// table says that some claim comes from a table.
 	table bool
 	// leftOut bounds the chance of the outcomes that the transform does not see.
@@ -105,6 +106,7 @@ type makeUp struct {
 // add takes in the make-up of a claim that comes so many times, scaled by a factor.
 func (m *makeUp) add(claim makeUp, times, factor float64) {
 	m.tower, m.nested, m.table = m.tower || claim.tower, m.nested || claim.nested, m.table || claim.table
+	m.nestedIrregular = m.nestedIrregular || claim.nestedIrregular
 	m.resolution = max(m.resolution, factor*claim.resolution)
 	m.leftOut += times * claim.leftOut
 }
@@ -122,7 +124,7 @@ func makeUpOf(terms []law.Term) (m makeUp) {
 			case len(inner.Terms()) == 0:
 				m.add(makeUp{table: true}, times, 1)
 			default:
-				m.nested = true
+				m.nested, m.nestedIrregular = true, m.nestedIrregular || term.Size.IsIrregular()
 				if ours {
 					m.table = m.table || own.ownMakeUp().table
 				}
@@ -142,6 +144,9 @@ func (t *total) TableError(tail float64) (sum float64) {
 	}
 	return sum
 }
+
+// IsNested implements law.Nested.
+func (t *total) IsNested() bool { return t.makeUp().nested }
 
 func (t *total) ownMakeUp() makeUp { return t.makeUp() }
 
@@ -262,7 +267,7 @@ func (t *total) readByEither(v law.View, x float64) laplace.Reading {
 	r := t.readLattice(v, x)
 	const allowance, fewest = 8, 1e-6 // the noise is a cautious estimate; and the series of a tower has no more digits than this
 	switch noisy := !accepts(v, r.Noise/allowance, r, fewest); {
-	case v.Context.Err() != nil, needs && x <= t.lattice().Origin*(1+law.Slack):
+	case v.Context.Err() != nil, needs && t.makeUp().nestedIrregular, needs && x <= t.lattice().Origin*(1+law.Slack):
 		return r
 	case v.Bound != law.None && needs && (t.makeUp().nested || t.makeUp().resolution > 0):
 		if noisy {

@@ -99,12 +99,16 @@ func (p Part) IsCompound() bool {
 // HasCompound reports whether any part is a total.
 func (l *Law) HasCompound() bool { return slices.ContainsFunc(l.Parts, Part.IsCompound) }
 
-// ClampsTotal reports whether some total has a limit or a deductible. The law's transform is then found by reading that total.
-func (l *Law) ClampsTotal() bool {
+// A Nested total may have claims that are known only by reading another total.
+type Nested interface{ IsNested() bool }
+
+// ReadsTotal reports whether the law's transform is found by reading a total, as it is for one with a limit or a deductible.
+func (l *Law) ReadsTotal() bool {
 	return slices.ContainsFunc(l.Parts, func(p Part) bool {
 		t, ok := p.Total()
 		_, whole := p.whole()
-		return ok && !whole && len(t.Terms()) > 0
+		nested, _ := t.(Nested)
+		return ok && !whole && len(t.Terms()) > 0 || nested != nil && nested.IsNested()
 	})
 }
 
@@ -166,8 +170,10 @@ func (l *Law) PrepareCuts(ctx context.Context, cuts ...float64) error {
 		return nil
 	}
 	for _, p := range l.Parts {
-		if t, ok := p.Total(); ok && t.Prepare(ctx) != nil {
-			break
+		if t, ok := p.Total(); ok {
+			if err := t.Prepare(ctx); err != nil {
+				return err
+			}
 		}
 	}
 	within := l.Within(ctx, DefaultView().Accuracy)

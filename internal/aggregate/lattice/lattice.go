@@ -315,8 +315,8 @@ func (t *Total) Atoms(x float64) []law.Atom {
 	masses, _, _, _ := p.masses(context.Background(), level, law.OnlyAtoms)
 	var atoms []law.Atom
 	for k, mass := range masses {
-		const clear = 1e3 // times the noise
-		if mass > clear*p.noise[level] {
+		const distinct = 1e3 // times the noise
+		if mass > distinct*p.noise[level] {
 			atoms = append(atoms, law.Atom{Value: t.Origin + float64(k)*p.step(level), Prob: mass})
 		}
 	}

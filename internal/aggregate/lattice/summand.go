@@ -171,6 +171,7 @@ func (m moved) Shape() Shape {
 // A Sum is the total of independent summands, of which there is at least one.
 type Sum []Summand
 
+// Spectrum implements Summand.
 func (s Sum) Spectrum(g Grid) Spectrum {
 	sum := s[0].Spectrum(g)
 	for i := 1; i < len(s) && !g.Stopped(); i++ {
@@ -179,6 +180,7 @@ func (s Sum) Spectrum(g Grid) Spectrum {
 	return sum
 }
 
+// Shape implements Summand.
 func (s Sum) Shape() Shape {
 	sum, landmarks := Shape{Atomic: 1, Sharp: 1}, []float64(nil)
 	for _, summand := range s {

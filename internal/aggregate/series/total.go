@@ -100,10 +100,19 @@ func (t *Total) findFloor() (floor float64, excess *Total) {
 	return floor, New(Flattened(terms), t.of, t.resolution)
 }
 
-func (t *Total) Mean() float64     { return t.mean() }
+// Mean is exact.
+func (t *Total) Mean() float64 { return t.mean() }
+
+// Variance is exact.
 func (t *Total) Variance() float64 { return t.variance() }
-func (t *Total) Start() float64    { return t.start() }
-func (t *Total) LogZero() float64  { return t.logZero() }
+
+// Start returns a point below which the total is negligible.
+func (t *Total) Start() float64 { return t.start() }
+
+// LogZero returns the logarithm of the chance that the total is 0.
+func (t *Total) LogZero() float64 { return t.logZero() }
+
+// MGFLimit is as for a law.
 func (t *Total) MGFLimit() float64 { return t.mgfLimit() }
 
 // WithSizes returns the terms with other sizes.
@@ -195,10 +204,12 @@ func (t *Total) findMGFLimit() float64 {
 	return limit
 }
 
+// Transform returns E e^{sX} at the points of a grid.
 func (t *Total) Transform(g laplace.Grid) laplace.Values {
 	return t.tabled().product(func(size *law.Law) laplace.Values { return size.Transform(g) })
 }
 
+// Generating returns E z^X, for a total of whole numbers.
 func (t *Total) Generating(z laplace.Values) laplace.Values {
 	return t.product(func(size *law.Law) laplace.Values { return size.Generating(z.Clone()) })
 }

@@ -35,7 +35,11 @@ type Bounds struct {
 }
 
 func newBounds(ctx context.Context, p *risk.Periodic, scale, horizon float64) (*Bounds, error) {
-	if l := p.Claims.Law; l != nil && l.ClampsTotal() {
+	if l := p.Claims.Law; l != nil && l.ReadsTotal() {
+		const few = 100 // periods, for which the bounds would take longer to find than they save
+		if l.IsIrregular() && horizon <= few {
+			return &Bounds{}, nil
+		}
 		within := *p
 		within.Claims.Law, p = l.Within(ctx, law.DefaultView().Accuracy), &within
 	}
@@ -80,6 +84,9 @@ func roughCoefficient(ctx context.Context, p *risk.Periodic, thetas []float64, c
 	}
 	return 0
 }
+
+// IsEmpty reports whether nothing bounds a fall of the surplus.
+func (b *Bounds) IsEmpty() bool { return len(b.falls) == 0 }
 
 // exponents returns the values of theta to try: a geometric series, and some that close in on the end of the domain.
 // Any theta gives a true bound, so the choice only decides how tight the best is.

@@ -172,6 +172,11 @@ func (s scheme) firstStep() (float64, error) {
 	if Heavy(s.Claims) || s.IsIrregular() {
 		coarsest = max(coarsest, min(s.MaxCapital(), s.Ceiling())/256)
 	}
+	if s.IsIrregular() { // each point is costly, and the table also spans the largest of the periods
+		for _, p := range s.Periods {
+			coarsest = max(coarsest, min(width(p.Claims)/16, s.Ceiling()/256))
+		}
+	}
 	affordable := accuracy.Affordable / 10
 	if s.Accuracy.IsQuick() { // thousands of them may be asked for
 		affordable /= 100

@@ -38,7 +38,7 @@ func (s *solver) setFirstLimits() {
 	switch endless := risk.Endless(s.MaxHorizon()); {
 	case s.pay != nil:
 		s.ceiling, s.triesPeriods = farthestSurplus(s.Problem), true
-	case s.Regimes != nil, endless && math.IsInf(s.Bounds.SafeAbove(math.Inf(1), -1), 1), !endless && lattice.Heavy(s.Claims) && !s.Bounds.LimitsRise():
+	case s.Regimes != nil, endless && math.IsInf(s.Bounds.SafeAbove(math.Inf(1), -1), 1), !endless && (lattice.Heavy(s.Claims) || s.Bounds.IsEmpty()) && !s.Bounds.LimitsRise():
 		s.ceiling, s.triesPeriods = 0, !s.InPeriod && (endless || s.Regimes != nil)
 		for _, p := range s.Periods {
 			s.ceiling = max(s.ceiling, min(s.MaxCapital(), s.Ceiling())+usualIncome(p)+(1-p.Terms.Payout)*firstClaims*s.Scale)

@@ -111,6 +111,11 @@ func quantileOfTotal(ctx context.Context, l *law.Law, p float64, goal accuracy.R
 	if err := ctx.Err(); err != nil {
 		return best, err
 	}
+	return refined(ctx, l, p, scale, goal, wanted), nil
+}
+
+// refined finds the quantile in rounds, given its rough size. Once the context has ended, it returns the best so far.
+func refined(ctx context.Context, l *law.Law, p, scale float64, goal accuracy.Request, wanted measure) (best quantile) {
 	// The first round asks for loose probabilities, and each later one for detail that is finer by a factor. Both are shares of the goal.
 	const loose, firstStep, finer, rounds = 32, 2, 8, 5
 	request, step, least := goal.WithError(loose*goal.Aim(), loose*goal.Accept()), firstStep*goal.Accept()*min(scale, math.MaxFloat64), math.Inf(1)
@@ -127,7 +132,7 @@ func quantileOfTotal(ctx context.Context, l *law.Law, p float64, goal accuracy.R
 		}
 		request, step = goal, step/finer
 	}
-	return best, nil
+	return best
 }
 
 // bracket steps out from a quantile until the bounds on the law settle each side.
