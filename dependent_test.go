@@ -116,6 +116,21 @@ func TestEveryQuestionSeesLinesThatMoveAsOne(t *testing.T) {
 	covers(t, "excess of loss on each line", each, whole.Value, 1e-2)
 }
 
+// The tail of the tower reaches far beyond its layers, where it is read in steps that are wider than they are.
+func TestLinesThatAreAllButIndependentAreASum(t *testing.T) {
+	t.Parallel()
+	var events dist.Events
+	for i := range 200 {
+		mean := 1e5 * math.Pow(2000, float64(i)/200)
+		events.Table = append(events.Table, dist.Event{Rate: math.Pow(mean, -0.7), Mean: mean, StdDev: mean, Max: 100 * mean})
+	}
+	lines := []dist.Law{lossRatios[0], dist.Net{Count: dist.Poisson{Rate: 7}, Size: events, Layers: []dist.Layer{
+		{Attachment: 3e6, Limit: 4.5e6, AggregateLimit: 9e6, Reinstatement: 1e6}, {Attachment: 7.5e6, Limit: 11.25e6, AggregateLimit: 33.75e6, Reinstatement: 1e6},
+	}}}
+	claims := dist.Dependent{Laws: lines, Copula: copula.Gaussian{Correlation: [][]float64{{1, 1e-9}, {1e-9, 1}}}}
+	covers(t, "TVaR", testkit.Must(ruin.TVaR(t.Context(), claims, 0.99, nil)), testkit.Must(ruin.TVaR(t.Context(), dist.Sum{Laws: lines}, 0.99, nil)).Value, 1e-3)
+}
+
 // The claims are always 1, though each line can reach that alone.
 func TestAPerfectHedgeIsNotCalledCertainRuin(t *testing.T) {
 	t.Parallel()

@@ -34,17 +34,34 @@ func NewMargin(ctx context.Context, l Law, typical float64, atoms []float64, tol
 			b.blurred[int(k.z-lowestScore)] += (k.x - before.x) * min(before.noise, k.noise)
 		}
 	}
-	for band := range len(b.misplaced) - 1 {
-		// The amounts within a band add up to a difference of two partial means, and so are no further off than those.
+	b.beyond = l.StopLoss(b.most())
+	b.checkReadings()
+	return &b.Margin, ctx.Err()
+}
+
+// checkReadings finds how far the errors of the law's own readings have moved the amounts in each band.
+// Those add up to a difference of two partial means, which the law knows far better than it does its distribution.
+func (b *marginBuilder) checkReadings() {
+	if slices.Max(b.blurred[:]) == 0 {
+		return
+	}
+	off := func(z float64) (seen, unseen float64) {
+		x := b.At(z)
+		if _, unseen = b.law.Errors(x); math.IsInf(b.beyond, 1) {
+			return 0, unseen
+		}
+		return b.stopLoss(x) - b.law.StopLoss(x), unseen
+	}
+	for band := range len(b.blurred) - 1 {
 		from := lowestScore + float64(band)
-		_, off := l.Errors(b.At(from + 0.5))
-		b.misread[band] = min(b.blurred[band], off/normalMass(from, from+1))
+		low, _ := off(from)
+		_, unseen := off(from + 0.5)
+		high, _ := off(from + 1)
+		b.misread[band] = min(b.blurred[band], (math.Abs(low-high)+unseen)/normalMass(from, from+1))
 		// The error of a reading allows for the worst jump anywhere near it, and so is several times the mean one.
 		const worstToMean = 5
 		b.blurred[band] /= worstToMean
 	}
-	b.beyond = l.StopLoss(b.most())
-	return &b.Margin, ctx.Err()
 }
 
 type marginBuilder struct {

@@ -85,6 +85,14 @@ func (r *reading) at(x float64) *law.Law {
 		request := accuracy.Request{}.WithError(r.tolerance, 4*r.tolerance).WithNegligible(negligibleBelow*r.tolerance, negligibleAbove*r.tolerance)
 		r.views = append(r.views, r.Within(r.ctx, request.WithStep(math.Ldexp(r.step*r.scale, k))))
 	}
+	// A step that is wider than a layer leaves a reading with hardly a digit, and with a bias.
+	const mostError = 0.02
+	for ; doublings > 0; doublings-- {
+		view := r.views[doublings]
+		if off, _ := view.Errors(x); off <= mostError*view.Survival(x)+negligibleAbove*r.tolerance {
+			break
+		}
+	}
 	return r.views[doublings]
 }
 
