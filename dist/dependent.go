@@ -10,6 +10,7 @@ import (
 	"github.com/goruin/ruin/internal/dependence"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/budget"
 )
 
 // Dependent is the total of one draw from each of Laws, as a [Sum] is, but of lines that go wrong together.
@@ -42,7 +43,7 @@ func (d Dependent) form(n *nesting) (*law.Law, error) {
 			return nil, err
 		}
 	}
-	n.Dependents.Add(law.Dependents{Count: 1, TiedTotals: spec.TiedTotals})
+	n.Dependents.Add(budget.Dependents{Count: 1, TiedTotals: spec.TiedTotals})
 	form, err := spec.Law(n.Context)
 	if err != nil {
 		return nil, err
@@ -95,7 +96,7 @@ func (d Dependent) origin(tie *dependence.Copula) any {
 }
 
 // checkRetention refuses excess of loss on the claims of a total that a copula ties.
-func checkRetention(held law.Dependents) error {
+func checkRetention(held budget.Dependents) error {
 	if held.TiedTotals > 0 {
 		return fault.Unsupportedf("a line of a Dependent is a total of claims, and its copula does not say how the parts kept of those go together; " +
 			"put the layer inside the line with dist.Net, or use a QuotaShare")
@@ -108,9 +109,9 @@ func checkTransform(l Law, t float64) error {
 	if p, ok := l.(*prepared); t <= 0 || ok && p.held.Count == 0 {
 		return nil
 	}
-	budget := law.NewBudget(context.Background())
-	form, err := flattenWithin(budget, l)
-	if err != nil || budget.Dependents.Count == 0 || !math.IsInf(form.Max(), 1) || form.MGFLimit() == 0 {
+	allowance := budget.New(context.Background())
+	form, err := flattenWithin(allowance, l)
+	if err != nil || allowance.Dependents.Count == 0 || !math.IsInf(form.Max(), 1) || form.MGFLimit() == 0 {
 		return err
 	}
 	return fault.Unsupportedf("the MGF of a Dependent law with a light tail is only known at 0 and below; limit it with dist.Capped")

@@ -5,6 +5,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/budget"
 )
 
 // Constant always takes its Value.
@@ -47,8 +48,8 @@ func checkValues(field string, values []float64) error {
 	switch {
 	case len(values) == 0:
 		return fault.Invalidf("%s is empty; give at least one value", field)
-	case len(values) > law.MaxTable:
-		return fault.TooLargef("%s has %d values, past the limit of %d; round or thin the data", field, len(values), law.MaxTable)
+	case len(values) > budget.MaxTable:
+		return fault.TooLargef("%s has %d values, past the limit of %d; round or thin the data", field, len(values), budget.MaxTable)
 	}
 	return fault.Each(field, values, fault.NonNegative)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/budget"
 )
 
 // This file flattens a law within the limits on its size.
@@ -22,17 +23,17 @@ const (
 
 // A nesting counts what has gone into a law so far.
 type nesting struct {
-	*law.Budget
+	*budget.Budget
 	depth, components int
 }
 
-func flatten(l Law) (*law.Law, error) { return flattenWithin(law.NewBudget(context.Background()), l) }
+func flatten(l Law) (*law.Law, error) { return flattenWithin(budget.New(context.Background()), l) }
 
-func flattenWithin(budget *law.Budget, l Law) (*law.Law, error) {
+func flattenWithin(allowance *budget.Budget, l Law) (*law.Law, error) {
 	if p, ok := l.(*prepared); ok && p.held.Count == 0 {
 		return p.Form()
 	}
-	return (&nesting{Budget: budget}).enter("the law", l)
+	return (&nesting{Budget: allowance}).enter("the law", l)
 }
 
 // enter flattens a law held in the named field.

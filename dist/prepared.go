@@ -8,18 +8,19 @@ import (
 	"github.com/goruin/ruin/internal/aggregate/dependent"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/budget"
 )
 
 // Prepare checks a law once, and returns an equal law that shares no memory with it.
 // Use it before calling the methods of a large [Finite], [PhaseType] or [CompoundPoisson] many times.
 func Prepare(l Law) (Law, error) {
-	budget := law.NewBudget(context.Background())
+	allowance := budget.New(context.Background())
 	wrapper, inQuestion := l.(budgeted)
 	if inQuestion {
-		budget, l = wrapper.Budget(), wrapper.Unwrap()
+		allowance, l = wrapper.Budget(), wrapper.Unwrap()
 	}
-	before, run := budget.Dependents, dependent.RunOf(budget.Context)
-	form, err := flattenWithin(budget, l)
+	before, run := allowance.Dependents, dependent.RunOf(allowance.Context)
+	form, err := flattenWithin(allowance, l)
 	if err != nil {
 		return nil, err
 	}
@@ -32,12 +33,12 @@ func Prepare(l Law) (Law, error) {
 	if !inQuestion { // which ends before its caller can change the law
 		detach(reflect.ValueOf(&l).Elem())
 	}
-	return &prepared{flat: form, definition: l, held: budget.Dependents.Since(before), run: run}, nil
+	return &prepared{flat: form, definition: l, held: allowance.Dependents.Since(before), run: run}, nil
 }
 
 // A budgeted law is how the library's own packages prepare all the laws of a model under one context and one budget.
 type budgeted interface {
-	Budget() *law.Budget
+	Budget() *budget.Budget
 	Unwrap() Law
 }
 
@@ -75,7 +76,7 @@ type prepared struct {
 	later      func() (*law.Law, error)
 	definition any
 	// held counts the dependent totals within it, and run is how those were seen.
-	held law.Dependents
+	held budget.Dependents
 	run  *dependent.Run
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/goruin/ruin/internal/aggregate/series"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/law/mixture"
+	"github.com/goruin/ruin/internal/law/overshoot"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
 
@@ -104,7 +105,7 @@ func (t *sum) LogOvershoot(tilt, step float64) float64 {
 	if len(t.terms) > 1 {
 		return 0
 	}
-	return t.terms[0].Size.LogOvershoot(tilt, 0, step)
+	return overshoot.LogMGF(t.terms[0].Size, tilt, 0, step)
 }
 
 func (t *sum) CapEachClaim(factor, limit float64) *law.Law {

@@ -62,7 +62,7 @@ func New(atoms []Atom, parts []Part) *Law {
 		case p.Weight == 0:
 		case !numeric.Exceeds(p.Max, p.Min) || p.Floored() && p.readCost() == 0 && p.survival(p.Min) == 0:
 			atoms = append(atoms, Atom{Value: p.Min, Prob: p.Weight})
-		case span > 0 && p.standard(p.Max) <= maxExpansion*span && !p.hasGenerating() && !p.isEstimated():
+		case span > 0 && p.standard(p.Max) <= maxExpansion*span && !p.HasGenerating() && !p.isEstimated():
 			atoms = append(atoms, p.atoms()...)
 		default:
 			l.Parts = append(l.Parts, p)
@@ -261,3 +261,22 @@ func (l *Law) transform(move func(float64) float64, adjust func(*Part)) *Law {
 }
 
 var inf = math.Inf(1)
+
+// Size returns the values that a law holds.
+func (l *Law) Size() int { return len(l.Atoms) + len(l.Parts) }
+
+// ClampCost returns what it costs in values to give a law a limit or a deductible, beyond a copy.
+// A family on a lattice is then spelled out as atoms, and a total must be read there.
+func (l *Law) ClampCost(limit float64) int {
+	const spelledAtom, reading = 8, 5000
+	cost := 0.0
+	for _, p := range l.Parts {
+		if span := p.Family.Span(); span > 0 && p.standard(min(limit, p.Max)) <= maxExpansion*span {
+			cost += spelledAtom * p.standard(min(limit, p.Max)) / span
+		}
+		if p.IsCompound() {
+			cost += reading
+		}
+	}
+	return int(min(cost, math.MaxInt32))
+}

@@ -5,8 +5,8 @@ import "slices"
 // This file limits each claim within a total, in two ways. A method may limit them to give a total a light tail, and needs only
 // that the total stays the same below the limit. A treaty must follow the law as it was written, and so works on its Claims.
 
-// whole returns the total of a part that has no limit or deductible of its own.
-func (p Part) whole() (Transformable, bool) {
+// Whole returns the total of a part that has no limit or deductible of its own.
+func (p Part) Whole() (Transformable, bool) {
 	t, ok := p.Family.(Transformable)
 	return t, ok && !p.Floored() && !p.Capped()
 }
@@ -22,7 +22,7 @@ func (l *Law) CapEachClaim(limit float64) *Law {
 	}
 	for _, p := range l.Parts {
 		var kept *Law
-		if t, ok := p.whole(); ok {
+		if t, ok := p.Whole(); ok {
 			kept = t.CapEachClaim(p.Factor, p.claimLimit(limit)).Shift(p.Shift)
 		} else {
 			kept = (&Law{Parts: []Part{p}}).Cap(limit)
@@ -35,7 +35,7 @@ func (l *Law) CapEachClaim(limit float64) *Law {
 // StopLossEachClaim returns the mean of what CapEachClaim cuts off.
 func (l *Law) StopLossEachClaim(limit float64) float64 {
 	return l.atomStopLoss(limit) + l.overParts(func(p Part) float64 {
-		if t, ok := p.whole(); ok {
+		if t, ok := p.Whole(); ok {
 			return p.Factor * t.StopLossEachClaim(p.claimLimit(limit)/p.Factor)
 		}
 		return p.layer(limit, inf)

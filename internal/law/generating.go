@@ -13,7 +13,8 @@ import (
 // maxCountTerms limits the values of a count that are summed one by one.
 const maxCountTerms = 1 << 20
 
-func (p Part) hasGenerating() bool {
+// HasGenerating reports whether the part's transform follows from a generating function, with no quadrature.
+func (p Part) HasGenerating() bool {
 	_, ok := p.Family.(family.Generating)
 	return ok && !p.Floored() && !p.Capped()
 }
@@ -21,7 +22,7 @@ func (p Part) hasGenerating() bool {
 // Generating returns E z^X for a law on the whole numbers, at each z. The first z has the greatest modulus.
 // It is +Inf outside the domain, and NaN if that takes more than maxCountTerms.
 func (l *Law) Generating(z laplace.Values) laplace.Values {
-	if len(l.Atoms) == 0 && len(l.Parts) == 1 && l.Parts[0].hasGenerating() { // the usual count needs no logarithms of z
+	if len(l.Atoms) == 0 && len(l.Parts) == 1 && l.Parts[0].HasGenerating() { // the usual count needs no logarithms of z
 		return l.Parts[0].generating(z)
 	}
 	logs := z.Logs()
@@ -39,7 +40,7 @@ func (l *Law) Generating(z laplace.Values) laplace.Values {
 	}
 	addAtoms(l.Atoms)
 	for _, p := range l.Parts {
-		if p.hasGenerating() {
+		if p.HasGenerating() {
 			weights, values = append(weights, p.Weight), append(values, p.generating(laplace.Logs(slices.Clone(logs))))
 			continue
 		}
@@ -75,7 +76,7 @@ func (p Part) countAtoms(logModulus float64) (atoms []Atom, failure float64) {
 	switch {
 	case logModulus < 0:
 		p.Max = min(p.Max, p.Min+math.Ceil(transform.DampedReach/-logModulus))
-	case p.mgfLimit() == 0:
+	case p.MGFLimit() == 0:
 		return nil, inf
 	}
 	for end := 64.0; end < p.Max-p.Min; end *= 2 {
@@ -123,7 +124,7 @@ func polynomial(atoms []Atom, logs []complex128) (weight float64, sum laplace.Va
 
 // IsCount reports whether the law is one lattice family with a closed generating function.
 func (l *Law) IsCount() bool {
-	return len(l.Atoms) == 0 && len(l.Parts) == 1 && l.Parts[0].hasGenerating() && !l.Parts[0].IsCompound()
+	return len(l.Atoms) == 0 && len(l.Parts) == 1 && l.Parts[0].HasGenerating() && !l.Parts[0].IsCompound()
 }
 
 // PlainCount returns that family if it is neither shifted nor scaled, and otherwise nil.

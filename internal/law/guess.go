@@ -26,7 +26,7 @@ func (l *Law) roughMoments() (mean, variance float64) {
 			}
 			pieces = append(pieces, [3]float64{p.Weight, m, v})
 		} else {
-			pieces = append(pieces, [3]float64{p.Weight, p.mean(), p.variance()})
+			pieces = append(pieces, [3]float64{p.Weight, p.Mean(), p.variance()})
 		}
 	}
 	for _, piece := range pieces {
@@ -74,7 +74,7 @@ func (l *Law) RoughSize() float64 {
 		if t, ok := p.Total(); ok {
 			size += p.Weight * min(p.Min+p.Factor*RoughCentre(t), p.Max)
 		} else {
-			size += p.Weight * p.alone().RoughSize()
+			size += p.Weight * p.Alone().RoughSize()
 		}
 	}
 	return size

@@ -48,7 +48,7 @@ func (l *Law) Survival(x float64) float64 {
 }
 
 // Mean may be +Inf.
-func (l *Law) Mean() float64 { return l.atomStopLoss(0) + l.overParts(Part.mean) }
+func (l *Law) Mean() float64 { return l.atomStopLoss(0) + l.overParts(Part.Mean) }
 
 // Variance may be +Inf.
 func (l *Law) Variance() float64 {
@@ -56,7 +56,7 @@ func (l *Law) Variance() float64 {
 	if math.IsInf(mean, 1) {
 		return inf
 	}
-	sum := l.overParts(func(p Part) float64 { return p.variance() + (p.mean()-mean)*(p.mean()-mean) })
+	sum := l.overParts(func(p Part) float64 { return p.variance() + (p.Mean()-mean)*(p.Mean()-mean) })
 	for _, atom := range l.Atoms {
 		sum += atom.Prob * (atom.Value - mean) * (atom.Value - mean)
 	}
@@ -173,7 +173,7 @@ func (l *Law) QuickLogMGF(t float64) float64 {
 // from one t to the next. It does not serve where the amounts past underflow may matter.
 func (l *Law) transformServes(t float64) bool {
 	const logUnderflow = 650
-	if !l.NeedsQuadrature() || slices.ContainsFunc(l.Parts, func(p Part) bool { return p.hasGenerating() || p.Family.Span() > 0 }) {
+	if !l.NeedsQuadrature() || slices.ContainsFunc(l.Parts, func(p Part) bool { return p.HasGenerating() || p.Family.Span() > 0 }) {
 		return false
 	}
 	return t < 0 || t < l.MGFLimit() && t*l.numerical().Reach(2*logUnderflow/t) <= logUnderflow
@@ -183,7 +183,7 @@ func (l *Law) transformServes(t float64) bool {
 func (l *Law) MGFLimit() float64 {
 	limit := inf
 	for _, p := range l.Parts {
-		limit = min(limit, p.mgfLimit())
+		limit = min(limit, p.MGFLimit())
 	}
 	return limit
 }

@@ -98,7 +98,8 @@ func (p Part) layer(a, b float64) float64 {
 	return sum
 }
 
-func (p Part) mean() float64 {
+// Mean returns that of the part alone, without its weight.
+func (p Part) Mean() float64 {
 	if _, truncated := p.Truncation(); truncated && p.IsCompound() || p.Floored() || p.Capped() {
 		return p.smoothed(meanSteps).layer(0, inf)
 	}
@@ -106,7 +107,7 @@ func (p Part) mean() float64 {
 }
 
 func (p Part) variance() float64 {
-	if _, whole := p.whole(); !whole {
+	if _, whole := p.Whole(); !whole {
 		p = p.smoothed(momentSteps)
 	}
 	variance := p.Family.Variance()
@@ -128,13 +129,14 @@ func (p Part) LogMGF(t float64) float64 {
 		from := p.standard(p.Min)
 		return t*p.Min + family.ClampedLogMGF(p.smoothed(momentSteps).Family, from, p.standard(p.Max), scaled)
 	}
-	if _, whole := p.whole(); !whole {
+	if _, whole := p.Whole(); !whole {
 		p = p.smoothed(momentSteps)
 	}
 	return t*p.Shift + p.Family.LogMGF(scaled)
 }
 
-func (p Part) mgfLimit() float64 {
+// MGFLimit is as for a law.
+func (p Part) MGFLimit() float64 {
 	if p.Max < inf {
 		return inf
 	}
@@ -178,3 +180,12 @@ func (p Part) rand(random *rand.Rand) float64 {
 	}
 	return p.Value(family.Invert(p.Family, 1-random.Float64()))
 }
+
+// Alone returns the law of the part, without its weight.
+func (p Part) Alone() *Law {
+	p.Weight = 1
+	return New(nil, []Part{p})
+}
+
+// LogSurvival returns log P(X > x) for an x within the part's range, also where that chance would underflow.
+func (p Part) LogSurvival(x float64) float64 { return family.LogSurvival(p.Family, p.onStep(x, -1)) }

@@ -115,7 +115,7 @@ func (l *Law) IsIrregular() bool {
 }
 
 func (p Part) readCost() float64 {
-	if t, ok := untruncated(p.Family).(Irregular); ok {
+	if t, ok := Untruncated(p.Family).(Irregular); ok {
 		return t.ReadCost()
 	}
 	return 0
@@ -130,7 +130,7 @@ type Tabulated interface {
 // TableError adds up that of the parts.
 func (l *Law) TableError(tail float64) (sum float64) {
 	for _, p := range l.Parts {
-		if t, ok := untruncated(p.Family).(Tabulated); ok {
+		if t, ok := Untruncated(p.Family).(Tabulated); ok {
 			weight := p.Weight
 			if cut, ok := p.Truncation(); ok {
 				weight /= cut.Chance

@@ -94,7 +94,7 @@ const fineLattice = 1e-7
 // HasAtoms reports whether some single value, or with positive some value above 0, may have a positive probability.
 func (l *Law) HasAtoms(positive bool) bool {
 	for _, p := range l.Parts {
-		_, atomless := untruncated(p.Family).(family.Atomless)
+		_, atomless := Untruncated(p.Family).(family.Atomless)
 		atMin := p.Floored()
 		if t, ok := p.Total(); ok { // whose atoms are those of its claims, and that where there is no claim
 			// Claims in cents put a total on a lattice too fine to tell from a density.
@@ -175,7 +175,7 @@ func (l *Law) AtomicChance() float64 {
 			return 1
 		}
 		chance := 0.0
-		if own, ok := untruncated(p.Family).(interface{ AtomicChance() float64 }); ok {
+		if own, ok := Untruncated(p.Family).(interface{ AtomicChance() float64 }); ok {
 			chance = own.AtomicChance()
 		} else if t, ok := p.Total(); ok && t.HasAtoms() {
 			return 1

@@ -17,7 +17,7 @@ func (l *Law) ThirdMoment(unit float64) float64 {
 		sum += atom.Prob * gap * gap * gap
 	}
 	for _, p := range l.Parts {
-		gap, spread := (p.mean()-mean)/unit, math.Sqrt(p.variance())/unit
+		gap, spread := (p.Mean()-mean)/unit, math.Sqrt(p.variance())/unit
 		sum += p.Weight * gap * (gap*gap + 3*spread*spread)
 		if spread > 0 {
 			sum += p.skewness() * p.Weight * spread * spread * spread

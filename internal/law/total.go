@@ -106,7 +106,7 @@ type Nested interface{ IsNested() bool }
 func (l *Law) ReadsTotal() bool {
 	return slices.ContainsFunc(l.Parts, func(p Part) bool {
 		t, ok := p.Total()
-		_, whole := p.whole()
+		_, whole := p.Whole()
 		nested, _ := t.(Nested)
 		return ok && !whole && len(t.Terms()) > 0 || nested != nil && nested.IsNested()
 	})
@@ -155,9 +155,9 @@ func (l *Law) Prepare(ctx context.Context) error {
 		if err := t.Prepare(ctx); err != nil {
 			return err
 		}
-		if _, whole := p.whole(); !whole && len(t.Terms()) > 0 {
+		if _, whole := p.Whole(); !whole && len(t.Terms()) > 0 {
 			within := p.viewed(func(v View) View { return View{ctx, v.Accuracy, None} })
-			within.mean()
+			within.Mean()
 			within.variance()
 		}
 	}

@@ -18,7 +18,7 @@ func (l *Law) Transform(g laplace.Grid) laplace.Values {
 		weights, values = append(weights, n.Weight), append(values, n.On(g))
 	}
 	for _, p := range l.Parts {
-		if p.hasGenerating() {
+		if p.HasGenerating() {
 			weights, values = append(weights, p.Weight), append(values, p.transform(g))
 		}
 	}
@@ -62,11 +62,11 @@ func (l *Law) newQuadrature() *transform.Quadrature {
 	for _, p := range l.Parts {
 		if f, ok := p.Family.(*atomTable); ok {
 			tables = append(tables, transform.Table{Atoms: f.table.numerical().Atoms, Weight: p.Weight, Min: p.Min, Max: p.Max})
-		} else if !p.hasGenerating() {
+		} else if !p.HasGenerating() {
 			tails = append(tails, p.bulk().tail())
 		}
 	}
-	return transform.New(l.Atoms, tables, tails, !slices.ContainsFunc(l.Parts, Part.hasGenerating))
+	return transform.New(l.Atoms, tables, tails, !slices.ContainsFunc(l.Parts, Part.HasGenerating))
 }
 
 // tail describes the part for quadrature.
@@ -74,9 +74,9 @@ func (p Part) tail() transform.Tail {
 	// The rule that chooses the panels has half of their nodes. Twice the nodes square the error of an analytic function.
 	// They do little for a kink, which any other family may have. A total allows no more than its own accuracy.
 	const ofAnalytic, ofAny, ofTotal = 1e-8, 1e-14, 1e-10
-	t := transform.Tail{Weight: p.Weight, Min: p.Min, Max: p.Max, Start: p.Min, Atoms: []Atom{{Value: p.Min, Prob: p.Weight}}, Heavy: p.mgfLimit() == 0}
+	t := transform.Tail{Weight: p.Weight, Min: p.Min, Max: p.Max, Start: p.Min, Atoms: []Atom{{Value: p.Min, Prob: p.Weight}}, Heavy: p.MGFLimit() == 0}
 	t.Wanted.Relative = ofAny
-	if _, ok := untruncated(p.Family).(family.Analytic); ok {
+	if _, ok := Untruncated(p.Family).(family.Analytic); ok {
 		t.Wanted.Relative = ofAnalytic
 	}
 	t.Width = func() float64 {
@@ -109,4 +109,17 @@ func (p Part) tail() transform.Tail {
 func (p Part) atomsUpTo(end float64) []Atom {
 	p.Max = min(p.Max, end)
 	return p.atoms()
+}
+
+// NeedsQuadrature reports whether LogMGF integrates, and so takes thousands of times as long as a closed form.
+func (l *Law) NeedsQuadrature() bool {
+	return slices.ContainsFunc(l.Parts, func(p Part) bool {
+		switch f := p.Family.(type) {
+		case family.ClosedMGF:
+			return p.Floored() || p.Capped()
+		case Transformable:
+			return p.Floored() || p.Capped() || f.NeedsQuadrature()
+		}
+		return true
+	})
 }

@@ -100,10 +100,10 @@ func (p Part) Truncation() (Truncated, bool) {
 	return t, ok
 }
 
-// untruncated returns the family whose smoothness this one has.
-func untruncated(f family.Family) family.Family {
+// Untruncated returns the family whose smoothness this one has.
+func Untruncated(f family.Family) family.Family {
 	if t, ok := f.(Truncated); ok {
-		return untruncated(t.Whole)
+		return Untruncated(t.Whole)
 	}
 	return f
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/goruin/ruin/internal/chain"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/powers"
 	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/markov"
 	"github.com/goruin/ruin/model"
@@ -301,5 +302,5 @@ func (p *Periodic) MeanLogGrowth() float64 {
 	if !p.HasInterest() {
 		return 0
 	}
-	return p.Growth().MeanLog()
+	return powers.MeanLog(p.Growth())
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/goruin/ruin/internal/dependence"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/powers"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
 
@@ -289,7 +290,7 @@ func CheckLine(l *law.Law) error {
 	}
 	// Below this index, the quantile at the highest score of a margin is over 1e130 times the usual amount.
 	const leastIndex = 0.1
-	if index, _ := l.TailIndex(); index < leastIndex {
+	if index, _ := powers.TailIndex(l); index < leastIndex {
 		return fault.Unsupportedf("its tail falls with the power %.3g, and a copula needs %v or more; limit it with dist.Capped", index, leastIndex)
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/law/family"
+	"github.com/goruin/ruin/internal/law/powers"
 )
 
 // Mean is exact under any copula.
@@ -35,7 +36,7 @@ func (f *Family) moment(order float64, ofLine func(*law.Law) float64) float64 {
 	}
 	mean, sum := f.Mean(), 0.0
 	for i, l := range f.Lines {
-		if index, _ := l.TailIndex(); index <= order {
+		if index, _ := powers.TailIndex(l); index <= order {
 			return math.Inf(1)
 		} else if index < math.Inf(1) || !l.HasCompound() {
 			sum += ofLine(l) - v.margins[i].CentralMoment(order)

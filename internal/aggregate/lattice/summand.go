@@ -9,6 +9,7 @@ import (
 
 	"github.com/goruin/ruin/internal/accuracy"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/peaks"
 )
 
 // A Summand is an amount whose law can be found on a grid.
@@ -87,7 +88,7 @@ func ShapeOf(l *law.Law) Shape {
 	s := Shape{Landmarks: l.Landmarks(), Roundings: 1, Cost: FFTCost + partCost*float64(len(l.Parts)), Atomic: l.AtomicChance()}
 	s.Sharp = s.Atomic
 	var sites []law.Atom
-	for _, peak := range l.Peaks() {
+	for _, peak := range peaks.Of(l) {
 		if peak.Width < narrow*peak.Centre {
 			s.Sharp, sites = min(s.Sharp+peak.Weight, 1), append(sites, law.Atom{Value: peak.Centre, Prob: peak.Weight})
 		}

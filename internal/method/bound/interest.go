@@ -47,7 +47,7 @@ func ratesOnPremium(p *risk.Periodic) rates {
 // byQuadrature replaces a law by its quadrature nodes, if that makes its moment generating function quicker.
 func byQuadrature(l *law.Law) *law.Law {
 	if l.NeedsQuadrature() {
-		if nodes, ok := l.Nodes(); ok {
+		if nodes, ok := nodesOf(l); ok {
 			return nodes
 		}
 	}
@@ -105,10 +105,10 @@ func (p *product) arrange() bool {
 	if len(p.inner.Parts) == 0 && len(p.inner.Atoms) < len(p.outer.Atoms) { // the inner sum is the quicker
 		swap()
 	}
-	nodes, ok := p.outer.Nodes()
+	nodes, ok := nodesOf(p.outer)
 	if !ok {
 		swap()
-		if nodes, ok = p.outer.Nodes(); !ok {
+		if nodes, ok = nodesOf(p.outer); !ok {
 			return false
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/powers"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/risk/tilt"
@@ -47,9 +48,9 @@ func powerLines(ctx context.Context, m risk.Model, start func(logVector []float6
 		return nil
 	}
 	r = r.Each(func(p *risk.Periodic) { p.Premium.Law, p.PremiumEarnsInterest = surePremium(p), false })
-	powers, logDiscount := powersToTry(ctx, r), tilt.Discount(r)
-	all := make([]discounts, len(powers))
-	for k, b := range powers {
+	orders, logDiscount := powersToTry(ctx, r), tilt.Discount(r)
+	all := make([]discounts, len(orders))
+	for k, b := range orders {
 		all[k] = discounts{ctx, b, make([]float64, len(r.States)), start}
 		for i := range r.States {
 			all[k].logs[i] = logDiscount(i, b)
@@ -67,13 +68,13 @@ func powerLines(ctx context.Context, m risk.Model, start func(logVector []float6
 		}
 	})
 	for k, below := range lightMoments(ctx, light, all) {
-		above, b := math.Inf(-1), powers[k]
+		above, b := math.Inf(-1), orders[k]
 		if len(capped) > 0 {
 			above = all[k].minkowski(r, func(p *risk.Periodic) float64 {
 				if capped[p.Claims.Law] == nil {
 					return 0
 				}
-				return p.Claims.Law.ExcessNormEachClaim(limit, b)
+				return powers.ExcessNormEachClaim(p.Claims.Law, limit, b)
 			})
 		}
 		found = found.with((b+1)*numeric.LogAdd(below/(b+1), above/(b+1)), b) // at the best u and v
@@ -82,17 +83,17 @@ func powerLines(ctx context.Context, m risk.Model, start func(logVector []float6
 }
 
 // powersToTry returns powers up to the greatest that the returns and the claims allow. A small capital does best with a low one.
-func powersToTry(ctx context.Context, r *risk.Regimes) (powers []float64) {
+func powersToTry(ctx context.Context, r *risk.Regimes) (orders []float64) {
 	top := float64(maxPower)
 	for _, p := range r.States {
-		index, _ := p.Claims.Law.TailIndex()
+		index, _ := powers.TailIndex(p.Claims.Law)
 		top = min(top, index)
 	}
 	if top = tilt.ReturnPower(ctx, r, top); top > 0 {
-		powers = []float64{1, 0.95, 0.85, 0.7, 0.5, 0.35, 0.2, 0.1}
-		floats.Scale(top, powers)
+		orders = []float64{1, 0.95, 0.85, 0.7, 0.5, 0.35, 0.2, 0.1}
+		floats.Scale(top, orders)
 	}
-	return powers
+	return orders
 }
 
 // splitLimit returns an amount that few claims exceed, and that leaves the rest a tail as light as the spread of a period allows.
@@ -130,7 +131,7 @@ func lightMoments(ctx context.Context, r *risk.Regimes, all []discounts) []float
 	}
 	for k, d := range all {
 		if math.IsInf(logs[k], 1) {
-			logs[k] = d.minkowski(r, func(p *risk.Periodic) float64 { return p.Claims.Law.ExcessNorm(p.Premium.Min(), d.power) })
+			logs[k] = d.minkowski(r, func(p *risk.Periodic) float64 { return powers.ExcessNorm(p.Claims.Law, p.Premium.Min(), d.power) })
 		}
 	}
 	return logs

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/overshoot"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/risk/tilt"
 )
@@ -105,7 +106,7 @@ func (s supermartingale) logAtRuinIn(r *risk.Regimes, t float64, losses tilt.Gro
 	for i, p := range r.States {
 		if logEntry := losses.LogVector[i]; p.Claims.Max() > p.Premium.Min()*(1+law.Slack) && logEntry < least {
 			if s.overshoot {
-				logEntry += p.Claims.Law.LogOvershoot(t, p.Premium.Min(), s.step)
+				logEntry += overshoot.LogMGF(p.Claims.Law, t, p.Premium.Min(), s.step)
 			}
 			least = min(least, logEntry)
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/overshoot"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/internal/risk/tilt"
@@ -178,7 +179,7 @@ func (s supermartingale) logAtRuin(t float64, claims, inflow tilt.Growth) float6
 	}
 	least := leastEntry(s.walk.Inflow(), inflow, covering) + s.logIncomeWait(inflow.LogRoot)
 	if s.walk.Claims.Chain == nil {
-		return least + s.walk.Claims.Law.LogOvershoot(t, from, s.step)
+		return least + overshoot.LogMGF(s.walk.Claims.Law, t, from, s.step)
 	}
 	return least + chainOvershoot(s.walk.Claims.Amounts, claims.LogVector, t, from, s.step)
 }
@@ -190,7 +191,7 @@ func (p *Problem) logIncomeWait(logRoot float64) float64 {
 		return 0
 	}
 	flow := *p.Continuous.Income
-	return min(logRoot+flow.Waits.LogOvershoot(-tilt.RateOf(flow, logRoot), 0, 0), 0)
+	return min(logRoot+overshoot.LogMGF(flow.Waits, -tilt.RateOf(flow, logRoot), 0, 0), 0)
 }
 
 // leastEntry returns the least logarithm of the vector, over the states that draw an amount below the limit.

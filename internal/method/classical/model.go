@@ -11,6 +11,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/peaks"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
 )
@@ -30,7 +31,7 @@ type Model struct {
 	Claims        *law.Law
 	Natural       float64 // the claims' atoms and kinks lie on its halvings; 0 if there are none
 
-	bands []law.Peak // the parts of the claims that are far narrower than their distance from 0
+	bands []peaks.Peak // the parts of the claims that are far narrower than their distance from 0
 }
 
 // New takes a model that has only the Features.
@@ -39,7 +40,7 @@ func New(m risk.Model) Model {
 	rate, _ := c.Claims.PoissonRate()
 	claims := c.Claims.Sizes.Law
 	const narrow = 16 // widths from 0 to the centre
-	bands := slices.DeleteFunc(claims.Peaks(), func(p law.Peak) bool { return narrow*p.Width > p.Centre })
+	bands := slices.DeleteFunc(peaks.Of(claims), func(p peaks.Peak) bool { return narrow*p.Width > p.Centre })
 	return Model{c.PremiumRate, rate, claims, naturalStep(claims), bands}
 }
 
@@ -48,7 +49,7 @@ func (m Model) SeesAtoms(step float64) bool { return m.Claims.HasAtoms(true) || 
 
 // Resolves reports whether every band of claims is wider than a step.
 func (m Model) Resolves(step float64) bool {
-	return !slices.ContainsFunc(m.bands, func(p law.Peak) bool { return p.Width < step })
+	return !slices.ContainsFunc(m.bands, func(p peaks.Peak) bool { return p.Width < step })
 }
 
 // CheckAmount declines an amount past MaxAmount.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/peaks"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/numeric/refine"
 	"github.com/goruin/ruin/internal/risk"
@@ -24,7 +25,7 @@ func narrowest(a risk.Amounts, scale, past float64) float64 {
 	const reach = 16 // widths past its centre, beyond which a part has next to no mass
 	least := math.Inf(1)
 	if a.Law != nil {
-		for _, peak := range a.Law.Peaks() {
+		for _, peak := range peaks.Of(a.Law) {
 			if peak.Width < narrowShare*scale && peak.Centre+reach*peak.Width > past {
 				least = min(least, peak.Width)
 			}
@@ -125,7 +126,7 @@ const quadratureError = 1e-13
 func (p *Problem) firstPeriodRuin(ctx context.Context) [][]refine.Reading {
 	claims, premiums, interest := p.Claims.Law, p.Premium.Law, p.Interest.Law
 	if claims == nil || premiums == nil || interest == nil || !interest.Constant() || p.InPeriod || p.Regimes != nil ||
-		len(claims.Peaks()) < len(claims.Parts) || len(premiums.Peaks()) < len(premiums.Parts) {
+		len(peaks.Of(claims)) < len(claims.Parts) || len(peaks.Of(premiums)) < len(premiums.Parts) {
 		return nil
 	}
 	const (
@@ -156,7 +157,7 @@ func (p *Problem) firstPeriodRuin(ctx context.Context) [][]refine.Reading {
 // bendsOf returns the amounts between which a law's survival function is smooth on the scale of their distance.
 func bendsOf(l *law.Law) []float64 {
 	bends := l.Landmarks()
-	for _, peak := range l.Peaks() {
+	for _, peak := range peaks.Of(l) {
 		for _, widths := range []float64{-32, -8, -2, 0, 2, 8, 32, 128} {
 			bends = append(bends, peak.Centre+widths*peak.Width)
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/powers"
 	"github.com/goruin/ruin/internal/risk"
 	"github.com/goruin/ruin/markov"
 )
@@ -75,7 +76,7 @@ func Discount(r *risk.Regimes) func(state int, b float64) float64 {
 	atRisk, growths, moments := r.AtRisk(), make([]*law.Law, len(r.States)), map[*law.Law]func(float64) float64{}
 	for i, p := range r.States {
 		if growths[i] = p.Growth(); moments[growths[i]] == nil {
-			moments[growths[i]] = growths[i].LogInverseMoments()
+			moments[growths[i]] = powers.LogInverseMoments(growths[i])
 		}
 	}
 	moment := once(func(l *law.Law, b float64) float64 { return moments[l](b) })
@@ -161,7 +162,7 @@ func claimsPower(r *risk.Regimes) (float64, error) {
 	}
 	power := math.Inf(1)
 	for i, p := range r.States {
-		index, known := p.Claims.Law.TailIndex()
+		index, known := powers.TailIndex(p.Claims.Law)
 		if !known {
 			return 0, fault.Unsupportedf("Claims has a heavy tail whose index is not known, and may set the power; use a law of package dist, or limit it with dist.Capped")
 		}

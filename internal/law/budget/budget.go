@@ -1,9 +1,11 @@
-package law
+// Package budget limits the work of flattening all the laws of one model.
+package budget
 
 import (
 	"context"
 
 	"github.com/goruin/ruin/internal/fault"
+	"github.com/goruin/ruin/internal/law"
 )
 
 // A Budget is shared by all the laws of one model while they are flattened. It holds the context of that work, counts what
@@ -24,8 +26,8 @@ const maxValues = 50_000_000
 // MaxTable is the most values in one table.
 const MaxTable = maxValues
 
-// NewBudget returns a full one.
-func NewBudget(ctx context.Context) *Budget { return &Budget{Context: ctx, forms: map[string]shared{}} }
+// New returns a full one.
+func New(ctx context.Context) *Budget { return &Budget{Context: ctx, forms: map[string]shared{}} }
 
 // Spend takes so many values from the budget, before they are made. It also fails if the context has ended.
 func (b *Budget) Spend(values int) error {
@@ -53,34 +55,15 @@ func (d Dependents) Since(before Dependents) Dependents {
 }
 
 type shared struct {
-	form *Law
+	form *law.Law
 	held Dependents
 }
 
 // Shared returns the form that was kept under a key, or nil.
-func (b *Budget) Shared(key string) *Law {
+func (b *Budget) Shared(key string) *law.Law {
 	b.Dependents.Add(b.forms[key].held)
 	return b.forms[key].form
 }
 
 // Share keeps a form under a key.
-func (b *Budget) Share(key string, l *Law, held Dependents) { b.forms[key] = shared{l, held} }
-
-// Size returns the values that a law holds.
-func (l *Law) Size() int { return len(l.Atoms) + len(l.Parts) }
-
-// ClampCost returns what it costs in values to give a law a limit or a deductible, beyond a copy.
-// A family on a lattice is then spelled out as atoms, and a total must be read there.
-func (l *Law) ClampCost(limit float64) int {
-	const spelledAtom, reading = 8, 5000
-	cost := 0.0
-	for _, p := range l.Parts {
-		if span := p.Family.Span(); span > 0 && p.standard(min(limit, p.Max)) <= maxExpansion*span {
-			cost += spelledAtom * p.standard(min(limit, p.Max)) / span
-		}
-		if p.IsCompound() {
-			cost += reading
-		}
-	}
-	return int(min(cost, maxValues+1))
-}
+func (b *Budget) Share(key string, l *law.Law, held Dependents) { b.forms[key] = shared{l, held} }

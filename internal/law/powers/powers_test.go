@@ -1,4 +1,4 @@
-package law_test
+package powers_test
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/goruin/ruin/dist"
 	"github.com/goruin/ruin/internal/law"
+	"github.com/goruin/ruin/internal/law/powers"
 	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/internal/testkit"
 )
@@ -32,13 +33,13 @@ func TestMeanLogAndInverseMoments(t *testing.T) {
 		"no mean":   {dist.Shifted{By: 1, Size: dist.Pareto{Shape: 0.5, Scale: 1}}, 2, 0.2},
 		"can be 0":  {dist.Thinned{P: 0.9, Size: gamma}, math.Inf(-1), math.Inf(1)},
 	} {
-		testkit.Near(t, name+": E log X", flat(c.law).MeanLog(), c.meanLog, 1e-9)
-		testkit.Near(t, name+": E X^−2", math.Exp(flat(c.law).LogInverseMoments()(2)), c.second, 1e-9)
+		testkit.Near(t, name+": E log X", powers.MeanLog(flat(c.law)), c.meanLog, 1e-9)
+		testkit.Near(t, name+": E X^−2", math.Exp(powers.LogInverseMoments(flat(c.law))(2)), c.second, 1e-9)
 	}
 }
 
 func TestHighInverseMoments(t *testing.T) {
-	moments := flat(dist.Gamma{Shape: 2500, Rate: 2400}).LogInverseMoments()
+	moments := powers.LogInverseMoments(flat(dist.Gamma{Shape: 2500, Rate: 2400}))
 	for _, b := range []float64{1e-9, 7, 60, 400} {
 		below, _ := math.Lgamma(2500 - b)
 		at, _ := math.Lgamma(2500)
@@ -54,18 +55,18 @@ func TestExcessNormsAreUpperBounds(t *testing.T) {
 	// Above 2, Pareto claims come at the rate 100/8, and are Pareto with scale 4: their mean is 2 and their mean square 16.
 	book := flat(dist.CompoundPoisson{Rate: 100, Size: pareto})
 	for name, c := range map[string]struct{ got, want, within float64 }{
-		"exponential":    {flat(exponential).ExcessNorm(2, 3), math.Cbrt(6 * math.Exp(-2)), 1.05},
-		"Pareto":         {flat(pareto).ExcessNorm(2, 2), math.Sqrt(2), 1.05},
-		"near the index": {flat(pareto).ExcessNorm(0, 2.95), 2 * math.Pow(math.Gamma(3.95)*math.Gamma(0.05)/2, 1/2.95), 1.05},
-		"lognormal":      {flat(dist.LogNormal{Sigma: 1}).ExcessNorm(0, 20), math.Exp(10), 1.05},
-		"uniform":        {flat(dist.Uniform{Min: 2, Max: 3}).ExcessNorm(1, 0.5), math.Pow((math.Sqrt(8)-1)/1.5, 2), 1.05},
-		"count":          {flat(dist.Poisson{Rate: 3}).ExcessNorm(0, 2), math.Sqrt(12), 1.05},
-		"total":          {flat(dist.CompoundPoisson{Rate: 3, Size: exponential}).ExcessNorm(0, 2), math.Sqrt(15), 1.5},
-		"each claim":     {book.ExcessNormEachClaim(2, 2), math.Sqrt(12.5*16 + 25*25), 2.5},
+		"exponential":    {powers.ExcessNorm(flat(exponential), 2, 3), math.Cbrt(6 * math.Exp(-2)), 1.05},
+		"Pareto":         {powers.ExcessNorm(flat(pareto), 2, 2), math.Sqrt(2), 1.05},
+		"near the index": {powers.ExcessNorm(flat(pareto), 0, 2.95), 2 * math.Pow(math.Gamma(3.95)*math.Gamma(0.05)/2, 1/2.95), 1.05},
+		"lognormal":      {powers.ExcessNorm(flat(dist.LogNormal{Sigma: 1}), 0, 20), math.Exp(10), 1.05},
+		"uniform":        {powers.ExcessNorm(flat(dist.Uniform{Min: 2, Max: 3}), 1, 0.5), math.Pow((math.Sqrt(8)-1)/1.5, 2), 1.05},
+		"count":          {powers.ExcessNorm(flat(dist.Poisson{Rate: 3}), 0, 2), math.Sqrt(12), 1.05},
+		"total":          {powers.ExcessNorm(flat(dist.CompoundPoisson{Rate: 3, Size: exponential}), 0, 2), math.Sqrt(15), 1.5},
+		"each claim":     {powers.ExcessNormEachClaim(book, 2, 2), math.Sqrt(12.5*16 + 25*25), 2.5},
 	} {
 		if !(c.want <= c.got && c.got <= c.want*c.within) {
 			t.Errorf("%s: got %v for a norm of %v", name, c.got, c.want)
 		}
 	}
-	testkit.Near(t, "at the index", book.ExcessNormEachClaim(2, 3), math.Inf(1), 0)
+	testkit.Near(t, "at the index", powers.ExcessNormEachClaim(book, 2, 3), math.Inf(1), 0)
 }
