@@ -63,7 +63,11 @@ func (l *Law) isAtom(x, noise float64) bool {
 func (l *Law) QuantileError(p, x float64) float64 {
 	off, _ := l.Errors(x)
 	const rounding = 1e-10 // within which p is taken to tie with a step of the distribution function
-	if off <= rounding*min(p, 1-p)+0x1p-53 && l.isAtom(x, off+Tie(p)) {
+	noise := 0.0           // a total with a density shows steps of this size where it is flat
+	if slices.ContainsFunc(l.Parts, func(p Part) bool { return p.IsCompound() && p.Family.Span() == 0 }) {
+		noise = off + Tie(p)
+	}
+	if off <= rounding*min(p, 1-p)+0x1p-53 && l.isAtom(x, noise) {
 		return 0
 	}
 	tail, sign, target := l.Survival, -1.0, 1-p

@@ -177,8 +177,8 @@ func (t *Total) Read(ctx context.Context, x float64, request accuracy.Request) (
 		if level >= costlyLevel {
 			share = request.Accept()
 		}
-		// A reading that names no tolerance and no step is not worth the costliest levels, once it has five digits.
-		if request.Tolerance() == 0 && wanted == 0 && math.Ldexp(t.Cost, level) > maxPassCost/32 {
+		// Near a kink the error only halves. A reading that names no tolerance and no step then stops at five digits, short of the costliest levels.
+		if slow := 3*next.Error > r.Error; slow && request.Tolerance() == 0 && wanted == 0 && math.Ldexp(t.Cost, level) > maxPassCost/32 {
 			share = max(share, 1e-5)
 		}
 		r = next

@@ -71,9 +71,10 @@ type SlowTail interface{ SlowTail() }
 // A Started family knows a point below which it is negligible.
 type Started interface{ Start() float64 }
 
-// Atomless is satisfied by a family that embeds Density, and Analytic by one that embeds Unbounded.
 type (
+	// Atomless is satisfied by a family that embeds Density.
 	Atomless interface{ atomless() }
+	// Analytic is satisfied by one that embeds Unbounded.
 	Analytic interface{ analytic() }
 )
 

@@ -33,6 +33,8 @@ type Problem struct {
 	// For a sample it goes on with that after each run of periods without a claim, which each have the chance quiet.
 	firstPeriod [][]refine.Reading
 	quiet       float64
+	// leastAnswer is the least on the last lattice, where the claims are irregular. It says how far into their tail they matter.
+	leastAnswer float64
 }
 
 // Readings holds a column, by capital, for each horizon.
@@ -151,7 +153,7 @@ func (p *Problem) leastRuin(ctx context.Context) float64 {
 	}
 	funds := (min(p.MaxCapital(), p.Ceiling())+p.Premium.Max())*max(growth, 1) + p.Terms.Lift(growth)
 	claims := p.Claims.Law.Within(ctx, accuracy.Request{}.WithError(rough, 1).WithNegligible(rough, rough*p.Accuracy.Floor()))
-	return max(chance*claims.Survival(min(funds, math.MaxFloat64)), p.Accuracy.Floor()) / periods
+	return max(chance*claims.Survival(min(funds, math.MaxFloat64)), p.leastAnswer/2, p.Accuracy.Floor()) / periods
 }
 
 func (p *Problem) hasTotal() bool {

@@ -1,6 +1,7 @@
 package lattice
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -115,6 +116,10 @@ func (p *Problem) refine(ctx context.Context, newSolver func(*Problem) Bounder) 
 		return p.refineApart(ctx, newSolver, cuts, maxCells/cuts[1])
 	}
 	s := scheme{newSolver(p), p, method.Table(&p.Question, func(_, _ int) *refine.Cell { return new(refine.Cell) })}
+	if p.IsIrregular() {
+		const usual = 1e-4 // if the answers are far smaller, the next lattice corrects the first
+		p.leastAnswer = usual
+	}
 	step, err := s.firstStep()
 	if err != nil {
 		return nil, err
@@ -204,6 +209,10 @@ func (s scheme) Read(ctx context.Context, step float64) error {
 		l.lastingShift = shift
 	}
 	readings, err := s.Solve(ctx, l)
+	if s.leastAnswer > 0 && err == nil {
+		least := slices.MinFunc(slices.Concat(readings...), func(a, b refine.Reading) int { return cmp.Compare(a.Value, b.Value) })
+		s.leastAnswer = max(least.Value, accuracy.Floor)
+	}
 	for j, column := range readings {
 		for i, r := range column {
 			if s.Horizons[j] > 1 || i >= len(s.firstPeriod) {
