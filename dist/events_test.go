@@ -29,7 +29,7 @@ func survivalOf(events dist.Events, x float64) (sum float64) {
 
 func TestATableIsWithinItsErrorOfTheSumOfItsEvents(t *testing.T) {
 	t.Parallel()
-	for _, n := range []int{5, 40, 200, 1500} {
+	for _, n := range []int{5, 40, 200, 300, 500, 1500} {
 		events := arbitrary.EventTable(n, 1.5)
 		form := testkit.Must(prepare.Form(context.Background(), events))
 		for x := 1e3; x < 3e9; x *= 1.11 {

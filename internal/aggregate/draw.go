@@ -113,7 +113,8 @@ func (t *net) isTabulable() bool {
 
 // Table returns the table that a tilted net is drawn from, or nil. Without one it is drawn by its Parts, which allow for no tilt.
 func (t *net) Table(ctx context.Context, tilt float64) *tabulate.Table {
-	if t.uncomputable != nil || tilt == 0 && !(t.isTabulable() && t.Parts().Count.Mean() > manyClaims) {
+	// The series of several layers would take seconds for each tilt.
+	if t.uncomputable != nil || len(t.programme.Covers) > 1 || tilt == 0 && !(t.isTabulable() && t.Parts().Count.Mean() > manyClaims) {
 		return nil
 	}
 	f := &NetFamily{t, law.NewReader(bySeries{&t.total})}

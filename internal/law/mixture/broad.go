@@ -99,7 +99,9 @@ func newBroadSum(ctx context.Context, t *table, least float64) (_ *broadSum, oth
 	s, above, err := &broadSum{}, 0.0, 0.0
 	for i := range densities {
 		// An error in the last terms swings about 0, so its integral is less by their order.
-		err += densities[i].fit(&values[i]) * (densities[i].to - densities[i].from) / nodes
+		// But the terms fall slowly where laws end. Against exact sums the error is up to twice that estimate, and this doubles it again.
+		const margin = 4
+		err += margin * densities[i].fit(&values[i]) * (densities[i].to - densities[i].from) / nodes
 		integral := densities[i].integralAbove(above)
 		s.panels, s.errors, above = append(s.panels, integral), append(s.errors, err), integral.at(integral.from)
 	}
