@@ -25,6 +25,8 @@ const (
 	farthest = 64
 	// fewBroad laws are not worth summing in this way.
 	fewBroad = 3 * farthest
+	// In a smallTable the end of each law shows more, and narrower panels cost little.
+	smallTable = 4000
 )
 
 // A broadSum is the weighted sum of the survival functions of the broad laws.
@@ -75,10 +77,14 @@ func newBroadSum(ctx context.Context, t *table, least float64) (_ *broadSum, oth
 	// Below the least scale every density is all but a power, so the panels there double in width.
 	// Near the top the sum falls steeply and few laws take part, so the panels there are narrow.
 	const belowScale, nearTop = 2, 4
+	usual := 1.0
+	if count < smallTable {
+		usual /= 4
+	}
 	var densities []series
 	top := broad[0].logReach() + 1.0/perUnit
-	for to, width := top, 0.5; to > least; to -= width {
-		if to < math.Log(lowest)-belowScale || width < 1 && to < top-nearTop {
+	for to, width := top, usual/2; to > least; to -= width {
+		if to < math.Log(lowest)-belowScale || width < usual && to < top-nearTop {
 			width *= 2
 		}
 		densities = append(densities, series{from: to - width, to: to})
