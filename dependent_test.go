@@ -71,6 +71,7 @@ func TestDependentLinesMatchReferences(t *testing.T) {
 
 // Lines that move as one are a single law, so every question has an answer that needs no copula.
 func TestEveryQuestionSeesLinesThatMoveAsOne(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	ctx, half, o := t.Context(), dist.Exponential{Rate: 2}, &ruin.Options{Tolerance: 1e-2, Confidence: 0.9999}
 	tied := testkit.Must(dist.Prepare(dist.Dependent{Laws: []dist.Law{half, half}, Copula: &copula.Gaussian{Correlation: [][]float64{{1, 1}, {1, 1}}}}))
@@ -154,6 +155,7 @@ func TestOneSeedGivesOneAnswerUnderAnyMatrix(t *testing.T) {
 }
 
 func TestSimulatedDependentLinesAgreeWithComputedOnes(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	lines := []dist.Law{dist.CompoundPoisson{Rate: 2, Size: dist.Exponential{Rate: 1}}, dist.Thinned{P: 0.2, Size: dist.Pareto{Shape: 1.5, Scale: 1}}, dist.Poisson{Rate: 1}, dist.Uniform{Max: 2}}
 	var tallies []montecarlo.Tally

@@ -10,7 +10,8 @@
 // [Capital] and [Premium] find what meets a target. [Retentions] and [BestRetention] weigh up reinsurance,
 // and [Bootstrap] and [BootstrapCapital] show how much an answer depends on the sample of claims behind it.
 // [Dividends] values what an insurer pays out, [BestBarrier] makes the most of that, and [GerberShiu] values a penalty at ruin.
-// [VaR] and [TVaR] measure one year's claims.
+// [VaR] and [TVaR] measure one year's claims, [Exceedance] gives them by return period,
+// and [Allocate] shares TVaR among lines.
 //
 // # Answers
 //

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/goruin/ruin"
+	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/internal/testkit/composed"
 	"github.com/goruin/ruin/lundberg"
 	"github.com/goruin/ruin/model"
@@ -130,6 +131,7 @@ func ask(t *testing.T, data []byte) bool {
 // FuzzModels requires of any question a sound estimate or a documented error, and of most of its seeds an estimate.
 func FuzzModels(f *testing.F) {
 	const seeds, leastAnswered = 200, 100
+	testkit.Slow(f)
 	source := rand.NewChaCha8([32]byte{2})
 	for range seeds {
 		seed := make([]byte, 40)

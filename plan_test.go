@@ -37,6 +37,7 @@ func overlaps(t testkit.T, a, b model.Estimate) {
 }
 
 func TestPlansAgreeWithSimulation(t *testing.T) {
+	testkit.Slow(t)
 	testkit.Check(t, func(t *rapid.T) {
 		m, capitals, horizons := arbitrary.Planned(t), []float64{0, arbitrary.Between(t, "capital", 0, 8)}, []float64{1, arbitrary.Pick(t, "horizon", 2.0, 5, 14)}
 		computed := roughTable(t, m, capitals, horizons)

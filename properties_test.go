@@ -106,6 +106,7 @@ func TestAFiniteHorizonIsBoundedByForever(t *testing.T) {
 }
 
 func TestNoBoundIsBelowTheRecursion(t *testing.T) {
+	testkit.Slow(t)
 	bounds := map[string]func(model.Model, float64) (float64, error){
 		"least": ruin.Bound, "inductive": lundberg.InductiveBound, "plain": lundberg.ExponentialBound,
 		"martingale": lundberg.MartingaleBound, "overshoot": lundberg.OvershootBound,

@@ -273,6 +273,7 @@ func TestBootstrapOfFewClaimsAgainstFullSolves(t *testing.T) {
 }
 
 func TestCapitalOfABookIsBracketedWithinFivePercent(t *testing.T) {
+	testkit.Slow(t)
 	book := func(premium, claims float64, size dist.Law, interest model.Amounts) model.Model {
 		return model.Periodic{Premium: dist.Constant{Value: premium}, Claims: dist.CompoundPoisson{Rate: claims, Size: size}, Interest: interest}
 	}

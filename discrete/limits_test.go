@@ -49,6 +49,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestAMissComesWithItsBestEstimate(t *testing.T) {
+	testkit.Slow(t)
 	grid, err := discrete.Table(t.Context(), insurer(1.2, dist.Gamma{Shape: 2.5, Rate: 2.5}), []float64{4}, []float64{12}, &discrete.Options{Tolerance: 1e-17})
 	testkit.Refused(t, err, fault.ErrTolerance, "1e-17")
 	holds(t, grid.At(0, 0), 0.011508730951634733, 1e-10, 2e-11)

@@ -121,6 +121,7 @@ func TestThinnedAgainstPaperARecursion(t *testing.T) {
 
 // The references come from an independent quadrature, extrapolated; slack is its own error.
 func TestPaperCExample(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	capitals, horizons := []float64{0.5, 1, 2}, []float64{1, 5, model.Forever}
 	cells := [][2]int{{0, 0}, {0, 1}, {1, 1}, {2, 1}, {1, 2}, {2, 2}}

@@ -14,7 +14,6 @@ const maxClaims = 1e9
 
 // Compound is the total of Count many independent draws from Size: the claims of a whole period.
 // Count is any law on the whole numbers, such as [Poisson], [NegativeBinomial] or [Binomial].
-// A table of catastrophe events is a Poisson count, at the sum of their rates, of a [Finite].
 //
 // Its CDF, Survival, Quantile and LimitedMean take about as long for ten claims as for ten million. They aim at a relative
 // error of 1e-10, also far into a light tail, or 1e-7 near a kink, and come with ruin.ErrTolerance if it exceeds 1e-4.

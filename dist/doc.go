@@ -5,6 +5,7 @@
 //	claims := dist.Thinned{P: 0.3, Size: dist.Capped{Limit: 50, Size: dist.Pareto{Shape: 2.5, Scale: 3}}}
 //
 // [Compound], [Sum] and [Dependent] make a period's total claims, and [Net] and [Ceded] put them through layers of reinsurance.
+// [Events] is a table of catastrophes, and [Largest] gives its occurrence loss.
 //
 // Every law has the methods of [Law]. A law is checked when it is used, so each method also returns
 // an error, which names the field at fault and matches ruin.ErrInvalid.

@@ -24,13 +24,13 @@ func validate(l Law) error {
 	return err
 }
 
-// computable flattens a law, and refuses it with the given obstacle if it can only be simulated.
-func computable(l Law, argument error, obstacle func(*law.Law) error) (*law.Law, error) {
+// computable flattens a law, and refuses it with the given reason if it can only be simulated.
+func computable(l Law, argument error, uncomputable func(*law.Law) error) (*law.Law, error) {
 	form, err := flatten(l)
 	if err := fault.First(err, argument); err != nil {
 		return nil, err
 	}
-	if err := obstacle(form); err != nil {
+	if err := uncomputable(form); err != nil {
 		return nil, fmt.Errorf("%w; use Sample, or ruin.VaR, ruin.TVaR or ruin.Probability", err)
 	}
 	return form, nil
@@ -41,8 +41,8 @@ func evaluate(l Law, argument error, f func(*law.Law) float64) (float64, error) 
 	return evaluateUnless((*law.Law).Uncomputable, l, argument, f)
 }
 
-func evaluateUnless(obstacle func(*law.Law) error, l Law, argument error, f func(*law.Law) float64) (float64, error) {
-	form, err := computable(l, argument, obstacle)
+func evaluateUnless(uncomputable func(*law.Law) error, l Law, argument error, f func(*law.Law) float64) (float64, error) {
+	form, err := computable(l, argument, uncomputable)
 	if err != nil {
 		return 0, err
 	}

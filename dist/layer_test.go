@@ -154,6 +154,7 @@ func agreesWithItsSample(t testkit.T, l dist.Law, n int) {
 
 // A layer from the ground up with no top takes every claim whole, so its annual terms are a stop-loss on the total.
 func TestAnnualTermsOnWholeClaimsAreAStopLoss(t *testing.T) {
+	testkit.Slow(t)
 	for _, count := range []dist.Law{dist.Poisson{Rate: 3}, dist.NegativeBinomial{Shape: 30, Mu: 12}} {
 		size, mean := dist.Gamma{Shape: 3, Rate: 3}, testkit.Must(count.Mean())
 		annual := dist.Net{Count: count, Size: size, Layers: []dist.Layer{{Limit: inf, AggregateDeductible: mean, AggregateLimit: mean / 2}}}

@@ -119,6 +119,7 @@ func checkHorizon(t testkit.T, m model.Model, capital float64, horizon int, ruin
 }
 
 func TestNoBoundIsBelowTheRecursion(t *testing.T) {
+	testkit.Slow(t)
 	testkit.Check(t, func(t *rapid.T) {
 		for range 8 {
 			premiumAmounts, premium := drawAmounts(t, 2, 3, 1, 4, 2.5, 0)

@@ -15,6 +15,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/goruin/ruin/internal/testkit"
 )
 
 // codeCells returns the source of the notebook's code cells.
@@ -118,6 +120,7 @@ func rootElement(markup string) (name string) {
 }
 
 func TestCellsRunAndDisplay(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	shown := map[string]int{}
 	for _, output := range compiledOutputs(t) {

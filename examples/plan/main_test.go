@@ -11,6 +11,7 @@ import (
 )
 
 func TestRunPrintsEachProgrammeAndDrawsIt(t *testing.T) {
+	testkit.Slow(t)
 	var out strings.Builder
 	path := filepath.Join(t.TempDir(), "plan.svg")
 	if err := run(t.Context(), &out, path); err != nil {

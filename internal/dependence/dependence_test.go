@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/goruin/ruin/internal/numeric"
+	"github.com/goruin/ruin/internal/testkit"
 )
 
 // joint returns the distribution function of a copula with a frailty.
@@ -159,6 +160,7 @@ func TestParetoLinesUnderClayton(t *testing.T) {
 
 // The two ways share only the margins.
 func TestQuadratureAgreesWithQuasiRandomIntegration(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	lumpy := []line{thinned(0.3, pareto(1.5)), finite([]float64{0, 1, 2.5}, []float64{0.5, 0.45, 0.05}), thinned(0.9, logNormal(0, 0.5))}
 	for _, c := range []*Copula{must(NewGaussian(equal(3, 0.4))), must(NewStudentT(equal(3, 0.4), 3)), must(NewStudentT(equal(3, 0), 1))} {

@@ -99,7 +99,7 @@ func (l *Law) LogMGF(t float64) float64 {
 		return 0
 	}
 	if l.transformServes(t) {
-		// It is found as 1 + a gain, so a small one has lost digits.
+		// The mean is found less 1, so a small one has lost digits.
 		if value := l.LogTransform(t); value-t*l.numerical().Origin > -math.Ln2 && (t > 0 || value > -math.Ln2) {
 			return value
 		}

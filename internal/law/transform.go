@@ -37,7 +37,7 @@ func (l *Law) LogTransform(t float64) float64 {
 	return value
 }
 
-// TransformNoise returns the share of the transform at t < 0 that may be rounding. Quadrature finds it as 1 + a gain, so a small one has few digits.
+// TransformNoise returns the share of the transform at t < 0 that may be rounding. Quadrature finds it less 1, so a small one has few digits.
 func (l *Law) TransformNoise(t float64) float64 {
 	n := l.numerical()
 	if n.Weight == 0 {

@@ -175,8 +175,8 @@ func (t Truncated) LogMGF(tilt float64) float64 {
 		return family.LogMGFByQuadrature(t, tilt)
 	}
 	floored := family.ClampedLogMGF(t.Whole, t.Origin, t.Whole.Max(), tilt)
-	if gain := math.Expm1(floored) / t.Chance; gain < inf {
-		return math.Log1p(gain)
+	if lessOne := math.Expm1(floored) / t.Chance; lessOne < inf {
+		return math.Log1p(lessOne)
 	}
 	return floored - math.Log(t.Chance)
 }

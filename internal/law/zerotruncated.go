@@ -59,11 +59,11 @@ func (z ZeroTruncated) CentreAndWidth() (centre, width float64) {
 
 func (z ZeroTruncated) LogMGF(t float64) float64 {
 	whole := z.Count.LogMGF(t)
-	switch gain := math.Expm1(whole) / z.positive; {
-	case gain == inf:
+	switch lessOne := math.Expm1(whole) / z.positive; {
+	case lessOne == inf:
 		return whole - math.Log(z.positive)
-	case gain > -0.999:
-		return math.Log1p(gain)
+	case lessOne > -0.999:
+		return math.Log1p(lessOne)
 	case math.Exp(whole) >= 2*z.zero && z.zero > 0:
 		return whole + math.Log1p(-z.zero/math.Exp(whole)) - math.Log(z.positive)
 	}
@@ -88,8 +88,8 @@ func (z ZeroTruncated) Generating(at laplace.Values) laplace.Values {
 			logs[k] = whole - complex(math.Log(z.positive), 0)
 			continue
 		}
-		if gain := laplace.Scale(1/z.positive, laplace.Expm1(whole)); real(gain) > -0.5 || z.zero > 0.5 {
-			logs[k] = laplace.Log1p(gain)
+		if lessOne := laplace.Scale(1/z.positive, laplace.Expm1(whole)); real(lessOne) > -0.5 || z.zero > 0.5 {
+			logs[k] = laplace.Log1p(lessOne)
 		} else {
 			logs[k] = cmplx.Log(laplace.Scale(1/z.positive, cmplx.Exp(whole)-complex(z.zero, 0)))
 		}

@@ -28,6 +28,13 @@ func Check(t *testing.T, property func(*rapid.T)) {
 	rapid.Check(t, property)
 }
 
+// Slow skips a test that takes seconds, under -short.
+func Slow(t testing.TB) {
+	if testing.Short() {
+		t.Skip("it is slow")
+	}
+}
+
 // Near requires got to lie within a relative tolerance of want.
 func Near(t T, name string, got, want, tolerance float64) {
 	t.Helper()

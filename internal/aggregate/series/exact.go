@@ -359,8 +359,8 @@ func logsIfPositive(l *law.Law, transform laplace.Values) []complex128 {
 		return transform.Logs()
 	}
 	values, positive := transform.MinusOne(), l.Survival(0)
-	for k, gain := range values {
-		values[k] = cmplx.Log(1 + laplace.Scale(1/positive, gain))
+	for k, lessOne := range values {
+		values[k] = cmplx.Log(1 + laplace.Scale(1/positive, lessOne))
 	}
 	return values
 }

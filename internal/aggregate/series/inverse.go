@@ -137,7 +137,7 @@ func (t *Total) measure(cutOff float64) laplace.Measure {
 	m.Known = func(x float64) laplace.Tails {
 		return exact.tails(x).Plus(laplace.Tails{Below: zero, Shortfall: zero * x, Excess: cutOff})
 	}
-	// Where the total is mostly 0, the rest is found as a gain on that, and so keeps its digits however rare it is.
+	// Where the total is mostly 0, the rest is found as a share of that chance, and so keeps its digits however rare it is.
 	rare := zero > 0.5 && m.Centre < math.Inf(1)
 	if rare {
 		m.Centre, m.LogMGF = 0, func(tilt float64) float64 {
@@ -158,8 +158,8 @@ func (t *Total) measure(cutOff float64) laplace.Measure {
 			if g.Abandoned() {
 				return values
 			}
-			if gain := logValue - complex(t.logZero(), 0); rare && real(gain) < 1 {
-				values[k] = laplace.Scale(atZero, laplace.Expm1(gain))
+			if logRatio := logValue - complex(t.logZero(), 0); rare && real(logRatio) < 1 {
+				values[k] = laplace.Scale(atZero, laplace.Expm1(logRatio))
 			} else {
 				values[k] = laplace.Exp(logValue-complex(logScale, 0)) - complex(atZero, 0)
 			}

@@ -30,8 +30,8 @@ func (b Binomial) tails(x float64) numeric.Tails {
 }
 
 func (b Binomial) LogMGF(t float64) float64 {
-	if gain := b.P * math.Expm1(t); gain > -0.5 && gain < inf {
-		return b.N * math.Log1p(gain)
+	if lessOne := b.P * math.Expm1(t); lessOne > -0.5 && lessOne < inf {
+		return b.N * math.Log1p(lessOne)
 	}
 	return b.N * numeric.LogAdd(math.Log1p(-b.P), math.Log(b.P)+t)
 }
@@ -69,8 +69,8 @@ func (b Binomial) Rand(random *rand.Rand) float64 {
 func powerOfLinear(z laplace.Values, slope, exponent float64) laplace.Values {
 	values := z.MinusOne()
 	pole := slope < 0 && !(slope*real(values[0]) > -1)
-	for k, gain := range values {
-		if values[k] = laplace.Scale(exponent, laplace.Log1p(laplace.Scale(slope, gain))); pole {
+	for k, lessOne := range values {
+		if values[k] = laplace.Scale(exponent, laplace.Log1p(laplace.Scale(slope, lessOne))); pole {
 			values[k] = complex(inf, 0)
 		}
 	}

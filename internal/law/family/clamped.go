@@ -156,8 +156,8 @@ func ClampedLogMGF(f Family, from, to, t float64) float64 {
 		return g.flooredLogMGF(from, t)
 	}
 	if math.Abs(t)*from < 2 && bySubtraction(f, from, to) {
-		if gain := math.Exp(-t*from) * (math.Expm1(f.LogMGF(t)) - math.Expm1(ClampedLogMGF(f, 0, from, t))); -0.9999 < gain && gain < inf {
-			return math.Log1p(gain)
+		if lessOne := math.Exp(-t*from) * (math.Expm1(f.LogMGF(t)) - math.Expm1(ClampedLogMGF(f, 0, from, t))); -0.9999 < lessOne && lessOne < inf {
+			return math.Log1p(lessOne)
 		}
 	}
 	logSurvival := func(x float64) float64 {

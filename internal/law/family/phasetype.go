@@ -79,8 +79,8 @@ func (p *PhaseType) LogMGF(t float64) float64 {
 	if t > 0 && t >= p.MGFLimit() {
 		return inf
 	}
-	if gain := t * floats.Dot(p.Start, p.Resolve(t, p.ones())); gain > -0.5 {
-		return math.Log1p(gain)
+	if lessOne := t * floats.Dot(p.Start, p.Resolve(t, p.ones())); lessOne > -0.5 {
+		return math.Log1p(lessOne)
 	}
 	return math.Log(floats.Dot(p.Start, p.Resolve(t, p.Exit)))
 }

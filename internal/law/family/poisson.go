@@ -39,8 +39,8 @@ func (p Poisson) tails(x float64) numeric.Tails {
 
 func (p Poisson) Generating(z laplace.Values) laplace.Values {
 	values := z.MinusOne()
-	for k, gain := range values {
-		values[k] = laplace.Scale(p.Rate, gain)
+	for k, lessOne := range values {
+		values[k] = laplace.Scale(p.Rate, lessOne)
 	}
 	return laplace.Logs(values)
 }

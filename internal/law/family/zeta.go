@@ -79,14 +79,14 @@ func (z Zeta) LogMGF(t float64) float64 {
 //
 // For |z| ≤ 1 the integrand is analytic within π/2 of the axis of log t, and so the trapezoid rule there is right to rounding.
 func (z Zeta) Generating(at laplace.Values) laplace.Values {
-	gains := at.MinusOne()
-	if real(gains[0]) > 0 {
-		return laplace.Logs(slices.Repeat([]complex128{complex(inf, 0)}, len(gains)))
+	lessOne := at.MinusOne()
+	if real(lessOne[0]) > 0 {
+		return laplace.Logs(slices.Repeat([]complex128{complex(inf, 0)}, len(lessOne)))
 	}
 	// The integrand's peak narrows as S grows. The first g is the least, and far below that the integrand is a power of t,
 	// but for a share of the whole of about (t/|g|)^S.
 	const faint = 1e-18
-	step, least := min(0.22, 0.5/math.Sqrt(z.S)), math.Pow(faint, 1/z.S)*max(cmplx.Abs(gains[0]), 1e-140)
+	step, least := min(0.22, 0.5/math.Sqrt(z.S)), math.Pow(faint, 1/z.S)*max(cmplx.Abs(lessOne[0]), 1e-140)
 	logGamma, _ := math.Lgamma(z.S)
 	var poles, weights []float64
 	for k := math.Ceil(math.Log(2*z.S+45) / step); ; k-- {
@@ -98,15 +98,15 @@ func (z Zeta) Generating(at laplace.Values) laplace.Values {
 			break
 		}
 	}
-	for k, g := range gains {
+	for k, g := range lessOne {
 		sum, inverse := 0i, 1/g
 		for j := 0; j < len(poles) && g != 0; j++ {
 			gap := laplace.Scale(poles[j], inverse) - 1
 			sum += laplace.Scale(weights[j]/(real(gap)*real(gap)+imag(gap)*imag(gap)), cmplx.Conj(gap))
 		}
-		gains[k] = sum
+		lessOne[k] = sum
 	}
-	return laplace.MinusOne(gains)
+	return laplace.MinusOne(lessOne)
 }
 
 // Layer sums by parts: over from ≤ k < to, Σ P(X > k) = (to − from) P(X > to) + Σ_{from<j≤to} (j − from) P(X = j).

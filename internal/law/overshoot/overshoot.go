@@ -17,8 +17,8 @@ import (
 // and for a mixture whose failure rate falls. It is +Inf if X cannot exceed from.
 func LogMGF(l *law.Law, t, from, step float64) float64 {
 	if failureRateFalls(l, from) {
-		if gain, tail := l.Shift(-from).LogMGF(t), l.Survival(from); tail > 1e-200 && gain < 400 {
-			return math.Log1p(math.Expm1(gain) / tail)
+		if logMGF, tail := l.Shift(-from).LogMGF(t), l.Survival(from); tail > 1e-200 && logMGF < 400 {
+			return math.Log1p(math.Expm1(logMGF) / tail)
 		}
 	}
 	// Given X > z the law is still a mixture of the same pieces, so it does no worse than the worst of them.

@@ -154,11 +154,11 @@ func (c *Cluster) logMGFAbove(negligible, t, origin, end float64) float64 {
 	case from >= end || from == to || peak <= negligible:
 		return peak
 	case to <= end && math.Abs(rise) <= 1:
-		gain := 0.0
+		lessOne := 0.0
 		for k := seriesTerms - 1; k > 0; k-- {
-			gain = (gain + c.moments[k]) * rise
+			lessOne = (lessOne + c.moments[k]) * rise
 		}
-		return exponent(from) + math.Log1p(gain/c.Mass)
+		return exponent(from) + math.Log1p(lessOne/c.Mass)
 	case c.halves[0] == nil:
 		var terms [leafAtoms]family.Atom
 		for i, atom := range c.atoms {

@@ -86,13 +86,13 @@ func (m *matched) minusOneAt(s complex128) complex128 {
 	}
 	// Below this a real transform is all rounding, so that it can only be bounded.
 	const least = 1e-14
-	switch gain := m.minusOne(s, atoms, rest) / powers[laplace.Lead]; {
-	case cmplx.IsNaN(gain) || cmplx.IsInf(gain): // it has overflowed
+	switch lessOne := m.minusOne(s, atoms, rest) / powers[laplace.Lead]; {
+	case cmplx.IsNaN(lessOne) || cmplx.IsInf(lessOne): // it has overflowed
 		return complex(inf, 0)
 	case imag(s) == 0:
-		return complex(max(real(gain), least-1), 0)
+		return complex(max(real(lessOne), least-1), 0)
 	default:
-		return gain
+		return lessOne
 	}
 }
 

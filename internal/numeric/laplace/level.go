@@ -175,8 +175,8 @@ func (l *level) series(span float64) series {
 		s := l.grid.Point(k)
 		slope, shift := Scale(l.period, s), 1+0i
 		if span > 0 {
-			gain := Expm1(Scale(span, s))
-			slope, shift = Scale(l.period/span, gain), 1+gain
+			lessOne := Expm1(Scale(span, s))
+			slope, shift = Scale(l.period/span, lessOne), 1+lessOne
 		}
 		inverse := Scale(1/(real(slope)*real(slope)+imag(slope)*imag(slope)), cmplx.Conj(slope))
 		if !l.upper {

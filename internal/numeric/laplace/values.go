@@ -58,12 +58,12 @@ func Mix(weights []float64, components []Values) Values {
 		logs[i] = c.Logs()
 	}
 	for k := range logs[0] {
-		gain, peak := 0i, math.Inf(-1)
+		lessOne, peak := 0i, math.Inf(-1)
 		for i, weight := range weights {
-			gain, peak = gain+Scale(weight, Expm1(logs[i][k])), max(peak, real(logs[i][k]))
+			lessOne, peak = lessOne+Scale(weight, Expm1(logs[i][k])), max(peak, real(logs[i][k]))
 		}
-		if size(gain) < 0.5 || math.IsInf(peak, 0) {
-			logs[0][k] = Log1p(gain)
+		if size(lessOne) < 0.5 || math.IsInf(peak, 0) {
+			logs[0][k] = Log1p(lessOne)
 			continue
 		}
 		sum := 0i
@@ -95,9 +95,9 @@ func Expm1(z complex128) complex128 {
 	case imag(z) == 0:
 		return complex(math.Expm1(real(z)), 0)
 	}
-	gain := math.Expm1(real(z))
+	lessOne := math.Expm1(real(z))
 	sin, cos := math.Sincos(imag(z) / 2)
-	return complex(gain-2*sin*sin*(1+gain), 2*sin*cos*(1+gain))
+	return complex(lessOne-2*sin*sin*(1+lessOne), 2*sin*cos*(1+lessOne))
 }
 
 // Log1p returns log(1 + z), accurately for a small z too.

@@ -185,6 +185,7 @@ func TestAFamilyWithoutASamplerIsDrawn(t *testing.T) {
 
 // The draws of a law tilted by t have the generating function M(t + s)/M(t).
 func TestTiltedDrawsHaveTheShiftedGeneratingFunction(t *testing.T) {
+	testkit.Slow(t)
 	for name, c := range laws {
 		l := testkit.Must(prepare.Form(context.Background(), c.Law))
 		for _, tilt := range c.tilts {
@@ -207,6 +208,7 @@ func TestTiltedDrawsHaveTheShiftedGeneratingFunction(t *testing.T) {
 }
 
 func TestDrawsDependOnTheSeedAlone(t *testing.T) {
+	testkit.Slow(t)
 	for name, c := range laws {
 		for _, tilt := range append([]float64{0}, c.tilts...) {
 			r := testkit.Must(sample.Law(t.Context(), testkit.Must(prepare.Form(context.Background(), c.Law)), tilt))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/goruin/ruin"
 	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/model"
 )
 
@@ -109,6 +110,7 @@ func TestStaircases(t *testing.T) {
 
 // Between its steps, a staircase does not change when its amounts move by a hair and leave their lattice.
 func TestOffALatticeByAHair(t *testing.T) {
+	testkit.Slow(t)
 	search(t, func(c trial) {
 		const hair, settled = 1e-11, 1000 // periods
 		rare := c.between(0.02, 0.3)
