@@ -1,6 +1,7 @@
 package ruin_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -151,5 +152,17 @@ func TestALayerFarWiderThanWhatIsKept(t *testing.T) {
 	for _, handedBack := range []float64{7, 30, 200} {
 		e := testkit.Must(ruin.Probability(t.Context(), perPeriod(0, net), 2+handedBack, 1, &ruin.Options{Tolerance: 1e-6}))
 		isRight(t, e, (999-handedBack)*(999-handedBack)/2e6, 1e-15)
+	}
+}
+
+func TestTVaROfTheLargestClaimIsHonestWhenCutShort(t *testing.T) {
+	testkit.Slow(t)
+	t.Parallel()
+	largest := dist.Largest{Count: dist.Poisson{Rate: 1.23}, Size: dist.Sum{Laws: []dist.Law{unit, dist.Gamma{Shape: 2.5, Rate: 2}}}}
+	full, partial := cutShort(t, func(ctx context.Context) (model.Estimate, error) {
+		return ruin.TVaR(ctx, largest, 0.75, &ruin.Options{Tolerance: 1e-3})
+	})
+	for _, e := range partial {
+		overlaps(t, e, full)
 	}
 }

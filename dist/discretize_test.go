@@ -41,6 +41,9 @@ func TestRoundingsKeepMassOrderAndMean(t *testing.T) {
 				above[dist.Up][k] = bounds(t, law, above[dist.Up][k], x, x-step)
 				above[dist.Down][k] = bounds(t, law, above[dist.Down][k], (x+step)*(1-1e-11), x+2*step)
 			}
+			if form.Span() > 0 { // lines under a copula lie on a lattice, but their chances have a stated error, which the bounds allow for
+				slack += 2 * form.TableError(form.Survival(x)) * max(x+step, 1)
+			}
 			for name, pair := range map[string][2]float64{
 				"up":      {above[dist.Up][k], testkit.Must(law.Survival(x))},
 				"down":    {above[dist.Down][k], testkit.Must(law.Survival((x + step) * (1 - 1e-11)))},

@@ -13,6 +13,7 @@ import (
 
 	"github.com/goruin/ruin"
 	"github.com/goruin/ruin/dist"
+	"github.com/goruin/ruin/internal/prepare"
 	"github.com/goruin/ruin/internal/testkit"
 	"github.com/goruin/ruin/internal/testkit/arbitrary"
 )
@@ -127,7 +128,11 @@ func TestStopLoss(t *testing.T) {
 				testkit.Near(t, fmt.Sprint("Survival at ", x), testkit.Must(net.Survival(x+0.25)), testkit.Must(gross.Survival(atGross)), 1e-9)
 			}
 			paid := testkit.Must(gross.StopLoss(2)) - testkit.Must(gross.StopLoss(3.5))
-			testkit.Near(t, "Mean", testkit.Must(net.Mean()), testkit.Must(gross.Mean())-paid+0.25, 1e-9)
+			tolerance := 1e-9
+			if form := testkit.Must(prepare.Form(t.Context(), gross)); name == "dependent" { // its partial means have a stated error
+				tolerance += form.StopLossError(2) + form.StopLossError(3.5)
+			}
+			testkit.Near(t, "Mean", testkit.Must(net.Mean()), testkit.Must(gross.Mean())-paid+0.25, tolerance)
 			agreesWithItsSample(t, net, 4000)
 		})
 	}

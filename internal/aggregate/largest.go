@@ -114,10 +114,22 @@ func (f *LargestFamily) Layer(a, b float64) float64 {
 		return b
 	}
 	sum, points := 0.0, numeric.Between(a, min(b, f.Max()), f.marks())
-	for i := 1; i < len(points) && a < f.Max() && f.view.Context.Err() == nil; i++ {
-		sum += family.LayerByQuadrature(f, points[i-1], points[i])
+	for i := 1; i < len(points) && a < f.Max(); i++ {
+		if f.view.Context.Err() == nil {
+			sum += family.LayerByQuadrature(f, points[i-1], points[i])
+			continue
+		}
+		if f.view.Bound != law.Smaller {
+			sum += f.totalLayer(points[i-1], b)
+		}
+		break
 	}
 	return sum
+}
+
+// totalLayer is the mean of what all the claims have in a layer, which is no less than what the largest has. It takes no quadrature.
+func (f *LargestFamily) totalLayer(a, b float64) float64 {
+	return min(f.count.Mean()*f.claim.Layer(a, b), b-a)
 }
 
 func (f *LargestFamily) findVariance() float64 {
@@ -154,6 +166,9 @@ func (f *LargestFamily) Read(x float64) laplace.Reading {
 	const rounding, quadrature = 1e-13, 1e-11
 	r.Error += rounding * min(r.Below, r.Above)
 	r.MeanError = max(f.count.RoughSize(), 1)*meanOff + quadrature*x*r.Above
+	if f.view.Context.Err() != nil { // Layer may have been cut short
+		r.MeanError += f.totalLayer(0, math.Inf(1))
+	}
 	return r
 }
 

@@ -30,10 +30,10 @@ func VaR(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (mod
 func TVaR(ctx context.Context, l *law.Law, p float64, goal accuracy.Request) (model.Estimate, error) {
 	at := func(l *law.Law, v float64) float64 { return v + l.StopLoss(v)/(1-p) }
 	measure := func(q quantile) (value, err float64) {
+		value = at(q.value, q.Value) // before its errors, which grow if the context ends on the way
 		chanceOff, off := q.value.Errors(q.Value)
 		// The function is convex, so it lies above its least by no more than its slope times the distance from there.
 		slope := (math.Abs(1-p-q.value.Survival(q.Value)) + chanceOff) / (1 - p)
-		value = at(q.value, q.Value)
 		return value, off/(1-p) + slope*q.Error + rounding*value
 	}
 	q, err := findQuantile(ctx, l, p, goal, measure)
