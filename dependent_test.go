@@ -1,6 +1,7 @@
 package ruin_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -282,4 +283,31 @@ func BenchmarkCoverage(b *testing.B) {
 			})
 		}
 	}
+}
+
+// With so slight a correlation, the total of two exponential lines has the tail (1 + x)e^−x.
+func TestATailBeyondTheTableIsAdmitted(t *testing.T) {
+	lines := dist.Dependent{Laws: []dist.Law{unit, unit}, Copula: copula.Gaussian{Correlation: [][]float64{{1, 1e-9}, {1e-9, 1}}}}
+	for _, x := range []float64{45, 100} {
+		e, err := ruin.Probability(t.Context(), perPeriod(0, lines), x, 1, nil)
+		if want := (1 + x) * math.Exp(-x); !errors.Is(err, ruin.ErrTolerance) || e.Lower > want || e.Upper < want {
+			t.Errorf("the tail at %v is %v with the error %v, and the truth %g", x, e, err, want)
+		}
+	}
+	const truth = 35.84 // to four digits
+	if e, err := ruin.VaR(t.Context(), lines, 1-1e-14, nil); !errors.Is(err, ruin.ErrTolerance) || e.Lower > truth || e.Upper < truth {
+		t.Errorf("the VaR is %v with the error %v", e, err)
+	}
+	fit := func(sample []float64) model.Model { return perPeriod(sample[0], lines) }
+	_, err := ruin.Bootstrap(t.Context(), []float64{1, 1.1}, fit, 39, 45, 1, nil)
+	testkit.Refused(t, err, ruin.ErrTolerance)
+}
+
+func TestExcessOfLossReachesTiedTotalsOnlyWithoutALimit(t *testing.T) {
+	line := dist.CompoundPoisson{Rate: 2, Size: unit}
+	tied := dist.Dependent{Laws: []dist.Law{line, line}, Copula: copula.Gumbel{Theta: 2}}
+	_, err := model.ExcessOfLoss{}.Net(perPeriod(9, tied), 10)
+	testkit.Refused(t, err, ruin.ErrUnsupported, "dist.Net")
+	net := testkit.Must(model.ExcessOfLoss{}.Net(perPeriod(9, dist.Capped{Limit: 20, Size: tied}), 10))
+	testkit.Near(t, "kept", testkit.Must(net.(model.Periodic).Claims.Mean()), testkit.Must(tied.LimitedMean(10)), 1e-4)
 }

@@ -131,7 +131,7 @@ func TVaR(ctx context.Context, l dist.Law, p float64, o *Options) (model.Estimat
 // They share their work, so a whole curve costs little more than one point.
 //
 // For a table of [dist.Events], a [dist.Largest] gives the occurrence curve, and a [dist.Compound] or a [dist.Net] the aggregate one.
-// If the context ends, it returns the first losses, as far as it has got.
+// If the context ends, it returns the first losses, as far as it has got. Under a copula it then returns none.
 func Exceedance(ctx context.Context, l dist.Law, returnPeriods []float64, o *Options) ([]model.Estimate, error) {
 	return solve.Measure{Computed: tail.VaR, Simulated: simulation.VaR}.ForReturnPeriods(ctx, l, returnPeriods, o.internal())
 }
@@ -206,7 +206,7 @@ func GerberShiu(ctx context.Context, m model.Model, penalty func(before, deficit
 type Retention struct {
 	Level float64        `json:"level"` // a share for a quota share, an amount for excess of loss
 	Ruin  model.Estimate `json:"ruin"`
-	// Coefficient is the adjustment coefficient of the net model, or 0 where it has none.
+	// Coefficient is the adjustment coefficient of the net model. It is 0 where there is none, and under a copula or Accounts.
 	Coefficient float64 `json:"coefficient"`
 }
 

@@ -96,8 +96,8 @@ func (d Dependent) origin(tie *dependence.Copula) any {
 }
 
 // checkRetention refuses excess of loss on the claims of a total that a copula ties.
-func checkRetention(held budget.Dependents) error {
-	if held.TiedTotals > 0 {
+func checkRetention(claims *law.Law, held budget.Dependents) error {
+	if held.TiedTotals > 0 && !claims.IsOneClaim() {
 		return fault.Unsupportedf("a line of a Dependent is a total of claims, and its copula does not say how the parts kept of those go together; " +
 			"put the layer inside the line with dist.Net, or use a QuotaShare")
 	}

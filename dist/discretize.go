@@ -30,6 +30,7 @@ type Lattice struct {
 // Discretize rounds a law to the lattice 0, step, 2 step, …, and returns the masses of its first points.
 //
 // Down and Up allow for the error with which a total of claims is known, and so they bound it too.
+// For a [Dependent] law that allowance is an estimate, and not a proof.
 func Discretize(ctx context.Context, l Law, step float64, points int, r Rounding) (Lattice, error) {
 	form, err := computable(l, nil, (*law.Law).Uncomputable)
 	switch err := fault.First(err, within("step", step, 1e-150, 1e150)); {

@@ -112,7 +112,10 @@ func (p *prepared) Definition() any { return p.definition }
 // CapEachClaim lets package model make a cappedEach, which is prepared too.
 func (p *prepared) CapEachClaim(limit float64) Law {
 	form, err := p.Form()
-	if err = fault.First(err, checkRetention(p.held)); err == nil {
+	if err == nil {
+		err = checkRetention(form, p.held)
+	}
+	if err == nil {
 		form = form.Retain(limit)
 	}
 	return &prepared{flat: form, err: err, definition: cappedEach{limit, p}, held: p.held, run: p.run}
@@ -125,7 +128,11 @@ type cappedEach struct {
 }
 
 func (c cappedEach) form(n *nesting) (*law.Law, error) {
+	var refused error
 	before := n.Dependents
-	form, err := n.derive("CappedEach", fault.NonNegative("CappedEach.Limit", c.Limit), c.Size, func(size *law.Law) *law.Law { return size.Retain(c.Limit) })
-	return form, fault.First(err, checkRetention(n.Dependents.Since(before)))
+	form, err := n.derive("CappedEach", fault.NonNegative("CappedEach.Limit", c.Limit), c.Size, func(size *law.Law) *law.Law {
+		refused = checkRetention(size, n.Dependents.Since(before))
+		return size.Retain(c.Limit)
+	})
+	return form, fault.First(err, refused)
 }

@@ -21,7 +21,7 @@ func (t *Total) Allocate(ctx context.Context, p float64) (shares []Share, err er
 	switch rule := t.rule(); {
 	case t.together(highestScore) == t.least:
 		for _, m := range t.margins {
-			shares = append(shares, Share{Value: m.least()})
+			shares = append(shares, Share{Value: m.least() + m.stopLoss(m.least())/(1-p)})
 		}
 	case rule != nil:
 		shares, err = t.allocateOnLattices(ctx, rule, 1-p)

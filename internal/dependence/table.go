@@ -108,12 +108,12 @@ func (t *Table) Survival(x float64) (above, err float64) {
 		return 1, t.points[0].err
 	case len(t.cubics):
 		above, _ = t.farTail(x)
-		return above, t.points[i].err
+		return above, max(t.points[i].err, above)
 	default:
 		if err = t.points[i].err + t.points[i].blur; share > 0 {
 			err = max(err, t.points[i+1].err+t.points[i+1].blur)
 		}
-		return max(cubicAt(&t.cubics[i], share), t.left), err
+		return max(cubicAt(&t.cubics[i], share), t.left), max(err, t.left)
 	}
 }
 
@@ -218,6 +218,10 @@ func (t *Table) Moved(errors float64) *Table {
 		moved.points[i].err, moved.points[i].blur = 0, 0
 	}
 	moved.integrate(t.mean, t.after[len(t.after)-1])
+	// Nothing is known of the total where any line is past the end of its margin.
+	if moved.left *= MaxLines; errors < 0 {
+		moved.left = 0
+	}
 	return moved
 }
 

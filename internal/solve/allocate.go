@@ -27,6 +27,10 @@ func Allocate(ctx context.Context, l dist.Law, p float64, o Options) ([]model.Es
 	if err := fault.First(err, o.Check(), checkLevel(p)); err != nil {
 		return nil, err
 	}
+	const leastTail = 1e-12 // the lines' tables end not far beyond
+	if 1-p < leastTail {
+		return nil, fault.Unsupportedf("p is %v, and shares are only found for tails of %g or more; use a lower p", p, leastTail)
+	}
 	return Several(func(ctx context.Context) ([]model.Estimate, error) { return allocate(ctx, laws, tie, p, o) }).Answer(ctx, o)
 }
 

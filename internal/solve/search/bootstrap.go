@@ -69,7 +69,7 @@ func (b Bootstrap) Capital(ctx context.Context, target, horizon float64, o solve
 }
 
 func (s statistic) of(ctx context.Context, m model.Model, o solve.Options, request accuracy.Request) (model.Estimate, error) {
-	ctx = o.FirstRun(0).In(ctx) // the error of a dependent total is lost beside that of the sample
+	ctx = o.FirstRun(0).In(ctx) // the error of a dependent total counts once, in the statistic of the sample itself
 	p, err := solve.New(ctx, m, o)
 	if err != nil {
 		return model.Estimate{}, err
@@ -86,7 +86,14 @@ func (b Bootstrap) estimate(ctx context.Context, o solve.Options, tolerance floa
 	}
 	quiet := o
 	quiet.Progress = nil
-	fitted, missed := s.of(ctx, b.Fit(slices.Clone(b.Sample)), quiet, o.Request().WithoutBounds())
+	whole := b.Fit(slices.Clone(b.Sample))
+	fitted, missed := solve.One(func(ctx context.Context) (model.Estimate, error) {
+		p, err := solve.New(ctx, whole, quiet)
+		if err != nil {
+			return model.Estimate{}, err
+		}
+		return s(ctx, p.Within(p.Accuracy.WithoutBounds()))
+	}).Answer(ctx, quiet)
 	if usable(missed) != nil {
 		return model.Estimate{}, fault.WithoutResult(missed)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/goruin/ruin/internal/aggregate/dependent"
 	"github.com/goruin/ruin/internal/fault"
 	"github.com/goruin/ruin/internal/numeric"
 	"github.com/goruin/ruin/internal/risk"
@@ -76,8 +77,11 @@ func retain(ctx context.Context, gross solve.Problem, treaty model.Treaty, level
 	return r, err
 }
 
-// coefficientOf returns the adjustment coefficient, or 0 where there is none.
+// coefficientOf returns the adjustment coefficient, or 0 where there is none or it cannot be found.
 func coefficientOf(ctx context.Context, p solve.Problem) (float64, error) {
+	if dependent.RunOf(ctx).Used() { // it hangs on a tail that the table of a dependent total does not hold
+		return 0, nil
+	}
 	coefficient, err := tilt.Coefficient(ctx, p.Compiled)
 	if errors.Is(err, tilt.ErrNoCoefficient) || fault.Declined(err) {
 		return 0, nil
