@@ -166,3 +166,17 @@ func TestTVaROfTheLargestClaimIsHonestWhenCutShort(t *testing.T) {
 		overlaps(t, e, full)
 	}
 }
+
+func TestATowerThatOneClaimAPeriodReachesIsComputed(t *testing.T) {
+	net := dist.Net{Count: dist.Poisson{Rate: 1}, Size: dist.ParetoI{Shape: 2, Min: 1}, Layers: []dist.Layer{{Attachment: 1, Limit: 2, AggregateLimit: 4}}}
+	testkit.Near(t, "no claim", testkit.Must(net.CDF(0.5)), math.Exp(-1), 1e-9)
+}
+
+// The layer pays at most 4, so the net tail is no lighter than the gross one from 4 further on.
+func TestATailBeyondWhatATowerFollowsIsAdmitted(t *testing.T) {
+	net := dist.Net{Count: dist.Poisson{Rate: 2}, Size: unit, Layers: []dist.Layer{{Attachment: 1, Limit: 2, AggregateLimit: 4}}}
+	least := testkit.Must(dist.CompoundPoisson{Rate: 2, Size: unit}.Survival(204))
+	if e, err := ruin.Probability(t.Context(), perPeriod(1, net), 199, 1, nil); e.Value+e.Error < least || e.Upper < least {
+		t.Errorf("the tail is %v with the error %v, and is at least %g", e, err, least)
+	}
+}

@@ -42,6 +42,34 @@ func TestATableIsWithinItsErrorOfTheSumOfItsEvents(t *testing.T) {
 	}
 }
 
+// A beta law with a second shape below 1 has a density without bound at its Max.
+func TestATableOfRowsWithSharpEnds(t *testing.T) {
+	t.Parallel()
+	const n = 400
+	var events dist.Events
+	for i := range n {
+		mean := 1e5 * math.Exp(7*float64(7919*i%n)/n)
+		events.Table = append(events.Table, dist.Event{Rate: 1, Mean: mean, StdDev: mean * (0.3 + float64(i%14)/10), Max: mean * float64(4+i%5)})
+	}
+	form := testkit.Must(prepare.Form(context.Background(), events))
+	for _, e := range events.Table[:40] {
+		for _, x := range []float64{0.9 * e.Max, (1 - 1e-4) * e.Max, (1 + 1e-7) * e.Max} {
+			off, _ := form.Errors(x)
+			if got, want := form.Survival(x), survivalOf(events, x); math.Abs(got-want) > off+1e-10*want || off > 1e-5*want {
+				t.Errorf("at %.9g: survival %.12g ± %.2g, want %.12g", x, got, off, want)
+			}
+		}
+	}
+}
+
+func TestTheLargestOfManyUniformDraws(t *testing.T) {
+	for _, rate := range []float64{1e3, 1e5, 1e7} {
+		largest := dist.Largest{Count: dist.Poisson{Rate: rate}, Size: dist.Uniform{Max: 1}}
+		testkit.Near(t, "shortfall", 1-testkit.Must(largest.Mean()), 1/rate, 1e-6)
+		testkit.Near(t, "variance", testkit.Must(largest.Variance()), 1/(rate*rate), 1e-5)
+	}
+}
+
 func TestRowsThatAreNoBetaLaw(t *testing.T) {
 	events := dist.Events{Table: []dist.Event{
 		{Rate: 1, Mean: 2, StdDev: 9, Max: 10}, // too uncertain, and so 10 or 0

@@ -791,7 +791,7 @@ func (l Dependent) MGF(t float64) (float64, error) { return mgf(l, t) }
 // MGFLimit returns the upper end of the domain of MGF.
 func (l Dependent) MGFLimit() (float64, error) { return mgfLimit(l) }
 
-// Sample returns n independent draws, fixed by the seed.
+// Sample returns n independent draws, fixed by the seed. Another law's draws with that seed are not independent of them.
 func (l Dependent) Sample(n int, seed uint64) ([]float64, error) { return sample(l, n, seed) }
 
 // Validate reports the first field that is out of range.

@@ -26,7 +26,9 @@ func Largest(count, size *law.Law) *law.Law {
 		return size.AsOneClaim()
 	}
 	t := &largest{count: count, size: size, computed: mixture.Condensed(size)}
-	t.marks = sync.OnceValue(func() []float64 { return slices.Compact(slices.Sorted(slices.Values(t.computed.Landmarks()))) })
+	t.marks = sync.OnceValue(func() []float64 {
+		return slices.Compact(slices.Sorted(slices.Values(slices.Concat(t.computed.Landmarks(), t.usual()))))
+	})
 	f := &LargestFamily{t, t.computed, law.DefaultView()}
 	t.mean = sync.OnceValue(func() float64 { return f.Layer(0, math.Inf(1)) })
 	t.variance = sync.OnceValue(f.findVariance)
@@ -146,7 +148,22 @@ func (t *largest) CentreAndWidth() (centre, width float64) {
 		centre = max(centre, min(t.computed.Above(t.computed.Survival(0)/(1+t.count.RoughSize())), 1e150))
 	}
 	_, variance := law.RoughMoments([]law.Term{{Count: law.Point(1), Size: t.computed}})
-	return centre, min(centre, math.Sqrt(variance)+1e-9*centre)
+	width = min(centre, math.Sqrt(variance)+1e-9*centre)
+	if usual := t.usual(); len(usual) > 0 && usual[0] < usual[len(usual)-1] {
+		width = min(width, (usual[len(usual)-1]-usual[0])/10) // they span about ten deviations
+	}
+	return centre, width
+}
+
+// usual returns amounts across the range of the largest of many claims, which can be far narrower than that of one claim.
+func (t *largest) usual() (amounts []float64) {
+	const many = 100
+	if claims := t.count.RoughSize(); claims > many && !t.computed.HasCompound() {
+		for _, exceeding := range []float64{40, 10, 2, 0.2, 1e-3} { // the mean number of claims above the amount
+			amounts = append(amounts, min(t.computed.Above(exceeding/claims), 1e150))
+		}
+	}
+	return amounts
 }
 
 // RoughMoments are those of a usual largest claim.

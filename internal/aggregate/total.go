@@ -135,9 +135,14 @@ func makeUpOf(terms []law.Term) (m makeUp) {
 }
 
 // TableError implements law.Tabulated. A total of many claims feels the error of each.
+// It also counts the outcomes that a tower leaves out, since no accuracy that is asked for brings them in.
 func (t *total) TableError(tail float64) (sum float64) {
+	const latticeNoise = 1e-11 // which no series takes over from, where the claims are irregular totals
+	if sum = t.makeUp().leftOut; t.makeUp().nestedIrregular {
+		sum += latticeNoise
+	}
 	if !t.makeUp().table {
-		return 0
+		return sum
 	}
 	for i, term := range t.computed() {
 		sum += t.makeUp().times[i] * term.Size.TableError(tail)

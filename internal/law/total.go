@@ -166,7 +166,7 @@ func (l *Law) Prepare(ctx context.Context) error {
 
 // PrepareCuts does the same for Given, at the given amounts.
 func (l *Law) PrepareCuts(ctx context.Context, cuts ...float64) error {
-	if !l.HasCompound() || l.Uncomputable() != nil {
+	if computable := l.Uncomputable() == nil; !computable || !l.HasCompound() {
 		return nil
 	}
 	for _, p := range l.Parts {

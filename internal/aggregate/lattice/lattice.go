@@ -12,9 +12,9 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/goruin/ruin/internal/accuracy"
+	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/numeric/laplace"
 )
@@ -42,7 +42,7 @@ type Total struct {
 	// rounding is the error of a distribution function without damping.
 	rounding float64
 
-	mu      sync.Mutex
+	lock    parallel.Lock
 	windows map[windowKey]*window
 }
 
@@ -54,7 +54,7 @@ type windowKey struct {
 
 // New prepares a summand whose values are all multiples of span, unless that is 0.
 func New(s Summand, span float64) *Total {
-	t := &Total{Shape: s.Shape(), summand: s, span: span, windows: map[windowKey]*window{}}
+	t := &Total{Shape: s.Shape(), summand: s, span: span, lock: parallel.NewLock(), windows: map[windowKey]*window{}}
 	t.anchor, t.Landmarks = max(span, law.CommonSpan(t.Landmarks...)), nil
 	if span > 0 && t.anchor < math.Inf(1) { // which is the longer if the origin does not lie on it
 		t.span = t.anchor
@@ -154,8 +154,10 @@ func (w *window) exactLevel() int {
 // Read returns the tails at an x that is no less than the origin, with estimated errors. It doubles the points until they meet
 // the request or its Step, or are at their limit. Once the context has ended it doubles no more, and fails if it has nothing yet.
 func (t *Total) Read(ctx context.Context, x float64, request accuracy.Request) (r laplace.Reading, err error) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
+	if err := t.lock.Acquire(ctx); err != nil {
+		return r, err
+	}
+	defer t.lock.Release()
 	wanted := request.Step() / stepsToDetail(t.Roundings)
 	p, err := t.place(ctx, x, wanted*(1<<(firstLevel-1)), request)
 	if err != nil {
@@ -240,8 +242,10 @@ func (t *Total) hiddenPeriod(step float64) float64 {
 // Bound is Read with errors that are proven. They are about the chance of lying within the request's Step of x.
 func (t *Total) Bound(ctx context.Context, x float64, request accuracy.Request) (laplace.Reading, error) {
 	const usual, most = 256, 512 // distances of a bound to a window, without a Step and with one
-	t.mu.Lock()
-	defer t.mu.Unlock()
+	if err := t.lock.Acquire(ctx); err != nil {
+		return laplace.Reading{}, err
+	}
+	defer t.lock.Release()
 	p, err := t.place(ctx, x, max(request.Step()*most/2, math.SmallestNonzeroFloat64), request)
 	if err != nil {
 		return laplace.Reading{}, err
@@ -308,8 +312,8 @@ func (t *Total) Atoms(x float64) []law.Atom {
 	if t.Atomic <= t.rounding {
 		return nil
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
+	_ = t.lock.Acquire(context.Background()) // which fails only with its context
+	defer t.lock.Release()
 	p, _ := t.place(context.Background(), x, 0, accuracy.Request{}) // which fails only with its context
 	level := min(firstLevel+1, p.exactLevel())
 	masses, _, _, _ := p.masses(context.Background(), level, law.OnlyAtoms)

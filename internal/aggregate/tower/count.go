@@ -101,7 +101,7 @@ const maxHits = 1 << 14
 // thinned returns the chance of each number of claims that have the given chance, as far as those are above e^−depth.
 // It is nil if that is past maxHits.
 func (m member) thinned(chance, depth float64) []float64 {
-	if m.slope*chance == 1 { // a constant, all of whose claims count
+	if m.slope*chance == 1 && !math.IsInf(m.exponent, 1) { // a constant, all of whose claims count
 		if m.exponent > maxHits {
 			return nil
 		}

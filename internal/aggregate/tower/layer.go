@@ -109,7 +109,7 @@ func (l *layer) fineStep() float64 {
 func (l *layer) check() error {
 	const coarsest = 8 // times the step wanted
 	if !l.exact && l.fineStep() > coarsest*l.wantedStep() {
-		return fault.Unsupportedf("a Net can only be simulated if a layer with annual terms is over 10,000 times as wide as its usual claim, or as one of those terms")
+		return fault.Unsupportedf("a Net can only be simulated if a layer with annual terms is over about 1,000 times as wide as its usual claim, or as one of those terms")
 	}
 	return nil
 }

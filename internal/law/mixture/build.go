@@ -47,79 +47,130 @@ func (t *table) build(ctx context.Context) (*panels, error) {
 	}
 	top, width := math.Log(min(t.Max(), mostAmount)), float64(widest)
 	for last := ends[len(ends)-1]; last < top && ctx.Err() == nil; last, width = ends[len(ends)-1], width*1.25 {
-		if math.IsInf(t.max, 1) && b.survival(active, 0, last) < leastChance {
+		if math.IsInf(t.max, 1) && b.survival(share{active: active}, last) < leastChance {
 			break
 		}
 		ends = append(ends, min(last+width, top))
 	}
 	for i := len(ends) - 1; i > 0; i-- {
-		if err := b.cover(ends[i-1], ends[i], active, 0); err != nil {
+		if err := b.cover(ends[i-1], ends[i], share{active: active}); err != nil {
 			return nil, err
 		}
 	}
 	return b.finish(), ctx.Err()
 }
 
-// survival returns that of the table at e^t, from the members that vary there and the weight of those that are surely above.
-func (b *builder) survival(active []*reader, above, t float64) float64 {
-	x := b.origin + math.Exp(t)
-	for i, m := range active {
+// A share is the members as a range sees them.
+type share struct {
+	active []*reader // those that must be read at each point
+	above  float64   // the weight of those that are surely beyond the range
+	// smooth is the sum of so many others, which are smooth over a range around this one, and smoothError is its error.
+	smooth      *series
+	smoothed    int
+	smoothError float64
+}
+
+// sum returns the weighted survival functions of a share at e^t.
+func (b *builder) sum(s share, t float64) float64 {
+	x, sum := b.origin+math.Exp(t), s.above
+	if s.smooth != nil {
+		sum += max(s.smooth.at(t), 0)
+	}
+	for i, m := range s.active {
 		const batch = 1024 // members between looks at the context
-		if above += m.weight * m.survival(x); i%batch == 0 && b.ctx.Err() != nil {
+		if sum += m.weight * m.survival(x); i%batch == 0 && b.ctx.Err() != nil {
 			break
 		}
 	}
-	sum, _ := b.broad.at(t)
-	return (above + sum) / b.weight
+	return sum
 }
 
-// narrowed returns the members that vary within a range, and adds to above the weight of those that are surely beyond it.
-func (b *builder) narrowed(from, to float64, active []*reader, above float64) (left []*reader, _ float64) {
+// survival returns that of the table at e^t.
+func (b *builder) survival(s share, t float64) float64 {
+	broad, _ := b.broad.at(t)
+	return (b.sum(s, t) + broad) / b.weight
+}
+
+// narrowed keeps active only the members that vary within a range.
+func (b *builder) narrowed(from, to float64, s share) share {
 	const level = 1e-15 // a change over the range that cannot show, as a share of what a member adds
-	low, high := b.origin+math.Exp(from), b.origin+math.Exp(to)
-	for _, m := range active {
+	low, high, all := b.origin+math.Exp(from), b.origin+math.Exp(to), s.active
+	s.active = nil
+	for _, m := range all {
 		if b.ctx.Err() != nil {
 			break
 		}
 		switch atHigh := m.survival(high); {
 		case atHigh >= 1-level:
-			above += m.weight
+			s.above += m.weight
 		case atHigh > 0 || m.survival(low) > 0:
-			left = append(left, m)
+			s.active = append(s.active, m)
 		}
 	}
-	return left, above
+	return s
+}
+
+// smoothed sums once the members that end far from a range, if one series holds them to the error allowed.
+// Each sharp end takes dozens of panels, which would otherwise read every member.
+func (b *builder) smoothed(from, to float64, s share, allowed float64) share {
+	const fewest, margin = 8, 0.5 // members that are worth it; and of the range, on each side
+	low, high := b.origin+math.Exp(from-margin*(to-from)), b.origin+math.Exp(to+margin*(to-from))
+	near, far := s, share{smooth: s.smooth}
+	near.active = nil
+	for _, m := range s.active {
+		if m.min < low && high < m.max {
+			far.active = append(far.active, m)
+		} else {
+			near.active = append(near.active, m)
+		}
+	}
+	if len(far.active) < fewest {
+		return s
+	}
+	var values [nodes]float64
+	near.smooth = &series{from: from, to: to}
+	for j := range values {
+		values[j] = b.sum(far, near.smooth.node(j))
+	}
+	off := near.smooth.fit(&values)
+	if !(off <= allowed) {
+		return s
+	}
+	near.smoothed, near.smoothError = s.smoothed+len(far.active), s.smoothError+off
+	return near
 }
 
 // cover adds the panels of a range, the upper ones first.
-func (b *builder) cover(from, to float64, active []*reader, above float64) error {
-	if active, above = b.narrowed(from, to, active, above); b.ctx.Err() != nil {
+func (b *builder) cover(from, to float64, s share) error {
+	if s = b.narrowed(from, to, s); b.ctx.Err() != nil {
 		return b.ctx.Err()
 	}
 	p := panel{series: series{from: from, to: to}}
 	var logs [nodes]float64
 	for j := range logs {
-		logs[j] = math.Log(max(b.survival(active, above, p.node(j)), leastChance/1e10))
+		logs[j] = math.Log(max(b.survival(s, p.node(j)), leastChance/1e10))
 	}
 	p.relative = p.fit(&logs) + 1e-14
 	_, p.absolute = b.broad.at(from)
-	p.absolute /= b.weight
+	p.absolute = (p.absolute + s.smoothError) / b.weight
 	highest, lowest := math.Exp(logs[nodes-1]), math.Exp(logs[0])
-	crowd := float64(len(active))
+	crowd := float64(len(s.active) + s.smoothed)
 	allowed := min(bestError*max(crowd*crowd/(fewMembers*fewMembers), 1), usualError*max(crowd/largeTable, 1))
 	// Near the end of a member the function is so steep that the rounding of the amount shows.
 	const rounding = 0x1p-48
 	allowed += rounding * (logs[nodes-1] - logs[0]) / (to - from) * max(math.Abs(to), 1) * (1 + b.origin/math.Exp(from))
 	// The nodes stop short of the ends, where a member may still begin or end.
-	atFrom, atTo := b.survival(active, above, from), b.survival(active, above, to)
+	atFrom, atTo := b.survival(s, from), b.survival(s, to)
 	p.relative = max(p.relative, math.Abs(p.at(from)-math.Log(max(atFrom, leastChance)))/4, math.Abs(p.at(to)-math.Log(max(atTo, leastChance)))/4)
 	switch {
 	case p.relative <= allowed+p.absolute/highest && p.relative < 1:
 	case to-from < narrowest*max(math.Abs(to), 1) || atFrom < leastChance:
 		p.terms, p.relative, p.absolute = [nodes + 1]float64{math.Log((highest + lowest) / 2)}, 0, p.absolute+atFrom-atTo
 	default:
-		middle := b.middle(from, to, active)
-		return fault.First(b.cover(middle, to, active, above), b.cover(from, middle, active, above))
+		const ofAllowed = 1e-3 // since the errors of many such sums add up
+		s = b.smoothed(from, to, s, ofAllowed*allowed*atTo*b.weight)
+		middle := b.middle(from, to, s.active)
+		return fault.First(b.cover(middle, to, s), b.cover(from, middle, s))
 	}
 	// Where members end within a panel its terms fall slowly, and those left out add up to more than the last two.
 	const leftOut = 8

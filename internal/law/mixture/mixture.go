@@ -12,6 +12,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/goruin/ruin/internal/kernel/parallel"
 	"github.com/goruin/ruin/internal/law"
 	"github.com/goruin/ruin/internal/law/family"
 	"github.com/goruin/ruin/internal/numeric/laplace"
@@ -71,12 +72,12 @@ type table struct {
 	mean, variance      func() float64
 	picker              func() *picker
 
-	mu     sync.Mutex
-	panels atomic.Pointer[panels]
+	building parallel.Lock
+	panels   atomic.Pointer[panels]
 }
 
 func newTable(members []member) *table {
-	t := &table{members: members, origin: math.Inf(1)}
+	t := &table{members: members, origin: math.Inf(1), building: parallel.NewLock()}
 	for _, m := range members {
 		t.weight, t.origin, t.max = t.weight+m.weight, min(t.origin, m.min), max(t.max, m.max)
 	}
@@ -164,8 +165,10 @@ func (t *table) built(ctx context.Context) (*panels, error) {
 	if p := t.panels.Load(); p != nil {
 		return p, nil
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
+	if err := t.building.Acquire(ctx); err != nil {
+		return nil, err
+	}
+	defer t.building.Release()
 	if t.panels.Load() == nil {
 		p, err := t.build(ctx)
 		if err != nil {
