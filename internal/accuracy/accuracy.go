@@ -40,6 +40,7 @@ type Request struct {
 
 	// These are for reading a distribution.
 	step, negligibleBelow, negligibleAbove, leastNegligible float64
+	onlyMeans                                               bool
 	workers                                                 int
 }
 

@@ -15,6 +15,15 @@ func (r Request) WithStep(step float64) Request {
 	return r
 }
 
+// WantsOnlyMeans reports whether the partial means are all that is wanted. Near a kink they settle long before the chances do.
+func (r Request) WantsOnlyMeans() bool { return r.onlyMeans }
+
+// ForMeans returns the request that WantsOnlyMeans.
+func (r Request) ForMeans() Request {
+	r.onlyMeans = true
+	return r
+}
+
 // InUnit returns the request for amounts that are counted in the given unit.
 func (r Request) InUnit(unit float64) Request {
 	r.step /= unit

@@ -101,7 +101,7 @@ func (p Part) layer(a, b float64) float64 {
 // Mean returns that of the part alone, without its weight.
 func (p Part) Mean() float64 {
 	if _, truncated := p.Truncation(); truncated && p.IsCompound() || p.Floored() || p.Capped() {
-		return p.smoothed(meanSteps).layer(0, inf)
+		return p.smoothed(meanSteps).viewed(func(v View) View { return View{v.Context, v.Accuracy.ForMeans(), v.Bound} }).layer(0, inf)
 	}
 	return p.Shift + p.Factor*p.Family.Mean()
 }

@@ -183,7 +183,9 @@ func (t *Total) Read(ctx context.Context, x float64, request accuracy.Request) (
 		if slow := 3*next.Error > r.Error; slow && request.Tolerance() == 0 && wanted == 0 && math.Ldexp(t.Cost, level) > maxPassCost/32 {
 			share = max(share, 1e-5)
 		}
-		r = next
+		if r = next; request.WantsOnlyMeans() && r.MeanError <= share*min(r.Limited, r.Excess) {
+			return r, nil
+		}
 		if r.Error <= max(request.Allows(r.Below, r.Above, share), 4*r.Noise) || p.step(level) <= wanted || level >= min(exact, t.finest) {
 			return r, nil
 		}
