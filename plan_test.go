@@ -179,3 +179,18 @@ func TestDividendsRefuseBadInput(t *testing.T) {
 	_, err = ruin.Dividends(t.Context(), m, 0, 10, ruin.Forever, nil)
 	testkit.Refused(t, err, fault.ErrUnsupported, "Poisson arrivals")
 }
+
+// The coarsest lattice reads this ruin as certain, so it cannot show what its ceiling leaves out. A barrier out of reach changes nothing.
+func TestRuinThatIsAllButCertainHasItsLastPeriod(t *testing.T) {
+	later := perPeriod(2.1, dist.Mixture{Weights: []float64{0.98, 0.02}, Laws: []dist.Law{
+		dist.Finite{Values: []float64{3, 5, 9}, Probs: []float64{0.5, 0.375, 0.125}},
+		dist.Compound{Count: dist.NegativeBinomial{Shape: 3, Mu: 2.5}, Size: dist.Finite{Values: []float64{25, 26, 28}, Probs: []float64{0.5, 0.375, 0.125}}},
+	}})
+	later.Interest = model.Return{Factor: dist.Finite{Values: []float64{1.05, 1}, Probs: []float64{0.25, 0.75}}}
+	const premium = 1.2388547613
+	plan := model.Plan{Periods: []model.Periodic{perPeriod(premium, dist.Capped{Limit: 1.32, Size: dist.ParetoI{Shape: 3, Min: 1}}), later}}
+	// The second period is survived with no claim, and the third with that or a claim of 3.
+	first, none := 1-1/(premium*premium*premium), 0.02*27/(5.5*5.5*5.5)
+	e := testkit.Must(ruin.Probability(t.Context(), model.Dividends{Insurer: plan, Barrier: 13.5002218278}, 0, 3, nil))
+	isRight(t, e, 1-first*none*(none+0.49), 1e-14)
+}

@@ -51,9 +51,14 @@ func TestTailsOfAwkwardTotals(t *testing.T) {
 			Size:   dist.Finite{Values: []float64{2, 4}, Probs: []float64{0.5, 0.5}},
 			Layers: []dist.Layer{{Attachment: 2, Limit: 1, AggregateLimit: 2}},
 		}, 4, 5.0 / 14},
+		"just above the least value": {dist.Compound{
+			Count: dist.Finite{Values: []float64{1, 4}, Probs: []float64{0.25, 0.75}},
+			Size:  dist.Finite{Values: []float64{10, 35, 85}, Probs: []float64{0.5, 0.375, 0.125}},
+		}, 11, 0.875},
 		"claims on two lattices": {dist.CompoundPoisson{Rate: 10, Size: twoLattices}, 70, panjerTail(10, cents, 7000)},
 	} {
 		t.Run(name, func(t *testing.T) {
+			testkit.Near(t, "Survival", testkit.Must(c.claims.Survival(c.x)), c.want, 1e-7)
 			isRight(t, testkit.Must(ruin.Probability(t.Context(), perPeriod(0, c.claims), c.x, 1, nil)), c.want, 1e-12)
 		})
 	}

@@ -101,9 +101,13 @@ func (m *matched) minusOneOn(g laplace.Grid) []complex128 {
 	tilt := real(g.First) * m.step
 	g.DFT.Reset()
 	// The tilt of a point is that of its block, which alone may overflow and so is applied in halves, times that within the block.
-	const block = 32
-	var within [block]float64
-	for i := range within {
+	const longest, mostExponent = 32, 600
+	var within [longest]float64
+	block := longest
+	if math.Abs(tilt)*longest > mostExponent { // the tilt within a block would itself overflow or vanish
+		block = 1
+	}
+	for i := range block {
 		within[i] = math.Exp(tilt * float64(i))
 	}
 	for first := 0; first < len(m.tails) && !g.Abandoned(); first += block {

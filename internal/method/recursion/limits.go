@@ -232,6 +232,18 @@ func (s *solver) worstShare(readings lattice.Readings, omitted [][]float64) floa
 	return worst
 }
 
+// wasBlind reports whether the trial read some probability as 1 that is less. No limit could then show in that reading.
+func (t *trial) wasBlind(readings lattice.Readings) bool {
+	for j, column := range readings {
+		for i, r := range column {
+			if t.values[j][i] >= 1 && r.Value < 1-r.Irreducible()-lostInRounding {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // omittedFrom returns what the limits leave out of each reading. Where that is above the trial's, it is taken to grow in proportion.
 func (t *trial) omittedFrom(readings lattice.Readings) [][]float64 {
 	omitted := make([][]float64, len(readings))

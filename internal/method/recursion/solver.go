@@ -96,7 +96,7 @@ func (s *solver) Solve(ctx context.Context, l lattice.Lattice) (lattice.Readings
 		// A small answer can be far smaller than it seemed on the lattice of the trial.
 		const farMore = 20
 		omitted := s.trial.omittedFrom(readings)
-		if tried && s.trial.sufficed && s.worstShare(readings, omitted) > farMore*s.negligibleShare(l) {
+		if tried && (s.trial.sufficed && s.worstShare(readings, omitted) > farMore*s.negligibleShare(l) || s.trial.wasBlind(readings)) {
 			s.trial = nil
 			continue
 		}
