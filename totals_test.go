@@ -185,3 +185,21 @@ func TestATailBeyondWhatATowerFollowsIsAdmitted(t *testing.T) {
 		t.Errorf("the tail is %v with the error %v, and is at least %g", e, err, least)
 	}
 }
+
+func TestATailTooSteepForTheSeries(t *testing.T) {
+	t.Parallel()
+	steps := func(values ...float64) dist.Law {
+		return dist.Finite{Values: values, Probs: []float64{0.5, 0.375, 0.125}}
+	}
+	narrow := perPeriod(6.4379687137, dist.Sum{Laws: []dist.Law{constant(1.5), dist.Gamma{Shape: 400, Rate: 200}, steps(1, 3, 7)}})
+	wide := perPeriod(15.1844951696, dist.Compound{
+		Count: dist.Finite{Values: []float64{1, 4}, Probs: []float64{0.25, 0.75}},
+		Size:  dist.Sum{Laws: []dist.Law{steps(1, 4, 10), dist.Uniform{Min: 2, Max: 2.25}}},
+	})
+	wide.Interest = model.Return{Factor: dist.Finite{Values: []float64{0.8, 1.15}, Probs: []float64{0.25, 0.75}}}
+	plan := model.Plan{Periods: []model.Periodic{narrow, wide}, Repeat: true}
+	// Ruin from here needs a gamma claim of over twice its mean.
+	if e, err := ruin.Probability(t.Context(), plan, 55.178918409, 3, &ruin.Options{Tolerance: 0.5}); !(e.Kind != "" && e.Value < 1e-12) {
+		t.Errorf("ruin is %v with the error %v", e, err)
+	}
+}

@@ -301,6 +301,9 @@ func better(a, b laplace.Reading) laplace.Reading {
 
 func (t *total) readSeries(v law.View, x float64) laplace.Reading {
 	r, m := t.series().Read(v, x), t.makeUp()
+	if math.IsNaN(r.Above+r.Error) && t.lattice() != nil { // the transform has overflowed, under the steep tilt of a far tail
+		return t.readLattice(v, x)
+	}
 	if tail := min(r.Below, r.Above); m.resolution > 0 && tail > 0 {
 		// The error of a layer's lattice is of the fourth order in the tilt of a tail, which grows as the root of the tail's logarithm.
 		const inBody = 2e-8

@@ -136,7 +136,11 @@ func (p *Problem) DiscretizeClaims(ctx context.Context, l *law.Law, step float64
 		below, above = 1e-5, 1e-2
 	}
 	request := accuracy.To(aim).WithWorkers(p.Accuracy.Workers()).WithBounds(p.Accuracy.Sharpness()).WithNegligible(below, above*p.leastRuin(ctx))
-	return l.Within(ctx, request).Discretize(ctx, step, points, r)
+	rounded, err := l.Within(ctx, request).Discretize(ctx, step, points, r)
+	if math.IsNaN(rounded.Tail) {
+		return rounded, fault.Unsupportedf("a total of claims cannot be evaluated in float64 so far into its tail; use a smaller capital, or simulate")
+	}
+	return rounded, err
 }
 
 // leastRuin returns about the least that an answer can be, divided among the periods.
