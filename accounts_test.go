@@ -189,3 +189,10 @@ func TestBadAccountsAreRefused(t *testing.T) {
 		testkit.Refused(t, failure(ruin.Probability(t.Context(), m, 1, 1, nil)), ruin.ErrInvalid, words)
 	}
 }
+
+func TestAnEmptyListIsStoredAsNone(t *testing.T) {
+	empty := testkit.Must(model.Marshal(model.Accounts{Insurer: perPeriod(2, unit), Reserves: []float64{}, Floors: []float64{1}}))
+	if again := testkit.Must(model.Marshal(testkit.Must(model.Unmarshal(empty)))); string(again) != string(empty) {
+		t.Errorf("%s came back as %s", empty, again)
+	}
+}

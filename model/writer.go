@@ -61,10 +61,11 @@ func (w *writer) variant(at *path, v reflect.Value) error {
 func (w *writer) object(at *path, v reflect.Value) error {
 	w.data = append(w.data, '{')
 	for i, name := range fieldNames(v.Type()) {
-		if v.Field(i).IsZero() && slices.Contains(optionalFields[v.Type()], name) {
+		field := v.Field(i)
+		if empty := field.IsZero() || field.Kind() == reflect.Slice && field.Len() == 0; empty && slices.Contains(optionalFields[v.Type()], name) {
 			continue
 		}
-		if err := w.member(at, name, v.Field(i)); err != nil {
+		if err := w.member(at, name, field); err != nil {
 			return err
 		}
 	}

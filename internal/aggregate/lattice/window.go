@@ -41,6 +41,9 @@ const usualRoom, exactRoom = 2, 4
 // newWindow measures what would wrap round, with no damping and with every claim rounded up.
 func (t *Total) newWindow(ctx context.Context, top float64, key windowKey) (*window, error) {
 	const points = 1 << minLevel
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	w := &window{Total: t, top: top, sharp: key.sharp, negligible: key.negligible}
 	g := newGrid(ctx, top/points, points, 2*usualRoom, 0)
 	defer g.fft.Return()
@@ -131,6 +134,9 @@ func (w *window) masses(ctx context.Context, level int, r law.Rounding) (masses 
 func (w *window) find(ctx context.Context, workers int, keys ...curveKey) error {
 	if !slices.ContainsFunc(keys, func(key curveKey) bool { return w.curves[key.level][key.rounding] == nil }) {
 		return nil
+	}
+	if err := ctx.Err(); err != nil { // a quadrature may go on asking, and each pass would set up its FFT
+		return err
 	}
 	const fewestShared, mostShared = 2e5, maxPassCost / 8 // nanoseconds: less is not worth a goroutine, and more takes too much memory
 	if cost := math.Ldexp(w.Cost, keys[0].level); cost < fewestShared || cost > mostShared {
