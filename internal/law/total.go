@@ -105,11 +105,16 @@ type Nested interface{ IsNested() bool }
 // ReadsTotal reports whether the law's transform is found by reading a total, as it is for one with a limit or a deductible.
 func (l *Law) ReadsTotal() bool {
 	return slices.ContainsFunc(l.Parts, func(p Part) bool {
-		t, ok := p.Total()
-		_, whole := p.Whole()
-		nested, _ := t.(Nested)
-		return ok && !whole && len(t.Terms()) > 0 || nested != nil && nested.IsNested()
+		nested, ok := p.Family.(Nested)
+		return p.needsReading() || ok && nested.IsNested()
 	})
+}
+
+// needsReading reports whether the part is a total whose moments do not follow from its claims, as one with a limit or a deductible is.
+func (p Part) needsReading() bool {
+	t, ok := p.Total()
+	_, whole := p.Whole()
+	return ok && !whole && len(t.Terms()) > 0
 }
 
 // Within returns the law with its totals read under a context and to an accuracy, for one goroutine.
@@ -155,7 +160,7 @@ func (l *Law) Prepare(ctx context.Context) error {
 		if err := t.Prepare(ctx); err != nil {
 			return err
 		}
-		if _, whole := p.Whole(); !whole && len(t.Terms()) > 0 {
+		if p.needsReading() {
 			within := p.viewed(func(v View) View { return View{ctx, v.Accuracy, None} })
 			within.Mean()
 			within.variance()
